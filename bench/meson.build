@@ -1,0 +1,3 @@
+foreach name : ['picture', 'speed', 'try']
+  executable(name, name + '.cpp', dependencies: support)
+endforeach

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <functional>
+
+#include "libvgac/board/board.hpp"
+
+namespace vgac {
+
+/// An open board, and the recovery that keeps it talking: retry, reset recovery, port reset, and at last
+/// usb::Disconnected, which asks for a reopen.
+class Link {
+ public:
+  struct Hooks {
+    /// Runs before each command and during waits. It may send commands of its own, or throw to end the work.
+    std::function<void()> between_commands;
+    /// Told of the first failure in a row.
+    std::function<void(const std::string&)> on_trouble;
+  };
+
+  Link(std::unique_ptr<usb::Port> port, Clock& clock);
+
+  /// Runs `commands` once. If they fail it recovers the transport and returns false.
+  template <typename Commands>
+  bool try_once(const Commands& commands) {
+    yield();
+    try {
+      commands(board_);
+      failures_in_a_row_ = 0;
+      return true;
+    } catch (const CommandFailed& failure) {
+      recover(failure, false);
+    } catch (const usb::TransportError& failure) {
+      recover(failure, true);
+    }
+    return false;
+  }
+
+  /// For commands that are safe to repeat.
+  template <typename Commands>
+  void insist(const Commands& commands) {
+    while (!try_once(commands)) {
+    }
+  }
+
+  Registers get_info();
+  void sleep_until(Instant time);
+  /// Runs the between_commands hook.
+  void yield();
+  void set_hooks(Hooks hooks) { hooks_ = std::move(hooks); }
+
+  [[nodiscard]] Board& board() { return board_; }
+  [[nodiscard]] Clock& clock() { return clock_; }
+  [[nodiscard]] usb::Port& port() { return *port_; }
+  /// After a recovery the board's state is unknown; this count shows that there was one.
+  [[nodiscard]] uint64_t recoveries() const { return recoveries_; }
+
+ private:
+  void recover(const Error& failure, bool out_of_step);
+
+  std::unique_ptr<usb::Port> port_;
+  Clock& clock_;
+  usb::BulkOnly transport_;
+  Board board_;
+  Hooks hooks_;
+  bool in_hook_ = false;
+  int failures_in_a_row_ = 0;
+  uint64_t recoveries_ = 0;
+};
+
+}  // namespace vgac

@@ -1,0 +1,59 @@
+#pragma once
+
+#include "libvgac/board/link.hpp"
+#include "libvgac/board/profile.hpp"
+
+namespace vgac {
+
+/// How long the link takes over things.
+struct LinkSpeed {
+  /// From sending a command until the board acts on it.
+  Duration lead = 500us;
+  /// A whole command without data.
+  Duration command = 1ms;
+  double bytes_per_second = 1e6;
+  /// The processor's time to fetch a capture before it can arm the next.
+  double copy_seconds_per_byte = 0;
+
+  [[nodiscard]] Duration transfer(size_t bytes) const { return from_seconds(static_cast<double>(bytes) / bytes_per_second); }
+  [[nodiscard]] Duration copy(size_t bytes) const { return from_seconds(static_cast<double>(bytes) * copy_seconds_per_byte); }
+};
+
+/// The device answers in a way that makes no sense. The text says what was seen.
+class ProbeError : public Error {
+ public:
+  using Error::Error;
+};
+
+class NotABoard : public ProbeError {
+ public:
+  using ProbeError::ProbeError;
+};
+
+/// Uses standard commands only, and must come before any vendor command, which a disk might obey.
+/// Throws NotABoard for a disk, and hands it back to the kernel.
+Inquiry make_sure_it_is_no_disk(Link& link);
+
+/// Opens both relays; false if the board has none.
+bool release_relays(Link& link);
+
+/// The rest only read. This one needs no signal, and finds all but the counts, the line origin and the bias.
+BoardProfile probe_commands(Link& link, bool has_relays);
+LinkSpeed probe_link_speed(Link& link, const BoardProfile& profile);
+/// Whether the board captures one more than it is told; empty without a signal.
+std::optional<bool> probe_counts(Link& link);
+/// Whether lines count from VSYNC's leading edge; empty unless the registers were read near that pulse.
+std::optional<bool> line_origin_shown_by(const Registers& registers);
+
+struct SelfTest {
+  size_t bytes = 0;
+  size_t wrong_bytes = 0;
+  double write_bytes_per_second = 0;
+  double read_bytes_per_second = 0;
+  double command_seconds = 0;
+};
+
+/// Writes patterns to the processor's buffer and reads them back.
+SelfTest run_self_test(Link& link, const BoardProfile& profile);
+
+}  // namespace vgac

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <filesystem>
+
+#include "libvgac/board/board.hpp"
+
+namespace vgac {
+
+enum class BiasDirection : uint8_t { kUnknown, kRising, kFalling, kNone };
+
+/// The comparators' threshold, in picture levels, as a function of BIAS.
+struct BiasCurve {
+  /// The curve to assume until a text screen shows better.
+  static BiasCurve usual_for(BiasDirection direction);
+
+  [[nodiscard]] double threshold(uint8_t bias) const { return at_zero + slope * bias; }
+  /// The BIAS that comes nearest.
+  [[nodiscard]] uint8_t bias_for(double threshold) const;
+  bool operator==(const BiasCurve&) const = default;
+
+  BiasDirection direction = BiasDirection::kUnknown;
+  double at_zero = 32;
+  double slope = 0.8;
+};
+
+/// What measurement has shown about one board.
+struct BoardProfile {
+  static constexpr int kFormatVersion = 1;
+  static constexpr Duration kSlowestSettle = 21ms;
+
+  /// Whether another profile can be of the same hardware and firmware.
+  [[nodiscard]] bool same_board_as(const BoardProfile& other) const;
+  bool operator==(const BoardProfile&) const = default;
+
+  int fpga_version = 0;
+  ClockBuild build = ClockBuild::k126MHz;
+  /// The most bytes in one capture.
+  int buffer_bytes = 0;
+  bool has_relays = false;
+  Dialect dialect;
+  usb::ShortEnding short_ending = usb::ShortEnding::kNone;
+  /// Line 0 starts as VSYNC starts, not as it ends. Empty until seen.
+  std::optional<bool> lines_from_leading_edge;
+  BiasCurve bias;
+  /// How long the threshold takes to move. Empty until a screen with middle levels has shown it.
+  std::optional<Duration> settle;
+};
+
+std::string profile_to_json(const BoardProfile& profile);
+/// Empty if the text is damaged, or of a format that this version does not know.
+std::optional<BoardProfile> profile_from_json(std::string_view text);
+
+/// Where a board's profile lives: under its serial number if it has one, else under its port.
+std::filesystem::path profile_path(const std::filesystem::path& state_dir, const usb::DeviceInfo& device);
+
+}  // namespace vgac

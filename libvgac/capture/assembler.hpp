@@ -1,0 +1,69 @@
+#pragma once
+
+#include "libvgac/capture/ballot_box.hpp"
+#include "libvgac/capture/capture_unit.hpp"
+#include "libvgac/capture/change_finder.hpp"
+#include "libvgac/capture/hot_spots.hpp"
+
+namespace vgac {
+
+/// How to take a one-bit strip.
+enum class Glance : uint8_t {
+  /// Any view: it only finds changes.
+  kPatrol,
+  /// The clearest view: it also follows pixels whose colour is still a guess.
+  kLook,
+  /// The same while much of the screen moves: changed rows are drawn anew in two tones.
+  kRedraw,
+};
+
+/// Turns strips into the picture: it finds what changed, shows a guess, and narrows levels down.
+class Assembler {
+ public:
+  Assembler(const Geometry& geometry, const Ladder& ladder);
+  Assembler(const Assembler&) = delete;
+  Assembler& operator=(const Assembler&) = delete;
+
+  /// Both return the area that had changed.
+  Area take_one_bit(const Strip& strip, const CaptureReply& data, Area area, View view, Glance glance, Instant now);
+  Area take_colour(const Strip& strip, const CaptureReply& data, Area area, int step, Instant now);
+  /// The channels in which the last strip found changes.
+  [[nodiscard]] uint8_t changed_bits() const { return changed_bits_; }
+
+  /// Whether the last strip opened pixels for measuring, be it only to mend a lone one.
+  [[nodiscard]] bool has_forgotten() const { return has_forgotten_; }
+
+  void adjust(const Geometry& geometry, bool remeasure);
+  void learn_palette();
+
+  [[nodiscard]] const Geometry& geometry() const { return geometry_; }
+  [[nodiscard]] const SamplingPlan& plan() const { return plan_; }
+  [[nodiscard]] const Ladder& ladder() const { return ladder_; }
+  [[nodiscard]] const Palette& palette() const { return palette_; }
+  [[nodiscard]] Picture& picture() { return picture_; }
+  [[nodiscard]] const Picture& picture() const { return picture_; }
+  /// Captures that the row has had towards its next step.
+  [[nodiscard]] int progress(int y) const { return ballots_ ? ballots_->counted(y, picture_.need(y).step) : 0; }
+  /// The lattice for the row's next colour capture.
+  [[nodiscard]] Lattice lattice_for(int y) const;
+
+ private:
+  /// Forgets what has changed in the row, and returns its span.
+  Range find_change(int y, View view, Trust trust, Instant now);
+  void vote(int y, int step);
+
+  Geometry geometry_;
+  SamplingPlan plan_;
+  Ladder ladder_;
+  Palette palette_;
+  Picture picture_;
+  ChangeFinder finder_;
+  SampleMap line_;
+  std::optional<BallotBox> ballots_;
+  /// When each row last changed beyond doubt.
+  std::vector<std::optional<Instant>> changed_at_;
+  uint8_t changed_bits_ = 0;
+  bool has_forgotten_ = false;
+};
+
+}  // namespace vgac

@@ -1,0 +1,74 @@
+#include "libvgac/capture/beam_clock.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace vgac {
+namespace {
+
+/// H_PERIOD is good to about one of its units.
+constexpr double kRegisterError = 0.005;
+/// How far two crystals wander apart in a second.
+constexpr double kWander = 1e-6;
+/// CUR_LINE does not say where in the line the beam is.
+constexpr double kLeastScatter = 0.1;
+
+}  // namespace
+
+BeamClock::BeamClock(const Sync& sync, Instant time, int line) : total_(sync.lines), nominal_rate_(sync.line_rate()) {
+  start_over(time, line);
+}
+
+void BeamClock::start_over(Instant time, int line) {
+  time_ = time;
+  position_ = line + 0.5;
+  rate_ = nominal_rate_;
+  position_variance_ = scatter_;
+  covariance_ = 0;
+  rate_variance_ = std::pow(kRegisterError * rate_, 2);
+  readings_ = surprises_ = 0;
+}
+
+void BeamClock::observe(Instant time, int line) {
+  const double elapsed = to_seconds(time - time_);
+  const double predicted = position_ + rate_ * elapsed;
+  const double variance = position_variance_ + elapsed * (2 * covariance_ + elapsed * rate_variance_);
+  const double miss = std::remainder(line + 0.5 - predicted, total_);
+  if (variance > std::pow(total_ / 8.0, 2)) {
+    start_over(time, line);  // So much time has passed that the frame cannot be told.
+    return;
+  }
+  if (miss * miss > 25 * (variance + scatter_)) {
+    // One wild reading is the host's hiccup. A run of them means that we have lost the beam.
+    scatter_ = std::min(scatter_ * 2, std::pow(total_ / 16.0, 2));
+    if (++surprises_ >= 4) start_over(time, line);
+    return;
+  }
+  surprises_ = 0;
+  readings_ = std::min(readings_ + 1, 30);
+  scatter_ = std::max(kLeastScatter, std::lerp(scatter_, miss * miss * scatter_ / (variance + scatter_), 1.0 / (readings_ + 2)));
+
+  const double covariance = covariance_ + elapsed * rate_variance_;
+  const double total_variance = variance + scatter_;
+  time_ = time;
+  position_ = std::fmod(predicted + miss * variance / total_variance, total_);
+  rate_ += miss * covariance / total_variance;
+  position_variance_ = variance * scatter_ / total_variance;
+  covariance_ = covariance * scatter_ / total_variance;
+  rate_variance_ += std::pow(kWander * rate_, 2) * elapsed - covariance * covariance / total_variance;
+}
+
+Instant BeamClock::arrival(int line, Instant time) const {
+  const double ahead = line - position_ - rate_ * to_seconds(time - time_);
+  return time + lines(ahead - std::floor(ahead / total_) * total_);
+}
+
+double BeamClock::rate_error() const { return std::sqrt(std::max(rate_variance_, 0.0)) / rate_; }
+
+Duration BeamClock::margin() const {
+  constexpr double kSecondsBetweenReadings = 0.1;
+  const double variance = scatter_ + position_variance_ + rate_variance_ * kSecondsBetweenReadings * kSecondsBetweenReadings;
+  return std::min(lines(1 + 3 * std::sqrt(variance)), frame() / 4);
+}
+
+}  // namespace vgac

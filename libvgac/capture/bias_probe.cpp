@@ -1,0 +1,127 @@
+#include "libvgac/capture/bias_probe.hpp"
+
+#include <bit>
+#include <cmath>
+
+#include "libvgac/capture/bands.hpp"
+#include "libvgac/capture/sampling.hpp"
+
+namespace vgac {
+namespace {
+
+int edges_in(const Frame& frame, Range rows) {
+  int edges = 0;
+  for (int y = rows.begin; y < rows.end; ++y) {
+    bool was_lit = false;
+    for (int x = 0; x <= frame.width(); ++x) {
+      const bool lit = x < frame.width() && (frame.pixels.row(y, 0)[x] | frame.pixels.row(y, 1)[x] | frame.pixels.row(y, 2)[x]) != 0;
+      edges += lit != was_lit ? 1 : 0;
+      was_lit = lit;
+    }
+  }
+  return edges;
+}
+
+}  // namespace
+
+BiasProbe::BiasProbe(CaptureUnit& unit, const Geometry& geometry, const Frame& shown, int buffer_bytes) : unit_(unit) {
+  constexpr int kEnoughEdges = 1500;
+  constexpr size_t kMostStrips = 6;
+  // A little of the blanking too: on a screen of one colour its ends are the only edges.
+  const Range columns = Range{0, geometry.width}.grown(2);
+  const Lattice lattice{std::max(2, static_cast<int>(columns.size() * geometry.pitch / Window::kMostDots) + 1), 0};
+  const int most_rows = std::min(buffer_bytes, 8192) / line_bytes(window_for(geometry, columns, lattice, {}).dots, Packing::kOr);
+  std::vector<std::pair<int, Range>> bands;
+  for (const Range rows : split_evenly({0, geometry.height}, most_rows)) bands.emplace_back(edges_in(shown, rows), rows);
+  std::ranges::stable_sort(bands, std::greater(), &std::pair<int, Range>::first);
+  int total = 0;
+  for (const auto& [edges, rows] : bands) {
+    if (edges == 0 || total >= kEnoughEdges || strips_.size() * static_cast<size_t>(most_rows) >= kMostStrips * 40) break;
+    total += edges;
+    strips_.push_back({{lattice.divider, Packing::kOr, 0}, window_for(geometry, columns, lattice, rows)});
+  }
+  std::ranges::sort(strips_, {}, [](const Strip& strip) { return strip.window.first_line; });
+}
+
+BiasProbe::Light BiasProbe::light_in(const CaptureReply& reply, Range lines) {
+  Light light;
+  for (int line = lines.begin; line < lines.end; ++line) {
+    uint8_t before = 0;
+    for (const uint8_t byte : reply.line(line)) {
+      light.samples += std::popcount(byte);
+      light.edges += std::popcount(static_cast<uint8_t>(byte ^ (byte >> 1 | before << 7)));
+      before = byte;
+    }
+  }
+  return light;
+}
+
+BiasProbe::Light BiasProbe::light_at(uint8_t bias) {
+  Light total;
+  std::vector<int>& by_line = line_light_[bias == 0 ? 0 : 1];
+  by_line.clear();
+  for (Strip strip : strips_) {
+    strip.setting.bias = bias;
+    const CaptureReply reply = unit_.capture_now(strip);
+    for (int line = 0; line < strip.window.lines; ++line) {
+      const Light light = light_in(reply, {line, line + 1});
+      total = {total.samples + light.samples, total.edges + light.edges};
+      by_line.push_back(light.samples);
+    }
+  }
+  return total;
+}
+
+BiasDirection BiasProbe::direction() {
+  if (strips_.empty()) return BiasDirection::kUnknown;
+  const Light before = light_at(0);
+  const Light between = light_at(255);
+  const Light after = light_at(0);
+  const double edges = std::max({before.edges, between.edges, after.edges});
+  const double lost = (before.samples + after.samples) / 2.0 - between.samples;
+  const double drift = std::abs(before.samples - after.samples);
+  // Jitter adds or takes a sample at some strokes. A working bias adds or takes a tenth of one at every edge.
+  const double noise = 0.45 * std::sqrt(edges);
+  if (std::abs(lost) > 0.05 * edges + 3 * noise + 2 * drift) return lost > 0 ? BiasDirection::kRising : BiasDirection::kFalling;
+  const bool surely_nothing = std::abs(lost) + drift / 2 + 2.5 * noise < 0.1 * edges;
+  return surely_nothing ? BiasDirection::kNone : BiasDirection::kUnknown;
+}
+
+std::optional<Duration> BiasProbe::time_to_cross(Strip strip, uint8_t from, uint8_t to, int before, int after) {
+  for (const Duration notice : {1500us, 3000us, 6000us, 10000us, 15000us, 21000us}) {
+    strip.setting.bias = from;
+    unit_.settle_at(strip.setting);
+    strip.setting.bias = to;
+    const auto [reply, elapsed] = unit_.capture_unsettled(strip, notice);
+    if (std::abs(light_in(reply, {0, 1}).samples - after) * 3 < std::abs(before - after)) return elapsed;
+  }
+  return std::nullopt;
+}
+
+std::optional<Duration> BiasProbe::settle() {
+  // The line on which most goes dark. Strokes that merely get thinner do not count: they have no one moment.
+  constexpr int kLeastChange = 24;
+  int most = 0;
+  Strip best;
+  std::array<int, 2> light{};
+  size_t index = 0;
+  for (const Strip& strip : strips_) {
+    for (int line = 0; line < strip.window.lines; ++line, ++index) {
+      const auto [least, greatest] = std::minmax(line_light_[0][index], line_light_[1][index]);
+      if (greatest - least <= std::max({most, kLeastChange, greatest / 2})) continue;
+      most = greatest - least;
+      best = strip;
+      best.window.first_line += line;
+      best.window.lines = 1;
+      light = {line_light_[0][index], line_light_[1][index]};
+    }
+  }
+  if (most == 0) return std::nullopt;
+  // The threshold passes the level after some share of its way up, and after the rest of it on the way down.
+  const auto up = time_to_cross(best, 0, 255, light[0], light[1]);
+  const auto down = up ? time_to_cross(best, 255, 0, light[1], light[0]) : std::nullopt;
+  if (!up || !down) return std::nullopt;
+  return std::min(*up + *down, BoardProfile::kSlowestSettle);
+}
+
+}  // namespace vgac

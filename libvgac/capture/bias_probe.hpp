@@ -1,0 +1,38 @@
+#pragma once
+
+#include "libvgac/capture/capture_unit.hpp"
+#include "libvgac/pixels/frame.hpp"
+#include "libvgac/signal/geometry.hpp"
+
+namespace vgac {
+
+/// Measures the bias circuit on whatever the screen shows. Nothing may be in flight.
+class BiasProbe {
+ public:
+  /// `shown` tells which rows are worth looking at.
+  BiasProbe(CaptureUnit& unit, const Geometry& geometry, const Frame& shown, int buffer_bytes);
+
+  /// Compares the light at both ends of BIAS. Even on black and white the threshold shows, in the width of
+  /// strokes. Unknown if the screen has too few edges, or moved.
+  BiasDirection direction();
+  /// An upper bound on the time that the threshold takes. It follows direction(), and needs a middle level.
+  std::optional<Duration> settle();
+  [[nodiscard]] bool found_content() const { return !strips_.empty(); }
+
+ private:
+  struct Light {
+    int samples = 0;
+    int edges = 0;
+  };
+
+  static Light light_in(const CaptureReply& reply, Range lines);
+  Light light_at(uint8_t bias);
+  std::optional<Duration> time_to_cross(Strip strip, uint8_t from, uint8_t to, int before, int after);
+
+  CaptureUnit& unit_;
+  std::vector<Strip> strips_;
+  /// Lit samples in each line of the strips, at BIAS 0 and 255.
+  std::array<std::vector<int>, 2> line_light_;
+};
+
+}  // namespace vgac

@@ -1,0 +1,174 @@
+#include "libvgac/capture/capture_unit.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <utility>
+
+namespace vgac {
+namespace {
+
+BeamClock find_beam(Link& link, const Sync& sync) {
+  const int line = link.get_info().current_line;
+  return {sync, link.board().last_exchange().data_done, line};
+}
+
+}  // namespace
+
+CaptureUnit::CaptureUnit(Link& link, BoardProfile& profile, LinkSpeed& speed, const Sync& sync)
+    : link_(link), profile_(profile), speed_(speed), sync_(sync), beam_(find_beam(link, sync)),
+      recoveries_(link.recoveries()), started_(now()) {
+  for (int reading = 0; reading < 5; ++reading) poll();
+}
+
+Instant CaptureUnit::acted_at() const {
+  const usb::Exchange& exchange = link_.board().last_exchange();
+  return std::max(exchange.sent, exchange.data_done - speed_.transfer(exchange.data.size()));
+}
+
+Forecast CaptureUnit::forecast() const {
+  return {beam_, speed_, settle(), now(), setting_, settled_at_, busy_until_, in_flight_ ? in_flight_->bytes() : 0};
+}
+
+Registers CaptureUnit::poll() {
+  // One reading can be wrong, so only three in a row are believed.
+  for (int attempt = 0; attempt < 3; ++attempt) {
+    const Registers registers = link_.get_info();
+    const auto sync = Sync::from(registers);
+    if (!sync || !sync->agrees_with(sync_)) continue;
+    beam_.observe(acted_at(), registers.current_line);
+    // Often at first, while the beam's speed is still being learnt.
+    next_poll_ = now() + std::clamp<Duration>((now() - started_) / 8, 20ms, 150ms);
+    return registers;
+  }
+  throw SignalChanged();
+}
+
+void CaptureUnit::notice_recovery() {
+  if (std::exchange(recoveries_, link_.recoveries()) == link_.recoveries()) return;
+  setting_.reset();
+  in_flight_in_doubt_ = true;
+}
+
+void CaptureUnit::apply(const Setting& setting) {
+  for (notice_recovery(); setting_ != setting; notice_recovery()) {
+    link_.sleep_until(busy_until_);
+    if (!setting_ || setting_->bias != setting.bias) {
+      link_.insist([&](Board& board) { board.set_bias(setting.bias); });
+      settled_at_ = now() - speed_.command + speed_.lead + settle();
+    }
+    if (!setting_ || setting_->divider != setting.divider || setting_->packing != setting.packing) {
+      link_.insist([&](Board& board) { board.set_options(CaptureOptions::for_divider(profile_.build, setting.divider, setting.packing)); });
+    }
+    setting_ = setting;
+  }
+}
+
+void CaptureUnit::wait_out_early_arrivals(const Strip& strip) {
+  // The unit may be armed while the threshold still moves, provided that its line comes only afterwards.
+  while (now() + speed_.lead < settled_at_) {
+    const Instant arrival = beam_.arrival(strip.window.first_line, now() + speed_.lead - beam_.margin());
+    if (arrival - beam_.margin() >= settled_at_) return;
+    link_.sleep_until(std::min(settled_at_, arrival + beam_.margin() + 1us) - speed_.lead);
+  }
+}
+
+std::optional<CapturedStrip> CaptureUnit::exchange(const Strip& strip) {
+  apply(strip.setting);
+  wait_out_early_arrivals(strip);
+  const size_t expected = in_flight_ && !in_flight_in_doubt_ ? in_flight_->bytes() : profile_.buffer_bytes;
+  std::span<const uint8_t> bytes;
+  if (!link_.try_once([&](Board& board) { bytes = board.capture(strip.window, Buffering::kDouble, expected); })) {
+    // Whether the board armed the strip is unknown, so the next reply is no use either.
+    auto lost = abandon();
+    in_flight_ = strip;
+    in_flight_in_doubt_ = true;
+    return lost;
+  }
+  const Instant previous_end = busy_until_;
+  busy_until_ = beam_.arrival(strip.window.first_line, acted_at() + beam_.margin() / 2) + beam_.lines(strip.window.lines) + beam_.margin();
+  const std::optional<Strip> previous = std::exchange(in_flight_, strip);
+  const bool in_doubt = std::exchange(in_flight_in_doubt_, false);
+  if (!previous) return std::nullopt;
+  const CaptureReply reply(bytes, previous->window, previous->setting.packing);
+  if (in_doubt && reply.kind() != ReplyKind::kFailed) {
+    ++dropped_strips_;
+    return CapturedStrip{*previous, std::nullopt};
+  }
+  if (!vouch_for(reply, *previous)) return CapturedStrip{*previous, std::nullopt};
+  learn_speed(previous_end);
+  return CapturedStrip{*previous, reply};
+}
+
+bool CaptureUnit::vouch_for(const CaptureReply& reply, const Strip& strip) {
+  if (reply.kind() == ReplyKind::kFailed) throw SignalChanged();
+  if (reply.kind() == ReplyKind::kData) {
+    bad_replies_in_a_row_ = 0;
+    return true;
+  }
+  ++dropped_strips_;
+  // The board may have restarted without a word, and then runs the new strip with its default settings.
+  setting_.reset();
+  in_flight_in_doubt_ = true;
+  constexpr int kPatience = 6;
+  if (++bad_replies_in_a_row_ < kPatience) return false;
+  constexpr size_t kSmallestUseful = 1024;
+  if (reply.kind() == ReplyKind::kOverflow && strip.bytes() > kSmallestUseful) {
+    profile_.buffer_bytes = static_cast<int>(strip.bytes() / 2);
+    throw SignalChanged();  // Starts afresh with strips that fit.
+  }
+  throw usb::Disconnected(fmt::format("{} captures in a row were not what was asked for", kPatience));
+}
+
+void CaptureUnit::learn_speed(Instant previous_end) {
+  const usb::Exchange& exchange = link_.board().last_exchange();
+  const auto bytes = static_cast<double>(exchange.data.size());
+  constexpr double kEnoughToTime = 2000;
+  if (bytes < kEnoughToTime || previous_end > exchange.sent + speed_.lead) return;
+  // Nothing made this reply wait, so all beyond the link's best rate is the board's, or the bus's, usual delay.
+  const double seconds_per_byte = std::max(to_seconds(exchange.data_done - exchange.sent - speed_.lead), 1e-4) / bytes;
+  speed_.bytes_per_second = std::max(speed_.bytes_per_second, 1 / seconds_per_byte);
+  const double extra = std::min(seconds_per_byte - 1 / speed_.bytes_per_second, 2e-6);
+  speed_.copy_seconds_per_byte = std::lerp(speed_.copy_seconds_per_byte, extra, extra < speed_.copy_seconds_per_byte ? 0.3 : 0.15);
+}
+
+std::optional<CapturedStrip> CaptureUnit::abandon() {
+  busy_until_ = now();
+  const std::optional<Strip> strip = std::exchange(in_flight_, std::nullopt);
+  if (!strip) return std::nullopt;
+  return CapturedStrip{*strip, std::nullopt};
+}
+
+std::optional<CaptureReply> CaptureUnit::run_normal(const Strip& strip) {
+  std::span<const uint8_t> bytes;
+  if (!link_.try_once([&](Board& board) { bytes = board.capture(strip.window, Buffering::kNormal, strip.bytes()); })) return std::nullopt;
+  const CaptureReply reply(bytes, strip.window, strip.setting.packing);
+  if (!vouch_for(reply, strip)) return std::nullopt;
+  return reply;
+}
+
+CaptureReply CaptureUnit::capture_now(const Strip& strip) {
+  while (true) {
+    apply(strip.setting);
+    wait_out_early_arrivals(strip);
+    if (const auto reply = run_normal(strip)) return *reply;
+  }
+}
+
+void CaptureUnit::settle_at(const Setting& setting) {
+  apply(setting);
+  link_.sleep_until(settled_at_);
+}
+
+std::pair<CaptureReply, Duration> CaptureUnit::capture_unsettled(const Strip& strip, Duration notice) {
+  notice = std::max(notice, speed_.command + beam_.margin());
+  const Duration head_start = notice + speed_.lead;
+  link_.sleep_until(beam_.arrival(strip.window.first_line, now() + head_start) - head_start);
+  const Instant earliest_change = now() + speed_.lead;
+  apply(strip.setting);
+  const auto reply = run_normal(strip);
+  const CaptureReply data = reply ? *reply : capture_now(strip);
+  return {data, acted_at() - speed_.copy(strip.bytes()) - earliest_change};
+}
+
+}  // namespace vgac

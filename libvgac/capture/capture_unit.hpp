@@ -1,0 +1,72 @@
+#pragma once
+
+#include "libvgac/capture/forecast.hpp"
+
+namespace vgac {
+
+/// The sync has gone, or is another one.
+class SignalChanged : public std::exception {};
+
+struct CapturedStrip {
+  Strip strip;
+  /// Empty if the data was lost or is in doubt. Valid until the next command.
+  std::optional<CaptureReply> data;
+};
+
+/// Runs strips through the board for as long as one signal lasts. It keeps the beam clock, changes settings
+/// only between captures, and passes on no data that it cannot vouch for. Its methods throw SignalChanged.
+class CaptureUnit {
+ public:
+  CaptureUnit(Link& link, BoardProfile& profile, LinkSpeed& speed, const Sync& sync);
+
+  [[nodiscard]] Forecast forecast() const;
+  /// Arms `strip`, and returns the strip before it.
+  std::optional<CapturedStrip> exchange(const Strip& strip);
+  /// Gives up the strip in flight, if there is one.
+  std::optional<CapturedStrip> abandon();
+  /// A normal capture, tried until it works. Nothing may be in flight.
+  CaptureReply capture_now(const Strip& strip);
+  /// The same, but with BIAS set only `notice` before the strip starts. Also returns the most it can have been.
+  std::pair<CaptureReply, Duration> capture_unsettled(const Strip& strip, Duration notice);
+  /// Sets the board up and waits until the threshold has settled. Nothing may be in flight.
+  void settle_at(const Setting& setting);
+
+  /// Reads the registers: checks the sync and feeds the beam clock.
+  Registers poll();
+  [[nodiscard]] bool poll_is_due() const { return now() >= next_poll_; }
+
+  [[nodiscard]] const BeamClock& beam() const { return beam_; }
+  [[nodiscard]] const Sync& sync() const { return sync_; }
+  [[nodiscard]] Link& link() { return link_; }
+  [[nodiscard]] uint64_t dropped_strips() const { return dropped_strips_; }
+
+ private:
+  [[nodiscard]] Instant now() const { return link_.clock().now(); }
+  [[nodiscard]] Duration settle() const { return profile_.settle.value_or(BoardProfile::kSlowestSettle); }
+  /// When the board acted on the last command: no later than its data began.
+  [[nodiscard]] Instant acted_at() const;
+  void notice_recovery();
+  void apply(const Setting& setting);
+  void wait_out_early_arrivals(const Strip& strip);
+  std::optional<CaptureReply> run_normal(const Strip& strip);
+  bool vouch_for(const CaptureReply& reply, const Strip& strip);
+  void learn_speed(Instant previous_end);
+
+  Link& link_;
+  BoardProfile& profile_;
+  LinkSpeed& speed_;
+  Sync sync_;
+  BeamClock beam_;
+  std::optional<Setting> setting_;
+  Instant settled_at_;
+  std::optional<Strip> in_flight_;
+  bool in_flight_in_doubt_ = false;
+  Instant busy_until_;
+  uint64_t recoveries_;
+  Instant started_;
+  Instant next_poll_;
+  int bad_replies_in_a_row_ = 0;
+  uint64_t dropped_strips_ = 0;
+};
+
+}  // namespace vgac

@@ -1,0 +1,63 @@
+#include "libvgac/capture/survey.hpp"
+
+#include "libvgac/capture/bands.hpp"
+
+namespace vgac {
+namespace {
+
+int survey_divider(const SignalFacts& facts, int strip_bytes) {
+  const int most_dots = std::min(Window::kMostDots, (strip_bytes - 1) * 8);
+  return std::clamp((facts.usable_ticks + most_dots - 1) / most_dots, finest_divider(facts.build), coarsest_divider(facts.build));
+}
+
+}  // namespace
+
+Survey::Survey(const SignalFacts& facts, int strip_bytes)
+    : setting_{.divider = survey_divider(facts, strip_bytes)}, round_(facts.usable_ticks, setting_.divider), evidence_(round_) {
+  // Without a candidate, allow for the shortest pixels that a signal with this many lines may have.
+  const int total = facts.candidates.empty() ? facts.sync.lines * 2 : facts.candidates[0].timing.horizontal.total();
+  readings_ = needs_flickers(facts.line.ticks / total, setting_.divider) ? 2 : 1;
+  const int dots = std::min(facts.usable_ticks / setting_.divider, (strip_bytes - 1) * 8);
+  for (const Range lines : split_evenly({0, facts.sync.lines}, strip_bytes / line_bytes(dots, Packing::kOr))) {
+    for (int phase = 0; phase < setting_.divider; ++phase) pieces_.push_back({.window = {phase, dots, lines.size(), lines.begin}});
+  }
+}
+
+void Survey::begin_round(Packing packing, uint8_t bias, bool whole) {
+  setting_.packing = packing;
+  setting_.bias = bias;
+  whole_ = whole;
+  round_.clear();
+  for (Piece& piece : pieces_) piece.wanted = readings_;
+  unfinished_ = static_cast<int>(pieces_.size());
+}
+
+std::optional<Strip> Survey::next(const Forecast& forecast) {
+  Cheapest cheapest(forecast);
+  for (size_t index = 0; index < pieces_.size(); ++index) {
+    const Piece& piece = pieces_[index];
+    if (piece.wanted > 0 && piece.in_flight == 0) cheapest.offer({setting_, piece.window, static_cast<int>(index)});
+  }
+  const std::optional<Strip> strip = cheapest.best();
+  if (strip) ++pieces_[strip->ticket].in_flight;
+  return strip;
+}
+
+void Survey::absorb(const CapturedStrip& captured) {
+  Piece& piece = pieces_[captured.strip.ticket];
+  --piece.in_flight;
+  if (!captured.data) return;
+  const bool is_first = piece.wanted-- == readings_;
+  if (is_first) piece.first.clear();
+  int edges = 0;
+  for (int index = 0; index < piece.window.lines; ++index) {
+    const auto bits = captured.data->line(index);
+    edges += round_.add_line(piece.window.first_line + index, piece.window.delay, bits);
+    if (!is_first) round_.add_pair(piece.window.delay, std::span(piece.first).subspan(index * bits.size(), bits.size()), bits);
+    if (piece.wanted > 0) piece.first.insert(piece.first.end(), bits.begin(), bits.end());
+  }
+  if (edges == 0) piece.wanted = 0;
+  if (piece.wanted == 0 && --unfinished_ == 0) evidence_.merge(round_, whole_);
+}
+
+}  // namespace vgac

@@ -1,0 +1,261 @@
+#include "libvgac/driver/driver.hpp"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "libvgac/base/file.hpp"
+
+namespace vgac {
+namespace {
+
+/// A change of mode drops sync for less than this, and is not worth a card.
+constexpr Duration kLastingLoss = 500ms;
+
+}  // namespace
+
+Driver::Driver(usb::Bus& bus, Clock& clock, DriverSettings settings, Observer& observer)
+    : bus_(bus), clock_(clock), settings_(std::move(settings)), observer_(observer), reporter_(observer, clock) {}
+
+void Driver::post(Task task) {
+  const std::scoped_lock lock(mutex_);
+  tasks_.push_back(std::move(task));
+}
+
+void Driver::recalibrate() {
+  post([this](Connection* /*connection*/) { recalibrating_ = true; });
+}
+
+void Driver::set_bias(std::optional<uint8_t> bias) {
+  post([this, bias](Connection* connection) {
+    fixed_bias_ = reporter_.status().fixed_bias = bias;
+    if (connection != nullptr) connection->fixed_bias = bias;
+  });
+}
+
+void Driver::run_tasks(Connection* connection) {
+  while (true) {
+    std::unique_lock lock(mutex_);
+    if (tasks_.empty()) return;
+    const Task task = std::move(tasks_.front());
+    tasks_.pop_front();
+    lock.unlock();
+    task(connection);
+  }
+}
+
+void Driver::tick() {
+  const Instant now = clock_.now();
+  // Only a suspended host is silent for this long.
+  overslept_ |= now - std::exchange(last_tick_, now) > 3s;
+  if (const auto last = relays_.state().last; last && std::exchange(press_reported_, last->id) != last->id) observer_.on_press_ended(*last);
+  reporter_.tick();
+  if (stopping_ || now >= until_) throw Stopped();
+}
+
+void Driver::wait(Duration span) {
+  for (const Instant end = clock_.now() + span; clock_.now() < end;) {
+    run_tasks(nullptr);
+    tick();
+    clock_.sleep_until(std::min({end, until_, clock_.now() + 50ms}));
+  }
+}
+
+void Driver::run(Instant until) {
+  until_ = until;
+  last_tick_ = clock_.now();
+  try {
+    while (true) wait(try_board());
+  } catch (const Stopped&) {
+    release_before_leaving();
+  }
+  run_tasks(nullptr);
+  reporter_.send_status();
+}
+
+void Driver::release_before_leaving() {
+  for (int attempt = 0; attempt < 3 && relays_.closed(); ++attempt) {
+    try {
+      Link link(bus_.open(settings_.choose_board(bus_.devices())), clock_);
+      link.board().set_hurried(true);
+      make_sure_it_is_no_disk(link);
+      release_relays(link);
+      relays_.detach(true, clock_.now());
+    } catch (const Error& failure) {
+      reporter_.say(Severity::kWarning, "stuck", fmt::format("a relay may still be closed ({}); unplug the board to open it", failure.what()));
+    }
+  }
+  if (const auto last = relays_.state().last; last && last->id != press_reported_) observer_.on_press_ended(*last);
+}
+
+void Driver::lose_board(const std::string& why) {
+  Status& status = reporter_.status();
+  status.board.reset();
+  status.has_sync = false;
+  status.line_rate_hz = status.frame_rate_hz = 0;
+  reporter_.enter(State::kNoDevice, why);
+}
+
+Duration Driver::try_board() {
+  const Instant began = clock_.now();
+  usb::DeviceInfo device;
+  try {
+    device = settings_.choose_board(bus_.devices());
+  } catch (const usb::OpenError& absence) {
+    relays_.detach(true, clock_.now());
+    refused_.reset();
+    backoff_ = {};
+    lose_board(absence.what());
+    return 100ms;
+  }
+  if (refused_ && refused_->first.port_path == device.port_path && refused_->first.address == device.address) {
+    lose_board(refused_->second);
+    return 500ms;
+  }
+  try {
+    Link link(bus_.open(device), clock_);
+    try {
+      serve(link);
+    } catch (const usb::Disconnected&) {
+      throw;
+    } catch (...) {
+      try {
+        relays_.shut_down(link);
+      } catch (const usb::Disconnected&) {
+        relays_.detach(false, clock_.now());
+      }
+      throw;
+    }
+  } catch (const usb::OpenError& failure) {
+    lose_board(failure.what());
+  } catch (const usb::Disconnected& failure) {
+    relays_.detach(false, clock_.now());
+    lose_board(fmt::format("lost {}: {}; if it does not come back, replug it", usb::describe(device), failure.what()));
+  } catch (const NotABoard& failure) {
+    refused_.emplace(device, failure.what());
+    lose_board(failure.what());
+  } catch (const ProbeError& failure) {
+    lose_board(failure.what());
+  }
+  backoff_ = clock_.now() - began > 10s ? 20ms : std::clamp<Duration>(2 * backoff_, 20ms, 800ms);
+  return relays_.closed() ? 20ms : backoff_;
+}
+
+BoardProfile Driver::starting_profile(const usb::DeviceInfo& device, BoardProfile measured) {
+  std::optional<BoardProfile> stored;
+  if (known_ && known_->device.port_path == device.port_path) {
+    stored = known_->profile;
+  } else if (!settings_.state_dir.empty()) {
+    stored = profile_from_json(read_attribute(profile_path(settings_.state_dir, device)));
+  }
+  if (!stored || !stored->same_board_as(measured)) {
+    known_ = {device, {}};
+    return measured;
+  }
+  known_ = {device, *stored};
+  return *stored;
+}
+
+void Driver::keep_profile(const BoardProfile& profile) {
+  if (!known_ || known_->profile == profile) return;
+  known_->profile = profile;
+  reporter_.status().board = known_;
+  if (settings_.state_dir.empty()) return;
+  try {
+    make_folder(settings_.state_dir);
+    // Not forced to disk, which could hold up capture: a profile that a crash damages is only measured again.
+    replace_file(profile_path(settings_.state_dir, known_->device), profile_to_json(profile), Durability::kCached);
+  } catch (const Error& failure) {
+    reporter_.say(Severity::kWarning, "profile", fmt::format("the board's profile is not kept: {}", failure.what()));
+  }
+}
+
+void Driver::serve(Link& link) {
+  Status& status = reporter_.status();
+  uint64_t bytes_counted = 0;
+  Instant answered_at = clock_.now();
+  bool attached = false;
+  const auto between_commands = [&] {
+    if (attached) relays_.serve(link);
+    status.link_bytes += link.board().bytes_moved() - std::exchange(bytes_counted, link.board().bytes_moved());
+    answered_at = std::max(answered_at, link.board().last_exchange().done);
+    if (status.state == State::kCapturing && clock_.now() - answered_at > 1s) {
+      reporter_.enter(State::kNoDevice, "the board has stopped answering; if that lasts, replug it");
+    }
+    tick();
+  };
+  const auto on_trouble = [&](const std::string& cause) {
+    ++status.usb_recoveries;
+    reporter_.say(Severity::kWarning, "usb", fmt::format("recovering from a USB fault: {}", cause));
+  };
+  link.set_hooks({between_commands, on_trouble});
+  link.board().set_hurried(relays_.closed());
+  make_sure_it_is_no_disk(link);
+  const bool has_relays = release_relays(link);
+  link.board().set_hurried(false);
+  relays_.attach(has_relays, clock_.now());
+  attached = true;
+
+  const usb::DeviceInfo& device = link.port().info();
+  Connection connection{.link = link, .profile = starting_profile(device, probe_commands(link, has_relays)), .fixed_bias = fixed_bias_};
+  connection.speed = probe_link_speed(link, connection.profile);
+  keep_profile(connection.profile);
+  status.board = known_;
+  reporter_.say(Severity::kInfo, "board", fmt::format("using {}: {:.0f} MHz, {} byte buffer, {}", usb::describe(device),
+                tick_rate(connection.profile.build) / 1e6, connection.profile.buffer_bytes, has_relays ? "relays" : "no relays"));
+  while (true) follow_signal(connection);
+}
+
+Sync Driver::await_sync(Connection& connection) {
+  Status& status = reporter_.status();
+  const Instant began = clock_.now();
+  SyncMeter meter;
+  for (int reading = 0;; ++reading) {
+    run_tasks(&connection);
+    const Registers registers = connection.link.get_info();
+    meter.add(registers);
+    if (const auto sync = meter.steady()) {
+      status.has_sync = true;
+      return *sync;
+    }
+    const Duration waited = clock_.now() - began;
+    if (waited > (status.state == State::kNoDevice ? 150ms : kLastingLoss)) {
+      const SyncTrouble trouble = meter.trouble();
+      status.has_sync = trouble.any_sync;
+      status.line_rate_hz = trouble.line_rate;
+      status.frame_rate_hz = trouble.refresh_rate;
+      reporter_.enter(State::kNoSignal, trouble.explanation);
+    }
+    // Uneven, so that the readings cannot fall in step with a toggle bit.
+    const Duration pause = (waited < 1s ? 4ms : 20ms) + reading % 7 * 137us;
+    if (!Sync::from(registers) || waited > 1s) connection.link.sleep_until(clock_.now() + pause);
+  }
+}
+
+void Driver::follow_signal(Connection& connection) {
+  const Sync sync = await_sync(connection);
+  if (std::exchange(recalibrating_, false)) {
+    lock_.reset();
+    connection.direction_checked = connection.settle_checked = connection.scale_fitted = false;
+    connection.profile.bias = BiasCurve::usual_for(connection.profile.bias.direction);
+  }
+  overslept_ = false;
+  reporter_.enter(State::kCalibrating);
+  try {
+    Tracker tracker(connection, sync, settings_, lock_, reporter_);
+    for (bool captured = false; !recalibrating_ && !overslept_;) {
+      tracker.step();
+      keep_profile(connection.profile);
+      // The board was silent for a while and is back.
+      if (captured && reporter_.status().state == State::kNoDevice) break;
+      captured = reporter_.status().state == State::kCapturing;
+      run_tasks(&connection);
+    }
+  } catch (const SignalChanged&) {
+    keep_profile(connection.profile);
+  }
+  reporter_.status().settled = false;
+  reporter_.enter(State::kCalibrating);
+}
+
+}  // namespace vgac

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <atomic>
+#include <deque>
+
+#include "libvgac/driver/tracker.hpp"
+
+namespace vgac {
+
+/// Finds the board, follows its signal, and comes back from whatever goes wrong. It has no thread of its own:
+/// run() is straight-line blocking code, and all other methods may be called from any thread.
+class Driver {
+ public:
+  /// Work that needs the board to itself. It gets null if there is no board.
+  using Task = std::function<void(Connection*)>;
+
+  Driver(usb::Bus& bus, Clock& clock, DriverSettings settings, Observer& observer);
+
+  /// Returns after stop() or at `until`, with the relays open.
+  void run(Instant until = Instant::max());
+  void stop() { stopping_ = true; }
+
+  Relays& relays() { return relays_; }
+  /// Runs the task between two strips.
+  void post(Task task);
+  /// Forgets the picture, the geometry and the bias curve, and measures them again.
+  void recalibrate();
+  /// One fixed BIAS, and so eight colours. Empty: automatic.
+  void set_bias(std::optional<uint8_t> bias);
+
+ private:
+  class Stopped : public std::exception {};
+
+  void tick();
+  void wait(Duration span);
+  /// Returns how long to wait before the next try.
+  Duration try_board();
+  void serve(Link& link);
+  void follow_signal(Connection& connection);
+  Sync await_sync(Connection& connection);
+  BoardProfile starting_profile(const usb::DeviceInfo& device, BoardProfile measured);
+  void keep_profile(const BoardProfile& profile);
+  void run_tasks(Connection* connection);
+  void lose_board(const std::string& why);
+  void release_before_leaving();
+
+  usb::Bus& bus_;
+  Clock& clock_;
+  DriverSettings settings_;
+  Observer& observer_;
+  Reporter reporter_;
+  Relays relays_;
+  std::optional<Lock> lock_;
+  /// The last board and its profile, which a replug need not lose.
+  std::optional<BoardStatus> known_;
+  /// A device that turned out to be no board is left alone until it is plugged in anew.
+  std::optional<std::pair<usb::DeviceInfo, std::string>> refused_;
+  Duration backoff_{};
+  Instant until_;
+  Instant last_tick_;
+  bool overslept_ = false;
+  uint64_t press_reported_ = 0;
+  std::atomic<bool> stopping_ = false;
+
+  std::mutex mutex_;
+  std::deque<Task> tasks_;
+  bool recalibrating_ = false;
+  std::optional<uint8_t> fixed_bias_;
+};
+
+}  // namespace vgac

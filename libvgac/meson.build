@@ -1,0 +1,61 @@
+# One library for each folder, each given only the folders below it.
+layers = {
+  'base': {'sources': ['clock', 'file', 'text', 'timing'], 'headers': ['error', 'range'], 'uses': [], 'needs': [fmt]},
+  'pixels': {
+    'sources': ['frame', 'scaler'],
+    'hidden': ['plain_kernels', 'simd_kernels'],
+    'headers': ['kernels'],
+    'uses': ['base'],
+    'needs': [dependency('libhwy')],
+  },
+  'usb': {
+    'sources': ['bulk_only', 'discovery', 'libusb_bus', 'sysfs', 'trace'],
+    'headers': ['port'],
+    'uses': ['base'],
+    'needs': [dependency('libusb-1.0')],
+  },
+  'board': {
+    'sources': ['board', 'capture_reply', 'firmware', 'link', 'probe', 'profile', 'registers', 'relays'],
+    'uses': ['usb'],
+    'needs': [json],
+  },
+  'signal': {'sources': ['dot_clock', 'evidence', 'geometry', 'ladder', 'modes', 'sync', 'vesa'], 'uses': ['board']},
+  'capture': {
+    'sources': [
+      'assembler', 'ballot_box', 'beam_clock', 'bias_probe', 'capture_unit', 'change_finder', 'fixed_sweep',
+      'flatten', 'forecast', 'hot_spots', 'line_probes', 'palette', 'picture', 'planner', 'sampling', 'survey',
+    ],
+    'headers': ['bands', 'strategy', 'strip'],
+    'uses': ['signal', 'pixels'],
+  },
+  'driver': {'sources': ['driver', 'reporter', 'tracker'], 'headers': ['settings', 'status'], 'uses': ['capture']},
+}
+
+layer = {}
+archives = []
+outside = []
+foreach name, parts : layers
+  sources = []
+  foreach stem : parts['sources'] + parts.get('hidden', [])
+    sources += name / stem + '.cpp'
+  endforeach
+  foreach stem : parts['sources'] + parts.get('headers', [])
+    install_headers(name / stem + '.hpp', subdir: 'libvgac' / name)
+  endforeach
+  needs = parts.get('needs', [])
+  outside += needs
+  foreach used : parts['uses']
+    needs += layer[used]
+  endforeach
+  archive = static_library('vgac-' + name, sources, include_directories: root, dependencies: needs, pic: true)
+  archives += archive
+  layer += {name: declare_dependency(link_with: archive, include_directories: root, dependencies: needs)}
+endforeach
+
+libvgac = shared_library('vgac', link_whole: archives, dependencies: outside, version: meson.project_version(), install: true)
+import('pkgconfig').generate(
+  name: 'libvgac',
+  filebase: 'libvgac',
+  description: 'Driver for the vgaC VGA capture board',
+  libraries: ['-L${libdir}', '-lvgac'],
+)

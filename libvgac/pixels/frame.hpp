@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+namespace vgac {
+
+/// Kernels may read, and write, this far past the end of any row that they are given.
+constexpr int kRowSlack = 64;
+
+/// Three planes of bytes: red, green and blue. The planes of one row lie together.
+class Planes {
+ public:
+  Planes(int width, int height, uint8_t fill = 0)
+      : width_(width), height_(height), stride_((width + 2 * kRowSlack - 1) / kRowSlack * kRowSlack),
+        bytes_(row_bytes() * height, fill) {}
+
+  [[nodiscard]] int width() const { return width_; }
+  [[nodiscard]] int height() const { return height_; }
+  [[nodiscard]] size_t row_bytes() const { return 3 * stride_; }
+  [[nodiscard]] uint8_t* row(int y, int channel) { return bytes_.data() + row_bytes() * y + stride_ * channel; }
+  [[nodiscard]] const uint8_t* row(int y, int channel) const { return bytes_.data() + row_bytes() * y + stride_ * channel; }
+
+ private:
+  int width_;
+  int height_;
+  size_t stride_;
+  std::vector<uint8_t> bytes_;
+};
+
+/// A picture whose rows carry stamps, so that each stage can skip the rows it has seen.
+struct Frame {
+  /// Black.
+  Frame(int width, int height);
+
+  [[nodiscard]] int width() const { return pixels.width(); }
+  [[nodiscard]] int height() const { return pixels.height(); }
+  /// To be called after any change to a row.
+  void touch(int y);
+  /// Copies the rows that differ from those of a frame of the same size.
+  void catch_up_with(const Frame& newer);
+
+  Planes pixels;
+  /// No two contents share a stamp, within a process.
+  std::vector<uint64_t> stamps;
+  /// Width over height as a monitor shows it.
+  double aspect;
+};
+
+}  // namespace vgac

@@ -1,0 +1,136 @@
+#include "libvgac/pixels/scaler.hpp"
+
+#include <cmath>
+#include <cstring>
+#include <utility>
+
+namespace vgac {
+namespace {
+
+YuvWeights weights_of(ColourMatrix matrix) {
+  // Each chroma row sums to zero, so that greys have no tint.
+  if (matrix == ColourMatrix::kBt709) return {{{47, 157, 16, 16}, {-26, -86, 112, 128}, {112, -102, -10, 128}}};
+  return {{{66, 129, 25, 16}, {-38, -74, 112, 128}, {112, -94, -18, 128}}};
+}
+
+std::pair<int, int> shown_size(const Frame& frame, const VideoFormat& format) {
+  const int across = format.width / frame.width();
+  const int down = format.height / frame.height();
+  if (format.scaling == Scaling::kInteger && across > 0 && down > 0) {
+    // The largest factor that fits, and for the other direction the one that best keeps the shape.
+    const double tallness = frame.width() / frame.aspect / frame.height();
+    const int x_factor = std::clamp(static_cast<int>(std::lround(down / tallness)), 1, across);
+    const int y_factor = std::clamp(static_cast<int>(std::lround(x_factor * tallness)), 1, down);
+    return {(frame.width() * x_factor + 1) / 2 * 2, frame.height() * y_factor};
+  }
+  return {std::clamp(2 * static_cast<int>(std::lround(format.height * frame.aspect / 2)), 2, format.width),
+          std::clamp(static_cast<int>(std::lround(format.width / frame.aspect)), 1, format.height)};
+}
+
+}  // namespace
+
+Scaler::Scaler(const VideoFormat& format, const Kernels& kernels)
+    : format_(format), kernels_(kernels), weights_(weights_of(format.matrix)), yuyv_(format.frame_bytes()) {}
+
+std::vector<Scaler::Coverage> Scaler::cover(int sources, int outputs) {
+  std::vector<Coverage> coverage(outputs);
+  for (long output = 0; output < outputs; ++output) {
+    // In units of 1/outputs of a source. Rounding the running total keeps the weights' sum at 256.
+    const long begin = output * sources;
+    const long end = begin + sources;
+    coverage[output].first = static_cast<int>(begin / outputs);
+    long given = 0;
+    for (long source = begin / outputs; source * outputs < end; ++source) {
+      const long total = ((std::min(end, (source + 1) * outputs) - begin) * 256 + sources / 2) / sources;
+      coverage[output].weights.push_back(static_cast<uint16_t>(total - given));
+      given = total;
+    }
+  }
+  return coverage;
+}
+
+Scaler::TapPlan Scaler::plan_taps(int sources, int outputs) {
+  const std::vector<Coverage> coverage = cover(sources, outputs);
+  std::vector<std::vector<Tap>> blocks((outputs + 7) / 8);
+  Tap unused{};
+  for (size_t lane = 0; lane < 8; ++lane) unused.picks[2 * lane + 1] = 0x80;
+  TapPlan plan;
+  for (size_t output = 0; output < coverage.size(); ++output) {
+    std::vector<Tap>& block = blocks[output / 8];
+    const size_t lane = output % 8;
+    auto source = static_cast<uint32_t>(coverage[output].first);
+    for (const uint16_t weight : coverage[output].weights) {
+      auto tap = std::ranges::find_if(block, [&](const Tap& open) { return open.weights[lane] == 0 && source - open.window < 16; });
+      if (tap == block.end()) {
+        tap = block.insert(tap, unused);
+        tap->window = static_cast<uint32_t>(coverage[output].first);
+        if (source - tap->window >= 16) tap->window = source;
+      }
+      tap->picks[2 * lane] = static_cast<uint8_t>(source++ - tap->window);
+      tap->weights[lane] = weight;
+    }
+    plan.depth = std::max(plan.depth, block.size());
+  }
+  for (std::vector<Tap>& block : blocks) {
+    block.resize(plan.depth, unused);
+    plan.taps.insert(plan.taps.end(), block.begin(), block.end());
+  }
+  return plan;
+}
+
+void Scaler::lay_out(const Frame& frame) {
+  source_width_ = frame.width();
+  source_aspect_ = frame.aspect;
+  stamps_.assign(frame.height(), 0);
+  const auto [width, height] = shown_size(frame, format_);
+  const int left = (format_.width - width) / 4 * 2;
+  const int top = (format_.height - height) / 2;
+  columns_ = {left, left + width};
+  rows_ = {top, top + height};
+  luma_taps_ = plan_taps(frame.width(), width);
+  chroma_taps_ = plan_taps(frame.width(), width / 2);
+  row_coverage_ = cover(frame.height(), height);
+  source_yuv_ = Planes(frame.width(), 1);
+  scaled_yuv_ = Planes(width, 1);
+  recent_rows_.assign(frame.height() / height + 2, std::vector<uint8_t>(2 * width + kRowSlack));
+  for (size_t i = 0; i < yuyv_.size(); ++i) yuyv_[i] = i % 2 == 0 ? 16 : 128;
+}
+
+const uint8_t* Scaler::scaled_row(const Frame& frame, int y) {
+  const size_t slot = y % recent_rows_.size();
+  uint8_t* row = recent_rows_[slot].data();
+  if (std::exchange(recent_numbers_[slot], y) == y) return row;
+  const auto planes = [](auto& image, int number) { return std::array{image.row(number, 0), image.row(number, 1), image.row(number, 2)}; };
+  const auto source = planes(source_yuv_, 0);
+  const auto scaled = planes(scaled_yuv_, 0);
+  const auto width = static_cast<size_t>(columns_.size());
+  kernels_.to_yuv(planes(frame.pixels, y), weights_, frame.width(), source);
+  kernels_.resample(source[0], luma_taps_.taps.data(), luma_taps_.depth, width, scaled[0]);
+  for (const int plane : {1, 2}) kernels_.resample(source[plane], chroma_taps_.taps.data(), chroma_taps_.depth, width / 2, scaled[plane]);
+  kernels_.to_yuyv({scaled[0], scaled[1], scaled[2]}, width / 2, row);
+  return row;
+}
+
+bool Scaler::draw(const Frame& frame) {
+  if (frame.width() != source_width_ || frame.stamps.size() != stamps_.size() || frame.aspect != source_aspect_) lay_out(frame);
+  if (frame.stamps == stamps_) return false;
+  recent_numbers_.assign(recent_rows_.size(), -1);
+  const size_t bytes = size_t{2} * columns_.size();
+  for (int y = 0; y < rows_.size(); ++y) {
+    const auto& [first, weights] = row_coverage_[y];
+    const int end = first + static_cast<int>(weights.size());
+    if (std::equal(stamps_.begin() + first, stamps_.begin() + end, frame.stamps.begin() + first)) continue;
+    blended_rows_.clear();
+    for (int source = first; source < end; ++source) blended_rows_.push_back(scaled_row(frame, source));
+    uint8_t* target = yuyv_.data() + (static_cast<size_t>(rows_.begin + y) * format_.width + columns_.begin) * 2;
+    if (weights.size() == 1) {
+      std::memcpy(target, blended_rows_[0], bytes);
+    } else {
+      kernels_.blend(blended_rows_, weights.data(), bytes, target);
+    }
+  }
+  stamps_ = frame.stamps;
+  return true;
+}
+
+}  // namespace vgac

@@ -1,0 +1,165 @@
+#include <algorithm>
+#include <cstring>
+
+#include "libvgac/pixels/kernels.hpp"
+
+// The byte shuffles need vectors of a known size, 128 bits or more. Rows are too short to gain from 512.
+#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_AVX3 | HWY_AVX3_DL)
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "libvgac/pixels/simd_kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace vgac::HWY_NAMESPACE {
+
+#if HWY_TARGET == HWY_SCALAR
+const Kernels& target_kernels() { return plain_kernels(); }
+#else
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr hn::ScalableTag<uint8_t> kBytes;
+constexpr hn::ScalableTag<uint16_t> kWords;
+constexpr hn::Half<hn::ScalableTag<uint8_t>> kHalfBytes;
+constexpr size_t kLanes = hn::MaxLanes(kBytes);
+
+using Words = hn::Vec<decltype(kWords)>;
+
+HWY_INLINE Words load_widened(const uint8_t* from) { return hn::PromoteTo(kWords, hn::LoadU(kHalfBytes, from)); }
+
+HWY_INLINE void store_high_bytes(Words words, uint8_t* to) {
+  const hn::ScalableTag<int16_t> signed_words;
+  hn::StoreU(hn::DemoteTo(kHalfBytes, hn::BitCast(signed_words, hn::ShiftRight<8>(words))), kHalfBytes, to);
+}
+
+void unpack_1(const uint8_t* packed, size_t count, uint8_t* samples) {
+  for (size_t i = 0; i < count; i += 2 * kLanes) {
+    for (const size_t at : {i, i + kLanes}) hn::StoreU(hn::LoadU(kBytes, packed + at) & hn::Set(kBytes, 7), kBytes, samples + at);
+  }
+}
+
+void unpack_2(const uint8_t* packed, size_t count, uint8_t* samples) {
+  for (size_t i = 0; i < count; i += 2 * kLanes) {
+    for (const size_t at : {i, i + kLanes}) {
+      const auto pairs = load_widened(packed + at / 2);
+      const auto split = (hn::ShiftRight<4>(pairs) | hn::ShiftLeft<8>(pairs)) & hn::Set(kWords, 0x0707);
+      hn::StoreU(hn::BitCast(kBytes, split), kBytes, samples + at);
+    }
+  }
+}
+
+void unpack_8(const uint8_t* packed, size_t count, uint8_t* samples) {
+  const hn::ScalableTag<uint64_t> groups;
+  const auto bit_of_lane = hn::BitCast(kBytes, hn::Set(groups, 0x0102040810204080));
+  const auto first_bytes = hn::ShiftRight<3>(hn::Iota(kBytes, 0));
+  const auto next_bytes = first_bytes + hn::Set(kBytes, kLanes / 8);
+  const auto expand = [&](auto bytes, auto which) HWY_ATTR {
+    return hn::IfThenElseZero(hn::TestBit(hn::TableLookupBytes(bytes, which), bit_of_lane), hn::Set(kBytes, 7));
+  };
+  for (size_t i = 0; i < count; i += 2 * kLanes) {
+    uint64_t bits = 0;
+    std::memcpy(&bits, packed + i / 8, sizeof bits);
+    const auto bytes = hn::BitCast(kBytes, hn::Set(groups, bits));
+    hn::StoreU(expand(bytes, first_bytes), kBytes, samples + i);
+    hn::StoreU(expand(bytes, next_bytes), kBytes, samples + i + kLanes);
+  }
+}
+
+size_t find_conflict(const uint8_t* samples, const uint8_t* ones, const uint8_t* zeros, size_t count) {
+  for (size_t i = 0; i < count; i += kLanes) {
+    const auto seen = hn::LoadU(kBytes, samples + i);
+    const auto conflict = hn::AndNot(seen, hn::LoadU(kBytes, ones + i)) | (seen & hn::LoadU(kBytes, zeros + i));
+    const intptr_t lane = hn::FindFirstTrue(kBytes, hn::Not(conflict == hn::Zero(kBytes)));
+    if (lane >= 0) return std::min(count, i + static_cast<size_t>(lane));
+  }
+  return count;
+}
+
+void to_yuv(std::array<const uint8_t*, 3> rgb, const YuvWeights& weights, size_t count, std::array<uint8_t*, 3> yuv) {
+  for (size_t plane = 0; plane < 3; ++plane) {
+    // The true sum lies within 16 bits, so negative weights may wrap on the way there.
+    const auto red = hn::Set(kWords, static_cast<uint16_t>(weights[plane][0]));
+    const auto green = hn::Set(kWords, static_cast<uint16_t>(weights[plane][1]));
+    const auto blue = hn::Set(kWords, static_cast<uint16_t>(weights[plane][2]));
+    const auto offset = hn::Set(kWords, static_cast<uint16_t>(weights[plane][3] * 256 + 128));
+    for (size_t i = 0; i < count; i += kLanes / 2) {
+      const auto sum = load_widened(rgb[0] + i) * red + load_widened(rgb[1] + i) * green + load_widened(rgb[2] + i) * blue;
+      store_high_bytes(sum + offset, yuv[plane] + i);
+    }
+  }
+}
+
+HWY_INLINE void resample_at_depth(const uint8_t* source, const Tap* taps, size_t depth, size_t count, uint8_t* result) {
+  const hn::Full128<uint8_t> bytes;
+  const hn::Full128<uint16_t> words;
+  const hn::Full128<int16_t> signed_words;
+  const hn::Full64<uint8_t> outputs;
+  for (size_t i = 0; i < count; i += 8) {
+    auto sum = hn::Set(words, 128);
+    for (size_t level = 0; level < depth; ++level, ++taps) {
+      const auto picked = hn::TableLookupBytesOr0(hn::LoadU(bytes, source + taps->window), hn::Load(bytes, taps->picks.data()));
+      sum = sum + hn::BitCast(words, picked) * hn::Load(words, taps->weights.data());
+    }
+    hn::StoreU(hn::DemoteTo(outputs, hn::BitCast(signed_words, hn::ShiftRight<8>(sum))), outputs, result + i);
+  }
+}
+
+void resample(const uint8_t* source, const Tap* taps, size_t depth, size_t count, uint8_t* result) {
+  // A constant depth lets the compiler unroll the usual cases.
+  switch (depth) {
+    case 1: resample_at_depth(source, taps, 1, count, result); break;
+    case 2: resample_at_depth(source, taps, 2, count, result); break;
+    case 3: resample_at_depth(source, taps, 3, count, result); break;
+    default: resample_at_depth(source, taps, depth, count, result);
+  }
+}
+
+void to_yuyv(std::array<const uint8_t*, 3> yuv, size_t count, uint8_t* yuyv) {
+  const hn::ScalableTag<uint32_t> pairs;
+  const hn::Rebind<uint8_t, decltype(pairs)> chroma;
+  for (size_t i = 0; i < count; i += kLanes / 4) {
+    const auto luma = hn::BitCast(pairs, load_widened(yuv[0] + 2 * i));
+    const auto u = hn::ShiftLeft<8>(hn::PromoteTo(pairs, hn::LoadU(chroma, yuv[1] + i)));
+    const auto v = hn::ShiftLeft<24>(hn::PromoteTo(pairs, hn::LoadU(chroma, yuv[2] + i)));
+    hn::StoreU(hn::BitCast(kBytes, luma | u | v), kBytes, yuyv + 4 * i);
+  }
+}
+
+void blend(std::span<const uint8_t* const> rows, const uint16_t* weights, size_t count, uint8_t* result) {
+  if (count < kLanes) {
+    plain_kernels().blend(rows, weights, count, result);
+    return;
+  }
+  const auto low_bytes = hn::Set(kWords, 0x00ff);
+  for (size_t next = 0; next < count; next += kLanes) {
+    const size_t i = std::min(next, count - kLanes);
+    auto even = hn::Set(kWords, 128);
+    auto odd = even;
+    for (size_t row = 0; row < rows.size(); ++row) {
+      const auto both = hn::BitCast(kWords, hn::LoadU(kBytes, rows[row] + i));
+      const auto weight = hn::Set(kWords, weights[row]);
+      even = even + (both & low_bytes) * weight;
+      odd = odd + hn::ShiftRight<8>(both) * weight;
+    }
+    hn::StoreU(hn::BitCast(kBytes, hn::ShiftRight<8>(even) | hn::AndNot(low_bytes, odd)), kBytes, result + i);
+  }
+}
+
+const Kernels& target_kernels() {
+  static constexpr Kernels kKernels{unpack_1, unpack_2, unpack_8, find_conflict, to_yuv, resample, to_yuyv, blend};
+  return kKernels;
+}
+#endif
+
+}  // namespace vgac::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace vgac {
+
+HWY_EXPORT(target_kernels);
+
+const Kernels& simd_kernels() { return HWY_DYNAMIC_DISPATCH(target_kernels)(); }
+
+}  // namespace vgac
+#endif

@@ -1,0 +1,33 @@
+project(
+  'vgac', 'cpp',
+  version: '0.1.0',
+  license: 'MIT',
+  meson_version: '>= 1.0',
+  default_options: ['cpp_std=c++20', 'buildtype=release', 'warning_level=2', 'sysconfdir=/etc'],
+)
+
+cpp = meson.get_compiler('cpp')
+add_project_arguments(
+  '-Wshadow',
+  # Designated initialisers leave the other members at their defaults on purpose.
+  '-Wno-missing-field-initializers',
+  '-DVGAC_VERSION="@0@"'.format(meson.project_version()),
+  language: 'cpp',
+)
+if cpp.get_id() == 'gcc' and cpp.version().version_compare('< 13')
+  # g++ 12 sees overlaps and overflows in the standard library's own string and vector code.
+  add_project_arguments('-Wno-restrict', '-Wno-stringop-overflow', '-Wno-array-bounds', language: 'cpp')
+endif
+
+root = include_directories('.')
+fmt = dependency('fmt')
+json = dependency('nlohmann_json')
+threads = dependency('threads')
+
+subdir('libvgac')
+subdir('image')
+subdir('sim')
+if get_option('tests')
+  subdir('tests')
+  subdir('bench')
+endif

@@ -1,0 +1,10 @@
+sim_needs = [layer['base'], image, json, threads]
+sim = declare_dependency(
+  link_with: static_library(
+    'sim',
+    'analog.cpp', 'builtin_source.cpp', 'cable.cpp', 'faults.cpp', 'fpga.cpp', 'png_source.cpp', 'processor.cpp',
+    'qemu_source.cpp', 'simulator.cpp', 'source.cpp', 'timings.cpp', 'usb_device.cpp', 'variant.cpp',
+    dependencies: sim_needs,
+  ),
+  dependencies: sim_needs,
+)

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+#include "libvgac/base/clock.hpp"
+
+namespace vgac::sim {
+
+enum class BiasCircuit : uint8_t { kRising, kFalling, kNone };
+enum class ShortStyle : uint8_t { kResidue, kStall, kPad, kBare };
+
+/// One way in which a real board might turn out. The defaults are the reference board.
+struct Variant {
+  /// Applies KEY=VALUE. Throws InputError.
+  void set(std::string_view assignment);
+
+  [[nodiscard]] double tick_rate() const { return clock_126 ? 126e6 : 100e6; }
+  [[nodiscard]] int processor_buffer() const { return arm_buffer > 0 ? arm_buffer : buffer; }
+
+  bool clock_126 = true;
+  int buffer = 8192;
+  /// 0: the same as `buffer`.
+  int arm_buffer = 0;
+  bool relays = true;
+  bool known_identity = true;
+  BiasCircuit bias = BiasCircuit::kRising;
+  Duration settle = 2ms;
+  double colour_delay = 5e-9;
+  double ppm = 100;
+  bool big_endian = true;
+  bool counts_from_zero = false;
+  bool lines_from_leading_edge = false;
+  ShortStyle short_style = ShortStyle::kResidue;
+  bool unknown_stalls = true;
+  double link_rate = 1e6;
+  Duration command_cost = 1ms;
+  double copy_seconds_per_byte = 0;
+  uint64_t seed = 1;
+};
+
+}  // namespace vgac::sim

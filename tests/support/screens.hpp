@@ -1,0 +1,37 @@
+#pragma once
+
+#include <filesystem>
+
+#include "sim/source.hpp"
+
+namespace vgac::test {
+
+using image::Image;
+
+/// The recorded screens: VGAC_SCREENS if that is set, else the ones in the source tree.
+std::filesystem::path screens_folder();
+Image screen(const std::string& name);
+/// With the usual timing for its size, unless one is named.
+sim::Scene scene(const Image& picture, std::string_view timing = {}, Duration start = {});
+/// The frames of a recording, the first from time 0 and the rest `delay` later than their names say.
+std::vector<sim::Scene> recording(const std::string& name, Duration delay);
+
+/// Copies of a picture, side by side, to fill another size.
+Image tiled(const Image& picture, int width, int height);
+/// With its outermost pixels white.
+Image framed(Image picture);
+
+enum class Match : uint8_t {
+  /// Each channel within 42.
+  kRight,
+  kIdentical,
+  /// Lit, above 42, in the same channels.
+  kSameChannels,
+  /// Lit in the same pixels, in whatever colour.
+  kReadable,
+};
+
+/// All of them, if the sizes differ. Where the source's margin is black the picture may sit 2 pixels aside.
+long wrong_pixels(const Image& shown, const Image& source, Match match = Match::kRight);
+
+}  // namespace vgac::test
