@@ -8,3 +8,9 @@ sim = declare_dependency(
   ),
   dependencies: sim_needs,
 )
+
+vgac_sim = executable(
+  'vgac-sim', 'main.cpp', 'redirector.cpp',
+  dependencies: [sim, cli11, dependency('libusbredirparser-0.5')],
+  install: true,
+)

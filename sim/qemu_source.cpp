@@ -1,6 +1,5 @@
 #include <fmt/core.h>
 #include <sys/socket.h>
-#include <sys/un.h>
 #include <unistd.h>
 
 #include <atomic>
@@ -20,12 +19,10 @@ namespace {
 /// A connection to QEMU's machine protocol. Its methods throw InputError.
 class Monitor {
  public:
-  explicit Monitor(const std::string& path) : path_(path), socket_(socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0)) {
-    sockaddr_un address{.sun_family = AF_UNIX, .sun_path = {}};
-    path.copy(address.sun_path, sizeof address.sun_path - 1);
+  explicit Monitor(const std::string& path) : path_(path), socket_(connect_to_socket(path)) {
+    if (!socket_) fail(system_reason(errno));
     const timeval patience{.tv_sec = 5, .tv_usec = 0};
     setsockopt(socket_.get(), SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
-    if (connect(socket_.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0) fail(system_reason(errno));
     call({{"execute", "qmp_capabilities"}});
   }
 

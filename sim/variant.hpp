@@ -18,6 +18,8 @@ struct Variant {
   [[nodiscard]] double tick_rate() const { return clock_126 ? 126e6 : 100e6; }
   [[nodiscard]] int processor_buffer() const { return arm_buffer > 0 ? arm_buffer : buffer; }
 
+  bool operator==(const Variant&) const = default;
+
   bool clock_126 = true;
   int buffer = 8192;
   /// 0: the same as `buffer`.

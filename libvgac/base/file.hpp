@@ -24,6 +24,9 @@ class Descriptor {
   int fd_;
 };
 
+/// A stream connection to a Unix socket. On failure it is empty, and errno says why.
+Descriptor connect_to_socket(const std::string& path);
+
 /// The system's text for an errno value, with the cure where there is a usual one.
 std::string system_reason(int error_number);
 

@@ -14,7 +14,8 @@ struct Range {
   [[nodiscard]] constexpr bool contains(int index) const { return index >= begin && index < end; }
   [[nodiscard]] constexpr Range grown(int margin) const { return {begin - margin, end + margin}; }
   [[nodiscard]] constexpr Range within(Range limit) const {
-    return {std::max(begin, limit.begin), std::min(end, limit.end)};
+    const int first = std::min(std::max(begin, limit.begin), limit.end);
+    return {first, std::max(first, std::min(end, limit.end))};
   }
   /// The smallest range that holds both.
   [[nodiscard]] constexpr Range joined(Range other) const {

@@ -46,6 +46,12 @@ void Relays::detach(bool unplugged, Instant now) {
   if (unplugged || !closed_at_) finish(now);
 }
 
+bool Relays::suspend() {
+  const std::scoped_lock lock(mutex_);
+  if (!state_.busy) attached_ = state_.available = false;
+  return !state_.busy;
+}
+
 void Relays::serve(Link& link) {
   std::unique_lock lock(mutex_);
   if (!state_.busy) return;

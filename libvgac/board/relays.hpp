@@ -49,6 +49,8 @@ class Relays {
   void attach(bool has_relays, Instant now);
   /// `unplugged`: the board lost power, which opens its relays.
   void detach(bool unplugged, Instant now);
+  /// Refuses presses until the next attach(); false, and no effect, if one is under way.
+  bool suspend();
   /// Closes or opens a relay if that is due. To be called between any two commands.
   void serve(Link& link);
   /// Refuses further presses and opens a closed relay.

@@ -1,11 +1,17 @@
 #include "libvgac/capture/assembler.hpp"
 
 namespace vgac {
+namespace {
+
+/// Below this pitch, in ticks, a stroke one pixel wide can slip between all the votes.
+constexpr double kPitchThatHidesStrokes = 1.4;
+
+}  // namespace
 
 Assembler::Assembler(const Geometry& geometry, const Ladder& ladder)
     : geometry_(geometry), plan_(geometry), ladder_(ladder), palette_(ladder_),
       picture_(geometry.width, geometry.height, display_aspect(geometry.width, geometry.height), ladder_, palette_),
-      finder_(picture_, ladder_, palette_), line_(geometry.width), changed_at_(geometry.height) {
+      finder_(picture_, ladder_, palette_), line_(geometry.width), rows_(geometry.height), mended_(static_cast<size_t>(geometry.width) * geometry.height) {
   adjust(geometry, false);
 }
 
@@ -15,50 +21,98 @@ void Assembler::adjust(const Geometry& geometry, bool remeasure) {
   plan_ = SamplingPlan(geometry);
   if (plan_.exact || remeasure || plan_.quick_divider != divider_before) ballots_.reset();
   if (!plan_.exact && !ballots_) ballots_.emplace(geometry_, picture_, ladder_, plan_.quick_divider);
-  for (int y = 0; remeasure && y < picture_.height(); ++y) {
-    picture_.forget(y, {0, picture_.width()});
+  if (remeasure) forget_all();
+}
+
+void Assembler::forget_all() {
+  for (int y = 0; y < picture_.height(); ++y) {
+    forget(y, {0, picture_.width()});
+    picture_.start_from_lowest_step(y);
     picture_.review(y);
-    changed_at_[y].reset();
   }
 }
 
 void Assembler::learn_palette() {
-  palette_.learn(picture_.shown(), [this](int y) { return picture_.has_colour(y); });
+  palette_.learn(picture_.shown(), [this](int y) { return !rows_[y].two_toned || picture_.has_colour(y); });
 }
 
 Lattice Assembler::lattice_for(int y) const {
   return plan_.exact.value_or(Lattice{plan_.quick_divider, progress(y) % plan_.quick_divider});
 }
 
+void Assembler::forget(int y, Range columns) {
+  picture_.forget(y, columns);
+  if (ballots_) ballots_->void_votes(y, columns);
+  has_forgotten_ = true;
+}
+
+bool Assembler::may_be_a_miscount() const {
+  constexpr double kPitchThatVotesGetRight = 2.3;
+  return ballots_ && geometry_.pitch < kPitchThatVotesGetRight && !finder_.was_seen_twice() &&
+         (geometry_.pitch < kPitchThatHidesStrokes || !finder_.was_in_flat_spot());
+}
+
+void Assembler::mend(int y, Instant now) {
+  // Votes leave a rare pixel wrong beside an edge. Each gets one more try, and after a while only if it keeps
+  // showing, so that a still screen settles.
+  Row& row = rows_[y];
+  const auto is_mended = [&](int x) { return mended_[static_cast<size_t>(y) * geometry_.width + x]; };
+  if (!picture_.has_colour(y) || std::ranges::all_of(finder_.changed_pixels(), is_mended)) return;
+  constexpr int kPersistent = 5;
+  if (now - row.suspected_at > 4s) row.suspicions = 0;
+  const auto pixels = finder_.changed_pixels();
+  if (row.suspicions == 0) {
+    row.suspected_at = now;
+    row.suspect = *std::ranges::find_if_not(pixels, is_mended);
+  }
+  row.suspicions += static_cast<int>(std::ranges::count(pixels, row.suspect));
+  const bool recent = now - row.changed_at.value_or(now) < (geometry_.pitch < kPitchThatHidesStrokes ? 50s : 25s);
+  if (!recent && row.suspicions < kPersistent) return;
+  if (getenv("D")) printf("%.3f MEND %d\n", to_seconds(now), y); // DEBUG
+  row.suspicions = 0;
+  for (const int x : finder_.changed_pixels()) {
+    if (is_mended(x)) continue;
+    const Range around = Range{x, x + 1}.grown(2).within({0, geometry_.width});
+    std::fill_n(mended_.begin() + static_cast<long>(y) * geometry_.width + around.begin, around.size(), true);
+    forget(y, around);
+  }
+  picture_.review(y);
+}
+
 Range Assembler::find_change(int y, View view, Trust trust, Instant now) {
   const Range span = finder_.examine(y, view, line_, trust);
-  const Instant changed_at = changed_at_[y].value_or(now);
-  changed_at_[y] = changed_at;
+  Row& row = rows_[y];
+  const bool is_first_sight = !row.changed_at;
+  if (is_first_sight) row.changed_at = now;
   if (span.empty()) return span;
-  // Votes leave a rare pixel wrong beside an edge. Such a lone conflict is worth mending for a while, but
-  // must not keep a still screen from settling.
-  const Duration mending_time = geometry_.pitch > 1.4 ? 25s : 50s;
-  const bool lone = ballots_ && geometry_.pitch < 2.3 && finder_.changed_in_the_open() == 0 && finder_.changed_pixels() < 4;
-  if (lone && now - changed_at > mending_time) return {};
-  has_forgotten_ = true;
-  for (const Range run : finder_.changed_runs()) {
-    picture_.forget(y, run);
-    if (ballots_) ballots_->void_votes(y, run);
-  }
-  if (lone) {
-    picture_.review(y);
+  // Below a row that has plainly changed, a faint sign is more of the same character.
+  constexpr int kCharacterRows = 8;
+  const bool near_a_change = last_changed_row_ && y - *last_changed_row_ <= kCharacterRows;
+  const bool faint = may_be_a_miscount();
+  if (faint && !is_first_sight && !near_a_change) {
+    mend(y, now);
     return {};
   }
-  changed_at_[y] = now;
+  if (!faint) last_changed_row_ = y;
+  for (const Range run : finder_.changed_runs()) {
+    forget(y, run);
+    std::fill_n(mended_.begin() + static_cast<long>(y) * geometry_.width + run.begin, run.size(), false);
+  }
+  row.changed_at = now;
   changed_bits_ |= finder_.changed_bits();
   return span;
 }
 
-Area Assembler::take_one_bit(const Strip& strip, const CaptureReply& data, Area area, View view, Glance glance, Instant now) {
-  const Trust trust = glance == Glance::kPatrol ? Trust::kNothing : glance == Glance::kLook ? Trust::kEarlyGuesses : Trust::kAllGuesses;
-  line_.aim(geometry_, area.columns, strip);
+void Assembler::begin_strip(const Strip& strip, Range columns) {
+  line_.aim(geometry_, columns, strip);
   changed_bits_ = 0;
   has_forgotten_ = false;
+  last_changed_row_.reset();
+}
+
+Area Assembler::take_one_bit(const Strip& strip, const CaptureReply& data, Area area, View view, Glance glance, Instant now) {
+  const Trust trust = glance == Glance::kPatrol ? Trust::kNothing : glance == Glance::kLook ? Trust::kEarlyGuesses : Trust::kAllGuesses;
+  begin_strip(strip, area.columns);
   std::optional<ChangeFinder::Paint> paint;
   Area changed;
   for (int y = area.rows.begin; y < area.rows.end; ++y) {
@@ -71,6 +125,13 @@ Area Assembler::take_one_bit(const Strip& strip, const CaptureReply& data, Area 
     if (palette_.is_two_tone() && glance != Glance::kPatrol) {
       paint->always = glance == Glance::kRedraw ? std::optional(palette_.ink_bit(view)) : std::nullopt;
       for (const Range run : finder_.changed_runs()) finder_.repaint(y, run, view, line_, *paint);
+      if (glance == Glance::kRedraw) {
+        if (!ballots_) finder_.repaint_strays(y, view, line_, *paint);
+        // Colours change where one bit does not, and finding that out piecemeal would cost passes.
+        forget(y, area.columns);
+        rows_[y].two_toned = true;
+      }
+      picture_.start_from_lowest_step(y);
     }
     picture_.review(y);
   }
@@ -101,9 +162,7 @@ void Assembler::vote(int y, int step) {
 }
 
 Area Assembler::take_colour(const Strip& strip, const CaptureReply& data, Area area, int step, Instant now) {
-  line_.aim(geometry_, area.columns, strip);
-  changed_bits_ = 0;
-  has_forgotten_ = false;
+  begin_strip(strip, area.columns);
   Area changed;
   for (int y = area.rows.begin; y < area.rows.end; ++y) {
     line_.load(data.line(y - area.rows.begin));
@@ -113,6 +172,7 @@ Area Assembler::take_colour(const Strip& strip, const CaptureReply& data, Area a
     const Range span = find_change(y, {Packing::kTwoPerByte, step}, Trust::kNothing, now);
     if (!span.empty()) changed = {changed.rows.joined({y, y + 1}), changed.columns.joined(span)};
     if (useful) vote(y, step);
+    rows_[y].two_toned &= !useful;
     if (useful || !span.empty()) picture_.review(y);
   }
   return changed;

@@ -34,6 +34,7 @@ class Assembler {
   [[nodiscard]] bool has_forgotten() const { return has_forgotten_; }
 
   void adjust(const Geometry& geometry, bool remeasure);
+  void forget_all();
   void learn_palette();
 
   [[nodiscard]] const Geometry& geometry() const { return geometry_; }
@@ -48,6 +49,21 @@ class Assembler {
   [[nodiscard]] Lattice lattice_for(int y) const;
 
  private:
+  struct Row {
+    /// When it last changed beyond doubt.
+    std::optional<Instant> changed_at;
+    Instant suspected_at;
+    /// A column that has shown a conflict, and how often since then.
+    int suspect = 0;
+    int suspicions = 0;
+    /// It shows one-bit guesses and nothing of its own colours.
+    bool two_toned = true;
+  };
+
+  void begin_strip(const Strip& strip, Range columns);
+  void forget(int y, Range columns);
+  [[nodiscard]] bool may_be_a_miscount() const;
+  void mend(int y, Instant now);
   /// Forgets what has changed in the row, and returns its span.
   Range find_change(int y, View view, Trust trust, Instant now);
   void vote(int y, int step);
@@ -60,8 +76,9 @@ class Assembler {
   ChangeFinder finder_;
   SampleMap line_;
   std::optional<BallotBox> ballots_;
-  /// When each row last changed beyond doubt.
-  std::vector<std::optional<Instant>> changed_at_;
+  std::vector<Row> rows_;
+  std::vector<bool> mended_;
+  std::optional<int> last_changed_row_;
   uint8_t changed_bits_ = 0;
   bool has_forgotten_ = false;
 };

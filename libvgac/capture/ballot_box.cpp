@@ -70,7 +70,7 @@ void BallotBox::add(int y, int step, const SampleMap& line) {
 
 void BallotBox::void_votes(int y, Range columns) {
   const Range ticks = Range{static_cast<int>(boundary(columns.begin)) - first_tick_, static_cast<int>(boundary(columns.end)) + 1 - first_tick_}.within({0, ticks_});
-  std::ranges::fill(tallies(y).subspan(std::min(ticks.begin, ticks_), ticks.size()), 0);
+  std::ranges::fill(tallies(y).subspan(ticks.begin, ticks.size()), 0);
 }
 
 bool BallotBox::has_all_votes(int y, int x) const {

@@ -58,7 +58,7 @@ BiasProbe::Light BiasProbe::light_in(const CaptureReply& reply, Range lines) {
 
 BiasProbe::Light BiasProbe::light_at(uint8_t bias) {
   Light total;
-  std::vector<int>& by_line = line_light_[bias == 0 ? 0 : 1];
+  std::vector<Light>& by_line = line_light_[bias == 0 ? 0 : 1];
   by_line.clear();
   for (Strip strip : strips_) {
     strip.setting.bias = bias;
@@ -66,7 +66,7 @@ BiasProbe::Light BiasProbe::light_at(uint8_t bias) {
     for (int line = 0; line < strip.window.lines; ++line) {
       const Light light = light_in(reply, {line, line + 1});
       total = {total.samples + light.samples, total.edges + light.edges};
-      by_line.push_back(light.samples);
+      by_line.push_back(light);
     }
   }
   return total;
@@ -100,20 +100,21 @@ std::optional<Duration> BiasProbe::time_to_cross(Strip strip, uint8_t from, uint
 
 std::optional<Duration> BiasProbe::settle() {
   // The line on which most goes dark. Strokes that merely get thinner do not count: they have no one moment.
-  constexpr int kLeastChange = 24;
+  constexpr int kLeastChange = 8;
   int most = 0;
   Strip best;
   std::array<int, 2> light{};
   size_t index = 0;
   for (const Strip& strip : strips_) {
     for (int line = 0; line < strip.window.lines; ++line, ++index) {
-      const auto [least, greatest] = std::minmax(line_light_[0][index], line_light_[1][index]);
-      if (greatest - least <= std::max({most, kLeastChange, greatest / 2})) continue;
-      most = greatest - least;
+      const auto [least, greatest] = std::minmax(line_light_[0][index].samples, line_light_[1][index].samples);
+      const int beyond_thinning = greatest - least - std::max(line_light_[0][index].edges, line_light_[1][index].edges) * 2 / 3;
+      if (beyond_thinning <= std::max(most, kLeastChange)) continue;
+      most = beyond_thinning;
       best = strip;
       best.window.first_line += line;
       best.window.lines = 1;
-      light = {line_light_[0][index], line_light_[1][index]};
+      light = {line_light_[0][index].samples, line_light_[1][index].samples};
     }
   }
   if (most == 0) return std::nullopt;

@@ -31,8 +31,8 @@ class BiasProbe {
 
   CaptureUnit& unit_;
   std::vector<Strip> strips_;
-  /// Lit samples in each line of the strips, at BIAS 0 and 255.
-  std::array<std::vector<int>, 2> line_light_;
+  /// For each line of the strips, at BIAS 0 and 255.
+  std::array<std::vector<Light>, 2> line_light_;
 };
 
 }  // namespace vgac

@@ -32,6 +32,7 @@ void expect_from_guesses(const uint8_t* __restrict lowest, const uint8_t* __rest
 
 ChangeFinder::ChangeFinder(Picture& picture, const Ladder& ladder, const Palette& palette)
     : picture_(picture), ladder_(ladder), palette_(palette), ones_(picture.width() + 2 * kMargin + kRowSlack), zeros_(ones_.size()) {
+  pixels_.reserve(picture.width());
   runs_.reserve(picture.width() / kSurroundings + 1);
 }
 
@@ -74,7 +75,9 @@ Range ChangeFinder::examine(int y, View view, const SampleMap& line, Trust trust
   const Range columns = line.columns();
   expect(y, view, columns, trust);
   runs_.clear();
-  changed_pixels_ = changed_in_the_open_ = changed_bits_ = 0;
+  changed_bits_ = 0;
+  pixels_.clear();
+  seen_twice_ = in_flat_spot_ = false;
   const Kernels& kernels = simd_kernels();
   const uint8_t* seen = line.nearest();
   Range span;
@@ -86,12 +89,20 @@ Range ChangeFinder::examine(int y, View view, const SampleMap& line, Trust trust
     if (const auto other = bits == 0 ? line.second_opinion(x) : std::nullopt) bits = conflict(seen[x], x) & conflict(*other, x);
     if (bits == 0) continue;
     changed_bits_ |= bits;
-    ++changed_pixels_;
-    changed_in_the_open_ += conflict_with_all(seen[x], reach.grown(2)) != 0 ? 1 : 0;
+    const bool follows_another = !span.empty() && x - span.end < 2 && line.sample_of(x) != line.sample_of(span.end - 1);
+    seen_twice_ = seen_twice_ || (follows_another && conflict_with_all(seen[x], reach.grown(1)) != 0);
+    in_flat_spot_ = in_flat_spot_ || (picture_.has_colour(y) && conflict_with_all(seen[x], reach.grown(2)) != 0);
+    pixels_.push_back(x);
     span.include(x);
     const Range run = Range{x, x + 1}.grown(kSurroundings).within({0, picture_.width()});
     if (runs_.empty() || runs_.back().end < run.begin) runs_.push_back(run);
     runs_.back().end = run.end;
+  }
+}
+
+void ChangeFinder::repaint_strays(int y, View view, const SampleMap& line, const Paint& paint) {
+  for (int x = line.columns().begin; x < line.columns().end; ++x) {
+    if (conflict(line.nearest()[x], x) != 0) repaint(y, {x, x + 1}, view, line, paint);
   }
 }
 

@@ -22,9 +22,11 @@ class ChangeFinder {
   /// Returns the span of the changed pixels, whose surroundings changed_runs() then lists.
   Range examine(int y, View view, const SampleMap& line, Trust trust);
   [[nodiscard]] std::span<const Range> changed_runs() const { return runs_; }
-  /// The number of changed pixels, and of those among them in a spot that was flat.
-  [[nodiscard]] int changed_pixels() const { return changed_pixels_; }
-  [[nodiscard]] int changed_in_the_open() const { return changed_in_the_open_; }
+  [[nodiscard]] std::span<const int> changed_pixels() const { return pixels_; }
+  /// Signs that the change is more than a pixel that votes got wrong: two samples side by side show it, or
+  /// one does in a spot that was known to be flat.
+  [[nodiscard]] bool was_seen_twice() const { return seen_twice_; }
+  [[nodiscard]] bool was_in_flat_spot() const { return in_flat_spot_; }
   /// The 0grb bits in which the line differed.
   [[nodiscard]] uint8_t changed_bits() const { return changed_bits_; }
 
@@ -35,6 +37,8 @@ class ChangeFinder {
   };
   /// Shows a one-bit line's likeliest colours in these columns.
   void repaint(int y, Range columns, View view, const SampleMap& line, const Paint& paint);
+  /// Also believes the samples that jitter could explain, as is best in a row that has changed anyway.
+  void repaint_strays(int y, View view, const SampleMap& line, const Paint& paint);
 
  private:
   /// Pixels beyond each end, which a sample may reach.
@@ -53,8 +57,9 @@ class ChangeFinder {
   std::vector<uint8_t> ones_;
   std::vector<uint8_t> zeros_;
   std::vector<Range> runs_;
-  int changed_pixels_ = 0;
-  int changed_in_the_open_ = 0;
+  std::vector<int> pixels_;
+  bool seen_twice_ = false;
+  bool in_flat_spot_ = false;
   uint8_t changed_bits_ = 0;
 };
 

@@ -48,8 +48,8 @@ Area HotSpots::window_of(const Spot& spot) const {
   constexpr int kAhead = 64;
   // After much output the prompt is at the bottom of it.
   const bool tall = spot.area.rows.size() > 2 * kTextRows;
-  const Range rows = tall ? Range{spot.area.rows.end - 2 * kTextRows, spot.area.rows.end + 4}
-                          : Range{std::min(spot.area.rows.begin, spot.area.rows.end - kTextRows), spot.area.rows.end + kTextRows};
+  if (tall) return {Range{spot.area.rows.end - 2 * kTextRows, spot.area.rows.end + 4}.within({0, height_}), {0, width_}};
+  const Range rows{std::min(spot.area.rows.begin, spot.area.rows.end - kTextRows), spot.area.rows.end + kTextRows};
   return {rows.within({0, height_}), Range{spot.area.columns.begin - kBehind, spot.area.columns.end + kAhead}.within({0, width_})};
 }
 

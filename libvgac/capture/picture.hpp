@@ -42,6 +42,8 @@ class Picture {
   void measure(int y, Range columns, int step, const uint8_t* bits);
   /// Shows what the bits suggest, but learns nothing from them.
   void guess(int y, Range columns, int step, const uint8_t* bits);
+  /// Rows that changed together then want the same steps, and share their captures.
+  void start_from_lowest_step(int y) { rows_[y].last_coarse_rank = -1; }
   /// Works out the row's need. To be called after forget() and measure().
   void review(int y);
 

@@ -14,8 +14,8 @@ constexpr int kTallRows = 34;
 constexpr int kTextRows = 16;
 /// However the screen moves, colour gets its turn after this long.
 constexpr Duration kColourDeadline = 700ms;
-/// A command costs as much as this many bytes, so shorter gaps between wanted rows are captured too.
-constexpr int kBytesWorthACommand = 1200;
+/// A command and its wait for the beam cost as much as this many bytes, so shorter gaps between wanted rows are captured too.
+constexpr int kBytesWorthACommand = 2500;
 
 }  // namespace
 
@@ -96,27 +96,46 @@ Area Planner::colour_area_from(int y) const {
   return area;
 }
 
-std::optional<Planner::Job> Planner::colour_job(const Forecast& forecast, Work work) const {
+int Planner::step_for(Work work) {
+  // All rows take one step before any takes the next, because each change of bias costs milliseconds.
   const Picture& picture = assembler_.picture();
+  uint32_t wanted = 0;
+  for (int y = 0; y < all_rows().end; ++y) {
+    const bool waits = !rows_[y].measuring || assembler_.progress(y) > 0;
+    if (waits && wants_colour(y, work)) wanted |= 1U << picture.need(y).step;
+  }
+  if (wanted == 0) return -1;
+  const auto order = assembler_.ladder().order();
+  size_t& rank = rank_in_hand_[work];
+  while ((wanted >> order[rank] & 1) == 0) rank = (rank + 1) % order.size();
+  return order[rank];
+}
+
+bool Planner::wants_colour(int y, Work work) const {
+  const Picture& picture = assembler_.picture();
+  return picture.need(y).step >= 0 && picture.has_colour(y) == (work == kRefine) && (is_presentable() || rows_[y].unseen);
+}
+
+std::optional<Planner::Job> Planner::colour_job(const Forecast& forecast, Work work) {
+  const int step = step_for(work);
   Cheapest cheapest(forecast);
   std::optional<Job> best;
-  for (int y = 0; y < all_rows().end; ++y) {
-    const Need& need = picture.need(y);
-    if (need.step < 0 || rows_[y].measuring || picture.has_colour(y) != (work == kRefine)) continue;
-    if (!is_presentable() && !rows_[y].unseen) continue;
-    const Job job = make_job(work, colour_area_from(y), {Packing::kTwoPerByte, need.step}, assembler_.lattice_for(y));
-    // The whole screen advances together, as far as the beam lets that be cheap.
-    const int stage = need.confirming ? Ladder::kMostSteps : assembler_.ladder().rank(need.step);
-    const Duration behind = stage * (forecast.settle + 2 * forecast.speed.command) + assembler_.progress(y) * 300us;
-    if (cheapest.offer(job.strip, behind)) best = job;
+  for (int y = 0; y < all_rows().end && step >= 0; ++y) {
+    if (assembler_.picture().need(y).step != step || rows_[y].measuring || !wants_colour(y, work)) continue;
+    const Job job = make_job(work, colour_area_from(y), {Packing::kTwoPerByte, step}, assembler_.lattice_for(y));
+    // A row that keeps changing must not take the turn of those that have waited.
+    const bool just_served = forecast.now - rows_[y].measured_at < 100ms && assembler_.progress(y) == 0;
+    const Duration handicap = (just_served ? 2ms : 0ms) + assembler_.progress(y) * 200us - forecast.speed.transfer(job.strip.bytes()) / 8;
+    if (cheapest.offer(job.strip, handicap)) best = job;
     y = job.area.rows.end - 1;
   }
   return best;
 }
 
 std::optional<Planner::Job> Planner::watch_job(const Forecast& forecast) {
-  const auto [spot, overdue] = hot_spots_.most_overdue(forecast.now, rows_without_colour_ > 4 * kTextRows);
-  if (spot == nullptr) return std::nullopt;
+  const auto [spot, overdue] = hot_spots_.most_overdue(forecast.now, is_busy());
+  // A moving photograph is best served by colour strips alone.
+  if (spot == nullptr || (is_busy() && !assembler_.palette().is_two_tone())) return std::nullopt;
   // If the clearest view missed this spot's change, the view that saw it takes every other turn.
   const View view = spot->watches % 2 == 1 ? spot->view : look_view();
   const int divider = assembler_.plan().quick_divider;
@@ -124,6 +143,7 @@ std::optional<Planner::Job> Planner::watch_job(const Forecast& forecast) {
   Area area = hot_spots_.window_of(*spot);
   area.rows.begin = std::max(area.rows.begin, area.rows.end - std::max(1, rows_that_fit(area.columns, lattice, view.packing)));
   Job job = make_job(kWatch, area, view, lattice);
+  if (area.columns == all_columns() && forecast.now - redrawn_at_ < 1500ms) job.glance = Glance::kRedraw;
   if (view != look_view()) job.glance = Glance::kPatrol;
   // Other work fills in until the beam is nearly there, unless the watch is late already.
   const Duration unavoidable = 2 * forecast.speed.command + std::max<Duration>(forecast.settle - 6ms, 0s);
@@ -131,6 +151,20 @@ std::optional<Planner::Job> Planner::watch_job(const Forecast& forecast) {
   spot->watched_at = forecast.now;
   ++spot->watches;
   return job;
+}
+
+Planner::Job Planner::escort_job(const Forecast& forecast, const Job& watch) const {
+  // A watch's data comes with the next command. If that arms only a few rows at the same setting, nothing
+  // stands between a scroll that the watch finds and the redraw.
+  constexpr int kRows = 6;
+  Cheapest cheapest(forecast);
+  Job best;
+  for (int y = 0; y < all_rows().end; y += 4 * kRows) {
+    const Job job = make_job(kWatch, {Range{y, y + kRows}.within(all_rows()), all_columns()}, watch.view, {watch.strip.setting.divider, 0});
+    if (cheapest.offer(job.strip)) best = job;
+  }
+  best.glance = watch.glance;
+  return best;
 }
 
 Planner::Job Planner::shared_job(const Forecast& forecast) {
@@ -142,7 +176,7 @@ Planner::Job Planner::shared_job(const Forecast& forecast) {
   const size_t chosen = std::ranges::min({kRepair, kRefine, kPatrol}, {}, turn);
   const Job job = offers[chosen].value_or(Job{});
   const Duration floor = used_[chosen];
-  used_[chosen] += std::chrono::duration_cast<Duration>(forecast.cost(job.strip) / kWeights[chosen]);
+  used_[chosen] += std::chrono::duration_cast<Duration>(forecast.cost(job.strip) / (kWeights[chosen] * (chosen == kRepair && is_busy() ? 4 : 1)));
   // Work that had nothing to do saves up no claim.
   constexpr Duration kLongestLead = 150ms;
   for (size_t work = 0; work < used_.size(); ++work) {
@@ -162,6 +196,7 @@ Planner::Job Planner::choose(const Forecast& forecast) {
     if (forecast.now - colour_owed_since_ > kColourDeadline && redraws_in_a_row_ > 1) colour_credit_ += forecast.cost(job->strip) / 2;
     return *job;
   }
+  if (const Job& last = jobs_[1 - ticket_]; last.work == kWatch && last.area.rows.size() > kTextRows && tall_before_) return escort_job(forecast, last);
   if (const auto job = watch_job(forecast)) return *job;
   return shared_job(forecast);
 }
@@ -172,7 +207,10 @@ Strip Planner::next(const Forecast& forecast) {
   job.strip.ticket = ticket_;
   if (job.work == kLook) look_at(job.area.rows, false);
   for (int y = job.area.rows.begin; y < job.area.rows.end; ++y) {
-    if (job.view.in_colour()) rows_[y].measuring = true;
+    if (job.view.in_colour()) {
+      rows_[y].measuring = true;
+      rows_[y].measured_at = forecast.now;
+    }
     if (job.work == kPatrol) rows_[y].to_patrol = false;
   }
   if (job.work == kPatrol && std::ranges::none_of(rows_, &Row::to_patrol)) {
@@ -205,40 +243,45 @@ Edit Planner::absorb(const CapturedStrip& captured, Instant now) {
   const uint64_t edits_before = assembler_.picture().edits();
   const Area changed = job.view.in_colour() ? assembler_.take_colour(job.strip, *captured.data, area, job.view.step, now)
                                             : assembler_.take_one_bit(job.strip, *captured.data, area, job.view, job.glance, now);
+  if (getenv("D")) printf("%.4f w%d rows %d-%d cols %d-%d pk%d st%d div%d changed r%d-%d c%d-%d\n", to_seconds(now), job.work, area.rows.begin, area.rows.end, area.columns.begin, area.columns.end, (int)job.view.packing, job.view.step, job.strip.setting.divider, changed.rows.begin, changed.rows.end, changed.columns.begin, changed.columns.end); // DEBUG
   if (!changed.rows.empty() && is_presentable()) react_to(job, changed, now);
   if (job.work == kLook || job.work == kRepair) mark_seen(area.rows);
   if (redrawing_ && job.work == kLook && rows_to_look_at_ == 0 && (&job == &jobs_[ticket_] || jobs_[ticket_].work != kLook)) {
     redrawing_ = false;
     redrawn_at_ = now;
     ++redraws_;
+    // Most of the screen is new, so the rows that look the same in one bit probably are new too.
+    if (rows_without_colour_ > all_rows().size() / 2) assembler_.forget_all();
   }
   if (!settled_ || !changed.rows.empty() || assembler_.picture().edits() != edits_at_learning_ || assembler_.has_forgotten()) keep_house(now);
   if (assembler_.picture().edits() == edits_before) return Edit::kNone;
-  return !changed.rows.empty() || (job.work == kRepair && now - event_at_ < 3s && changes_ > 0) ? Edit::kChange : Edit::kPolish;
+  return !changed.rows.empty() || (job.work == kRepair && now - changed_at_ < 3s && changes_ > 0) ? Edit::kChange : Edit::kPolish;
 }
 
 void Planner::react_to(const Job& job, Area changed, Instant now) {
   ++changes_;
+  // While a large repair goes on, what other views turn up is more of the same change.
+  if (is_busy() && job.work != kLook && job.work != kWatch && now - redrawn_at_ < 2s) return;
   View view = job.view;
   if (view.in_colour()) {
     const uint8_t bits = assembler_.changed_bits();
     view.packing = (bits & kChannelBits[1]) != 0 ? Packing::kGreen : (bits & kChannelBits[0]) != 0 ? Packing::kRed : Packing::kBlue;
   }
   hot_spots_.note_change(changed, view, now);
-  const bool same_event = now - event_at_ < 60ms && !event_rows_.grown(2 * kTextRows).within(changed.rows).empty();
-  event_rows_ = same_event ? event_rows_.joined(changed.rows) : changed.rows;
-  event_at_ = now;
+  changed_at_ = now;
+  for (int y = changed.rows.begin; y < changed.rows.end; ++y) rows_[y].changed_at = now;
   if (redrawing_ || !assembler_.palette().is_two_tone()) return;
 
   // A strip can straddle the moment of the change, so only the rows from the first changed one are fresh.
-  const bool whole_rows = job.glance != Glance::kPatrol && !job.view.in_colour() && job.area.columns == all_columns();
+  const bool whole_rows = job.glance == Glance::kRedraw && !job.view.in_colour();
   const Range fresh = whole_rows ? Range{changed.rows.begin, job.area.rows.end} : Range{};
   const bool fills_watch = job.work == kWatch && changed.rows.size() > kTextRows + 4 && tall_before_;
-  if (event_rows_.size() > kTallRows || fills_watch) {
+  const auto just_changed = [&](const Row& row) { return row.changed_at && now - *row.changed_at < 70ms; };
+  if (fills_watch || std::ranges::count_if(rows_, just_changed) > kTallRows) {
     begin_redraw(fresh, now);
     return;
   }
-  tall_before_ = false;
+  if (now - redrawn_at_ > 1500ms) tall_before_ = false;
   if (job.work == kLook) {
     // Follow a change that runs off the strip.
     if (changed.rows.begin - kTextRows / 2 < job.area.rows.begin) look_at({job.area.rows.begin - kTextRows, job.area.rows.begin}, true);
@@ -254,6 +297,7 @@ void Planner::begin_redraw(Range already_fresh, Instant now) {
   redraws_in_a_row_ = back_to_back ? redraws_in_a_row_ + 1 : 1;
   if (back_to_back) look_turn_ = 4 - look_turn_;
   redrawing_ = true;
+  rank_in_hand_ = {};
   tall_before_ = true;
   ++large_changes_;
   look_at(all_rows(), true);
@@ -264,16 +308,13 @@ void Planner::keep_house(Instant now) {
   Picture& picture = assembler_.picture();
   int rows_open = 0;
   int rows_wanting = 0;
-  rows_without_colour_ = 0;
+  if (std::exchange(rows_without_colour_, 0) == 0) colour_owed_since_ = now;
   for (int y = 0; y < all_rows().end; ++y) {
     rows_wanting += picture.need(y).step >= 0 ? 1 : 0;
     rows_open += picture.need(y).confirming ? 0 : 1;
     rows_without_colour_ += picture.has_colour(y) ? 0 : 1;
   }
-  if (rows_without_colour_ == 0) {
-    colour_owed_since_ = now;
-    colour_credit_ = {};
-  }
+  if (rows_without_colour_ == 0) colour_credit_ = {};
   // A blinking cursor keeps a few rows open for ever, and must not hold up the rest.
   if (picture.may_be_speckled() && rows_open <= kTextRows && now - flattened_at_ > (rows_open == 0 ? 300ms : 2s)) {
     picture.flatten();

@@ -43,18 +43,25 @@ class Planner final : public Strategy {
     bool unseen = true;
     /// A colour strip with this row is in flight.
     bool measuring = false;
+    Instant measured_at;
+    std::optional<Instant> changed_at;
   };
 
   [[nodiscard]] Range all_rows() const { return {0, static_cast<int>(rows_.size())}; }
   [[nodiscard]] Range all_columns() const { return {0, assembler_.geometry().width}; }
+  /// A large repair is waiting.
+  [[nodiscard]] bool is_busy() const { return rows_without_colour_ > 64; }
   [[nodiscard]] View look_view() const;
   [[nodiscard]] View patrol_view() const;
   [[nodiscard]] Job make_job(Work work, Area area, View view, Lattice lattice) const;
   [[nodiscard]] int rows_that_fit(Range columns, Lattice lattice, Packing packing) const;
   [[nodiscard]] std::optional<Job> one_bit_job(const Forecast& forecast, Work work) const;
-  [[nodiscard]] std::optional<Job> colour_job(const Forecast& forecast, Work work) const;
+  [[nodiscard]] bool wants_colour(int y, Work work) const;
+  int step_for(Work work);
+  std::optional<Job> colour_job(const Forecast& forecast, Work work);
   [[nodiscard]] Area colour_area_from(int y) const;
   std::optional<Job> watch_job(const Forecast& forecast);
+  [[nodiscard]] Job escort_job(const Forecast& forecast, const Job& watch) const;
   Job shared_job(const Forecast& forecast);
   Job choose(const Forecast& forecast);
 
@@ -86,9 +93,9 @@ class Planner final : public Strategy {
   /// The change before this one was tall.
   bool tall_before_ = false;
   int look_turn_ = 1;
-  /// The rows of the latest change, as far as it has been found.
-  Range event_rows_;
-  Instant event_at_;
+  Instant changed_at_;
+  /// The place in the ladder's order that repair, and refinement, have reached.
+  std::array<size_t, 2> rank_in_hand_{};
 
   int rows_without_colour_ = 0;
   /// Since when rows have gone without colour, and the link time now promised to it.

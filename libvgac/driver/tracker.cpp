@@ -126,6 +126,7 @@ void Tracker::lock_on() {
 }
 
 void Tracker::start_strategy(const Geometry& geometry) {
+  if (getenv("D")) printf("%.3f START %s %dx%d phase %.2f err %.2f meas %d prov %d\n", to_seconds(now()), geometry.timing.name.c_str(), geometry.width, geometry.height, geometry.phase_ns(), geometry.error / geometry.ticks_in(1), geometry.measured, geometry.provisional); // DEBUG
   if (in_flight_ == Owner::kStrategy) in_flight_ = Owner::kNobody;
   Lock lock{facts_.sync, geometry, connection_.profile.bias, fixed_bias_for(connection_, settings_, geometry), connection_.profile.buffer_bytes, nullptr};
   const Geometry used = overridden(geometry, settings_.modes.override_for(geometry.timing.name), facts_);
@@ -184,6 +185,7 @@ void Tracker::refit() {
   update_facts();
   Geometry& present = lock_->geometry;
   const Geometry fitted = fit_geometry(survey_.evidence(), facts_, settings_.modes, present);
+  if (getenv("D")) printf("%.3f FIT %s %dx%d phase %.2f err %.2f meas %d prov %d moved %.2f\n", to_seconds(now()), fitted.timing.name.c_str(), fitted.width, fitted.height, fitted.phase_ns(), fitted.error / fitted.ticks_in(1), fitted.measured, fitted.provisional, fitted.distance_to(present) / fitted.ticks_in(1)); // DEBUG
   if (!fitted.measured && fitted.width == present.width && fitted.first_line == present.first_line && fitted.height == present.height &&
       (present.measured || fitted.same_pixels_as(present))) {
     return;

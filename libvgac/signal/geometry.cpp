@@ -147,7 +147,7 @@ Geometry fit_geometry(const Evidence& evidence, const SignalFacts& facts, const 
   trials.reserve(facts.candidates.size() + 1);
   for (const Candidate& candidate : facts.candidates) trials.push_back(try_candidate(candidate, evidence, facts, previous));
   const auto refuted = [](const Trial& trial) { return trial.clock.agreement + 3 * trial.clock.agreement_error < 0.55; };
-  const bool insisted = !trials.empty() && std::ranges::count(settings.preferred, trials[0].geometry.timing.name) > 0;
+  const bool insisted = !trials.empty() && settings.prefers(trials[0].geometry.timing.name);
   if (!insisted && std::ranges::all_of(trials, refuted)) add_guess(trials, evidence, facts, previous);
 
   const auto beaten = [&](const Trial& trial) {

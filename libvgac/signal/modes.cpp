@@ -4,6 +4,7 @@
 #include <cmath>
 #include <functional>
 
+#include "libvgac/base/text.hpp"
 #include "libvgac/signal/vesa.hpp"
 
 namespace vgac {
@@ -24,9 +25,11 @@ std::optional<double> mismatch(const Timing& timing, const Sync& sync) {
 }  // namespace
 
 ModeOverride ModeSettings::override_for(const std::string& name) const {
-  const auto found = overrides.find(name);
+  const auto found = overrides.find(lower_case(name));
   return found == overrides.end() ? ModeOverride{} : found->second;
 }
+
+bool ModeSettings::prefers(const std::string& name) const { return std::ranges::count(preferred, lower_case(name)) > 0; }
 
 std::span<const Timing> known_timings() {
   // Among timings with the same sync, the first is assumed until the picture shows otherwise.
@@ -71,7 +74,7 @@ std::vector<Candidate> candidates_for(const Sync& sync, const ModeSettings& sett
   consider(settings.custom, false, -20);
   consider(known_timings(), false, 0);
   consider(vesa_timings(sync.refresh_rate()), true, 20);
-  const auto is_preferred = [&](const Candidate& candidate) { return std::ranges::count(settings.preferred, candidate.timing.name) > 0; };
+  const auto is_preferred = [&](const Candidate& candidate) { return settings.prefers(candidate.timing.name); };
   if (std::ranges::any_of(candidates, is_preferred)) std::erase_if(candidates, std::not_fn(is_preferred));
   std::ranges::sort(candidates, {}, &Candidate::doubt);
   return candidates;

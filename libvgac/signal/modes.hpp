@@ -21,10 +21,12 @@ struct ModeOverride {
 
 struct ModeSettings {
   std::vector<Timing> custom;
+  /// Here and in `overrides`, names are in lower case.
   /// Names of modes to take whenever the sync allows, whatever the picture suggests.
   std::vector<std::string> preferred;
   std::map<std::string, ModeOverride> overrides;
 
+  [[nodiscard]] bool prefers(const std::string& name) const;
   [[nodiscard]] ModeOverride override_for(const std::string& name) const;
 };
 

@@ -14,7 +14,7 @@ std::vector<double> latencies(const std::vector<sim::Scene>& scenes, Match match
     for (size_t step = 1; step < scenes.size() && scenes[step].since <= now; ++step) {
       if (std::isfinite(found[step - 1]) || now - scenes[step].since > 10s) continue;
       if (!shown) shown = rig.picture();
-      if (wrong_pixels(*shown, scenes[step].picture, match) != 0) continue;
+      if (wrong_pixels(*shown, scenes[step].picture, match, 1) != 0) continue;
       // Whoever sees this scene no longer waits for an earlier one.
       for (size_t earlier = 1; earlier <= step; ++earlier) {
         found[earlier - 1] = std::min(found[earlier - 1], to_milliseconds(now - scenes[earlier].since));

@@ -30,6 +30,7 @@ long count_wrong(const Image& shown, const Image& source, Match match, int shift
     const auto at = [](std::span<const image::Colour> row, int x) { return x >= 0 && x < std::ssize(row) ? row[x] : 0; };
     const auto shown_row = shown.row(y);
     const auto source_row = source.row(y);
+    if (shift == 0 && std::ranges::equal(shown_row, source_row)) continue;
     for (int x = -2; x < source.width() + 2; ++x) {
       const image::Colour seen = at(shown_row, x + shift);
       const image::Colour sent = at(source_row, x);
@@ -76,8 +77,8 @@ Image framed(Image picture) {
   return picture;
 }
 
-long wrong_pixels(const Image& shown, const Image& source, Match match) {
-  long fewest = static_cast<long>(source.width()) * source.height();
+long wrong_pixels(const Image& shown, const Image& source, Match match, long enough) {
+  long fewest = std::min(enough, static_cast<long>(source.width()) * source.height());
   if (shown.width() != source.width() || shown.height() != source.height()) return fewest;
   for (const int shift : {0, 1, -1, 2, -2}) fewest = std::min(fewest, count_wrong(shown, source, match, shift, fewest));
   return fewest;

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <nlohmann/json.hpp>
+
+#include "libvgac/base/error.hpp"
+
+namespace vgac::cli {
+
+/// The command line is wrong, which is exit status 2.
+class UsageError : public Error {
+ public:
+  using Error::Error;
+};
+
+/// The options that all commands share.
+struct Context {
+  std::filesystem::path socket;
+  std::string board;
+  std::string device;
+  bool json = false;
+};
+
+/// Talks to a daemon over its Unix socket. Its methods throw Error, with the daemon's own words if it refuses.
+class Client {
+ public:
+  using Listener = std::function<void(std::string_view)>;
+
+  explicit Client(std::filesystem::path socket) : socket_(std::move(socket)) {}
+
+  /// The daemon that the user named, or else the only one. Empty if none runs.
+  static std::optional<Client> find(const Context& context);
+  /// The same, but one must run.
+  static Client require(const Context& context);
+
+  /// `on_part` sees the body as it arrives.
+  std::string request(std::string_view method, const std::string& target, const std::string& body = {}, const Listener& on_part = {});
+  /// The JSON answer, without PiKVM's envelope.
+  nlohmann::json call(std::string_view method, const std::string& target);
+
+ private:
+  std::filesystem::path socket_;
+};
+
+/// For a value in a query.
+std::string escaped(std::string_view text);
+
+}  // namespace vgac::cli

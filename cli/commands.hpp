@@ -1,0 +1,35 @@
+#pragma once
+
+#include "cli/client.hpp"
+
+/// Each command prints its result, and throws Error if it fails.
+namespace vgac::cli {
+
+// These ask a running daemon.
+void show_status(const Context& context);
+void save_snapshot(const Context& context, const std::string& file);
+/// `action` is empty for a click, or long, on, off, off_hard or reset.
+void press(const Context& context, const std::string& action);
+void hold_relay(const Context& context, const std::string& relay, const std::string& seconds);
+void set_bias(const Context& context, const std::string& value);
+void calibrate(const Context& context);
+void show_history(const Context& context, const std::string& id, const std::string& file);
+
+// These go through the daemon if one runs, and else straight to the board.
+void self_test(const Context& context);
+void update_firmware(const Context& context, const std::string& file, bool confirmed);
+nlohmann::json report_on_board(const Context& context);
+/// Always straight to the board. It is no failure if there is none.
+void release(const Context& context);
+
+// These concern the host.
+void list_devices(const Context& context);
+void adopt(const Context& context, const std::string& name);
+void disown(const Context& context, const std::string& name);
+/// Starts the service of the board on this port, or with an empty port of every board.
+void plug(const std::string& port);
+/// `wait`: keep trying until the module can be had.
+void set_up_camera(bool wait);
+void doctor(const Context& context, const std::string& report_file);
+
+}  // namespace vgac::cli

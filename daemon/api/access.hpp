@@ -1,0 +1,32 @@
+#pragma once
+
+#include <filesystem>
+
+#include "daemon/api/http.hpp"
+
+namespace vgac::service {
+
+/// Who may do what. A browser can reach the Unix socket too, through ssh, so the checks against other
+/// sites hold for both ways in.
+class Access {
+ public:
+  /// An empty token leaves TCP view-only.
+  Access(std::string token, std::vector<std::string> allowed_hosts);
+
+  /// The refusal, if the request is not allowed.
+  [[nodiscard]] std::optional<Response> refusal_of(const Request& request) const;
+  [[nodiscard]] bool may_control(const Request& request) const { return request.local || !token_.empty(); }
+
+ private:
+  [[nodiscard]] bool is_our_host(const std::string& authority, bool local) const;
+  [[nodiscard]] bool is_from_another_site(const Request& request) const;
+  [[nodiscard]] bool has_token(const Request& request) const;
+
+  std::string token_;
+  std::vector<std::string> allowed_hosts_;
+};
+
+/// Throws InputError.
+std::string read_token(const std::filesystem::path& path);
+
+}  // namespace vgac::service

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <nlohmann/json_fwd.hpp>
+
+#include "daemon/api/buttons.hpp"
+#include "daemon/api/screen_feed.hpp"
+#include "daemon/history/store.hpp"
+#include "daemon/output/camera_output.hpp"
+
+namespace vgac::service {
+
+/// The daemon's state at one moment.
+struct Overview {
+  std::string name;
+  Status status;
+  Relays::State relays;
+  CameraState::Value camera;
+  ScreenFeed::State screen;
+  int frames_per_second = 0;
+  bool keeps_history = false;
+};
+
+nlohmann::json status_json(const Overview& overview, const Buttons& buttons);
+/// The `result` of PiKVM's GET /api/atx.
+nlohmann::json atx_json(const Overview& overview, const Buttons& buttons);
+/// The `result` of µStreamer's GET /state.
+nlohmann::json streamer_json(const Overview& overview);
+nlohmann::json history_json(const std::vector<HistoryEntry>& entries);
+std::string prometheus_text(const Overview& overview);
+
+}  // namespace vgac::service

@@ -1,0 +1,56 @@
+#include "daemon/api/http.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "libvgac/base/error.hpp"
+#include "libvgac/base/text.hpp"
+
+namespace vgac::service {
+namespace {
+
+std::string unescaped(std::string_view text) {
+  std::string plain;
+  for (size_t at = 0; at < text.size(); ++at) {
+    if (text[at] != '%') {
+      plain += text[at] == '+' ? ' ' : text[at];
+      continue;
+    }
+    const std::string_view digits = text.substr(at + 1, 2);
+    if (digits.size() != 2 || digits.find_first_not_of("0123456789abcdefABCDEF") != std::string_view::npos) {
+      throw InputError("the query has a % without two hexadecimal digits; write a percent sign as %25");
+    }
+    plain += static_cast<char>(parse_integer(digits, 16).value_or(0));
+    at += 2;
+  }
+  return plain;
+}
+
+}  // namespace
+
+void Request::set_target(std::string_view target) {
+  const size_t mark = std::min(target.find('?'), target.size());
+  path = target.substr(0, mark);
+  for (const std::string& pair : split(target.substr(std::min(mark + 1, target.size())), "&")) {
+    const size_t equals = std::min(pair.find('='), pair.size());
+    const std::string name = unescaped(pair.substr(0, equals));
+    const std::string value = unescaped(pair.substr(std::min(equals + 1, pair.size())));
+    if (query.emplace(name, value).first->second != value) throw InputError("the query gives '" + printable(name) + "' two values; keep one");
+  }
+}
+
+std::optional<std::string> Request::header(const std::string& name) const {
+  const auto found = headers.find(name);
+  return found == headers.end() ? std::nullopt : std::optional(found->second);
+}
+
+std::string Request::parameter(const std::string& name, const std::string& otherwise) const {
+  const auto found = query.find(name);
+  return found == query.end() ? otherwise : lower_case(trimmed(found->second));
+}
+
+Response error_response(int status, const std::string& error, const std::string& message) {
+  const nlohmann::json body = {{"ok", false}, {"result", {{"error", error}, {"error_msg", printable(message, 1000)}}}};
+  return {status, "application/json", shared(body.dump() + "\n"), {}};
+}
+
+}  // namespace vgac::service

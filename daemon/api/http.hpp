@@ -1,0 +1,58 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace vgac::service {
+
+using Bytes = std::shared_ptr<const std::string>;
+inline Bytes shared(std::string bytes) { return std::make_shared<const std::string>(std::move(bytes)); }
+
+struct Request {
+  /// Splits a request target into `path` and `query`. Throws InputError.
+  void set_target(std::string_view target);
+  /// By lower-case name.
+  [[nodiscard]] std::optional<std::string> header(const std::string& name) const;
+  [[nodiscard]] std::string parameter(const std::string& name, const std::string& otherwise = {}) const;
+
+  std::string method;
+  std::string path;
+  std::map<std::string, std::string> query;
+  std::map<std::string, std::string> headers;
+  std::string body;
+  /// It came by the Unix socket.
+  bool local = false;
+};
+
+struct Response {
+  int status = 200;
+  std::string content_type;
+  Bytes body;
+  std::vector<std::pair<std::string, std::string>> headers;
+};
+
+/// In PiKVM's shape, which all our errors share.
+Response error_response(int status, const std::string& error, const std::string& message);
+
+/// The way back to one client. It may be kept, and used from any thread.
+class Reply {
+ public:
+  virtual ~Reply() = default;
+  virtual void send(Response response) = 0;
+  /// Starts a response that lasts until finish(). Its body is the first part.
+  virtual void start(Response head) = 0;
+  /// Replaces a part that the client has not begun to take, so a slow client's queue is never longer than one.
+  virtual void push(Bytes part) = 0;
+  virtual void finish() = 0;
+  [[nodiscard]] virtual bool is_open() const = 0;
+  /// Called if the client goes away before the response is complete.
+  virtual void on_hang_up(std::function<void()> action) = 0;
+};
+
+using SharedReply = std::shared_ptr<Reply>;
+
+}  // namespace vgac::service

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "daemon/api/access.hpp"
+#include "daemon/api/documents.hpp"
+#include "libvgac/driver/driver.hpp"
+
+namespace vgac::service {
+
+/// The control API, as docs/openapi.yaml describes it.
+class Routes {
+ public:
+  struct Parts {
+    Driver& driver;
+    Buttons& buttons;
+    ScreenFeed& feed;
+    /// Null if the history is off.
+    const HistoryStore* history;
+    std::function<Overview()> overview;
+  };
+
+  Routes(Access access, Parts parts);
+  /// Throws InputError for a bad parameter.
+  void handle(const Request& request, const SharedReply& reply);
+
+ private:
+  using Action = std::function<void(const Request&, const SharedReply&)>;
+
+  void add_screen_routes();
+  void add_control_routes();
+  void send_snapshot(ScreenFeed::Format format, const SharedReply& reply) const;
+  void send_past_screen(const Request& request, const SharedReply& reply) const;
+  void set_bias(const Request& request, const SharedReply& reply) const;
+  void flash(const Request& request, const SharedReply& reply) const;
+  /// Runs `work` on the driver's thread, and answers with its result.
+  void with_board(const SharedReply& reply, std::function<nlohmann::json(Connection&)> work) const;
+
+  Access access_;
+  Parts parts_;
+  /// By path, then by method.
+  std::map<std::string, std::map<std::string, Action>> actions_;
+};
+
+}  // namespace vgac::service

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <filesystem>
+
+#include "daemon/api/http.hpp"
+
+namespace vgac::service {
+
+/// The event loop: HTTP on a Unix socket and on TCP, and the signals that stop the daemon.
+class Server {
+ public:
+  /// For each way in, so that a crowd on TCP cannot lock out vgactl.
+  static constexpr size_t kMostClients = 128;
+
+  /// Runs on the loop's thread, and must not block.
+  using Handler = std::function<void(const Request&, const SharedReply&)>;
+
+  /// `on_signal` is for SIGINT and SIGTERM.
+  Server(Handler handler, std::function<void()> on_signal);
+  ~Server();
+
+  /// These throw Error. The second returns the port, which the system picks if it is given as 0.
+  void listen_on(const std::filesystem::path& socket);
+  uint16_t listen_on(const std::string& host, uint16_t port);
+
+  /// Returns after stop(), which may be called from any thread.
+  void run();
+  void stop();
+
+ private:
+  class Loop;
+  std::unique_ptr<Loop> loop_;
+};
+
+}  // namespace vgac::service

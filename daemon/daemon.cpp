@@ -1,0 +1,214 @@
+#include "daemon/daemon.hpp"
+
+#include <spdlog/spdlog.h>
+#include <systemd/sd-daemon.h>
+
+#include <list>
+#include <nlohmann/json.hpp>
+
+#include "daemon/api/routes.hpp"
+#include "daemon/api/server.hpp"
+#include "daemon/hardware.hpp"
+#include "daemon/history/recorder.hpp"
+#include "daemon/output/png_output.hpp"
+#include "daemon/output/runner.hpp"
+#include "daemon/output/stage.hpp"
+#include "daemon/output/y4m_output.hpp"
+#include "daemon/work_queue.hpp"
+#include "host/paths.hpp"
+#include "host/registry.hpp"
+#include "libvgac/base/text.hpp"
+#include "v4l2/loopback_module.hpp"
+
+namespace vgac::service {
+namespace {
+
+/// Joins the driver to the outputs, the history, the API and systemd.
+class Daemon final : public Observer {
+ public:
+  explicit Daemon(const Options& options)
+      : options_(options), end_(options.duration ? Instant(*options.duration) : Instant::max()), hardware_(options),
+        server_([this](const Request& request, const SharedReply& reply) { routes_->handle(request, reply); }, [this] { stop(); }),
+        driver_(hardware_.bus(), hardware_.clock(), driver_settings(options), *this), stage_(options.no_signal),
+        feed_(options.frames_per_second), buttons_(driver_.relays(), options.buttons, [this](const std::string& reason) { mark_history(reason); }) {
+    // The socket comes first: if another daemon has it, we must not touch that one's files.
+    open_api();
+    open_history();
+    routes_ = std::make_unique<Routes>(Access(options.token_file.empty() ? "" : read_token(options.token_file), options.allowed_hosts),
+                                       Routes::Parts{driver_, buttons_, feed_, history_ ? &*history_ : nullptr, [this] { return overview(); }});
+    for (const std::string& destination : options.outputs.empty() ? std::vector<std::string>{"camera"} : options.outputs) {
+      if (destination == "none") continue;
+      ++open_outputs_;
+      runners_.emplace_back(make_output(destination), hardware_.clock(), options.sim.fast, [this] { on_output_ended(); });
+    }
+    if (options.bias) driver_.set_bias(options.bias);
+    if (const auto card = stage_.show_status({}, Instant())) show(*card);
+  }
+
+  int run() {
+    std::exception_ptr failure;
+    std::thread capture([&] {
+      try {
+        driver_.run(end_);
+      } catch (...) {
+        failure = std::current_exception();
+      }
+      server_.stop();
+    });
+    sd_notify(0, "READY=1");
+    server_.run();
+    capture.join();
+    sd_notify(0, "STOPPING=1");
+    mark_history("stop");
+    history_queue_.reset();
+    bool complete = true;
+    for (Runner& runner : runners_) complete &= runner.finish(std::min(hardware_.clock().now(), end_));
+    if (failure) std::rethrow_exception(failure);
+    if (options_.duration) fmt::print(stderr, "{}\n", status_json(overview(), buttons_).dump());
+    return complete ? 0 : 1;
+  }
+
+ private:
+  /// A daemon that somebody can reach is of use even without its outputs.
+  [[nodiscard]] bool is_service() const { return !options_.socket.empty() || options_.listen || !options_.board.empty(); }
+
+  void stop() {
+    driver_.stop();
+    for (Runner& runner : runners_) runner.hurry();
+  }
+
+  void on_output_ended() {
+    if (--open_outputs_ == 0 && !is_service()) driver_.stop();
+  }
+
+  void open_api() {
+    if (!options_.socket.empty()) {
+      server_.listen_on(options_.socket);
+    } else if (!options_.sim.source) {
+      try {
+        server_.listen_on(host::default_socket(options_.board));
+      } catch (const Error& failure) {
+        if (!options_.board.empty()) throw;
+        spdlog::warn("vgactl cannot reach this daemon: {}", failure.what());
+      }
+    }
+    if (!options_.listen) return;
+    try {
+      const std::string& host = options_.listen->host;
+      const uint16_t port = server_.listen_on(host, options_.listen->port);
+      spdlog::info("the page is at http://{}:{}/{}", host.find(':') == std::string::npos ? host : "[" + host + "]", port, options_.token_file.empty() ? " (view-only)" : "");
+    } catch (const Error& failure) {
+      // Two boards may share one configuration, and the second must not lose its camera and buttons for it.
+      if (options_.board.empty()) throw;
+      spdlog::error("{}", failure.what());
+    }
+  }
+
+  void open_history() {
+    if (options_.driver.state_dir.empty() || options_.history_bytes == 0) return;
+    try {
+      history_.emplace(options_.driver.state_dir / "history", options_.history_bytes);
+    } catch (const Error& failure) {
+      spdlog::warn("no history is kept: {}", failure.what());
+      return;
+    }
+    if (!options_.sim.fast) history_queue_.emplace();
+    const auto defer = [this](std::function<void()> job) { history_queue_ ? history_queue_->add(std::move(job)) : job(); };
+    recorder_.emplace(*history_, defer, [] { return std::chrono::floor<std::chrono::milliseconds>(std::chrono::system_clock::now()); });
+  }
+
+  void mark_history(const std::string& reason) {
+    if (recorder_) recorder_->mark(reason);
+  }
+
+  [[nodiscard]] std::string camera_label() const {
+    if (options_.board.empty()) return v4l2::camera_label(1);
+    const host::Registry registry = host::Registry::load(host::kRegistryFile);
+    const host::RegisteredBoard* board = registry.named(options_.board);
+    if (board == nullptr) throw InputError(fmt::format("no board is named {}; see 'vgactl list'", options_.board));
+    return v4l2::camera_label(board->camera);
+  }
+
+  std::unique_ptr<Output> make_output(const std::string& destination) {
+    const int rate = options_.frames_per_second;
+    std::error_code error;
+    const bool is_folder = destination.ends_with('/') || (destination != "camera" && std::filesystem::is_directory(destination, error));
+    if (is_folder) return std::make_unique<PngOutput>(destination, is_service());
+    if (destination == "-" || lower_case(destination).ends_with(".y4m")) return std::make_unique<Y4mOutput>(destination, options_.format, rate, !options_.sim.fast);
+    const auto open = [destination, label = camera_label(), format = options_.format, rate] {
+      const std::filesystem::path path = destination == "camera" ? v4l2::find_camera(label) : std::filesystem::path(destination);
+      return std::make_unique<v4l2::Camera>(v4l2::open_node(path), path.string(), format, rate);
+    };
+    return std::make_unique<CameraOutput>(open, rate, is_service(), camera_);
+  }
+
+  Overview overview() {
+    const std::scoped_lock lock(mutex_);
+    return {options_.board, status_, driver_.relays().state(), camera_.get(), feed_.state(), options_.frames_per_second, history_.has_value()};
+  }
+
+  void show(Shot shot) {
+    shot.time = std::min(shot.time, end_);
+    feed_.present(shot);
+    for (Runner& runner : runners_) runner.present(shot);
+  }
+
+  void on_frame(const SharedFrame& frame, Instant time) override {
+    show(stage_.show_picture(frame, time));
+    if (recorder_) recorder_->on_frame(frame);
+  }
+
+  void on_status(const Status& status, Instant time) override {
+    {
+      const std::scoped_lock lock(mutex_);
+      if (status.state != status_.state) sd_notifyf(0, "STATUS=%s", std::string(name_of(status.state)).c_str());
+      status_ = status;
+    }
+    if (const auto shot = stage_.show_status(status, time)) show(*shot);
+    if (recorder_) recorder_->on_status(status, time);
+  }
+
+  void on_progress(Instant time) override {
+    if (options_.sim.fast) {
+      for (Runner& runner : runners_) runner.advance(std::min(time, end_));
+    }
+    // From the capture loop itself, so that systemd restarts us if that hangs.
+    if (watchdog_ && time >= next_ping_) {
+      sd_notify(0, "WATCHDOG=1");
+      next_ping_ = time + 250ms;
+    }
+  }
+
+  void on_press_ended(const PressReport& report) override { buttons_.on_press_ended(report); }
+
+  void on_message(Severity severity, const std::string& text) override {
+    spdlog::log(severity == Severity::kInfo ? spdlog::level::info : spdlog::level::warn, "{}", printable(text, 1000));
+  }
+
+  const Options& options_;
+  Instant end_;
+  Hardware hardware_;
+  /// Before all that keeps a client's Reply, which must not outlive it.
+  Server server_;
+  Driver driver_;
+  Stage stage_;
+  ScreenFeed feed_;
+  Buttons buttons_;
+  CameraState camera_;
+  std::optional<HistoryStore> history_;
+  std::optional<HistoryRecorder> recorder_;
+  std::optional<WorkQueue> history_queue_;
+  std::unique_ptr<Routes> routes_;
+  std::atomic<int> open_outputs_ = 0;
+  std::list<Runner> runners_;
+  bool watchdog_ = sd_watchdog_enabled(0, nullptr) > 0;
+  Instant next_ping_;
+  std::mutex mutex_;
+  Status status_;
+};
+
+}  // namespace
+
+int run_daemon(const Options& options) { return Daemon(options).run(); }
+
+}  // namespace vgac::service

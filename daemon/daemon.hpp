@@ -1,0 +1,11 @@
+#pragma once
+
+#include "daemon/config/options.hpp"
+
+namespace vgac::service {
+
+/// Runs until a signal, the end of --duration, or the end of all outputs. Returns the exit status.
+/// Throws Error if it cannot start.
+int run_daemon(const Options& options);
+
+}  // namespace vgac::service

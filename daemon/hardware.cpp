@@ -1,0 +1,55 @@
+#include "daemon/hardware.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include "host/paths.hpp"
+#include "host/registry.hpp"
+#include "libvgac/usb/libusb_bus.hpp"
+#include "libvgac/usb/trace.hpp"
+#include "sim/simulator.hpp"
+#include "sim/virtual_clock.hpp"
+
+namespace vgac::service {
+
+Hardware::Hardware(const Options& options) {
+  // Loaded before the clock starts, so that all times count from a source that is ready.
+  auto source = options.sim.source ? sim::open_source(*options.sim.source, options.sim.timing) : nullptr;
+  if (options.sim.fast) {
+    clock_ = std::make_unique<sim::VirtualClock>();
+  } else {
+    clock_ = std::make_unique<SystemClock>();
+  }
+  if (source) {
+    auto simulator = std::make_unique<sim::Simulator>(*clock_, std::move(source), options.sim.variant, options.sim.faults);
+    simulator->processor().on_relay([](int relay, bool closed, Instant time) {
+      spdlog::info("simulated relay {} {} at {:.3f} s", relay, closed ? "closed" : "opened", to_seconds(time));
+    });
+    bus_ = std::move(simulator);
+  } else {
+    bus_ = std::make_unique<usb::LibusbBus>(*clock_);
+  }
+  if (!options.trace.empty()) {
+    traced_ = std::make_unique<usb::TracingBus>(*bus_, *clock_, options.trace, [](const std::string& text) { spdlog::error("{}", text); });
+  }
+}
+
+DriverSettings driver_settings(const Options& options) {
+  DriverSettings settings = options.driver;
+  if (options.sim.source && !options.device) {
+    // --sim names the board, whatever its strings.
+    settings.choose_board = [](const auto& devices) { return devices.empty() ? usb::choose_board(devices, std::nullopt) : devices[0]; };
+  } else if (options.board.empty()) {
+    settings.choose_board = [spec = options.device](const auto& devices) { return usb::choose_board(devices, spec); };
+  } else {
+    settings.choose_board = [name = options.board](const auto& devices) {
+      try {
+        return host::Registry::load(host::kRegistryFile).locate(name, devices);
+      } catch (const InputError& failure) {
+        throw usb::OpenError(failure.what());
+      }
+    };
+  }
+  return settings;
+}
+
+}  // namespace vgac::service

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "daemon/config/options.hpp"
+
+namespace vgac::service {
+
+/// The clock and the bus that the options ask for: real or simulated, traced or not.
+class Hardware {
+ public:
+  explicit Hardware(const Options& options);
+
+  [[nodiscard]] Clock& clock() { return *clock_; }
+  [[nodiscard]] usb::Bus& bus() { return traced_ ? *traced_ : *bus_; }
+
+ private:
+  std::unique_ptr<Clock> clock_;
+  std::unique_ptr<usb::Bus> bus_;
+  std::unique_ptr<usb::Bus> traced_;
+};
+
+/// The options' driver settings, with their choice of board.
+DriverSettings driver_settings(const Options& options);
+
+}  // namespace vgac::service

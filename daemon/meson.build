@@ -1,0 +1,27 @@
+page = custom_target(
+  input: ['page/index.html', 'page/page.js'],
+  output: 'assets.cpp',
+  command: [find_program('page/embed.sh'), '@INPUT@'],
+  capture: true,
+)
+
+daemon_needs = [
+  layer['driver'], sim, v4l2, host, image, boost, cli11, json, threads,
+  dependency('spdlog'), dependency('tomlplusplus'), dependency('libsystemd'),
+]
+daemon = declare_dependency(
+  link_with: static_library(
+    'daemon',
+    'api/access.cpp', 'api/buttons.cpp', 'api/documents.cpp', 'api/http.cpp', 'api/routes.cpp',
+    'api/screen_feed.cpp', 'api/server.cpp',
+    'config/command_line.cpp', 'config/config_file.cpp', 'config/options.cpp',
+    'history/recorder.cpp', 'history/store.cpp',
+    'output/camera_output.cpp', 'output/png_output.cpp', 'output/runner.cpp', 'output/stage.cpp',
+    'output/y4m_output.cpp',
+    'daemon.cpp', 'hardware.cpp', page,
+    dependencies: daemon_needs,
+  ),
+  dependencies: daemon_needs,
+)
+
+vgacd = executable('vgacd', 'main.cpp', dependencies: daemon, install: true)

@@ -1,0 +1,5 @@
+host_needs = [layer['board'], json]
+host = declare_dependency(
+  link_with: static_library('host', 'board_report.cpp', 'paths.cpp', 'registry.cpp', dependencies: host_needs),
+  dependencies: host_needs,
+)

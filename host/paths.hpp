@@ -1,0 +1,17 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+
+namespace vgac::host {
+
+inline const char* const kConfigFile = "/etc/vgac/vgacd.toml";
+inline const char* const kStateFolder = "/var/lib/vgac";
+inline const char* const kRegistryFile = "/var/lib/vgac/boards.json";
+
+/// The socket of a named board's service. With no name, that of a daemon that this user started by hand.
+std::filesystem::path default_socket(const std::string& board);
+/// The sockets of the daemons that seem to be running, by board name.
+std::map<std::string, std::filesystem::path> daemon_sockets();
+
+}  // namespace vgac::host
