@@ -44,6 +44,7 @@ std::vector<Case> all_cases() {
   for (const Timing& timing : sim::standard_timings()) {
     cases.push_back({"mode-03, tiled", {tiled(screen("bios-modes/mode-03"), timing.horizontal.active, timing.vertical.active), timing}});
   }
+  if (getenv("FAST")) std::erase_if(cases, [](const Case& c) { return c.shown.timing.dot_clock < 6e7; }); // DEBUG
   std::ranges::sort(cases, {}, [](const Case& one) { return std::tie(one.shown.timing.dot_clock, one.shown.timing.name, one.name); });
   return cases;
 }

@@ -1,5 +1,7 @@
 #include "libvgac/capture/assembler.hpp"
 
+#include <bit>
+
 namespace vgac {
 namespace {
 
@@ -24,9 +26,15 @@ void Assembler::adjust(const Geometry& geometry, bool remeasure) {
   if (remeasure) forget_all();
 }
 
+void Assembler::note_backlog(long pixels) {
+  constexpr long kFewPixels = 30000;
+  if (ballots_) ballots_->set_thorough(pixels < kFewPixels);
+}
+
 void Assembler::forget_all() {
   for (int y = 0; y < picture_.height(); ++y) {
     forget(y, {0, picture_.width()});
+    rows_[y].mending = false;
     picture_.start_from_lowest_step(y);
     picture_.review(y);
   }
@@ -46,35 +54,63 @@ void Assembler::forget(int y, Range columns) {
   has_forgotten_ = true;
 }
 
-bool Assembler::may_be_a_miscount() const {
+bool Assembler::is_in_soft_drawing(int y) const {
+  return std::ranges::all_of(finder_.changed_pixels(), [&](int x) {
+    const Range around = Range{x, x + 1}.grown(3).within({0, geometry_.width});
+    for (int channel = 0; channel < 3; ++channel) {
+      uint32_t bins = 0;
+      bool text_levels_only = true;
+      for (const uint8_t level : std::span(picture_.shown().pixels.row(y, channel) + around.begin, around.size())) {
+        bins |= 1U << ladder_.bin_of(level);
+        text_levels_only &= level % 85 == 0;
+      }
+      if (std::popcount(bins) > 2 && !text_levels_only) return true;
+    }
+    return false;
+  });
+}
+
+bool Assembler::may_be_a_miscount(int y) const {
   constexpr double kPitchThatVotesGetRight = 2.3;
-  return ballots_ && geometry_.pitch < kPitchThatVotesGetRight && !finder_.was_seen_twice() &&
-         (geometry_.pitch < kPitchThatHidesStrokes || !finder_.was_in_flat_spot());
+  if (!ballots_ || geometry_.pitch >= kPitchThatVotesGetRight) return false;
+  constexpr int kLongStreak = 5;
+  if (is_in_soft_drawing(y)) return finder_.longest_streak() < kLongStreak;
+  const bool strokes_can_hide = geometry_.pitch < kPitchThatHidesStrokes || !picture_.has_colour(y);
+  return finder_.longest_streak() < 3 && finder_.longest_streak_in_the_open() < (strokes_can_hide ? 2 : 1);
+}
+
+uint8_t Assembler::digest(int x, int y) const {
+  const Rgb colour = picture_.colour_at(x, y);
+  return static_cast<uint8_t>(64 | colour[0] / 64 << 4 | colour[1] / 64 << 2 | colour[2] / 64);
+}
+
+bool Assembler::is_known_miscount(int y) {
+  return std::ranges::all_of(finder_.changed_pixels(), [&](int x) { return mark(x, y) == digest(x, y); });
 }
 
 void Assembler::mend(int y, Instant now) {
-  // Votes leave a rare pixel wrong beside an edge. Each gets one more try, and after a while only if it keeps
-  // showing, so that a still screen settles.
+  // Votes leave a rare pixel wrong beside an edge, and a small change looks the same. Such a pixel is measured
+  // again, once for each colour it shows. After a while it has to keep showing, so that a still screen settles.
   Row& row = rows_[y];
-  const auto is_mended = [&](int x) { return mended_[static_cast<size_t>(y) * geometry_.width + x]; };
-  if (!picture_.has_colour(y) || std::ranges::all_of(finder_.changed_pixels(), is_mended)) return;
-  constexpr int kPersistent = 5;
-  if (now - row.suspected_at > 4s) row.suspicions = 0;
+  const auto is_mended = [&](int x) { return mark(x, y) == digest(x, y); };
   const auto pixels = finder_.changed_pixels();
+  if (!picture_.need(y).confirming || is_known_miscount(y) || is_in_soft_drawing(y)) return;
+  if (now - row.suspected_at > 3s) row.suspicions = 0;
   if (row.suspicions == 0) {
     row.suspected_at = now;
     row.suspect = *std::ranges::find_if_not(pixels, is_mended);
   }
   row.suspicions += static_cast<int>(std::ranges::count(pixels, row.suspect));
-  const bool recent = now - row.changed_at.value_or(now) < (geometry_.pitch < kPitchThatHidesStrokes ? 50s : 25s);
-  if (!recent && row.suspicions < kPersistent) return;
+  constexpr int kPersistent = 5;
+  const bool recent = now - row.changed_at.value_or(now) < (geometry_.pitch < kPitchThatHidesStrokes ? 25s : 12s);
+  if (!recent && (row.suspicions < kPersistent || geometry_.undersampled())) return;
   if (getenv("D")) printf("%.3f MEND %d\n", to_seconds(now), y); // DEBUG
   row.suspicions = 0;
-  for (const int x : finder_.changed_pixels()) {
+  row.mending = true;
+  for (const int x : pixels) {
     if (is_mended(x)) continue;
-    const Range around = Range{x, x + 1}.grown(2).within({0, geometry_.width});
-    std::fill_n(mended_.begin() + static_cast<long>(y) * geometry_.width + around.begin, around.size(), true);
-    forget(y, around);
+    mark(x, y) = digest(x, y);
+    forget(y, Range{x, x + 1}.grown(2).within({0, geometry_.width}));
   }
   picture_.review(y);
 }
@@ -83,22 +119,22 @@ Range Assembler::find_change(int y, View view, Trust trust, Instant now) {
   const Range span = finder_.examine(y, view, line_, trust);
   Row& row = rows_[y];
   const bool is_first_sight = !row.changed_at;
-  if (is_first_sight) row.changed_at = now;
+  if (is_first_sight || (!row.mending && !picture_.need(y).confirming)) row.changed_at = now;
   if (span.empty()) return span;
   // Below a row that has plainly changed, a faint sign is more of the same character.
   constexpr int kCharacterRows = 8;
   const bool near_a_change = last_changed_row_ && y - *last_changed_row_ <= kCharacterRows;
-  const bool faint = may_be_a_miscount();
+  const bool faint = may_be_a_miscount(y);
   if (faint && !is_first_sight && !near_a_change) {
     mend(y, now);
     return {};
   }
   if (!faint) last_changed_row_ = y;
-  for (const Range run : finder_.changed_runs()) {
-    forget(y, run);
-    std::fill_n(mended_.begin() + static_cast<long>(y) * geometry_.width + run.begin, run.size(), false);
+  for (const Range run : finder_.changed_runs()) forget(y, run);
+  row.mending = false;
+  for (const Range near = Range{y, y + 1}.grown(2 * kCharacterRows).within({0, geometry_.height}); Row& other : std::span(rows_).subspan(near.begin, near.size())) {
+    if (other.changed_at) other.changed_at = now;
   }
-  row.changed_at = now;
   changed_bits_ |= finder_.changed_bits();
   return span;
 }
@@ -148,10 +184,10 @@ void Assembler::vote(int y, int step) {
   const int counted = ballots_->counted(y, step);
   const Range columns = need.columns.grown(2).within(line_.columns());
   if (counted < ballots_->quorum(step)) {
-    if (counted == 1 && ladder_.is_coarse(step)) picture_.guess(y, columns, step, ballots_->decide(y, columns));
+    if (counted == 1 && ladder_.is_coarse(step) && !rows_[y].mending) picture_.guess(y, columns, step, ballots_->decide(y, columns, false));
     return;
   }
-  const uint8_t* bits = ballots_->decide(y, columns);
+  const uint8_t* bits = ballots_->decide(y, columns, rows_[y].mending);
   picture_.guess(y, columns, step, bits);
   for (int x = columns.begin; x < columns.end; ++x) {
     const int begin = x;

@@ -35,12 +35,15 @@ class Assembler {
 
   void adjust(const Geometry& geometry, bool remeasure);
   void forget_all();
+  /// How many pixels wait for their next step.
+  void note_backlog(long pixels);
   void learn_palette();
 
   [[nodiscard]] const Geometry& geometry() const { return geometry_; }
   [[nodiscard]] const SamplingPlan& plan() const { return plan_; }
   [[nodiscard]] const Ladder& ladder() const { return ladder_; }
   [[nodiscard]] const Palette& palette() const { return palette_; }
+  [[nodiscard]] Palette& palette() { return palette_; }
   [[nodiscard]] Picture& picture() { return picture_; }
   [[nodiscard]] const Picture& picture() const { return picture_; }
   /// Captures that the row has had towards its next step.
@@ -50,19 +53,27 @@ class Assembler {
 
  private:
   struct Row {
-    /// When it last changed beyond doubt.
+    /// When it was last being measured after a change beyond doubt.
     std::optional<Instant> changed_at;
     Instant suspected_at;
     /// A column that has shown a conflict, and how often since then.
     int suspect = 0;
     int suspicions = 0;
+    /// What is open in it is being measured again, not because it has plainly changed.
+    bool mending = false;
     /// It shows one-bit guesses and nothing of its own colours.
     bool two_toned = true;
   };
 
   void begin_strip(const Strip& strip, Range columns);
   void forget(int y, Range columns);
-  [[nodiscard]] bool may_be_a_miscount() const;
+  /// All the conflicts are among graded levels, where votes are less sure and a second try no surer.
+  [[nodiscard]] bool is_in_soft_drawing(int y) const;
+  [[nodiscard]] bool may_be_a_miscount(int y) const;
+  [[nodiscard]] uint8_t digest(int x, int y) const;
+  uint8_t& mark(int x, int y) { return mended_[static_cast<size_t>(y) * geometry_.width + x]; }
+  /// All the conflicts are in pixels that showed the same before they were last measured again.
+  bool is_known_miscount(int y);
   void mend(int y, Instant now);
   /// Forgets what has changed in the row, and returns its span.
   Range find_change(int y, View view, Trust trust, Instant now);
@@ -77,7 +88,8 @@ class Assembler {
   SampleMap line_;
   std::optional<BallotBox> ballots_;
   std::vector<Row> rows_;
-  std::vector<bool> mended_;
+  /// For each pixel, a digest of the colour that it showed when it was last mended.
+  std::vector<uint8_t> mended_;
   std::optional<int> last_changed_row_;
   uint8_t changed_bits_ = 0;
   bool has_forgotten_ = false;

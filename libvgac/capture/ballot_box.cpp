@@ -14,6 +14,7 @@ constexpr float kEdge = 0.4F;
 /// A fine step rarely finds an edge where the coarse ones saw none.
 constexpr float kEdgeInFlatArea = 2;
 constexpr float kLeavingAGuess = 0.2F;
+constexpr float kLeavingAVerdict = 1.5F;
 /// A fine step lies so near the level that it sees a thin stroke only part of the time.
 constexpr float kLeavingATextLevel = 3;
 constexpr int kSpareTicks = 16;
@@ -38,7 +39,7 @@ int BallotBox::quorum(int step) const {
   // How far the best tick stays inside a pixel at worst, in ticks. Below zero only votes can tell.
   const double clearance = geometry_.pitch / 2 - 1 - geometry_.ticks_in(kHalfEdgeNs);
   int rounds = 0;
-  if (ladder_.is_coarse(step)) {
+  if (ladder_.is_coarse(step) || thorough_) {
     rounds = clearance > 0.1 ? 1 : clearance > -0.1 ? 2 : clearance > -0.35 ? 3 : clearance > -0.55 ? 4 : 6;
   } else if (ladder_.brackets_text_level(step)) {
     rounds = clearance > -0.55 ? 1 : 2;
@@ -125,7 +126,9 @@ std::array<float, 2> BallotBox::pixel_costs(int y, int channel, int x) const {
   if (x < 0 || x >= picture_.width() || picture_.highest().row(y, channel)[x] <= step) return {0, kRuledOut};
   if (picture_.lowest().row(y, channel)[x] > step) return {kRuledOut, 0};
   const uint8_t level = picture_.shown().pixels.row(y, channel)[x];
-  const float cost = level % 85 == 0 && !ladder_.is_coarse(step) ? kLeavingATextLevel : kLeavingAGuess;
+  const auto is_text_level = [&](int column) { return picture_.shown().pixels.row(y, channel)[std::clamp(column, 0, picture_.width() - 1)] % 85 == 0; };
+  const bool in_text = is_text_level(x - 1) && is_text_level(x) && is_text_level(x + 1);
+  const float cost = in_text && !ladder_.is_coarse(step) ? kLeavingATextLevel : second_hearing_ ? kLeavingAVerdict : kLeavingAGuess;
   return ladder_.bin_of(level) > step ? std::array{cost, 0.0F} : std::array{0.0F, cost};
 }
 
@@ -152,7 +155,8 @@ void BallotBox::decide_channel(int y, int channel, Range columns) {
   }
 }
 
-const uint8_t* BallotBox::decide(int y, Range columns) {
+const uint8_t* BallotBox::decide(int y, Range columns, bool second_hearing) {
+  second_hearing_ = second_hearing;
   std::fill(bits_.begin() + columns.begin, bits_.begin() + columns.end, 0);
   const int step = rows_[y].step;
   for (int channel = 0; channel < 3; ++channel) {

@@ -13,6 +13,8 @@ class BallotBox {
 
   /// Captures that a row needs at this step.
   [[nodiscard]] int quorum(int step) const;
+  /// With little left to measure, fine steps can afford as many votes as coarse ones.
+  void set_thorough(bool thorough) { thorough_ = thorough; }
   /// Captures counted for this row, if they were at this step.
   [[nodiscard]] int counted(int y, int step) const { return rows_[y].step == step ? rows_[y].captures : 0; }
 
@@ -23,7 +25,8 @@ class BallotBox {
   /// Whether the pixel had its share of the captures counted, and not just the last few.
   [[nodiscard]] bool has_all_votes(int y, int x) const;
   /// The likeliest 0grb bits, by column. Valid until the next call.
-  const uint8_t* decide(int y, Range columns);
+  /// `second_hearing`: the shown levels come from votes too, and only clear evidence overturns them.
+  const uint8_t* decide(int y, Range columns, bool second_hearing);
 
  private:
   struct Row {
@@ -51,6 +54,8 @@ class BallotBox {
   std::vector<uint16_t> tallies_;
   /// For a chance of light of i / (size - 1): what a lit vote costs. A dark one costs the mirror entry.
   std::array<float, 33> surprise_{};
+  bool thorough_ = false;
+  bool second_hearing_ = false;
   std::vector<uint8_t> came_from_;
   std::vector<uint8_t> bits_;
 };

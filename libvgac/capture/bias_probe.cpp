@@ -65,7 +65,7 @@ BiasProbe::Light BiasProbe::light_at(uint8_t bias) {
     const CaptureReply reply = unit_.capture_now(strip);
     for (int line = 0; line < strip.window.lines; ++line) {
       const Light light = light_in(reply, {line, line + 1});
-      total = {total.samples + light.samples, total.edges + light.edges};
+      total += light;
       by_line.push_back(light);
     }
   }
@@ -93,32 +93,37 @@ std::optional<Duration> BiasProbe::time_to_cross(Strip strip, uint8_t from, uint
     unit_.settle_at(strip.setting);
     strip.setting.bias = to;
     const auto [reply, elapsed] = unit_.capture_unsettled(strip, notice);
-    if (std::abs(light_in(reply, {0, 1}).samples - after) * 3 < std::abs(before - after)) return elapsed;
+    if (std::abs(light_in(reply, {0, strip.window.lines}).samples - after) * 3 < std::abs(before - after)) return elapsed;
   }
   return std::nullopt;
 }
 
 std::optional<Duration> BiasProbe::settle() {
-  // The line on which most goes dark. Strokes that merely get thinner do not count: they have no one moment.
-  constexpr int kLeastChange = 8;
+  // The few lines on which the light differs most, if that stands well clear of jitter.
+  constexpr int kLines = 8;
   int most = 0;
   Strip best;
   std::array<int, 2> light{};
-  size_t index = 0;
+  size_t first = 0;
   for (const Strip& strip : strips_) {
-    for (int line = 0; line < strip.window.lines; ++line, ++index) {
-      const auto [least, greatest] = std::minmax(line_light_[0][index].samples, line_light_[1][index].samples);
-      const int beyond_thinning = greatest - least - std::max(line_light_[0][index].edges, line_light_[1][index].edges) * 2 / 3;
-      if (beyond_thinning <= std::max(most, kLeastChange)) continue;
-      most = beyond_thinning;
+    for (int line = 0; line + kLines <= strip.window.lines; ++line) {
+      std::array<Light, 2> sums{};
+      for (size_t end = 0; end < 2; ++end) {
+        for (const Light& one : std::span(line_light_[end]).subspan(first + line, kLines)) sums[end] += one;
+      }
+      const auto noise = static_cast<int>(5 * std::sqrt(std::max(sums[0].edges, sums[1].edges)));
+      const int clear = std::abs(sums[0].samples - sums[1].samples) - noise;
+      if (clear <= most) continue;
+      most = clear;
       best = strip;
       best.window.first_line += line;
-      best.window.lines = 1;
-      light = {line_light_[0][index].samples, line_light_[1][index].samples};
+      best.window.lines = kLines;
+      light = {sums[0].samples, sums[1].samples};
     }
+    first += strip.window.lines;
   }
   if (most == 0) return std::nullopt;
-  // The threshold passes the level after some share of its way up, and after the rest of it on the way down.
+  // The light changes after some share of the threshold's way up, and after the rest of it on the way down.
   const auto up = time_to_cross(best, 0, 255, light[0], light[1]);
   const auto down = up ? time_to_cross(best, 255, 0, light[1], light[0]) : std::nullopt;
   if (!up || !down) return std::nullopt;

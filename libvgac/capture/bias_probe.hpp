@@ -15,7 +15,7 @@ class BiasProbe {
   /// Compares the light at both ends of BIAS. Even on black and white the threshold shows, in the width of
   /// strokes. Unknown if the screen has too few edges, or moved.
   BiasDirection direction();
-  /// An upper bound on the time that the threshold takes. It follows direction(), and needs a middle level.
+  /// An upper bound on the time that the threshold takes. It follows direction(), and needs more content.
   std::optional<Duration> settle();
   [[nodiscard]] bool found_content() const { return !strips_.empty(); }
 
@@ -23,6 +23,8 @@ class BiasProbe {
   struct Light {
     int samples = 0;
     int edges = 0;
+
+    void operator+=(const Light& more) { *this = {samples + more.samples, edges + more.edges}; }
   };
 
   static Light light_in(const CaptureReply& reply, Range lines);

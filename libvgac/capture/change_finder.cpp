@@ -1,5 +1,7 @@
 #include "libvgac/capture/change_finder.hpp"
 
+#include <cmath>
+
 #include "libvgac/pixels/kernels.hpp"
 
 namespace vgac {
@@ -32,6 +34,7 @@ void expect_from_guesses(const uint8_t* __restrict lowest, const uint8_t* __rest
 
 ChangeFinder::ChangeFinder(Picture& picture, const Ladder& ladder, const Palette& palette)
     : picture_(picture), ladder_(ladder), palette_(palette), ones_(picture.width() + 2 * kMargin + kRowSlack), zeros_(ones_.size()) {
+  lit_channels_.reserve(ones_.size());
   pixels_.reserve(picture.width());
   runs_.reserve(picture.width() / kSurroundings + 1);
 }
@@ -58,7 +61,9 @@ void ChangeFinder::expect(int y, View view, Range columns, Trust trust) {
       expect_from_guesses(lowest, highest, picture_.shown().pixels.row(y, channel), inside, limits, bit, ones, zeros);
     }
   }
+  lit_channels_.clear();
   if (view.packing != Packing::kOr) return;
+  lit_channels_ = ones_;
   for (int x = reached.begin; x < reached.end; ++x) {
     ones[x] = ones[x] != 0 ? 7 : 0;
     zeros[x] = zeros[x] == 7 ? 7 : 0;
@@ -68,7 +73,18 @@ void ChangeFinder::expect(int y, View view, Range columns, Trust trust) {
 uint8_t ChangeFinder::conflict_with_all(uint8_t sample, Range pixels) const {
   uint8_t bits = 7;
   for (int x = pixels.begin; x < pixels.end; ++x) bits &= conflict(sample, x);
+  // Between dim blue and dim red there is a moment when neither channel is lit.
+  for (int x = pixels.begin; x < pixels.end && sample == 0 && !lit_channels_.empty(); ++x) bits &= lit_channels_[x + kMargin];
   return bits;
+}
+
+bool ChangeFinder::is_far_from_threshold(int x, int y, View view, uint8_t bits) const {
+  constexpr double kFar = 35;
+  const Rgb colour = picture_.colour_at(x, y);
+  for (size_t channel = 0; channel < 3; ++channel) {
+    if ((bits & kChannelBits[channel]) != 0 && std::abs(colour[channel] - ladder_.threshold(view.step)) > kFar) return true;
+  }
+  return false;
 }
 
 Range ChangeFinder::examine(int y, View view, const SampleMap& line, Trust trust) {
@@ -77,7 +93,9 @@ Range ChangeFinder::examine(int y, View view, const SampleMap& line, Trust trust
   runs_.clear();
   changed_bits_ = 0;
   pixels_.clear();
-  seen_twice_ = in_flat_spot_ = false;
+  longest_streak_ = longest_streak_in_the_open_ = 0;
+  int streak = 0;
+  int streak_in_the_open = 0;
   const Kernels& kernels = simd_kernels();
   const uint8_t* seen = line.nearest();
   Range span;
@@ -89,9 +107,14 @@ Range ChangeFinder::examine(int y, View view, const SampleMap& line, Trust trust
     if (const auto other = bits == 0 ? line.second_opinion(x) : std::nullopt) bits = conflict(seen[x], x) & conflict(*other, x);
     if (bits == 0) continue;
     changed_bits_ |= bits;
-    const bool follows_another = !span.empty() && x - span.end < 2 && line.sample_of(x) != line.sample_of(span.end - 1);
-    seen_twice_ = seen_twice_ || (follows_another && conflict_with_all(seen[x], reach.grown(1)) != 0);
-    in_flat_spot_ = in_flat_spot_ || (picture_.has_colour(y) && conflict_with_all(seen[x], reach.grown(2)) != 0);
+    const int samples_on = span.empty() ? 2 : line.sample_of(x) - line.sample_of(span.end - 1);
+    if (samples_on > 0) {
+      const bool clear = is_far_from_threshold(x, y, view, bits);
+      streak = clear ? (samples_on == 1 ? streak : 0) + 1 : 0;
+      streak_in_the_open = clear && conflict_with_all(seen[x], reach.grown(2)) != 0 ? (samples_on == 1 ? streak_in_the_open : 0) + 1 : 0;
+      longest_streak_ = std::max(longest_streak_, streak);
+      longest_streak_in_the_open_ = std::max(longest_streak_in_the_open_, streak_in_the_open);
+    }
     pixels_.push_back(x);
     span.include(x);
     const Range run = Range{x, x + 1}.grown(kSurroundings).within({0, picture_.width()});

@@ -23,10 +23,10 @@ class ChangeFinder {
   Range examine(int y, View view, const SampleMap& line, Trust trust);
   [[nodiscard]] std::span<const Range> changed_runs() const { return runs_; }
   [[nodiscard]] std::span<const int> changed_pixels() const { return pixels_; }
-  /// Signs that the change is more than a pixel that votes got wrong: two samples side by side show it, or
-  /// one does in a spot that was known to be flat.
-  [[nodiscard]] bool was_seen_twice() const { return seen_twice_; }
-  [[nodiscard]] bool was_in_flat_spot() const { return in_flat_spot_; }
+  /// What speaks for more than a pixel that votes got wrong: how many samples side by side show the change,
+  /// and how many of them lie in a spot that was known to be flat.
+  [[nodiscard]] int longest_streak() const { return longest_streak_; }
+  [[nodiscard]] int longest_streak_in_the_open() const { return longest_streak_in_the_open_; }
   /// The 0grb bits in which the line differed.
   [[nodiscard]] uint8_t changed_bits() const { return changed_bits_; }
 
@@ -48,6 +48,7 @@ class ChangeFinder {
   [[nodiscard]] uint8_t conflict(uint8_t sample, int x) const {
     return (ones_[x + kMargin] & ~sample) | (zeros_[x + kMargin] & sample);
   }
+  [[nodiscard]] bool is_far_from_threshold(int x, int y, View view, uint8_t bits) const;
   [[nodiscard]] uint8_t conflict_with_all(uint8_t sample, Range pixels) const;
 
   Picture& picture_;
@@ -56,10 +57,12 @@ class ChangeFinder {
   /// By column plus kMargin: the bits that a sample must have, and must not.
   std::vector<uint8_t> ones_;
   std::vector<uint8_t> zeros_;
+  /// For OR, `ones_` channel by channel. Empty for other views.
+  std::vector<uint8_t> lit_channels_;
   std::vector<Range> runs_;
   std::vector<int> pixels_;
-  bool seen_twice_ = false;
-  bool in_flat_spot_ = false;
+  int longest_streak_ = 0;
+  int longest_streak_in_the_open_ = 0;
   uint8_t changed_bits_ = 0;
 };
 

@@ -28,6 +28,8 @@ class Palette {
   /// Learns from the rows for which `trusted` holds, unless they are too few.
   void learn(const Frame& frame, const std::function<bool(int)>& trusted);
 
+  void assume_clearest(Packing packing) { clearest_packing_ = packing; }
+
   [[nodiscard]] bool is_lit(const Rgb& colour, View view) const;
   /// The commonest colour that gives this bit in a one-bit view.
   [[nodiscard]] Rgb likeliest(View view, bool lit) const;

@@ -19,10 +19,12 @@ constexpr int kBytesWorthACommand = 2500;
 
 }  // namespace
 
-Planner::Planner(const Geometry& geometry, const Ladder& ladder, int strip_bytes, bool dark, Instant now)
+Planner::Planner(const Geometry& geometry, const Ladder& ladder, int strip_bytes, std::optional<Packing> first_view, Instant now)
     : assembler_(geometry, ladder), strip_bytes_(strip_bytes), rows_(geometry.height), unseen_rows_(geometry.height),
       hot_spots_(geometry.width, geometry.height), colour_owed_since_(now) {
-  if (dark) begin_redraw({}, now);
+  if (!first_view) return;
+  assembler_.palette().assume_clearest(*first_view);
+  begin_redraw({}, now);
 }
 
 View Planner::look_view() const {
@@ -308,13 +310,16 @@ void Planner::keep_house(Instant now) {
   Picture& picture = assembler_.picture();
   int rows_open = 0;
   int rows_wanting = 0;
+  long backlog = 0;
   if (std::exchange(rows_without_colour_, 0) == 0) colour_owed_since_ = now;
   for (int y = 0; y < all_rows().end; ++y) {
     rows_wanting += picture.need(y).step >= 0 ? 1 : 0;
+    backlog += picture.need(y).step >= 0 ? picture.need(y).columns.size() : 0;
     rows_open += picture.need(y).confirming ? 0 : 1;
     rows_without_colour_ += picture.has_colour(y) ? 0 : 1;
   }
   if (rows_without_colour_ == 0) colour_credit_ = {};
+  assembler_.note_backlog(backlog);
   // A blinking cursor keeps a few rows open for ever, and must not hold up the rest.
   if (picture.may_be_speckled() && rows_open <= kTextRows && now - flattened_at_ > (rows_open == 0 ? 300ms : 2s)) {
     picture.flatten();

@@ -9,8 +9,8 @@ namespace vgac {
 /// the watch on hot spots. Repair, refinement and a patrol of the whole screen share the rest.
 class Planner final : public Strategy {
  public:
-  /// `dark`: most of the screen is black, so one bit a pixel gives the quickest readable first picture.
-  Planner(const Geometry& geometry, const Ladder& ladder, int strip_bytes, bool dark, Instant now);
+  /// `first_view`: the one-bit packing for a quick first picture. Without it, that picture is in colour.
+  Planner(const Geometry& geometry, const Ladder& ladder, int strip_bytes, std::optional<Packing> first_view, Instant now);
 
   Strip next(const Forecast& forecast) override;
   Edit absorb(const CapturedStrip& captured, Instant now) override;

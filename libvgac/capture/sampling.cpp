@@ -72,8 +72,10 @@ void SampleMap::aim(const Geometry& geometry, Range columns, const Strip& strip)
   samples_per_pixel_ = geometry.pitch / divider;
   const double half_edge = geometry.ticks_in(kHalfEdgeNs);
   // With no edges to measure by, the phase is anybody's guess.
-  const double error = geometry.measured || geometry.undersampled() ? std::max(geometry.error, geometry.ticks_in(0.5)) : geometry.pitch / 2;
-  blur_ = (kHalfJitter + half_edge + error + (geometry.measured ? 0 : kHalfJitter)) / geometry.pitch;
+  // Pixels about a tick long also mislead the fit by more than its statistics show.
+  const double least_error = geometry.ticks_in(geometry.pitch < 1.4 ? 1.5 : 0.5);
+  const double error = geometry.measured ? std::max(geometry.error, least_error) : geometry.pitch / 2;
+  blur_ = (kHalfJitter + half_edge + error + (geometry.measured || geometry.undersampled() ? 0 : kHalfJitter)) / geometry.pitch;
   pairs_decide_ = geometry.measured && divider + 2 * half_edge <= geometry.pitch;
   for (int x = columns.begin; x < columns.end; ++x) {
     const double position = first_centre_ + x * samples_per_pixel_ + 0.5;

@@ -23,10 +23,12 @@ Survey::Survey(const SignalFacts& facts, int strip_bytes)
   }
 }
 
-void Survey::begin_round(Packing packing, uint8_t bias, bool whole) {
-  setting_.packing = packing;
-  setting_.bias = bias;
-  whole_ = whole;
+void Survey::begin_round(const Round& round) {
+  setting_.packing = round.packing;
+  setting_.bias = round.bias;
+  kind_ = round;
+  flickers_ = 0;
+  reads_band_twice_.assign(pieces_.size() / setting_.divider, std::nullopt);
   round_.clear();
   for (Piece& piece : pieces_) piece.wanted = readings_;
   unfinished_ = static_cast<int>(pieces_.size());
@@ -36,7 +38,7 @@ std::optional<Strip> Survey::next(const Forecast& forecast) {
   Cheapest cheapest(forecast);
   for (size_t index = 0; index < pieces_.size(); ++index) {
     const Piece& piece = pieces_[index];
-    if (piece.wanted > 0 && piece.in_flight == 0) cheapest.offer({setting_, piece.window, static_cast<int>(index)});
+    if (piece.wanted > 0 && piece.in_flight == 0) cheapest.offer({setting_, piece.window, static_cast<int>(index)}, piece.wanted * 1ms);
   }
   const std::optional<Strip> strip = cheapest.best();
   if (strip) ++pieces_[strip->ticket].in_flight;
@@ -53,11 +55,15 @@ void Survey::absorb(const CapturedStrip& captured) {
   for (int index = 0; index < piece.window.lines; ++index) {
     const auto bits = captured.data->line(index);
     edges += round_.add_line(piece.window.first_line + index, piece.window.delay, bits);
-    if (!is_first) round_.add_pair(piece.window.delay, std::span(piece.first).subspan(index * bits.size(), bits.size()), bits);
+    if (!is_first) flickers_ += round_.add_pair(piece.window.delay, std::span(piece.first).subspan(index * bits.size(), bits.size()), bits);
     if (piece.wanted > 0) piece.first.insert(piece.first.end(), bits.begin(), bits.end());
   }
-  if (edges == 0) piece.wanted = 0;
-  if (piece.wanted == 0 && --unfinished_ == 0) evidence_.merge(round_, whole_);
+  constexpr int kEnoughFlickers = 2500;
+  // All phases of a band are treated alike, or the picture's coarser patterns would alias onto the dot clock.
+  std::optional<bool>& twice = reads_band_twice_[captured.strip.ticket / setting_.divider];
+  if (!twice) twice = !kind_.hasty || flickers_ < kEnoughFlickers;
+  if (edges == 0 || !*twice) piece.wanted = 0;
+  if (piece.wanted == 0 && --unfinished_ == 0) evidence_.merge(round_, kind_.still ? 0.9F : 0.5F, kind_.whole);
 }
 
 }  // namespace vgac

@@ -11,8 +11,18 @@ class Survey {
  public:
   Survey(const SignalFacts& facts, int strip_bytes);
 
-  /// `whole`: this view shows everything that is lit.
-  void begin_round(Packing packing, uint8_t bias, bool whole);
+  struct Round {
+    Packing packing = Packing::kOr;
+    uint8_t bias = 0;
+    /// This view shows everything that is lit.
+    bool whole = true;
+    /// The screen has not changed, so earlier rounds are nearly as good as this one.
+    bool still = false;
+    /// Somebody waits for the first picture, so second readings end once there are enough flickers.
+    bool hasty = false;
+  };
+
+  void begin_round(const Round& round);
   [[nodiscard]] bool in_round() const { return unfinished_ > 0; }
   /// Empty while the rest of the round is in flight.
   std::optional<Strip> next(const Forecast& forecast);
@@ -32,7 +42,9 @@ class Survey {
   };
 
   Setting setting_;
-  bool whole_ = true;
+  Round kind_;
+  int flickers_ = 0;
+  std::vector<std::optional<bool>> reads_band_twice_;
   int readings_ = 1;
   int unfinished_ = 0;
   std::vector<Piece> pieces_;

@@ -16,6 +16,8 @@ namespace {
 constexpr double kCrystalError = 40e-6;
 /// Midway between black and the dimmest text.
 constexpr double kLitThreshold = 42;
+/// Below this share of lit samples, a screen is text on black.
+constexpr double kMostlyDark = 0.15;
 constexpr Duration kPolishInterval = 250ms;
 
 std::optional<uint8_t> fixed_bias_for(const Connection& connection, const DriverSettings& settings, const Geometry& geometry) {
@@ -87,7 +89,7 @@ void Tracker::run(const Strip& strip, Owner owner) {
 }
 
 void Tracker::survey_now(Packing packing) {
-  survey_.begin_round(packing, lowest_bias(), packing == Packing::kOr);
+  survey_.begin_round({.packing = packing, .bias = lowest_bias(), .whole = packing == Packing::kOr, .hasty = true});
   Strip filler;
   while (survey_.in_round()) {
     if (unit_.poll_is_due()) unit_.poll();
@@ -109,7 +111,7 @@ void Tracker::lock_on() {
   survey_now(Packing::kOr);
   Geometry geometry = fit_geometry(survey_.evidence(), facts_, settings_.modes, std::nullopt);
   // On a coloured background OR shows no text, and so neither the dot clock nor the width.
-  if (geometry.provisional && survey_.evidence().brightness() > 0.15 && !survey_.reads_twice()) {
+  if (geometry.provisional && survey_.evidence().brightness() >= kMostlyDark && !survey_.reads_twice()) {
     survey_now(Packing::kGreen);
     geometry = fit_geometry(survey_.evidence(), facts_, settings_.modes, std::nullopt);
   }
@@ -125,6 +127,14 @@ void Tracker::lock_on() {
   describe_mode();
 }
 
+std::optional<Packing> Tracker::first_view(const Geometry& geometry) const {
+  if (survey_.evidence().brightness() < kMostlyDark) return Packing::kOr;
+  // Green alone shows text on the usual blue, but colour is better if it can be had within the first second.
+  const double bytes = geometry.height * geometry.width * geometry.pitch / SamplingPlan(geometry).exact.value_or(Lattice{finest_divider(geometry.build)}).divider / 2;
+  const Duration colour_pass = connection_.speed.transfer(static_cast<size_t>(1.2 * bytes));
+  return now() - began_ + colour_pass > 900ms ? std::optional(Packing::kGreen) : std::nullopt;
+}
+
 void Tracker::start_strategy(const Geometry& geometry) {
   if (getenv("D")) printf("%.3f START %s %dx%d phase %.2f err %.2f meas %d prov %d\n", to_seconds(now()), geometry.timing.name.c_str(), geometry.width, geometry.height, geometry.phase_ns(), geometry.error / geometry.ticks_in(1), geometry.measured, geometry.provisional); // DEBUG
   if (in_flight_ == Owner::kStrategy) in_flight_ = Owner::kNobody;
@@ -135,7 +145,7 @@ void Tracker::start_strategy(const Geometry& geometry) {
     const uint8_t bias = lock.fixed_bias.value_or(lock.curve.bias_for(kLitThreshold));
     lock.strategy = std::make_unique<FixedSweep>(used, *settings_.sweep, bias, lock.buffer_bytes);
   } else {
-    lock.strategy = std::make_unique<Planner>(used, ladder_of(lock), strip_bytes(), survey_.evidence().brightness() < 0.15, now());
+    lock.strategy = std::make_unique<Planner>(used, ladder_of(lock), strip_bytes(), first_view(used), now());
   }
   lock_ = &kept_.emplace(std::move(lock));
   presented_ = false;
@@ -160,7 +170,7 @@ void Tracker::describe_mode() {
 bool Tracker::survey_in_background(const Forecast& forecast) {
   const Strategy& strategy = *lock_->strategy;
   // Two rounds, one in each view, must have begun since a change before it counts as surveyed.
-  const bool in_doubt = lock_->geometry.provisional && (strategy.changes() != changes_at_round_[0] || rounds_ < 2);
+  const bool in_doubt = lock_->geometry.provisional && (strategy.changes() != changes_at_round_[0] || rounds_ < 4);
   const bool repainted = strategy.large_changes() != large_changes_at_round_[0];
   const double share = in_doubt ? (lock_->geometry.measured ? 0.25 : 0.6) : settings_.sweep ? 0.004 : repainted ? 0.06 : 0.03;
   constexpr Duration kMostCredit = 100ms;
@@ -169,7 +179,7 @@ bool Tracker::survey_in_background(const Forecast& forecast) {
   if (!presented_ || survey_credit_ < (strategy.is_hurried() ? kMostCredit : in_flight_ == Owner::kSurvey ? 0ms : 10ms)) return false;
   if (!survey_.in_round()) {
     const auto [packing, bias] = rounds_ % 2 == 1 ? std::pair(Packing::kOr, lowest_bias()) : strategy.clearest_view();
-    survey_.begin_round(packing, bias, rounds_ % 2 == 1);
+    survey_.begin_round({packing, bias, rounds_ % 2 == 1, strategy.changes() == changes_at_round_[1]});
     changes_at_round_ = {changes_at_round_[1], strategy.changes()};
     large_changes_at_round_ = {large_changes_at_round_[1], strategy.large_changes()};
   }

@@ -53,6 +53,7 @@ class Tracker {
   void deliver(const std::optional<CapturedStrip>& captured);
   void survey_now(Packing packing);
   void lock_on();
+  [[nodiscard]] std::optional<Packing> first_view(const Geometry& geometry) const;
   void start_strategy(const Geometry& geometry);
   bool survey_in_background(const Forecast& forecast);
   void refit();
@@ -65,6 +66,7 @@ class Tracker {
   const DriverSettings& settings_;
   std::optional<Lock>& kept_;
   Reporter& reporter_;
+  Instant began_ = now();
   CaptureUnit unit_;
   SignalFacts facts_;
   Survey survey_;

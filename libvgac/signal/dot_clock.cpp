@@ -23,6 +23,8 @@ double flicker_response(double pitch) {
   return 3 * (std::sin(x) - x * std::cos(x)) / (x * x * x);
 }
 
+bool flickers_can_show(double pitch) { return pitch > 0.7 && flicker_response(pitch) > 0.2; }
+
 double count_of(const std::vector<float>& counts) { return std::accumulate(counts.begin(), counts.end(), 0.0); }
 double count_of(const Evidence::Edges& edges) { return count_of(edges[0]) + count_of(edges[1]); }
 
@@ -35,7 +37,8 @@ struct Probe {
 Probe probe_for(const Evidence& evidence, double pitch, double steps, double flickers) {
   const auto worth = [](double response, double count) { return response < kLeastResponse ? 0 : response * std::sqrt(count); };
   const Probe by_steps{&evidence.steps(), step_response(pitch, evidence.divider())};
-  const Probe by_flickers{&evidence.flickers(), flicker_response(pitch)};
+  // A weak response drowns in the picture's own coarser patterns, which the ticks alias onto the dot clock.
+  const Probe by_flickers{&evidence.flickers(), flickers_can_show(pitch) ? flicker_response(pitch) : 0};
   if (worth(by_flickers.response, flickers) > worth(by_steps.response, steps)) return by_flickers;
   return worth(by_steps.response, steps) > 0 ? by_steps : Probe{};
 }
@@ -107,8 +110,9 @@ double best_offset(const BothDirections& edges, double frequency, const LinePeri
   // The line period is nearly certain, but a wrong line count would put it off by a few parts in a thousand.
   constexpr double kWidestError = 0.004;
   constexpr double kOutlierCost = 40;
+  const double outlier_cost = kOutlierCost + 0.5 * edges.power(0);
   const auto score = [&](double offset) {
-    return edges.power(offset) - std::min(kOutlierCost + 0.1 * edges.power(0), std::pow(offset / frequency / line.error, 2) / 2);
+    return edges.power(offset) - std::min(outlier_cost, std::pow(offset / frequency / line.error, 2) / 2);
   };
   double best = 0;
   double best_score = score(0);
@@ -130,7 +134,7 @@ double best_offset(const BothDirections& edges, double frequency, const LinePeri
 
 double DotClock::error_at(double tick) const { return 2 * std::hypot(boundary_error, pitch_error * (tick - boundary) / pitch); }
 
-bool needs_flickers(double pitch, int divider) { return step_response(pitch, divider) < 1.25 * kLeastResponse; }
+bool needs_flickers(double pitch, int divider) { return step_response(pitch, divider) < 1.25 * kLeastResponse && flickers_can_show(pitch); }
 
 DotClock fit_dot_clock(const Evidence& evidence, const LinePeriod& line, int total, double ticks_per_second) {
   DotClock clock{.pitch = line.ticks / total};

@@ -31,7 +31,7 @@ struct DotClock {
   double agreement_error = 1e9;
 };
 
-/// Whether pixels of this pitch are too short for steps alone to show them.
+/// Whether pixels of this pitch are too short for steps to show them, but not for flickers.
 bool needs_flickers(double pitch, int divider);
 
 /// The grid with about `total` pixels a line that suits the edges best.

@@ -43,25 +43,28 @@ int Evidence::add_line(int line, int delay, std::span<const uint8_t> bits) {
   return edges;
 }
 
-void Evidence::add_pair(int delay, std::span<const uint8_t> first, std::span<const uint8_t> second) {
+int Evidence::add_pair(int delay, std::span<const uint8_t> first, std::span<const uint8_t> second) {
+  int found = 0;
   for (size_t at = 0; at < first.size(); ++at) {
     for_each_sample(first[at] ^ second[at], at, [&](int index) {
       const bool left = sample_at(first, index - 1);
       const bool right = sample_at(first, index + 1);
       if (left == right || left != sample_at(second, index - 1) || right != sample_at(second, index + 1)) return;
       ++flickers_[right ? 0 : 1][2 * (delay + index * divider_) + 1];
+      ++found;
     });
   }
+  return found;
 }
 
-void Evidence::merge(const Evidence& newer, bool whole) {
+void Evidence::merge(const Evidence& newer, float weight, bool whole) {
   if (newer.lit_lines_.empty()) return;
-  const auto blend = [](std::vector<float>& kept, const std::vector<float>& added, float weight) {
-    for (size_t i = 0; i < kept.size(); ++i) kept[i] = (kept[i] < 0.01F ? 0 : kept[i] * weight) + added[i];
+  const auto blend = [](std::vector<float>& kept, const std::vector<float>& added, float share) {
+    for (size_t i = 0; i < kept.size(); ++i) kept[i] = (kept[i] < 0.01F ? 0 : kept[i] * share) + added[i];
   };
   for (size_t direction = 0; direction < 2; ++direction) {
-    blend(steps_[direction], newer.steps_[direction], 0.5);
-    blend(flickers_[direction], newer.flickers_[direction], 0.5);
+    blend(steps_[direction], newer.steps_[direction], weight);
+    blend(flickers_[direction], newer.flickers_[direction], weight);
   }
   blend(light_, newer.light_, whole ? 0 : 1);
   lit_lines_ = whole ? newer.lit_lines_ : lit_lines_.joined(newer.lit_lines_);

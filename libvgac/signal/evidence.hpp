@@ -22,9 +22,10 @@ class Evidence {
   /// `bits` holds eight samples a byte, the first taken at tick `delay`. Returns the number of edges.
   int add_line(int line, int delay, std::span<const uint8_t> bits);
   /// Two captures of one line at the same delay.
-  void add_pair(int delay, std::span<const uint8_t> first, std::span<const uint8_t> second);
-  /// Lets older edges count for half. `whole`: the newer saw all that is lit, so the old extent goes.
-  void merge(const Evidence& newer, bool whole);
+  /// Returns the number of flickers.
+  int add_pair(int delay, std::span<const uint8_t> first, std::span<const uint8_t> second);
+  /// Older edges keep `weight` of their count. `whole`: the newer saw all that is lit, so the old extent goes.
+  void merge(const Evidence& newer, float weight, bool whole);
   void clear();
 
   /// Edges placed between two samples that differ. Blind to pixels as short as the samples' spacing.

@@ -21,7 +21,7 @@ Range lit_columns(const Evidence& evidence, const Geometry& geometry) {
   const auto first = static_cast<int>(std::floor(pixel(ticks.begin + 1 + doubt)));
   const auto last = static_cast<int>(std::floor(pixel(ticks.end - 1 - doubt)));
   Range columns{std::min(first, last), std::max(first, last) + 1};
-  if (!geometry.measured || ticks.size() < 4) return columns;
+  if ((!geometry.measured && !geometry.undersampled()) || ticks.size() < 4) return columns;
 
   // Where many lines reach the end, the share of them that jitter carried across it places it more closely.
   constexpr float kManyLines = 24;
@@ -63,7 +63,7 @@ Trial try_candidate(const Candidate& candidate, const Evidence& evidence, const 
   // Colour is late more often than early, so of the two boundaries around the table's place the later wins.
   double expected = geometry.origin + std::max(0.0, clock.pitch / 2 - geometry.ticks_in(8));
   const bool continues = previous && previous->timing == candidate.timing;
-  if (continues && previous->measured) {
+  if (continues && (previous->measured || previous->undersampled())) {
     expected = geometry.origin = previous->origin;
     geometry.width = previous->width;
     geometry.height = previous->height;
@@ -75,8 +75,10 @@ Trial try_candidate(const Candidate& candidate, const Evidence& evidence, const 
   }
 
   Range lit = lit_columns(evidence, geometry);
-  // One pixel too many is an error of measurement, where a border would be several.
-  if (lit.size() == geometry.width + 1) --lit.end;
+  // A pixel or a tick too many is an error of measurement, where a border would be several.
+  if (const int excess = lit.size() - geometry.width; excess > 0 && (excess - 1) * geometry.pitch < 2) {
+    lit = {lit.begin + excess / 2, lit.begin + excess / 2 + geometry.width};
+  }
   const Range columns = holding({0, geometry.width}, lit);
   const Range lines = holding({geometry.first_line, geometry.first_line + geometry.height}, evidence.lit_lines());
   geometry.origin += columns.begin * geometry.pitch;
@@ -158,7 +160,7 @@ Geometry fit_geometry(const Evidence& evidence, const SignalFacts& facts, const 
     return rival.geometry.timing.horizontal.total() != best.geometry.timing.horizontal.total() && rival.doubt < best.doubt + 5 && !beaten(rival);
   });
   Geometry geometry = best.geometry;
-  geometry.provisional = contested || !geometry.measured || geometry.error > geometry.ticks_in(kFirmErrorNs);
+  geometry.provisional = contested || (geometry.measured ? geometry.error > geometry.ticks_in(kFirmErrorNs) : !geometry.undersampled());
   return geometry;
 }
 

@@ -13,7 +13,7 @@ constexpr std::array<double, Ladder::kMostSteps> kThresholds = {
     92,    98.4,  104.8, 111.2, 117.6, 124,   130.4, 136.8, 143.2, 149.6, 156, 163.2,  //
     175.2, 181.6, 188.8, 195.2, 202.4, 208.8, 216,   222.4, 229.6, 236};
 constexpr std::array kCoarse = {1, 13, 25};
-constexpr std::array kBrackets = {7, 19, 20, 8, 29, 0};
+constexpr std::array kBrackets = {7, 8, 19, 20, 29, 0};
 constexpr std::array kRest = {4, 16, 10, 23, 27, 2, 5, 14, 17, 11, 21, 26, 3, 6, 9, 12, 15, 18, 22, 24, 28};
 
 }  // namespace

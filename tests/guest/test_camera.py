@@ -1,0 +1,104 @@
+"""A real kernel, libusb and v4l2loopback between the simulated board and ffmpeg."""
+import json
+import shutil
+
+import pytest
+from harness import SCREENS, VGACD, VGACTL, firmware_image, pixels, shows, wait_for
+from machine import Machine
+
+BIOS = SCREENS / "seabios-no-boot-device.png"
+LOADER = SCREENS / "grub-gfx-menu.png"
+
+
+@pytest.fixture(scope="module")
+def machine(tmp_path_factory):
+    guest = Machine(tmp_path_factory.mktemp("guest"))
+    try:
+        for program in (VGACD, VGACTL):
+            shutil.copy(program, guest.share / "bin")
+        guest.run("modprobe -a xhci_pci usb_storage sg")
+        yield guest
+    finally:
+        guest.close()
+
+
+@pytest.fixture
+def guest(machine):
+    yield machine
+    for board in machine.boards:
+        board.unplug()
+    machine.attempt("for job in /run/*.pid; do kill $(cat $job); rm $job; done")
+    machine.wait_until("! test -e /sys/bus/usb/devices/1-1 && ! grep -qsE '^(vgacd|ffmpeg)' /proc/*/comm")
+
+
+def start(guest, name, command):
+    guest.run(f"{command} >/run/{name}.log 2>&1 & echo $! >/run/{name}.pid")
+
+
+def test_sg_tools_get_right_answers(guest):
+    guest.plug(1, BIOS)
+    guest.wait_until("test -e /dev/sg0")
+    assert "Product identification: vgaC" in guest.run("sg_inq /dev/sg0")
+    guest.run("sg_raw -r 32 -o registers /dev/sg0 c0 0 0 0 0 0 0 0 20 0")
+    registers = (guest.share / "registers").read_bytes()
+    assert int.from_bytes(registers[0x0E:0x10], "big") == 448
+    assert int.from_bytes(registers[0x0A:0x0C], "big") in (307, 308)
+    assert int.from_bytes(registers[0x1C:0x1E], "big") == 8192
+    # Two lines of four dots in the blanking, a byte each.
+    guest.run("sg_raw -r 10 -o capture /dev/sg0 c3 0 0 0 0 4 0 2 0 0")
+    assert (guest.share / "capture").read_bytes() == b"\xff\x80\x80\x80\x80" * 2
+    assert "Invalid command operation code" in guest.attempt("sg_raw -r 8 /dev/sg0 25 0 0 0 0 0 0 0 0 0")[1]
+
+
+def test_a_missing_module_is_explained(guest):
+    status, output = guest.attempt("vgacd --duration 1")
+    assert status == 1 and "modprobe v4l2loopback" in output
+    assert "fix: sudo vgactl setup-camera" in guest.attempt("vgactl doctor")[1]
+
+
+def test_ffmpeg_records_the_screen_across_a_mode_change(guest, tmp_path):
+    for step in range(20):
+        (tmp_path / f"{step * 10000:06}.png").symlink_to([BIOS, LOADER][step % 2])
+    assert "/dev/video1  vgaC\n" in guest.run("vgactl setup-camera")
+    start(guest, "vgacd", "vgacd --fps 5")
+    guest.wait_until("vgactl status | grep 'Camera.*/dev/video1'")
+    description = guest.run("v4l2-ctl -d /dev/video1 --all")
+    for expected in ["1280/960", "'YUYV'", "sRGB", "ITU-R 601", "Limited Range", "5.000 (5/1)"]:
+        assert expected in description
+    assert "is busy" in guest.attempt("vgacd --sim --duration 1")[1]
+
+    (guest.share / "frames").mkdir()
+    start(guest, "ffmpeg", "ffmpeg -nostdin -f v4l2 -i /dev/video1 -vf fps=1 -atomic_writing 1 frames/%04d.bmp")
+    wait_for(lambda: list(guest.share.glob("frames/*.bmp")), 180)
+    guest.plug(1, tmp_path)
+    seen = set()
+
+    def look_at_new_frames():
+        for frame in guest.share.glob("frames/*.bmp"):
+            seen.update(screen for screen in (BIOS, LOADER) if shows(pixels(frame), screen))
+            frame.unlink()
+        return len(seen) == 2
+
+    wait_for(look_at_new_frames, 180)
+    guest.run("kill -0 $(cat /run/ffmpeg.pid)")
+    assert "another program holds it" in guest.run("vgacd --output none --socket /run/second.sock --duration 1")
+
+
+def test_a_killed_daemon_leaves_board_and_camera_usable(guest):
+    guest.plug(1, BIOS, "--sim-board", "short=stall")
+    guest.run("vgactl setup-camera")
+    for _ in range(2):
+        start(guest, "vgacd", "vgacd --fps 2")
+        guest.wait_until("vgactl status | grep -cE 'capturing|Camera +/dev/video1$' | grep 2")
+        guest.run("kill -9 $(cat /run/vgacd.pid)")
+        guest.wait_until("! vgactl status")
+
+
+def test_an_unknown_board_is_used_only_if_named(guest):
+    guest.plug(1, BIOS, "--sim-board", "identity=other", "--sim-board", "endian=little")
+    guest.wait_until("vgactl list | grep 'a candidate'")
+    assert "no board is plugged in" in guest.attempt("vgactl selftest")[1]
+    assert json.loads(guest.run("vgactl selftest --json --device 0x1209:0x0002"))["passed"]
+    (guest.share / "image.bin").write_bytes(firmware_image())
+    assert "All 2000 bytes were acknowledged" in guest.run("vgactl firmware --yes --device 1-1 image.bin")
+    guest.wait_until("vgactl selftest --device 1-1")

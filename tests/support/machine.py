@@ -1,0 +1,89 @@
+"""A QEMU guest that runs Debian's kernel on the host's own files, with sockets for simulated boards."""
+import re
+import shutil
+import socket
+import subprocess
+from pathlib import Path
+
+from harness import BUILD, ROOT, Argument, wait_for
+
+
+class Board:
+    """The simulated board, on one of the guest's USB ports until it is unplugged."""
+
+    def __init__(self, port: Path, *arguments: Argument) -> None:
+        self.log = port.with_suffix(".relays")
+        with self.log.open("w") as log:
+            command = [BUILD / "sim/vgac-sim", port, *arguments]
+            self.process = subprocess.Popen([str(part) for part in command], stdout=log)
+
+    def relay_edges(self) -> list[tuple[int, str, float]]:
+        found = re.findall(r"relay (\d) (\w+) at ([\d.]+)", self.log.read_text())
+        return [(int(relay), edge, float(time)) for relay, edge, time in found]
+
+    def unplug(self) -> None:
+        self.process.terminate()
+        self.process.wait()
+
+
+class Machine:
+    PORTS = 3
+
+    def __init__(self, folder: Path, systemd: bool = False) -> None:
+        self.folder = folder
+        self.share = folder / "share"
+        (self.share / "bin").mkdir(parents=True)
+        shutil.copy(ROOT / "tests/guest/agent", self.share)
+        self.jobs = 0
+        self.boards: list[Board] = []
+        self.process = subprocess.Popen(self._command(systemd), stdin=subprocess.DEVNULL, cwd=folder)
+        wait_for((folder / "agent.sock").exists)
+        self.channel = socket.socket(socket.AF_UNIX)
+        self.channel.settimeout(300)
+        wait_for(lambda: self.channel.connect_ex(str(folder / "agent.sock")) == 0)
+        self.lines = self.channel.makefile()
+        assert self.lines.readline() == "ready\n", (folder / "console.log").read_text()
+
+    def _command(self, systemd: bool) -> list[str]:
+        guest = BUILD / "guest"
+        kernel_options = "console=ttyS0 quiet panic=-1"
+        if systemd:
+            kernel_options += " systemd.unit=agent.service"
+            for unit in ["systemd-tmpfiles-setup.service", "ldconfig.service", "systemd-firstboot.service",
+                         "timers.target"]:
+                kernel_options += f" systemd.mask={unit}"
+        command = ("qemu-system-x86_64 -accel tcg -cpu max -smp 2 -m 2048 -nodefaults -display none -nic none "
+                   "-no-reboot -serial file:console.log -serial unix:agent.sock,server=on -device qemu-xhci").split()
+        command += ["-kernel", f"{guest}/vmlinuz", "-initrd", f"{guest}/initrd", "-append", kernel_options]
+        for tag, path, access in [("root", "/", ",readonly=on"), ("share", "share", ""),
+                                  ("modules", f"{guest}/root/lib/modules", ",readonly=on")]:
+            command += ["-virtfs", f"local,path={path},mount_tag={tag},security_model=none,multidevs=remap{access}"]
+        for port in range(1, self.PORTS + 1):
+            command += ["-chardev", f"socket,id=u{port},path=usb{port}.sock,server=on,wait=off",
+                        "-device", f"usb-redir,chardev=u{port},port={port}"]
+        return command
+
+    def attempt(self, script: str) -> tuple[int, str]:
+        """Runs a shell script in the guest, in /share, and returns its exit status and output."""
+        self.jobs += 1
+        (self.share / f"{self.jobs}.sh").write_text(script)
+        self.channel.sendall(f"{self.jobs}\n".encode())
+        return int(self.lines.readline()), (self.share / f"{self.jobs}.out").read_text(errors="replace")
+
+    def run(self, script: str) -> str:
+        status, output = self.attempt("set -e\n" + script)
+        assert status == 0, f"{script}\n{output}"
+        return output
+
+    def wait_until(self, script: str) -> None:
+        wait_for(lambda: self.attempt(script)[0] == 0, 180)
+
+    def plug(self, port: int, *arguments: Argument) -> Board:
+        self.boards.append(Board(self.folder / f"usb{port}.sock", *arguments))
+        return self.boards[-1]
+
+    def close(self) -> None:
+        for board in self.boards:
+            board.unplug()
+        self.process.kill()
+        self.process.wait()
