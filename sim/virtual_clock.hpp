@@ -10,7 +10,8 @@ namespace vgac::sim {
 /// Time that passes only by sleeping. One thread sleeps; any may read.
 class VirtualClock final : public Clock {
  public:
-  explicit VirtualClock(Instant start = {}) : now_(start) {}
+  VirtualClock() = default;
+  explicit VirtualClock(Instant start) : now_(start) {}
   [[nodiscard]] Instant now() const override { return now_; }
   void sleep_until(Instant time) override { now_ = std::max(now(), time); }
 

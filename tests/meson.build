@@ -1,9 +1,32 @@
 support_needs = [layer['driver'], sim]
 support = declare_dependency(
   link_with: static_library(
-    'support', 'support/latency.cpp', 'support/rig.cpp', 'support/screens.cpp',
+    'support', 'support/campaign.cpp', 'support/latency.cpp', 'support/rig.cpp', 'support/screens.cpp',
     cpp_args: '-DVGAC_SCREENS="@0@"'.format(meson.current_source_dir() / 'screens'),
     dependencies: support_needs,
   ),
   dependencies: support_needs,
+)
+
+unit_sources = []
+foreach name : ['board', 'camera', 'discovery', 'faults', 'history', 'input', 'kernels', 'picture', 'planner', 'relays']
+  unit_sources += 'unit' / name + '_test.cpp'
+endforeach
+test(
+  'unit',
+  executable(
+    'unit-tests', unit_sources,
+    dependencies: [support, daemon, dependency('gmock', main: true), dependency('libhwy')],
+    # The time goes into the libraries, so optimising the tests themselves would only slow the build.
+    override_options: ['optimization=1'],
+  ),
+  timeout: 900,
+)
+
+# scripts/fuzz builds this, with clang.
+executable(
+  'fuzz-parsers', 'fuzz/parsers.cpp', '../daemon/api/access.cpp', '../daemon/api/buttons.cpp', '../daemon/api/http.cpp',
+  dependencies: [layer['signal'], dependency('spdlog')],
+  link_args: '-fsanitize=fuzzer',
+  build_by_default: false,
 )

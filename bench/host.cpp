@@ -1,0 +1,209 @@
+// Prints what the host spends: the pixel kernels beside their peers, and the whole driver on a still screen.
+#include <benchmark/benchmark.h>
+
+#include <fmt/core.h>
+#include <libyuv.h>
+#include <linux/videodev2.h>
+#include <spdlog/spdlog.h>
+#include <unistd.h>
+
+extern "C" {
+#include <libswscale/swscale.h>
+}
+
+#include <cstring>
+
+#include "daemon/output/camera_output.hpp"
+#include "daemon/output/runner.hpp"
+#include "image/frames.hpp"
+#include "libvgac/base/file.hpp"
+#include "libvgac/base/text.hpp"
+#include "tests/support/rig.hpp"
+
+namespace {
+
+using namespace vgac;
+using namespace vgac::test;
+
+/// The best of several timings, in microseconds.
+double time_of(const std::function<void()>& work) {
+  struct Best : benchmark::BenchmarkReporter {
+    bool ReportContext(const Context& /*context*/) override { return true; }
+    void ReportRuns(const std::vector<Run>& runs) override {
+      for (const Run& run : runs) microseconds = run.run_type == Run::RT_Iteration ? std::min(microseconds, run.GetAdjustedRealTime() / 1e3) : microseconds;
+    }
+    double microseconds = 1e18;
+  } best;
+  benchmark::RegisterBenchmark("work", [&](benchmark::State& state) {
+    while (state.KeepRunning()) {
+      work();
+      benchmark::ClobberMemory();
+    }
+  })->MinTime(0.05)->Repetitions(5);
+  benchmark::RunSpecifiedBenchmarks(&best);
+  benchmark::ClearRegisteredBenchmarks();
+  return best.microseconds;
+}
+
+const char* verdict(bool met, int& missed) {
+  missed += met ? 0 : 1;
+  return met ? "met" : "MISSED";
+}
+
+void unpacking(int& missed) {
+  constexpr size_t kDots = 1068;
+  constexpr size_t kStride = 1088;
+  constexpr size_t kLines = 400;
+  const std::vector<uint8_t> packed(kStride * kLines + kRowSlack, 0x93);
+  Planes storage(kStride * kLines / 3 + kRowSlack, 1);
+  uint8_t* samples = storage.row(0, 0) + -reinterpret_cast<uintptr_t>(storage.row(0, 0)) % kRowSlack;
+  const double filling = time_of([&] { std::memset(samples, 7, kDots * kLines); });
+  fmt::print("| Unpacking 720x400 | Ours | memset | Plain loop | Target | Result |\n|---|---|---|---|---|---|\n");
+  for (const auto& [per_byte, kernel] : {std::pair{1, &Kernels::unpack_1}, {2, &Kernels::unpack_2}, {8, &Kernels::unpack_8}}) {
+    const auto time_with = [&, per_byte = per_byte, kernel = kernel](const Kernels& kernels) {
+      const size_t line = 1 + (kDots + per_byte - 1) / per_byte;
+      return time_of([&] {
+        for (size_t y = 0; y < kLines; ++y) (kernels.*kernel)(packed.data() + y * line + 1, kDots, samples + y * kStride);
+      });
+    };
+    const double ours = time_with(simd_kernels());
+    fmt::print("| {} a byte | {:.1f} µs | {:.1f} µs | {:.1f} µs | 2x memset | {} |\n", per_byte, ours, filling, time_with(plain_kernels()), verdict(ours <= 2 * filling, missed));
+  }
+}
+
+void scaling(int& missed) {
+  constexpr int kWidth = 1280;
+  constexpr int kHeight = 960;
+  std::vector<uint8_t> scaled(size_t{4} * kWidth * kHeight);
+  std::vector<uint8_t> yuyv(size_t{2} * kWidth * kHeight);
+  fmt::print("\n| To 1280x960 YUYV | Ours | libyuv | libswscale | memcpy | Result |\n|---|---|---|---|---|---|\n");
+  for (const char* name : {"text-attributes", "linux-fb-640x480", "linux-fb-1024x768"}) {
+    const Image picture = screen(name);
+    Frame frame = image::to_frame(picture);
+    frame.aspect = 4.0 / 3;
+    Scaler scaler({});
+    const double ours = time_of([&] {
+      for (int y = 0; y < frame.height(); ++y) frame.touch(y);
+      scaler.draw(frame);
+    });
+    // The peers get their quickest settings, which do not filter at all.
+    const auto* source = reinterpret_cast<const uint8_t*>(picture.row(0).data());
+    const int source_stride = 4 * picture.width();
+    const double with_libyuv = time_of([&] {
+      libyuv::ARGBScale(source, source_stride, picture.width(), picture.height(), scaled.data(), 4 * kWidth, kWidth, kHeight, libyuv::kFilterNone);
+      libyuv::ARGBToYUY2(scaled.data(), 4 * kWidth, yuyv.data(), 2 * kWidth, kWidth, kHeight);
+    });
+    const std::unique_ptr<SwsContext, void (*)(SwsContext*)> context(
+        sws_getContext(picture.width(), picture.height(), AV_PIX_FMT_BGR0, kWidth, kHeight, AV_PIX_FMT_YUYV422, SWS_POINT, nullptr, nullptr, nullptr), sws_freeContext);
+    const double with_swscale = time_of([&] {
+      sws_scale(context.get(), std::array<const uint8_t*, 4>{source}.data(), std::array<int, 4>{source_stride}.data(), 0, picture.height(),
+                std::array<uint8_t*, 4>{yuyv.data()}.data(), std::array<int, 4>{2 * kWidth}.data());
+    });
+    const double copying = time_of([&] { std::memcpy(yuyv.data(), scaled.data(), yuyv.size()); });
+    fmt::print("| {}x{} | {:.0f} µs | {:.0f} µs | {:.0f} µs | {:.0f} µs | {} |\n", picture.width(), picture.height(), ours, with_libyuv, with_swscale, copying,
+               verdict(ours < std::min(with_libyuv, with_swscale), missed));
+  }
+}
+
+double processor_seconds(clockid_t clock) {
+  timespec time{};
+  clock_gettime(clock, &time);
+  return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_nsec) * 1e-9;
+}
+
+/// Counts the processor time spent inside the simulator's port, which a real board would not cost.
+class MeteredBus final : public usb::Bus {
+ public:
+  explicit MeteredBus(usb::Bus& inner) : inner_(inner) {}
+  std::vector<usb::DeviceInfo> devices() override { return inner_.devices(); }
+  std::unique_ptr<usb::Port> open(const usb::DeviceInfo& device) override { return std::make_unique<Port>(inner_.open(device), seconds); }
+
+  double seconds = 0;
+
+ private:
+  struct Port final : usb::Port {
+    Port(std::unique_ptr<usb::Port> port, double& total) : inner(std::move(port)), seconds(total) {}
+    template <typename Call>
+    auto metered(const Call& call) {
+      const double start = processor_seconds(CLOCK_THREAD_CPUTIME_ID);
+      const auto result = call();
+      seconds += processor_seconds(CLOCK_THREAD_CPUTIME_ID) - start;
+      return result;
+    }
+    [[nodiscard]] const usb::DeviceInfo& info() const override { return inner->info(); }
+    usb::TransferId submit(uint8_t endpoint, std::span<uint8_t> buffer) override { return inner->submit(endpoint, buffer); }
+    std::optional<usb::Completion> wait(usb::TransferId id, Instant deadline) override { return metered([&] { return inner->wait(id, deadline); }); }
+    usb::Completion cancel(usb::TransferId id) override { return inner->cancel(id); }
+    usb::Outcome clear_halt(uint8_t endpoint) override { return inner->clear_halt(endpoint); }
+    usb::Outcome class_reset() override { return inner->class_reset(); }
+    usb::Outcome port_reset() override { return inner->port_reset(); }
+
+    std::unique_ptr<usb::Port> inner;
+    double& seconds;
+  };
+
+  usb::Bus& inner_;
+};
+
+/// Copies each frame once, as the module's write() does.
+struct CopyingNode final : v4l2::Node {
+  int control(unsigned long request, void* argument) override {
+    if (request == VIDIOC_QUERYCAP) std::memcpy(argument, "v4l2 loopback", 14);
+    return 0;
+  }
+  long write(std::span<const uint8_t> bytes) override {
+    buffer.assign(bytes.begin(), bytes.end());
+    return std::ssize(bytes);
+  }
+  std::vector<uint8_t> buffer;
+};
+
+void still_screen(const char* name, Duration settling, int& missed) {
+  constexpr Duration kMeasured = 10s;
+  struct Watcher final : Observer {
+    void on_frame(const SharedFrame& frame, Instant time) override { runner->present({frame, time, true}); }
+    void on_progress(Instant time) override {
+      if (!before && time >= from) before = own_seconds();
+    }
+    [[nodiscard]] double own_seconds() const { return processor_seconds(CLOCK_PROCESS_CPUTIME_ID) - bus->seconds; }
+    service::Runner* runner = nullptr;
+    MeteredBus* bus = nullptr;
+    Instant from;
+    std::optional<double> before;
+  } watcher;
+  const sim::Scene shown = scene(screen(name));
+  SystemClock clock;
+  sim::Simulator simulator(clock, sim::scripted_source({shown}));
+  MeteredBus bus(simulator);
+  service::CameraState state;
+  const auto open = [] { return std::make_unique<v4l2::Camera>(std::make_unique<CopyingNode>(), "a model of the module", VideoFormat{}, 30); };
+  service::Runner runner(std::make_unique<service::CameraOutput>(open, 30, false, state), clock, false, [] {});
+  watcher.runner = &runner;
+  watcher.bus = &bus;
+  watcher.from = Instant(settling);
+  Driver driver(bus, clock, {}, watcher);
+  driver.run(Instant(settling + kMeasured));
+  const double percent = 100 * (watcher.own_seconds() - watcher.before.value_or(0)) / to_seconds(kMeasured);
+  // Less what only the measurement has: the source's pixels, twice, and the model's buffer.
+  const double resident = parse_number(split(read_attribute("/proc/self/statm")).at(1)).value_or(0) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  const double megabytes = (resident - 8.0 * shown.picture.width() * shown.picture.height() - static_cast<double>(VideoFormat{}.frame_bytes())) / 1e6;
+  fmt::print("| {} | {:.1f} % | {:.0f} MB | 3 %, 40 MB | {} |\n", shown.timing.name, percent, megabytes, verdict(percent <= 3 && megabytes <= 40, missed));
+}
+
+}  // namespace
+
+int main() try {
+  spdlog::set_level(spdlog::level::warn);
+  int missed = 0;
+  // First, while the process holds nothing else.
+  fmt::print("| Still screen, in real time | Of one core | Resident | Target | Result |\n|---|---|---|---|---|\n");
+  still_screen("text-attributes", 8s, missed);
+  still_screen("linux-fb-1024x768", 25s, missed);
+  fmt::print("\n");
+  unpacking(missed);
+  scaling(missed);
+  return missed == 0 ? 0 : 1;
+} catch (const std::exception& failure) {
+  std::fputs(failure.what(), stderr);
+  return 2;
+}

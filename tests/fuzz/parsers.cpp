@@ -1,0 +1,85 @@
+// One libFuzzer target for all our parsers. The first byte picks one; a refusal must be an InputError.
+#include "daemon/api/access.hpp"
+#include "daemon/api/buttons.hpp"
+#include "libvgac/base/text.hpp"
+#include "libvgac/board/firmware.hpp"
+#include "libvgac/signal/ladder.hpp"
+#include "libvgac/usb/sysfs.hpp"
+
+namespace {
+
+using namespace vgac;
+using Bytes = std::span<const uint8_t>;
+
+void require(bool holds) {
+  if (!holds) std::abort();
+}
+
+void fuzz_registers(Bytes bytes) {
+  SyncMeter meter;
+  for (; const auto registers = Registers::parse(bytes); bytes = bytes.subspan(Registers::kSize)) {
+    meter.add(*registers);
+    require(!meter.trouble().explanation.empty());
+    for (const auto& sync : {Sync::from(*registers), meter.steady()}) {
+      if (sync) require(candidates_for(*sync, {}).size() < 100);
+    }
+  }
+}
+
+void fuzz_capture_reply(Bytes bytes) {
+  if (bytes.size() < 3) return;
+  const Window window{.dots = bytes[0], .lines = bytes[1] % 8};
+  const auto packing = static_cast<Packing>(bytes[2] % 8);
+  const CaptureReply reply(bytes.subspan(3), window, packing);
+  require(!reply.registers() || reply.kind() == ReplyKind::kFailed);
+  if (reply.kind() == ReplyKind::kData) require(reply.line(window.lines - 1).data() + reply.line(0).size() == bytes.data() + bytes.size());
+}
+
+struct Silence final : service::Reply {
+  void send(service::Response response) override { require(response.status >= 200); }
+  void start(service::Response /*head*/) override {}
+  void push(service::Bytes /*part*/) override {}
+  void finish() override {}
+  [[nodiscard]] bool is_open() const override { return true; }
+  void on_hang_up(std::function<void()> action) override { action(); }
+};
+
+void fuzz_request(const std::string& text) {
+  auto lines = split(text, "\n");
+  lines.resize(4);
+  service::Request request{.method = "POST", .headers = {{"host", lines[1]}, {"authorization", lines[2]}}};
+  if (!lines[3].empty()) request.headers["origin"] = lines[3];
+  request.set_target(lines[0]);
+  require(service::Access("a-long-token-that-chance-will-not-find", {"kvm.example"}).refusal_of(request).has_value());
+  Relays relays;
+  relays.attach(true, {});
+  service::Buttons buttons(relays, {}, [](const std::string&) {});
+  const auto reply = std::make_shared<Silence>();
+  if (request.path == "/click") buttons.click(request, reply);
+  if (request.path == "/power") buttons.power(request, reply, {});
+  if (request.path == "/relay") buttons.hold(request, reply);
+}
+
+}  // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  if (size == 0) return 0;
+  const Bytes bytes = Bytes(data, size).subspan(1);
+  const std::string text(bytes.begin(), bytes.end());
+  usb::DeviceInfo device{.descriptors = {bytes.begin(), bytes.end()}};
+  try {
+    switch (data[0] % 8) {
+      case 0: require(!usb::parse_status(bytes, 0x31313131) || bytes.size() == 13); break;
+      case 1: fuzz_registers(bytes); break;
+      case 2: fuzz_capture_reply(bytes); break;
+      case 3: require(parse_modeline(text).refresh_rate() > 0); break;
+      case 4: require(FirmwareImage::parse(text).bytes().size() <= FirmwareImage::kLargestImage); break;
+      case 5: fuzz_request(text); break;
+      case 6: require(Ladder(profile_from_json(text).value_or(BoardProfile{}).bias).steps() > 0); break;
+      default: require(!usb::read_descriptors(device) || device.endpoint_in >= 0x80);
+    }
+  } catch (const InputError& refusal) {
+    require(refusal.what()[0] != 0);
+  }
+  return 0;
+}

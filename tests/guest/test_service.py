@@ -1,0 +1,169 @@
+"""The packages in a guest with real systemd and udev. The tests run in order, like an administrator's day."""
+import json
+import re
+import shutil
+
+import pytest
+from harness import BUILD, ROOT, SCREENS, is_right, pixels, run, shows, wait_for
+from machine import Machine
+
+BIOS = SCREENS / "seabios-no-boot-device.png"
+MENU = SCREENS / "grub-text-menu.png"
+CAMERA = "/dev/v4l/by-id/vgaC"
+
+
+@pytest.fixture(scope="module")
+def guest(tmp_path_factory):
+    machine = Machine(tmp_path_factory.mktemp("guest"), systemd=True)
+    try:
+        for package in (BUILD / "package").glob("*.deb"):
+            shutil.copy(package, machine.share)
+        machine.run("dpkg --no-triggers -i *.deb; ldconfig -X\n"
+                    "printf 'fps = 5\\nlong-press-time = 30\\n' >>/etc/vgac/vgacd.toml; mkdir frames")
+        yield machine
+    finally:
+        print(machine.attempt("journalctl -u 'vgac*' | tail -n 80")[1])
+        machine.close()
+
+
+def wait_for_screen(guest, board, screen):
+    def matches():
+        taken = guest.attempt(f"vgactl --board {board} snapshot shot.png")[0] == 0
+        return taken and is_right(pixels(guest.share / "shot.png"), pixels(screen))
+
+    wait_for(matches, 180)
+
+
+def wait_for_recorder(guest, matches):
+    def look():
+        frames = list(guest.share.glob("frames/*.bmp"))
+        found = any(matches(pixels(frame)) for frame in frames)
+        for frame in frames:
+            frame.unlink()
+        return found
+
+    wait_for(look, 180)
+    guest.run("kill -0 $(cat /run/ffmpeg.pid)")
+
+
+def test_without_the_module_the_service_starts_on_plug_in_and_attaches_it_later(guest):
+    guest.run("mkdir -p /etc/modprobe.d; echo 'install v4l2loopback /bin/false' >/etc/modprobe.d/absent.conf")
+    guest.plug(1, BIOS)
+    wait_for_screen(guest, "board1", BIOS)
+    assert "setup-camera" in json.loads(guest.run("vgactl status --json"))["camera"]["problem"]
+    guest.run("rm /etc/modprobe.d/absent.conf")
+    guest.wait_until(f"vgactl status | grep \"Camera *$(readlink -e {CAMERA})$\"")
+    assert guest.run("cat /sys/class/video4linux/video0/name") == "OBS Virtual Camera\n"
+
+
+def test_the_unit_is_sandboxed(guest):
+    assert guest.run("stat -c %U /proc/$(systemctl show -P MainPID vgacd@board1)") == "vgac\n"
+    exposure = re.findall(r"level for .*: ([\d.]+)", guest.run("systemd-analyze security vgacd@board1"))
+    print("exposure", exposure)
+    assert float(exposure[0]) <= 2.0
+
+
+def test_gstreamer_and_ustreamer_read_the_camera(guest):
+    guest.run(f"gst-launch-1.0 -q v4l2src device={CAMERA} num-buffers=1 ! videoconvert ! pngenc ! filesink location=g.png")
+    assert shows(pixels(guest.share / "g.png"), BIOS)
+    guest.run(f"ustreamer -d {CAMERA} -r 1280x960 -q 95 -U /run/us.sock >/dev/null 2>&1 & echo $! >/run/us.pid")
+    ask = "curl -sf --unix-socket /run/us.sock http://localhost"
+    wait_for(lambda: guest.attempt(f"{ask}/snapshot -o u.jpg")[0] == 0 and shows(pixels(guest.share / "u.jpg"), BIOS), 180)
+    theirs = json.loads(guest.run(f"{ask}/state; kill $(cat /run/us.pid)"))["result"]
+    ours = json.loads(guest.run("curl -sf --unix-socket /run/vgac/board1/control.sock http://localhost/state"))["result"]
+    for section in ["encoder", "source", "stream"]:
+        assert theirs[section].keys() == ours[section].keys()
+    guest.wait_until("! test -e /proc/$(cat /run/us.pid)/fd/0")
+
+
+def test_the_page_is_reached_through_ssh(guest):
+    guest.run("""ip link set lo up; mkdir -p /run/sshd; cd /run; ssh-keygen -q -t ed25519 -N '' -f key
+        /usr/sbin/sshd -f /dev/null -h /run/key -o ListenAddress=127.0.0.1 -o AuthorizedKeysFile=/run/key.pub -o UsePAM=yes
+        ssh -F /dev/null -i key -o StrictHostKeyChecking=no -o UserKnownHostsFile=/dev/null \
+            -fN -L 8080:/run/vgac/board1/control.sock 127.0.0.1 >/dev/null 2>&1""")
+    assert "<title>vgaC</title>" in guest.run("curl -sf http://localhost:8080/")
+
+
+def test_a_press_lasts_its_time_and_a_crash_in_mid_press_leaves_the_relay_open(guest):
+    board = guest.boards[0]
+    guest.attempt("vgactl power")
+    (relay, _, closed), (_, _, opened) = board.relay_edges()
+    print(f"held for {opened - closed:.3f} s")
+    assert relay == 0 and opened - closed == pytest.approx(0.2, abs=0.1)
+    # Without a restart, only ExecStopPost can open it.
+    guest.run("""mkdir -p /run/systemd/system/vgacd@board1.service.d
+        printf '[Service]\\nRestart=no\\n' >/run/systemd/system/vgacd@board1.service.d/once.conf; systemctl daemon-reload
+        vgactl power --long >/dev/null 2>&1 &""")
+    wait_for(lambda: len(board.relay_edges()) == 3)
+    guest.run("kill -9 $(systemctl show -P MainPID vgacd@board1)")
+    wait_for(lambda: len(board.relay_edges()) == 4)
+    assert board.relay_edges()[3][2] - board.relay_edges()[2][2] < 29
+    guest.run("rm -r /run/systemd/system/vgacd@*; systemctl daemon-reload; systemctl start vgacd@board1")
+
+
+def test_one_ffmpeg_lives_through_a_replug_a_restart_and_an_upgrade(guest):
+    guest.wait_until("vgactl status | grep 'Camera */dev/video'")
+    guest.run(f"ffmpeg -nostdin -f v4l2 -i {CAMERA} -vf fps=1 -atomic_writing 1 frames/%04d.bmp >/dev/null 2>&1 &\n"
+              "echo $! >/run/ffmpeg.pid")
+    wait_for_recorder(guest, lambda frame: shows(frame, BIOS))
+    guest.boards[0].unplug()
+    wait_for_recorder(guest, lambda frame: frame[0, 0, 2] > 30)
+    board = guest.plug(1, MENU)
+    wait_for_recorder(guest, lambda frame: shows(frame, MENU))
+    before = guest.run("systemctl show -P MainPID vgacd@board1")
+    guest.run("dpkg --no-triggers -i vgac_*.deb; grep 'fps = 5' /etc/vgac/vgacd.toml; rm -f frames/*.bmp")
+    assert guest.run("systemctl show -P MainPID vgacd@board1") not in (before, "0\n")
+    wait_for_recorder(guest, lambda frame: shows(frame, MENU))
+    assert not board.relay_edges() and "press-power" in guest.run("vgactl history")
+    guest.run("kill $(cat /run/ffmpeg.pid)")
+
+
+def test_two_identical_boards_stay_apart(guest):
+    guest.plug(2, BIOS)
+    wait_for_screen(guest, "board2", BIOS)
+    for board in guest.boards:
+        board.unplug()
+    guest.wait_until("vgactl list | grep -c 'not plugged in' | grep 2")
+    second = guest.plug(2, BIOS)
+    wait_for_screen(guest, "board2", BIOS)
+    assert guest.attempt("vgactl reset")[0] == 2
+    first = guest.plug(1, MENU)
+    wait_for_screen(guest, "board1", MENU)
+    guest.attempt("vgactl reset --board board2")
+    assert (len(first.relay_edges()), len(second.relay_edges())) == (0, 2)
+    guest.run(f"ffmpeg -nostdin -f v4l2 -i {CAMERA}_2 -frames 1 second.bmp")
+    assert shows(pixels(guest.share / "second.bmp"), BIOS)
+    for board in guest.boards:
+        board.unplug()
+
+
+def test_a_stranger_is_adopted_without_a_replug(guest):
+    guest.plug(3, BIOS, "--sim-board", "identity=other")
+    guest.wait_until("vgactl list | grep 'a candidate'")
+    guest.run("vgactl adopt --name nas")
+    wait_for_screen(guest, "nas", BIOS)
+    guest.run("vgactl adopt --undo --name nas; ! systemctl is-active vgacd@nas; vgactl list | grep 'a candidate'")
+
+
+def test_removal_stops_the_service_and_a_purge_deletes_only_ours(guest):
+    guest.run("vgacd --sim --sim-fast --duration 2 --output none; touch /var/lib/vgac/board1/mine")
+    guest.run("dpkg --no-triggers -r vgac; test -e /var/lib/vgac/boards.json")
+    assert guest.attempt("grep -sx vgacd /proc/*/comm")[1] == ""
+    guest.run("dpkg --no-triggers -P vgac; ! test -e /etc/vgac")
+    assert guest.run("find /var/lib/vgac -type f") == "/var/lib/vgac/board1/mine\n"
+
+
+def test_the_example_builds_against_an_installed_library(tmp_path):
+    for package in (BUILD / "package").glob("lib*.deb"):
+        run("dpkg", "-x", package, tmp_path)
+    flags = run("env", f"PKG_CONFIG_SYSROOT_DIR={tmp_path}", "pkg-config", "--keep-system-cflags", "--keep-system-libs",
+                "--cflags", "--libs", next(tmp_path.rglob("libvgac.pc"))).stdout.split()
+    built = run("c++", "-std=c++20", ROOT / "examples/snapshot.cpp", "-o", tmp_path / "snapshot", *flags)
+    assert built.returncode == 0, built.stderr
+
+
+def test_meson_installs_from_a_clone(tmp_path):
+    """scripts/package made the clone, by a git URL."""
+    installed = run("meson", "install", "--no-rebuild", "-C", BUILD / "package/vgac/build-deb", "--destdir", tmp_path)
+    assert installed.returncode == 0, installed.stdout
+    assert run(tmp_path / "usr/bin/vgacd", "--sim", "--sim-fast", "--duration", 2, "--output", "none").returncode == 0

@@ -1,0 +1,117 @@
+// A screen that changes. How quickly is for the benchmark; these check that nothing is missed or starved.
+#include <gmock/gmock.h>
+
+#include "libvgac/capture/beam_clock.hpp"
+#include "tests/support/latency.hpp"
+
+namespace vgac::test {
+namespace {
+
+using testing::Each;
+using testing::Lt;
+
+constexpr double kNever = 1e9;
+
+TEST(Planner, EveryStepOfTheRecordingsComesOutRight) {
+  for (const char* name : {"typing", "menu", "scrolling"}) {
+    for (const char* board : {"", "link=400000 command=4 copy=1 settle=20"}) {
+      EXPECT_THAT(latencies(recording(name, 3s), Match::kRight, board), Each(Lt(kNever))) << name << board;
+    }
+  }
+}
+
+TEST(Planner, NoSinglePixelStaysUnseen) {
+  for (const char* name : {"text-attributes", "grub-gfx-menu"}) {
+    const auto scenes = lone_pixel_changes(screen(name), 8, 7);
+    EXPECT_THAT(latencies(scenes, Match::kRight), Each(Lt(3000))) << name;
+  }
+}
+
+TEST(Planner, AChangeOfBrightnessAloneIsSeenEvenWhenSmall) {
+  Image before = screen("dialog-installer");
+  before.fill(100, 360, 200, 16, 0xaaaaaa);
+  Image after = before;
+  after.fill(100, 360, 200, 16, 0xaaaac8);
+  Rig rig({scene(before), scene(after, {}, 8s)});
+  rig.run(20s);
+  EXPECT_NEAR(image::channel_of(rig.picture().at(150, 368), 2), 200, 8);
+}
+
+TEST(Planner, ABlinkingCursorStarvesNothing) {
+  const Image dark = screen("bios-modes/mode-13");
+  Image lit = dark;
+  lit.fill(600, 370, 8, 14, 0x5555ff);
+  std::vector<sim::Scene> scenes;
+  scenes.reserve(90);
+  for (int blink = 0; blink < 90; ++blink) scenes.push_back(scene(blink % 2 == 0 ? dark : lit, {}, blink * 114ms));
+  Rig rig(scenes);
+  rig.run(10s);
+  EXPECT_LE(wrong_pixels(rig.picture(), dark), 8 * 14);
+}
+
+TEST(Planner, ALevelAtTheWatchingThresholdDoesNotPassForMotion) {
+  for (const int level : {39, 46, 53, 59, 124}) {
+    Image second = screen("linux-boot-log");
+    for (int y = 0; y < second.height(); ++y) std::ranges::replace(second.row(y), 0U, image::rgb(level, 0, 30));
+    Rig rig({scene(screen("linux-shell")), scene(second, {}, 2s)});
+    rig.run(24s);
+    EXPECT_EQ(wrong_pixels(rig.picture(), second), 0) << level;
+    EXPECT_LT(rig.frame_times.back(), Instant(22s)) << level;
+  }
+}
+
+TEST(Planner, ColourComesEvenWhileTheScreenNeverStops) {
+  const Image page = screen("linux-fb-640x480");
+  std::vector<sim::Scene> scenes;
+  for (int step = 0; step < 200; ++step) {
+    Image moved(640, 480);
+    for (int y = 0; y < 480; ++y) std::ranges::copy(page.row((y + 16 * step) % 480), moved.row(y).begin());
+    scenes.push_back(scene(step == 0 ? screen("grub-gfx-menu") : moved, {}, step == 0 ? 0s : 3s + step * 30ms));
+  }
+  Rig rig(scenes);
+  int frames_with_red = 0;
+  rig.after_frame = [&](Instant now) {
+    const Planes& pixels = rig.frame->pixels;
+    for (int y = 0; y < pixels.height() && now > Instant(5s); ++y) {
+      if (pixels.row(y, 0)[100] > 100 && pixels.row(y, 2)[100] == 0) ++frames_with_red;
+    }
+  };
+  rig.run(8s);
+  EXPECT_GT(frames_with_red, 0);
+}
+
+TEST(Planner, AChangedCharacterIsFollowedInAFastMode) {
+  const Image before = screen("linux-fb-1024x768");
+  std::vector scenes = {scene(before)};
+  for (int step = 1; step <= 4; ++step) {
+    Image after = before;
+    for (int y = 0; y < 16; ++y) std::ranges::copy(before.row(16 * step + y).subspan(48, 8), after.row(160 + y).begin() + 48);
+    scenes.push_back(scene(after, {}, 26s + step * 4s));
+  }
+  Rig rig(scenes);
+  for (int step = 1; step <= 4; ++step) rig.at(29900ms + step * 4s, [&, step] { EXPECT_LE(wrong_pixels(rig.picture(), scenes[step].picture), 2) << step; });
+  rig.run(46s);
+}
+
+TEST(BeamClock, FollowsDriftAndIgnoresAHiccupAfterSixtyDays) {
+  const Instant start(60 * 24h);
+  const double rate = 31469.0 * 1.002;
+  const auto line_at = [&](Duration since) { return static_cast<int>(std::fmod(to_seconds(since) * rate, 525)); };
+  BeamClock beam({.lines = 525, .line_seconds = 1 / 31469.0}, start, 0);
+  for (Duration since = 1ms; since < 20s; since += std::min<Duration>(since, 97ms)) beam.observe(start + since, line_at(since));
+  beam.observe(start + 20s, line_at(20s - 5ms));
+  EXPECT_NEAR(1 / beam.line_seconds(), rate, 0.1);
+  EXPECT_NEAR(line_at(beam.arrival(200, start + 21s) - start), 200, 1);
+}
+
+TEST(Driver, WorksAsWellAfterSixtyDays) {
+  const Instant start(60 * 24h);
+  const Image source = screen("bios-modes/mode-03");
+  Rig rig(sim::scripted_source({scene(source)}), {}, {}, start);
+  rig.driver.run(start + 6s);
+  EXPECT_EQ(wrong_pixels(rig.picture(), source), 0);
+  EXPECT_GT(rig.status.link_bytes_per_second, 700000);
+}
+
+}  // namespace
+}  // namespace vgac::test
