@@ -30,16 +30,22 @@ double time_of(const std::function<void()>& work) {
   struct Best : benchmark::BenchmarkReporter {
     bool ReportContext(const Context& /*context*/) override { return true; }
     void ReportRuns(const std::vector<Run>& runs) override {
-      for (const Run& run : runs) microseconds = run.run_type == Run::RT_Iteration ? std::min(microseconds, run.GetAdjustedRealTime() / 1e3) : microseconds;
+      for (const Run& run : runs)
+        microseconds = run.run_type == Run::RT_Iteration
+                           ? std::min(microseconds, run.GetAdjustedRealTime() / 1e3)
+                           : microseconds;
     }
     double microseconds = 1e18;
   } best;
-  benchmark::RegisterBenchmark("work", [&](benchmark::State& state) {
-    while (state.KeepRunning()) {
-      work();
-      benchmark::ClobberMemory();
-    }
-  })->MinTime(0.05)->Repetitions(5);
+  benchmark::RegisterBenchmark("work",
+                               [&](benchmark::State& state) {
+                                 while (state.KeepRunning()) {
+                                   work();
+                                   benchmark::ClobberMemory();
+                                 }
+                               })
+      ->MinTime(0.05)
+      ->Repetitions(5);
   benchmark::RunSpecifiedBenchmarks(&best);
   benchmark::ClearRegisteredBenchmarks();
   return best.microseconds;
@@ -58,16 +64,20 @@ void unpacking(int& missed) {
   Planes storage(kStride * kLines / 3 + kRowSlack, 1);
   uint8_t* samples = storage.row(0, 0) + -reinterpret_cast<uintptr_t>(storage.row(0, 0)) % kRowSlack;
   const double filling = time_of([&] { std::memset(samples, 7, kDots * kLines); });
-  fmt::print("| Unpacking 720x400 | Ours | memset | Plain loop | Target | Result |\n|---|---|---|---|---|---|\n");
-  for (const auto& [per_byte, kernel] : {std::pair{1, &Kernels::unpack_1}, {2, &Kernels::unpack_2}, {8, &Kernels::unpack_8}}) {
+  fmt::print(
+      "| Unpacking 720x400 | Ours | memset | Plain loop | Target | Result |\n|---|---|---|---|---|---|\n");
+  for (const auto& [per_byte, kernel] :
+       {std::pair{1, &Kernels::unpack_1}, {2, &Kernels::unpack_2}, {8, &Kernels::unpack_8}}) {
     const auto time_with = [&, per_byte = per_byte, kernel = kernel](const Kernels& kernels) {
       const size_t line = 1 + (kDots + per_byte - 1) / per_byte;
       return time_of([&] {
-        for (size_t y = 0; y < kLines; ++y) (kernels.*kernel)(packed.data() + y * line + 1, kDots, samples + y * kStride);
+        for (size_t y = 0; y < kLines; ++y)
+          (kernels.*kernel)(packed.data() + y * line + 1, kDots, samples + y * kStride);
       });
     };
     const double ours = time_with(simd_kernels());
-    fmt::print("| {} a byte | {:.1f} µs | {:.1f} µs | {:.1f} µs | 2x memset | {} |\n", per_byte, ours, filling, time_with(plain_kernels()), verdict(ours <= 2 * filling, missed));
+    fmt::print("| {} a byte | {:.1f} µs | {:.1f} µs | {:.1f} µs | 2x memset | {} |\n", per_byte, ours,
+               filling, time_with(plain_kernels()), verdict(ours <= 2 * filling, missed));
   }
 }
 
@@ -76,7 +86,8 @@ void scaling(int& missed) {
   constexpr int kHeight = 960;
   std::vector<uint8_t> scaled(size_t{4} * kWidth * kHeight);
   std::vector<uint8_t> yuyv(size_t{2} * kWidth * kHeight);
-  fmt::print("\n| To 1280x960 YUYV | Ours | libyuv | libswscale | memcpy | Result |\n|---|---|---|---|---|---|\n");
+  fmt::print(
+      "\n| To 1280x960 YUYV | Ours | libyuv | libswscale | memcpy | Result |\n|---|---|---|---|---|---|\n");
   for (const char* name : {"text-attributes", "linux-fb-640x480", "linux-fb-1024x768"}) {
     const Image picture = screen(name);
     Frame frame = image::to_frame(picture);
@@ -90,17 +101,22 @@ void scaling(int& missed) {
     const auto* source = reinterpret_cast<const uint8_t*>(picture.row(0).data());
     const int source_stride = 4 * picture.width();
     const double with_libyuv = time_of([&] {
-      libyuv::ARGBScale(source, source_stride, picture.width(), picture.height(), scaled.data(), 4 * kWidth, kWidth, kHeight, libyuv::kFilterNone);
+      libyuv::ARGBScale(source, source_stride, picture.width(), picture.height(), scaled.data(), 4 * kWidth,
+                        kWidth, kHeight, libyuv::kFilterNone);
       libyuv::ARGBToYUY2(scaled.data(), 4 * kWidth, yuyv.data(), 2 * kWidth, kWidth, kHeight);
     });
     const std::unique_ptr<SwsContext, void (*)(SwsContext*)> context(
-        sws_getContext(picture.width(), picture.height(), AV_PIX_FMT_BGR0, kWidth, kHeight, AV_PIX_FMT_YUYV422, SWS_POINT, nullptr, nullptr, nullptr), sws_freeContext);
+        sws_getContext(picture.width(), picture.height(), AV_PIX_FMT_BGR0, kWidth, kHeight,
+                       AV_PIX_FMT_YUYV422, SWS_POINT, nullptr, nullptr, nullptr),
+        sws_freeContext);
     const double with_swscale = time_of([&] {
-      sws_scale(context.get(), std::array<const uint8_t*, 4>{source}.data(), std::array<int, 4>{source_stride}.data(), 0, picture.height(),
+      sws_scale(context.get(), std::array<const uint8_t*, 4>{source}.data(),
+                std::array<int, 4>{source_stride}.data(), 0, picture.height(),
                 std::array<uint8_t*, 4>{yuyv.data()}.data(), std::array<int, 4>{2 * kWidth}.data());
     });
     const double copying = time_of([&] { std::memcpy(yuyv.data(), scaled.data(), yuyv.size()); });
-    fmt::print("| {}x{} | {:.0f} µs | {:.0f} µs | {:.0f} µs | {:.0f} µs | {} |\n", picture.width(), picture.height(), ours, with_libyuv, with_swscale, copying,
+    fmt::print("| {}x{} | {:.0f} µs | {:.0f} µs | {:.0f} µs | {:.0f} µs | {} |\n", picture.width(),
+               picture.height(), ours, with_libyuv, with_swscale, copying,
                verdict(ours < std::min(with_libyuv, with_swscale), missed));
   }
 }
@@ -116,7 +132,9 @@ class MeteredBus final : public usb::Bus {
  public:
   explicit MeteredBus(usb::Bus& inner) : inner_(inner) {}
   std::vector<usb::DeviceInfo> devices() override { return inner_.devices(); }
-  std::unique_ptr<usb::Port> open(const usb::DeviceInfo& device) override { return std::make_unique<Port>(inner_.open(device), seconds); }
+  std::unique_ptr<usb::Port> open(const usb::DeviceInfo& device) override {
+    return std::make_unique<Port>(inner_.open(device), seconds);
+  }
 
   double seconds = 0;
 
@@ -131,8 +149,12 @@ class MeteredBus final : public usb::Bus {
       return result;
     }
     [[nodiscard]] const usb::DeviceInfo& info() const override { return inner->info(); }
-    usb::TransferId submit(uint8_t endpoint, std::span<uint8_t> buffer) override { return inner->submit(endpoint, buffer); }
-    std::optional<usb::Completion> wait(usb::TransferId id, Instant deadline) override { return metered([&] { return inner->wait(id, deadline); }); }
+    usb::TransferId submit(uint8_t endpoint, std::span<uint8_t> buffer) override {
+      return inner->submit(endpoint, buffer);
+    }
+    std::optional<usb::Completion> wait(usb::TransferId id, Instant deadline) override {
+      return metered([&] { return inner->wait(id, deadline); });
+    }
     usb::Completion cancel(usb::TransferId id) override { return inner->cancel(id); }
     usb::Outcome clear_halt(uint8_t endpoint) override { return inner->clear_halt(endpoint); }
     usb::Outcome class_reset() override { return inner->class_reset(); }
@@ -165,7 +187,9 @@ void still_screen(const char* name, Duration settling, int& missed) {
     void on_progress(Instant time) override {
       if (!before && time >= from) before = own_seconds();
     }
-    [[nodiscard]] double own_seconds() const { return processor_seconds(CLOCK_PROCESS_CPUTIME_ID) - bus->seconds; }
+    [[nodiscard]] double own_seconds() const {
+      return processor_seconds(CLOCK_PROCESS_CPUTIME_ID) - bus->seconds;
+    }
     service::Runner* runner = nullptr;
     MeteredBus* bus = nullptr;
     Instant from;
@@ -176,8 +200,12 @@ void still_screen(const char* name, Duration settling, int& missed) {
   sim::Simulator simulator(clock, sim::scripted_source({shown}));
   MeteredBus bus(simulator);
   service::CameraState state;
-  const auto open = [] { return std::make_unique<v4l2::Camera>(std::make_unique<CopyingNode>(), "a model of the module", VideoFormat{}, 30); };
-  service::Runner runner(std::make_unique<service::CameraOutput>(open, 30, false, state), clock, false, [] {});
+  const auto open = [] {
+    return std::make_unique<v4l2::Camera>(std::make_unique<CopyingNode>(), "a model of the module",
+                                          VideoFormat{}, 30);
+  };
+  service::Runner runner(std::make_unique<service::CameraOutput>(open, 30, false, state), clock, false,
+                         [] {});
   watcher.runner = &runner;
   watcher.bus = &bus;
   watcher.from = Instant(settling);
@@ -185,9 +213,13 @@ void still_screen(const char* name, Duration settling, int& missed) {
   driver.run(Instant(settling + kMeasured));
   const double percent = 100 * (watcher.own_seconds() - watcher.before.value_or(0)) / to_seconds(kMeasured);
   // Less what only the measurement has: the source's pixels, twice, and the model's buffer.
-  const double resident = parse_number(split(read_attribute("/proc/self/statm")).at(1)).value_or(0) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  const double megabytes = (resident - 8.0 * shown.picture.width() * shown.picture.height() - static_cast<double>(VideoFormat{}.frame_bytes())) / 1e6;
-  fmt::print("| {} | {:.1f} % | {:.0f} MB | 3 %, 40 MB | {} |\n", shown.timing.name, percent, megabytes, verdict(percent <= 3 && megabytes <= 40, missed));
+  const double resident = parse_number(split(read_attribute("/proc/self/statm")).at(1)).value_or(0) *
+                          static_cast<double>(sysconf(_SC_PAGESIZE));
+  const double megabytes = (resident - 8.0 * shown.picture.width() * shown.picture.height() -
+                            static_cast<double>(VideoFormat{}.frame_bytes())) /
+                           1e6;
+  fmt::print("| {} | {:.1f} % | {:.0f} MB | 3 %, 40 MB | {} |\n", shown.timing.name, percent, megabytes,
+             verdict(percent <= 3 && megabytes <= 40, missed));
 }
 
 }  // namespace
@@ -196,7 +228,8 @@ int main() try {
   spdlog::set_level(spdlog::level::warn);
   int missed = 0;
   // First, while the process holds nothing else.
-  fmt::print("| Still screen, in real time | Of one core | Resident | Target | Result |\n|---|---|---|---|---|\n");
+  fmt::print(
+      "| Still screen, in real time | Of one core | Resident | Target | Result |\n|---|---|---|---|---|\n");
   still_screen("text-attributes", 8s, missed);
   still_screen("linux-fb-1024x768", 25s, missed);
   fmt::print("\n");

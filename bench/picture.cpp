@@ -36,16 +36,20 @@ Target target_for(const Case& tried) {
 std::vector<Case> all_cases() {
   std::vector<Case> cases;
   for (const auto& entry : std::filesystem::recursive_directory_iterator(screens_folder())) {
-    if (entry.path().extension() != ".png" || entry.path().string().find("sequences") != std::string::npos) continue;
+    if (entry.path().extension() != ".png" || entry.path().string().find("sequences") != std::string::npos)
+      continue;
     cases.push_back({entry.path().stem(), scene(image::read_png(entry.path()))});
   }
   cases.push_back({"home-built card", *sim::builtin_source("homebuilt", std::nullopt)->scene_at({})});
   // Every timing also gets the densest coloured text there is, out to its edges.
   for (const Timing& timing : sim::standard_timings()) {
-    cases.push_back({"mode-03, tiled", {tiled(screen("bios-modes/mode-03"), timing.horizontal.active, timing.vertical.active), timing}});
+    cases.push_back(
+        {"mode-03, tiled",
+         {tiled(screen("bios-modes/mode-03"), timing.horizontal.active, timing.vertical.active), timing}});
   }
-  if (getenv("FAST")) std::erase_if(cases, [](const Case& c) { return c.shown.timing.dot_clock < 6e7; }); // DEBUG
-  std::ranges::sort(cases, {}, [](const Case& one) { return std::tie(one.shown.timing.dot_clock, one.shown.timing.name, one.name); });
+  std::ranges::sort(cases, {}, [](const Case& one) {
+    return std::tie(one.shown.timing.dot_clock, one.shown.timing.name, one.name);
+  });
   return cases;
 }
 
@@ -56,13 +60,19 @@ std::pair<std::string, bool> measure(const Case& tried, const std::string& board
   Image at_deadline(0, 0);
   rig.at(target.within, [&] { at_deadline = rig.picture(); });
   rig.run(3 * target.within);
-  const auto percent = [&](const Image& shown) { return 100.0 * static_cast<double>(wrong_pixels(shown, source)) / source.width() / source.height(); };
+  const auto percent = [&](const Image& shown) {
+    return 100.0 * static_cast<double>(wrong_pixels(shown, source)) / source.width() / source.height();
+  };
   const double first = rig.frame ? to_seconds(rig.frame_times.front()) : 999;
   const double settled = rig.frame ? to_seconds(rig.frame_times.back()) : 999;
-  const bool right = target.percent < 0 ? at_deadline.width() == source.width() && at_deadline.height() == source.height() : percent(at_deadline) <= target.percent;
+  const bool right = target.percent < 0
+                         ? at_deadline.width() == source.width() && at_deadline.height() == source.height()
+                         : percent(at_deadline) <= target.percent;
   const bool met = right && first <= 1 && settled <= 2 * to_seconds(target.within);
-  return {fmt::format("| {} | {} | {:.4f} % | {} in {:.0f} s | {:.2f} s | {:.1f} s | {} |", tried.shown.timing.name, tried.name, percent(at_deadline),
-                      target.percent < 0 ? "right size" : fmt::format("{} %", target.percent), to_seconds(target.within), first, settled, met ? "met" : "MISSED"),
+  return {fmt::format("| {} | {} | {:.4f} % | {} in {:.0f} s | {:.2f} s | {:.1f} s | {} |",
+                      tried.shown.timing.name, tried.name, percent(at_deadline),
+                      target.percent < 0 ? "right size" : fmt::format("{} %", target.percent),
+                      to_seconds(target.within), first, settled, met ? "met" : "MISSED"),
           met};
 }
 
@@ -71,7 +81,10 @@ std::pair<std::string, bool> measure(const Case& tried, const std::string& board
 int main(int argc, char** argv) try {
   std::string board;
   for (const char* argument : std::span(argv, argc).subspan(1)) board += fmt::format("{} ", argument);
-  fmt::print("Board: {}\n\n| Timing | Screen | Wrong pixels | Target | First picture | Last change | Result |\n|---|---|---|---|---|---|---|\n", board.empty() ? "reference" : board);
+  fmt::print(
+      "Board: {}\n\n| Timing | Screen | Wrong pixels | Target | First picture | Last change | Result "
+      "|\n|---|---|---|---|---|---|---|\n",
+      board.empty() ? "reference" : board);
   const std::vector<Case> cases = all_cases();
   int missed = 0;
   std::deque<std::future<std::pair<std::string, bool>>> running;

@@ -15,9 +15,12 @@ class Table {
   explicit Table(std::string board) : board_(std::move(board)) {}
 
   void sweeps() {
-    fmt::print("| Sweeps a second | Buffer | Ours | Plain | Of the bound | Target | Result |\n|---|---|---|---|---|---|---|\n");
+    fmt::print(
+        "| Sweeps a second | Buffer | Ours | Plain | Of the bound | Target | Result "
+        "|\n|---|---|---|---|---|---|---|\n");
     // The samples in a line at 25.2, 42 and 63 MHz. The bound is the link's rate over a frame's bytes.
-    for (const auto& [name, samples] : {std::pair{"linux-fb-640x480", 640}, {"linux-boot-log", 1068}, {"linux-fb-1024x768", 993}}) {
+    for (const auto& [name, samples] :
+         {std::pair{"linux-fb-640x480", 640}, {"linux-boot-log", 1068}, {"linux-fb-1024x768", 993}}) {
       const sim::Scene shown = scene(screen(name));
       for (const int pack : {1, 2, 8}) {
         const int frame_bytes = (1 + (samples + pack - 1) / pack) * shown.picture.height();
@@ -29,7 +32,8 @@ class Table {
             return rig.status.sweeps_per_second;
           };
           const double ours = rate(false);
-          fmt::print("| {}, pack {} | {} | {:.2f} | {:.2f} | {:.3f} | {} | {} |\n", shown.timing.name, pack, buffer, ours, rate(true), ours / bound, target, verdict(ours / bound >= target));
+          fmt::print("| {}, pack {} | {} | {:.2f} | {:.2f} | {:.3f} | {} | {} |\n", shown.timing.name, pack,
+                     buffer, ours, rate(true), ours / bound, target, verdict(ours / bound >= target));
         }
       }
     }
@@ -44,13 +48,18 @@ class Table {
     row("A scrolled screen is readable, median", over_start_times("scrolling", Match::kReadable), 0.5, 100);
     for (const char* name : {"text-attributes", "linux-fb-640x480"}) {
       const auto scenes = lone_pixel_changes(screen(name), 40, 1);
-      row(fmt::format("One channel of one pixel is exact at {}, worst", scenes[0].timing.name), both(scenes, Match::kRight), 1, 2000);
+      row(fmt::format("One channel of one pixel is exact at {}, worst", scenes[0].timing.name),
+          both(scenes, Match::kRight), 1, 2000);
     }
-    for (const auto& names : {std::vector{"linux-boot-log", "dialog-installer", "text-attributes", "bios-modes/mode-03", "grub-text-menu", "bios-modes/mode-07"},
-                              {"linux-fb-640x480", "bios-modes/mode-12", "grub-gfx-menu", "bios-modes/mode-11"}}) {
+    for (const auto& names :
+         {std::vector{"linux-boot-log", "dialog-installer", "text-attributes", "bios-modes/mode-03",
+                      "grub-text-menu", "bios-modes/mode-07"},
+          {"linux-fb-640x480", "bios-modes/mode-12", "grub-gfx-menu", "bios-modes/mode-11"}}) {
       std::vector<sim::Scene> scenes;
-      for (size_t step = 0; step <= 2 * names.size(); ++step) scenes.push_back(scene(screen(names[step % names.size()]), {}, step * 7013ms));
-      row(fmt::format("A whole new screen is exact at {}, worst", scenes[0].timing.name), both(scenes, Match::kRight), 1, 2000);
+      for (size_t step = 0; step <= 2 * names.size(); ++step)
+        scenes.push_back(scene(screen(names[step % names.size()]), {}, step * 7013ms));
+      row(fmt::format("A whole new screen is exact at {}, worst", scenes[0].timing.name),
+          both(scenes, Match::kRight), 1, 2000);
     }
   }
 
@@ -62,13 +71,15 @@ class Table {
       double screens = 0;
       rig.after_frame = [&](Instant now) {
         stamps.resize(rig.frame->stamps.size());
-        for (size_t y = 0; y < stamps.size() && now > Instant(5s); ++y) screens += stamps[y] != rig.frame->stamps[y] ? 1.0 / rig.frame->height() : 0;
+        for (size_t y = 0; y < stamps.size() && now > Instant(5s); ++y)
+          screens += stamps[y] != rig.frame->stamps[y] ? 1.0 / rig.frame->height() : 0;
         stamps = rig.frame->stamps;
       };
       rig.run(15s);
       return screens / 10;
     };
-    fmt::print("\nFull-motion mode 13: {:.1f} frames a second (plain, in eight colours: {:.1f})\n", rate({}), rate(sweeping(2, true)));
+    fmt::print("\nFull-motion mode 13: {:.1f} frames a second (plain, in eight colours: {:.1f})\n", rate({}),
+               rate(sweeping(2, true)));
   }
 
   [[nodiscard]] int missed() const { return missed_; }
@@ -84,7 +95,9 @@ class Table {
 
   /// Plain capture has eight colours, so it is only asked to light the right channels.
   [[nodiscard]] Pair both(const std::vector<sim::Scene>& scenes, Match match) const {
-    return {latencies(scenes, match, board_), latencies(scenes, match == Match::kRight ? Match::kSameChannels : match, board_, sweeping(2, true))};
+    return {
+        latencies(scenes, match, board_),
+        latencies(scenes, match == Match::kRight ? Match::kSameChannels : match, board_, sweeping(2, true))};
   }
 
   /// The recording from several starts, so that no lucky alignment with the beam decides.
@@ -106,7 +119,8 @@ class Table {
       const double value = percentile(values[side], share);
       return std::isfinite(value) ? fmt::format("{:.0f} ms", value) : "never";
     };
-    fmt::print("| {} | {} | {} | {} ms | {} |\n", name, text(0), text(1), target, verdict(percentile(values[0], share) <= target));
+    fmt::print("| {} | {} | {} | {} ms | {} |\n", name, text(0), text(1), target,
+               verdict(percentile(values[0], share) <= target));
   }
 
   std::string board_;

@@ -22,14 +22,18 @@ usb::DeviceInfo choose_device(const Context& context, const std::vector<usb::Dev
   if (!context.device.empty()) return usb::choose_board(devices, usb::DeviceSpec(context.device));
   const host::Registry registry = host::Registry::load(host::kRegistryFile);
   if (!context.board.empty()) return registry.locate(context.board, devices);
-  if (registry.boards().size() > 1) throw UsageError("this host has several boards; name one with --board (see 'vgactl list')");
-  const bool adopted = std::ranges::any_of(devices, [&](const auto& device) { return registry.identify(device, devices) != nullptr; });
-  return adopted ? registry.locate(registry.boards()[0].name, devices) : usb::choose_board(devices, std::nullopt);
+  if (registry.boards().size() > 1)
+    throw UsageError("this host has several boards; name one with --board (see 'vgactl list')");
+  const bool adopted = std::ranges::any_of(
+      devices, [&](const auto& device) { return registry.identify(device, devices) != nullptr; });
+  return adopted ? registry.locate(registry.boards()[0].name, devices)
+                 : usb::choose_board(devices, std::nullopt);
 }
 
 /// The board without a daemon: checked to be no disk, and with its relays open.
 struct DirectBoard {
-  explicit DirectBoard(const Context& context) : link(bus.open(choose_device(context, bus.devices())), clock) {
+  explicit DirectBoard(const Context& context)
+      : link(bus.open(choose_device(context, bus.devices())), clock) {
     make_sure_it_is_no_disk(link);
     has_relays = release_relays(link);
   }
@@ -40,22 +44,28 @@ struct DirectBoard {
   bool has_relays = false;
 };
 
-std::optional<Client> daemon_for(const Context& context) { return context.device.empty() ? Client::find(context) : std::nullopt; }
+std::optional<Client> daemon_for(const Context& context) {
+  return context.device.empty() ? Client::find(context) : std::nullopt;
+}
 
 void show_progress(size_t written, size_t total) {
   const bool terminal = isatty(STDERR_FILENO) == 1;
   constexpr size_t kBytesALine = 16384;
   if (terminal || written % kBytesALine == 0 || written == total) {
-    fmt::print(stderr, "Written {} of {} bytes ({} %){}", written, total, 100 * written / std::max<size_t>(total, 1), terminal && written < total ? '\r' : '\n');
+    fmt::print(stderr, "Written {} of {} bytes ({} %){}", written, total,
+               100 * written / std::max<size_t>(total, 1), terminal && written < total ? '\r' : '\n');
   }
 }
 
 void confirm(const std::string& file, const FirmwareImage& image) {
-  fmt::print(stderr, "{} holds {} bytes with a valid vector checksum.\nUpdating has never met a real board, and a wrong image leaves it dead.\nType yes to go on: ",
+  fmt::print(stderr,
+             "{} holds {} bytes with a valid vector checksum.\nUpdating has never met a real board, and a "
+             "wrong image leaves it dead.\nType yes to go on: ",
              printable(file), image.bytes().size());
   std::string answer;
   std::getline(std::cin, answer);
-  if (const std::string word = lower_case(trimmed(answer)); word != "yes" && word != "y") throw Error("nothing was written; answer yes, or give --yes");
+  if (const std::string word = lower_case(trimmed(answer)); word != "yes" && word != "y")
+    throw Error("nothing was written; answer yes, or give --yes");
 }
 
 void flash_through(Client& daemon, const std::string& content) {
@@ -86,8 +96,12 @@ void self_test(const Context& context) {
   if (context.json) {
     fmt::print("{}\n", result.dump());
   } else {
-    fmt::print("{} bytes written and read back, {} wrong.\nWrite {:.0f} kB/s, read {:.0f} kB/s, {:.2f} ms a command.\n", result.value("bytes", 0), result.value("wrong_bytes", 0),
-               result.value("write_bytes_per_second", 0.0) / 1e3, result.value("read_bytes_per_second", 0.0) / 1e3, result.value("command_seconds", 0.0) * 1e3);
+    fmt::print(
+        "{} bytes written and read back, {} wrong.\nWrite {:.0f} kB/s, read {:.0f} kB/s, {:.2f} ms a "
+        "command.\n",
+        result.value("bytes", 0), result.value("wrong_bytes", 0),
+        result.value("write_bytes_per_second", 0.0) / 1e3, result.value("read_bytes_per_second", 0.0) / 1e3,
+        result.value("command_seconds", 0.0) * 1e3);
   }
   if (!result["passed"]) throw Error("the board's buffer did not read back; try another USB cable or port");
 }
@@ -103,7 +117,8 @@ void update_firmware(const Context& context, const std::string& file, bool confi
     probe_commands(board.link, board.has_relays);
     flash_firmware(board.link, image, show_progress);
   }
-  fmt::print("All {} bytes were acknowledged. The board is restarting with the new firmware.\n", image.bytes().size());
+  fmt::print("All {} bytes were acknowledged. The board is restarting with the new firmware.\n",
+             image.bytes().size());
 }
 
 json report_on_board(const Context& context) {

@@ -26,7 +26,9 @@ bool load_module(const std::vector<v4l2::Loopback>& devices, std::string& compla
 /// Returns what stands in the way, or nothing once every board has its camera.
 std::string try_set_up() {
   int cameras = 1;
-  for (const host::Registry registry = host::Registry::load(host::kRegistryFile); const auto& board : registry.boards()) cameras = std::max(cameras, board.camera);
+  for (const host::Registry registry = host::Registry::load(host::kRegistryFile);
+       const auto& board : registry.boards())
+    cameras = std::max(cameras, board.camera);
   const auto complete = [&] {
     const auto devices = v4l2::list_loopbacks();
     for (int camera = 1; camera <= cameras; ++camera) {
@@ -36,13 +38,18 @@ std::string try_set_up() {
   };
   if (complete()) return {};
 
-  // Before 0.13 devices come only with loading. So we load with everybody else's, and with spares for later boards.
+  // Before 0.13 devices come only with loading. So we load with everybody else's, and with spares for later
+  // boards.
   const bool was_loaded = std::filesystem::exists("/sys/module/v4l2loopback");
-  const auto theirs = was_loaded ? v4l2::list_loopbacks() : v4l2::configured_loopbacks(run_program({"modprobe", "--showconfig"}).output);
+  const auto theirs = was_loaded
+                          ? v4l2::list_loopbacks()
+                          : v4l2::configured_loopbacks(run_program({"modprobe", "--showconfig"}).output);
   const auto wanted = v4l2::with_cameras(theirs, cameras + 2);
-  if (!has_camera(wanted, cameras)) return "the module has room for only 8 devices; remove one from its options in /etc/modprobe.d";
+  if (!has_camera(wanted, cameras))
+    return "the module has room for only 8 devices; remove one from its options in /etc/modprobe.d";
   if (was_loaded && !run_program({"rmmod", "v4l2loopback"}).succeeded) {
-    return "this v4l2loopback adds a device only by reloading, and it is in use; close the programs that 'sudo fuser -v /dev/video*' lists";
+    return "this v4l2loopback adds a device only by reloading, and it is in use; close the programs that "
+           "'sudo fuser -v /dev/video*' lists";
   }
   std::string complaint;
   if (load_module(wanted, complaint)) return complete() ? "" : "the module made no camera; see 'sudo dmesg'";
@@ -60,7 +67,8 @@ void set_up_camera(bool wait) {
     if (!wait) throw Error(obstacle);
     if (std::exchange(told, obstacle) != obstacle) fmt::print(stderr, "vgactl: waiting: {}\n", obstacle);
   }
-  for (const v4l2::Loopback& device : v4l2::list_loopbacks()) fmt::print("/dev/video{}  {}\n", device.number, printable(device.label));
+  for (const v4l2::Loopback& device : v4l2::list_loopbacks())
+    fmt::print("/dev/video{}  {}\n", device.number, printable(device.label));
 }
 
 }  // namespace vgac::cli

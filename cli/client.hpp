@@ -22,7 +22,8 @@ struct Context {
   bool json = false;
 };
 
-/// Talks to a daemon over its Unix socket. Its methods throw Error, with the daemon's own words if it refuses.
+/// Talks to a daemon over its Unix socket. Its methods throw Error, with the daemon's own words if it
+/// refuses.
 class Client {
  public:
   using Listener = std::function<void(std::string_view)>;
@@ -35,7 +36,8 @@ class Client {
   static Client require(const Context& context);
 
   /// `on_part` sees the body as it arrives.
-  std::string request(std::string_view method, const std::string& target, const std::string& body = {}, const Listener& on_part = {});
+  std::string request(std::string_view method, const std::string& target, const std::string& body = {},
+                      const Listener& on_part = {});
   /// The JSON answer, without PiKVM's envelope.
   nlohmann::json call(std::string_view method, const std::string& target);
 

@@ -20,14 +20,20 @@ void print_status(const json& status) {
   line("State", status["state"]);
   line("", status["detail"]);
   if (const json& mode = status["mode"]; !mode.is_null()) {
-    line("Mode", fmt::format("{}, {}x{} at {:.2f} Hz{}{}", mode.value("name", ""), mode.value("width", 0), mode.value("height", 0), mode.value("refresh_hz", 0.0),
-                             mode["estimated"] ? ", estimated" : "", mode["undersampled"] ? ", undersampled" : ""));
-    line("Picture", fmt::format("{} levels a channel, {}", status["colour"].value("levels", 0), status["settled"] ? "settled" : "being measured"));
-    line("Link", fmt::format("{:.0f} kB/s, {:.1f} sweeps a second", status.value("link_bytes_per_second", 0.0) / 1e3, status.value("sweeps_per_second", 0.0)));
+    line("Mode",
+         fmt::format("{}, {}x{} at {:.2f} Hz{}{}", mode.value("name", ""), mode.value("width", 0),
+                     mode.value("height", 0), mode.value("refresh_hz", 0.0),
+                     mode["estimated"] ? ", estimated" : "", mode["undersampled"] ? ", undersampled" : ""));
+    line("Picture", fmt::format("{} levels a channel, {}", status["colour"].value("levels", 0),
+                                status["settled"] ? "settled" : "being measured"));
+    line("Link",
+         fmt::format("{:.0f} kB/s, {:.1f} sweeps a second", status.value("link_bytes_per_second", 0.0) / 1e3,
+                     status.value("sweeps_per_second", 0.0)));
   }
   line("Power", status["power"]);
   if (const json& board = status["board"]; !board.is_null()) {
-    line("Board", fmt::format("{} \"{}\" on port {}, {}", board.value("id", ""), board.value("product", ""), board.value("port", ""),
+    line("Board", fmt::format("{} \"{}\" on port {}, {}", board.value("id", ""), board.value("product", ""),
+                              board.value("port", ""),
                               status["relays"]["available"] ? "with relays" : "without relays"));
   }
   line("Camera", status["camera"].value("device", "") + status["camera"].value("problem", ""));
@@ -41,15 +47,18 @@ void save(const std::string& file, const std::string& bytes) {
     return;
   }
   // A device, a pipe or a link is written to, not replaced.
-  const std::unique_ptr<FILE, int (*)(FILE*)> stream(file == "-" ? stdout : std::fopen(file.c_str(), "wb"), file == "-" ? std::fflush : std::fclose);
-  if (!stream || std::fwrite(bytes.data(), 1, bytes.size(), stream.get()) != bytes.size() || std::fflush(stream.get()) != 0) {
+  const std::unique_ptr<FILE, int (*)(FILE*)> stream(file == "-" ? stdout : std::fopen(file.c_str(), "wb"),
+                                                     file == "-" ? std::fflush : std::fclose);
+  if (!stream || std::fwrite(bytes.data(), 1, bytes.size(), stream.get()) != bytes.size() ||
+      std::fflush(stream.get()) != 0) {
     throw Error(fmt::format("cannot write {}: {}", file, system_reason(errno)));
   }
 }
 
 /// The wrong PC must never be switched off just because the right one's board is unplugged.
 Client client_for_a_press(const Context& context) {
-  if (context.socket.empty() && context.board.empty() && host::Registry::load(host::kRegistryFile).boards().size() > 1) {
+  if (context.socket.empty() && context.board.empty() &&
+      host::Registry::load(host::kRegistryFile).boards().size() > 1) {
     throw UsageError("this host has several boards; name one with --board (see 'vgactl list')");
   }
   return Client::require(context);
@@ -71,7 +80,8 @@ void show_status(const Context& context) {
   const auto sockets = host::daemon_sockets();
   if (!context.json && context.socket.empty() && context.board.empty() && sockets.size() > 1) {
     for (const auto& entry : sockets) {
-      if (auto client = Client::find({.board = entry.first})) print_status(client->call("GET", "/api/status"));
+      if (auto client = Client::find({.board = entry.first}))
+        print_status(client->call("GET", "/api/status"));
       fmt::print("\n");
     }
     return;
@@ -83,13 +93,18 @@ void show_status(const Context& context) {
 void save_snapshot(const Context& context, const std::string& file) {
   const std::string extension = lower_case(std::filesystem::path(file).extension().string());
   const bool jpeg = extension == ".jpg" || extension == ".jpeg";
-  if (!jpeg && !extension.empty() && extension != ".png") throw UsageError("a snapshot is PNG or JPEG; end the name in .png or .jpg");
+  if (!jpeg && !extension.empty() && extension != ".png")
+    throw UsageError("a snapshot is PNG or JPEG; end the name in .png or .jpg");
   save(file, Client::require(context).request("GET", jpeg ? "/api/snapshot.jpg" : "/api/snapshot.png"));
 }
 
 void press(const Context& context, const std::string& action) {
-  const std::string button = action.empty() ? "power" : action == "long" ? "power_long" : action == "reset" ? action : "";
-  const std::string target = button.empty() ? "/api/atx/power?action=" + escaped(action) : "/api/atx/click?button=" + button;
+  const std::string button = action.empty()      ? "power"
+                             : action == "long"  ? "power_long"
+                             : action == "reset" ? action
+                                                 : "";
+  const std::string target =
+      button.empty() ? "/api/atx/power?action=" + escaped(action) : "/api/atx/click?button=" + button;
   print_press(context, client_for_a_press(context).call("POST", target + "&wait=1"));
 }
 
@@ -101,13 +116,16 @@ void hold_relay(const Context& context, const std::string& relay, const std::str
     } else if (!relays["available"]) {
       fmt::print("No board with relays is connected.\n");
     } else {
-      fmt::print("{}\n", relays["closed"].is_null() ? "Both relays are open." : "The " + relays.value("closed", "") + " relay is closed.");
+      fmt::print("{}\n", relays["closed"].is_null()
+                             ? "Both relays are open."
+                             : "The " + relays.value("closed", "") + " relay is closed.");
     }
     return;
   }
   Client client = client_for_a_press(context);
   if (seconds.empty()) fmt::print(stderr, "Holding the relay until Ctrl-C, for 30 s at most.\n");
-  print_press(context, client.call("POST", "/api/relay?relay=" + escaped(relay) + (seconds.empty() ? "" : "&seconds=" + escaped(seconds))));
+  print_press(context, client.call("POST", "/api/relay?relay=" + escaped(relay) +
+                                               (seconds.empty() ? "" : "&seconds=" + escaped(seconds))));
 }
 
 void set_bias(const Context& context, const std::string& value) {
@@ -117,7 +135,9 @@ void set_bias(const Context& context, const std::string& value) {
     return;
   }
   const json colour = client.call("GET", "/api/status")["colour"];
-  fmt::print("{}\n", context.json ? colour.dump() : colour["fixed_bias"].is_null() ? "auto" : colour["fixed_bias"].dump());
+  fmt::print("{}\n", context.json                     ? colour.dump()
+                     : colour["fixed_bias"].is_null() ? "auto"
+                                                      : colour["fixed_bias"].dump());
 }
 
 void calibrate(const Context& context) { Client::require(context).call("POST", "/api/calibrate"); }
@@ -127,17 +147,21 @@ void show_history(const Context& context, const std::string& id, const std::stri
   const json history = client.call("GET", "/api/history");
   const json& entries = history["entries"];
   if (!id.empty()) {
-    const std::string number = id == "last" ? (entries.empty() ? "0" : entries.back()["id"].dump()) : escaped(id);
+    const std::string number =
+        id == "last" ? (entries.empty() ? "0" : entries.back()["id"].dump()) : escaped(id);
     const std::string name = file.empty() ? "screen-" + number + ".png" : file;
     save(name, client.request("GET", "/api/history/screen.png?id=" + number));
     if (file.empty()) fmt::print("Saved as {}.\n", name);
   } else if (context.json) {
     fmt::print("{}\n", entries.dump());
   } else if (entries.empty()) {
-    fmt::print("{}\n", history["enabled"] ? "No past screens yet." : "The history is off; it needs state-dir, and a history-size above 0.");
+    fmt::print("{}\n", history["enabled"]
+                           ? "No past screens yet."
+                           : "The history is off; it needs state-dir, and a history-size above 0.");
   } else {
     for (const json& entry : entries) {
-      fmt::print("{:>6}  {:%F %T %Z}  {}\n", entry.value("id", 0L), fmt::localtime(entry.value("unix_ms", 0L) / 1000), entry.value("reason", ""));
+      fmt::print("{:>6}  {:%F %T %Z}  {}\n", entry.value("id", 0L),
+                 fmt::localtime(entry.value("unix_ms", 0L) / 1000), entry.value("reason", ""));
     }
     fmt::print("Save one with 'vgactl history ID [FILE]'.\n");
   }

@@ -26,7 +26,8 @@ std::string kernel_release() {
 }
 
 bool secure_boot_is_on() {
-  const std::string variable = read_attribute("/sys/firmware/efi/efivars/SecureBoot-8be4df61-93ca-11d2-aa0d-00e098032b8c");
+  const std::string variable =
+      read_attribute("/sys/firmware/efi/efivars/SecureBoot-8be4df61-93ca-11d2-aa0d-00e098032b8c");
   return !variable.empty() && variable.back() == 1;
 }
 
@@ -46,8 +47,12 @@ class Doctor {
   [[nodiscard]] const json& statuses() const { return statuses_; }
 
  private:
-  bool note(const std::string& check, bool good, const std::string& if_good, const std::string& if_bad, const std::string& fix) {
-    findings_.push_back({{"check", check}, {"ok", good}, {"detail", printable(good ? if_good : if_bad, 1000)}, {"fix", good ? "" : fix}});
+  bool note(const std::string& check, bool good, const std::string& if_good, const std::string& if_bad,
+            const std::string& fix) {
+    findings_.push_back({{"check", check},
+                         {"ok", good},
+                         {"detail", printable(good ? if_good : if_bad, 1000)},
+                         {"fix", good ? "" : fix}});
     return good;
   }
 
@@ -60,14 +65,17 @@ class Doctor {
          built ? "sudo vgactl setup-camera" : "sudo apt install v4l2loopback-dkms linux-headers-$(uname -r)");
     if (!built) {
       std::error_code error;
-      note("headers", fs::exists("/lib/modules/" + kernel + "/build", error), "the kernel's headers are installed", "the headers of Linux " + kernel + " are missing",
+      note("headers", fs::exists("/lib/modules/" + kernel + "/build", error),
+           "the kernel's headers are installed", "the headers of Linux " + kernel + " are missing",
            "sudo apt install linux-headers-$(uname -r)");
       const std::string dkms = run_program({"dkms", "status", "v4l2loopback"}).output;
       const bool known = dkms.starts_with("v4l2loopback");
-      note("dkms", false, "", known ? "DKMS has not built it for this kernel: " + dkms : "DKMS does not have the module",
+      note("dkms", false, "",
+           known ? "DKMS has not built it for this kernel: " + dkms : "DKMS does not have the module",
            known ? "sudo dkms autoinstall" : "sudo apt install v4l2loopback-dkms");
     }
-    note("secure-boot", loaded || !secure_boot_is_on(), "Secure Boot is not in the way", "Secure Boot is on, and refuses a module whose key is not enrolled",
+    note("secure-boot", loaded || !secure_boot_is_on(), "Secure Boot is not in the way",
+         "Secure Boot is on, and refuses a module whose key is not enrolled",
          "sudo mokutil --import /var/lib/dkms/mok.pub, then reboot and confirm");
   }
 
@@ -75,8 +83,11 @@ class Doctor {
     const auto devices = v4l2::list_loopbacks();
     const auto ours = std::ranges::find(devices, v4l2::camera_label(1), &v4l2::Loopback::label);
     const std::string node = ours == devices.end() ? "" : fmt::format("/dev/video{}", ours->number);
-    if (!note("camera", !node.empty(), "the camera is " + node, "no loopback device is labelled vgaC", "sudo vgactl setup-camera")) return;
-    note("permissions", access(node.c_str(), R_OK | W_OK) == 0, "you may use " + node, "you may not use " + node, "sudo usermod -aG video $USER, then log in again");
+    if (!note("camera", !node.empty(), "the camera is " + node, "no loopback device is labelled vgaC",
+              "sudo vgactl setup-camera"))
+      return;
+    note("permissions", access(node.c_str(), R_OK | W_OK) == 0, "you may use " + node,
+         "you may not use " + node, "sudo usermod -aG video $USER, then log in again");
   }
 
   void find_daemons() {
@@ -92,7 +103,9 @@ class Doctor {
         const std::string text = failure.what();
         const size_t cure = text.find("; ");
         note("service", false, "", text.substr(0, cure),
-             text.starts_with("no daemon") || cure == std::string::npos ? "plug the board in, or run 'sudo vgactl plug'; then see \"journalctl -u 'vgacd@*'\"" : text.substr(cure + 2));
+             text.starts_with("no daemon") || cure == std::string::npos
+                 ? "plug the board in, or run 'sudo vgactl plug'; then see \"journalctl -u 'vgacd@*'\""
+                 : text.substr(cure + 2));
       }
     }
   }
@@ -100,25 +113,39 @@ class Doctor {
   void check_bus() {
     const auto devices = usb::list_storage_devices();
     const host::Registry registry = host::Registry::load(host::kRegistryFile);
-    const auto board = std::ranges::find_if(devices, [&](const auto& device) { return usb::is_known_board(device) || registry.identify(device, devices) != nullptr; });
+    const auto board = std::ranges::find_if(devices, [&](const auto& device) {
+      return usb::is_known_board(device) || registry.identify(device, devices) != nullptr;
+    });
     if (board == devices.end()) {
-      note("board", false, "", "no board is on the USB bus", devices.empty() ? "plug it in, or try another cable" : "see 'vgactl list', then 'sudo vgactl adopt'");
+      note("board", false, "", "no board is on the USB bus",
+           devices.empty() ? "plug it in, or try another cable"
+                           : "see 'vgactl list', then 'sudo vgactl adopt'");
       return;
     }
     note("board", true, "found " + usb::describe(*board), "", "");
     const std::string node = fmt::format("/dev/bus/usb/{:03}/{:03}", board->bus_number, board->address);
-    note("permissions", access(node.c_str(), R_OK | W_OK) == 0, "you may use " + node, "you may not use " + node, "sudo usermod -aG vgac $USER, then log in again");
+    note("permissions", access(node.c_str(), R_OK | W_OK) == 0, "you may use " + node,
+         "you may not use " + node, "sudo usermod -aG vgac $USER, then log in again");
   }
 
   void check_daemon(const json& status) {
     const std::string name = status.value("name", "");
     const std::string detail = status.value("detail", "");
     const std::string camera_problem = status["camera"].value("problem", "");
-    note("service", true, fmt::format("vgacd {} is running{}", status.value("version", ""), name.empty() ? "" : " for " + name), "", "");
+    note(
+        "service", true,
+        fmt::format("vgacd {} is running{}", status.value("version", ""), name.empty() ? "" : " for " + name),
+        "", "");
     if (!camera_problem.empty()) note("camera", false, "", "the daemon has no camera", camera_problem);
     const bool connected = status["state"] != "no-device";
-    if (!note("board", connected, status["relays"]["available"] ? "the board answers, and has relays" : "the board answers, and has no relays", "the daemon has no board", detail)) return;
-    note("signal", status["state"] != "no-signal", status["mode"].is_null() ? "locking on" : status["mode"].value("name", ""), "there is no usable signal",
+    if (!note("board", connected,
+              status["relays"]["available"] ? "the board answers, and has relays"
+                                            : "the board answers, and has no relays",
+              "the daemon has no board", detail))
+      return;
+    note("signal", status["state"] != "no-signal",
+         status["mode"].is_null() ? "locking on" : status["mode"].value("name", ""),
+         "there is no usable signal",
          detail + " A PC that finds no monitor may need an EDID plug, or video=VGA-1:1024x768@60e.");
   }
 
@@ -129,9 +156,14 @@ class Doctor {
 
 void write_report(const Context& context, const Doctor& doctor, const std::string& file) {
   json report = {{"holds_screen_content", false},
-                 {"versions", {{"vgactl", VGAC_VERSION}, {"linux", kernel_release()}, {"v4l2loopback", read_attribute("/sys/module/v4l2loopback/version")},
-                               {"debian", read_attribute("/etc/debian_version")}}},
-                 {"checks", doctor.findings()}, {"daemons", doctor.statuses()}, {"devices", json::array()}};
+                 {"versions",
+                  {{"vgactl", VGAC_VERSION},
+                   {"linux", kernel_release()},
+                   {"v4l2loopback", read_attribute("/sys/module/v4l2loopback/version")},
+                   {"debian", read_attribute("/etc/debian_version")}}},
+                 {"checks", doctor.findings()},
+                 {"daemons", doctor.statuses()},
+                 {"devices", json::array()}};
   for (const usb::DeviceInfo& device : usb::list_storage_devices()) {
     if (usb::objection_to(device).empty()) report["devices"].push_back(host::device_json(device));
   }
@@ -153,7 +185,8 @@ void doctor(const Context& context, const std::string& report_file) {
   for (const json& finding : doctor.findings()) {
     problems += finding["ok"] ? 0 : 1;
     if (context.json) continue;
-    fmt::print("{:<5} {:<12} {}\n", finding["ok"] ? "ok" : "FAIL", finding.value("check", ""), finding.value("detail", ""));
+    fmt::print("{:<5} {:<12} {}\n", finding["ok"] ? "ok" : "FAIL", finding.value("check", ""),
+               finding.value("detail", ""));
     if (!finding["ok"]) fmt::print("{:<18} fix: {}\n", "", finding.value("fix", ""));
   }
   if (context.json) fmt::print("{}\n", doctor.findings().dump());

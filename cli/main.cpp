@@ -23,35 +23,46 @@ CLI::App* command(CLI::App& app, const char* name, const char* help, std::functi
 void add_screen_commands(CLI::App& app, Arguments& given) {
   command(app, "status", "Show the state, mode and link", [&] { show_status(given.context); });
   command(app, "snapshot", "Save the live screen", [&] { save_snapshot(given.context, given.first); })
-      ->add_option("FILE", given.first, "A .png or .jpg, or - for PNG on standard output")->required();
-  auto* history = command(app, "history", "List past screens, or save one", [&] { show_history(given.context, given.first, given.second); });
+      ->add_option("FILE", given.first, "A .png or .jpg, or - for PNG on standard output")
+      ->required();
+  auto* history = command(app, "history", "List past screens, or save one",
+                          [&] { show_history(given.context, given.first, given.second); });
   history->add_option("ID", given.first, "The screen to save, or last");
   history->add_option("FILE", given.second, "Where to (screen-ID.png)");
-  command(app, "bias", "Show the bias, or fix it until the daemon restarts", [&] { set_bias(given.context, given.first); })
-      ->add_option("VALUE", given.first, "0 to 255, or auto");
+  command(app, "bias", "Show the bias, or fix it until the daemon restarts", [&] {
+    set_bias(given.context, given.first);
+  })->add_option("VALUE", given.first, "0 to 255, or auto");
   command(app, "calibrate", "Measure the signal and the picture anew", [&] { calibrate(given.context); });
 }
 
 void add_button_commands(CLI::App& app, Arguments& given) {
-  auto* power = command(app, "power", "Press the power button", [&] { press(given.context, given.flag ? "long" : given.first); });
-  auto* action = power->add_option("ACTION", given.first, "Press only if the sync shows that it is needed")->check(CLI::IsMember({"on", "off", "off_hard"}));
+  auto* power = command(app, "power", "Press the power button",
+                        [&] { press(given.context, given.flag ? "long" : given.first); });
+  auto* action = power->add_option("ACTION", given.first, "Press only if the sync shows that it is needed")
+                     ->check(CLI::IsMember({"on", "off", "off_hard"}));
   power->add_flag("--long", given.flag, "Hold it until the PC goes off")->excludes(action);
   command(app, "reset", "Press the reset button", [&] { press(given.context, "reset"); });
-  auto* relay = command(app, "relay", "Show the relays, or hold one closed while this command runs", [&] { hold_relay(given.context, given.first, given.second); });
+  auto* relay = command(app, "relay", "Show the relays, or hold one closed while this command runs",
+                        [&] { hold_relay(given.context, given.first, given.second); });
   relay->add_option("RELAY", given.first, "power, reset, 0 or 1");
   relay->add_option("SECONDS", given.second, "How long; 30 at most");
 }
 
 void add_board_commands(CLI::App& app, Arguments& given) {
-  command(app, "list", "Show each mass-storage device, and whether it can be a board", [&] { list_devices(given.context); });
+  command(app, "list", "Show each mass-storage device, and whether it can be a board",
+          [&] { list_devices(given.context); });
   auto* adoption = command(app, "adopt", "Take a device as a board whatever its strings, or rename a board",
                            [&] { (given.flag ? disown : adopt)(given.context, given.first); });
-  adoption->add_option("DEVICE", given.context.device, "Its port, VID:PID or serial number; by default the only candidate");
+  adoption->add_option("DEVICE", given.context.device,
+                       "Its port, VID:PID or serial number; by default the only candidate");
   adoption->add_option("--name", given.first, "What to call it");
   adoption->add_flag("--undo", given.flag, "Forget it instead");
-  command(app, "doctor", "Check module, camera, permissions, board and signal", [&] { doctor(given.context, given.first); })
-      ->add_option("--report", given.first, "Also write a file for a bug report")->type_name("FILE");
-  command(app, "selftest", "Write and read back the board's buffer, and time the link", [&] { self_test(given.context); });
+  command(app, "doctor", "Check module, camera, permissions, board and signal",
+          [&] { doctor(given.context, given.first); })
+      ->add_option("--report", given.first, "Also write a file for a bug report")
+      ->type_name("FILE");
+  command(app, "selftest", "Write and read back the board's buffer, and time the link",
+          [&] { self_test(given.context); });
   auto* firmware = command(app, "firmware", "Update the board's firmware. This has not met real hardware",
                            [&] { update_firmware(given.context, given.first, given.flag); });
   firmware->add_option("FILE", given.first, "A raw or Intel HEX image")->required();
@@ -61,10 +72,14 @@ void add_board_commands(CLI::App& app, Arguments& given) {
 void add_service_commands(CLI::App& app, Arguments& given) {
   const char* const group = "Run by the service";
   command(app, "setup-camera", "Give each board a loopback device", [&] { set_up_camera(given.flag); })
-      ->group(group)->add_flag("--wait", given.flag, "Keep trying until the module can be loaded");
+      ->group(group)
+      ->add_flag("--wait", given.flag, "Keep trying until the module can be loaded");
   command(app, "plug", "Start the service of each board that is plugged in", [&] { plug(given.first); })
-      ->group(group)->add_option("PORT", given.first, "Only the one on this port");
-  command(app, "release", "Open the relays while no daemon runs", [&] { release(given.context); })->group(group);
+      ->group(group)
+      ->add_option("PORT", given.first, "Only the one on this port");
+  command(app, "release", "Open the relays while no daemon runs", [&] {
+    release(given.context);
+  })->group(group);
 }
 
 int complain(const std::exception& failure, int status) {
@@ -82,7 +97,9 @@ int main(int argc, char** argv) try {
   app.require_subcommand(1)->fallthrough();
   app.add_option("--socket", given.context.socket, "The daemon's socket")->type_name("PATH");
   app.add_option("--board", given.context.board, "The board, if there are several")->type_name("NAME");
-  app.add_option("--device", given.context.device, "A port, VID:PID or serial number, to use without a daemon")->type_name("SPEC");
+  app.add_option("--device", given.context.device,
+                 "A port, VID:PID or serial number, to use without a daemon")
+      ->type_name("SPEC");
   app.add_flag("--json", given.context.json, "Print JSON");
   add_screen_commands(app, given);
   add_button_commands(app, given);

@@ -14,7 +14,8 @@ namespace vgac::cli {
 
 Finished run_program(std::vector<std::string> arguments) {
   // An ordinary user's PATH lacks sbin, where modinfo and dkms are.
-  if (const std::string in_sbin = "/sbin/" + arguments[0]; access(in_sbin.c_str(), X_OK) == 0) arguments[0] = in_sbin;
+  if (const std::string in_sbin = "/sbin/" + arguments[0]; access(in_sbin.c_str(), X_OK) == 0)
+    arguments[0] = in_sbin;
   std::vector<char*> pointers;
   pointers.reserve(arguments.size() + 1);
   for (std::string& argument : arguments) pointers.push_back(argument.data());
@@ -25,7 +26,8 @@ Finished run_program(std::vector<std::string> arguments) {
   const Descriptor reader(ends[0]);
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
-  for (const int stream : {STDOUT_FILENO, STDERR_FILENO}) posix_spawn_file_actions_adddup2(&actions, ends[1], stream);
+  for (const int stream : {STDOUT_FILENO, STDERR_FILENO})
+    posix_spawn_file_actions_adddup2(&actions, ends[1], stream);
   pid_t child = 0;
   const int error = posix_spawnp(&child, pointers[0], &actions, nullptr, pointers.data(), environ);
   posix_spawn_file_actions_destroy(&actions);
@@ -34,7 +36,8 @@ Finished run_program(std::vector<std::string> arguments) {
 
   std::string output;
   std::array<char, 4096> chunk{};
-  for (ssize_t count = 0; (count = read(reader.get(), chunk.data(), chunk.size())) > 0;) output.append(chunk.data(), static_cast<size_t>(count));
+  for (ssize_t count = 0; (count = read(reader.get(), chunk.data(), chunk.size())) > 0;)
+    output.append(chunk.data(), static_cast<size_t>(count));
   int status = 0;
   waitpid(child, &status, 0);
   return {WIFEXITED(status) && WEXITSTATUS(status) == 0, std::string(trimmed(output))};

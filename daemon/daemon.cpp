@@ -27,19 +27,29 @@ namespace {
 class Daemon final : public Observer {
  public:
   explicit Daemon(const Options& options)
-      : options_(options), end_(options.duration ? Instant(*options.duration) : Instant::max()), hardware_(options),
-        server_([this](const Request& request, const SharedReply& reply) { routes_->handle(request, reply); }, [this] { stop(); }),
-        driver_(hardware_.bus(), hardware_.clock(), driver_settings(options), *this), stage_(options.no_signal),
-        feed_(options.frames_per_second), buttons_(driver_.relays(), options.buttons, [this](const std::string& reason) { mark_history(reason); }) {
+      : options_(options),
+        end_(options.duration ? Instant(*options.duration) : Instant::max()),
+        hardware_(options),
+        server_([this](const Request& request, const SharedReply& reply) { routes_->handle(request, reply); },
+                [this] { stop(); }),
+        driver_(hardware_.bus(), hardware_.clock(), driver_settings(options), *this),
+        stage_(options.no_signal),
+        feed_(options.frames_per_second),
+        buttons_(driver_.relays(), options.buttons,
+                 [this](const std::string& reason) { mark_history(reason); }) {
     // The socket comes first: if another daemon has it, we must not touch that one's files.
     open_api();
     open_history();
-    routes_ = std::make_unique<Routes>(Access(options.token_file.empty() ? "" : read_token(options.token_file), options.allowed_hosts),
-                                       Routes::Parts{driver_, buttons_, feed_, history_ ? &*history_ : nullptr, [this] { return overview(); }});
-    for (const std::string& destination : options.outputs.empty() ? std::vector<std::string>{"camera"} : options.outputs) {
+    routes_ = std::make_unique<Routes>(
+        Access(options.token_file.empty() ? "" : read_token(options.token_file), options.allowed_hosts),
+        Routes::Parts{driver_, buttons_, feed_, history_ ? &*history_ : nullptr,
+                      [this] { return overview(); }});
+    for (const std::string& destination :
+         options.outputs.empty() ? std::vector<std::string>{"camera"} : options.outputs) {
       if (destination == "none") continue;
       ++open_outputs_;
-      runners_.emplace_back(make_output(destination), hardware_.clock(), options.sim.fast, [this] { on_output_ended(); });
+      runners_.emplace_back(make_output(destination), hardware_.clock(), options.sim.fast,
+                            [this] { on_output_ended(); });
     }
     if (options.bias) driver_.set_bias(options.bias);
     if (const auto card = stage_.show_status({}, Instant())) show(*card);
@@ -70,7 +80,9 @@ class Daemon final : public Observer {
 
  private:
   /// A daemon that somebody can reach is of use even without its outputs.
-  [[nodiscard]] bool is_service() const { return !options_.socket.empty() || options_.listen || !options_.board.empty(); }
+  [[nodiscard]] bool is_service() const {
+    return !options_.socket.empty() || options_.listen || !options_.board.empty();
+  }
 
   void stop() {
     driver_.stop();
@@ -96,7 +108,9 @@ class Daemon final : public Observer {
     try {
       const std::string& host = options_.listen->host;
       const uint16_t port = server_.listen_on(host, options_.listen->port);
-      spdlog::info("the page is at http://{}:{}/{}", host.find(':') == std::string::npos ? host : "[" + host + "]", port, options_.token_file.empty() ? " (view-only)" : "");
+      spdlog::info("the page is at http://{}:{}/{}",
+                   host.find(':') == std::string::npos ? host : "[" + host + "]", port,
+                   options_.token_file.empty() ? " (view-only)" : "");
     } catch (const Error& failure) {
       // Two boards may share one configuration, and the second must not lose its camera and buttons for it.
       if (options_.board.empty()) throw;
@@ -113,8 +127,12 @@ class Daemon final : public Observer {
       return;
     }
     if (!options_.sim.fast) history_queue_.emplace();
-    const auto defer = [this](std::function<void()> job) { history_queue_ ? history_queue_->add(std::move(job)) : job(); };
-    recorder_.emplace(*history_, defer, [] { return std::chrono::floor<std::chrono::milliseconds>(std::chrono::system_clock::now()); });
+    const auto defer = [this](std::function<void()> job) {
+      history_queue_ ? history_queue_->add(std::move(job)) : job();
+    };
+    recorder_.emplace(*history_, defer, [] {
+      return std::chrono::floor<std::chrono::milliseconds>(std::chrono::system_clock::now());
+    });
   }
 
   void mark_history(const std::string& reason) {
@@ -125,18 +143,22 @@ class Daemon final : public Observer {
     if (options_.board.empty()) return v4l2::camera_label(1);
     const host::Registry registry = host::Registry::load(host::kRegistryFile);
     const host::RegisteredBoard* board = registry.named(options_.board);
-    if (board == nullptr) throw InputError(fmt::format("no board is named {}; see 'vgactl list'", options_.board));
+    if (board == nullptr)
+      throw InputError(fmt::format("no board is named {}; see 'vgactl list'", options_.board));
     return v4l2::camera_label(board->camera);
   }
 
   std::unique_ptr<Output> make_output(const std::string& destination) {
     const int rate = options_.frames_per_second;
     std::error_code error;
-    const bool is_folder = destination.ends_with('/') || (destination != "camera" && std::filesystem::is_directory(destination, error));
+    const bool is_folder = destination.ends_with('/') ||
+                           (destination != "camera" && std::filesystem::is_directory(destination, error));
     if (is_folder) return std::make_unique<PngOutput>(destination, is_service());
-    if (destination == "-" || lower_case(destination).ends_with(".y4m")) return std::make_unique<Y4mOutput>(destination, options_.format, rate, !options_.sim.fast);
+    if (destination == "-" || lower_case(destination).ends_with(".y4m"))
+      return std::make_unique<Y4mOutput>(destination, options_.format, rate, !options_.sim.fast);
     const auto open = [destination, label = camera_label(), format = options_.format, rate] {
-      const std::filesystem::path path = destination == "camera" ? v4l2::find_camera(label) : std::filesystem::path(destination);
+      const std::filesystem::path path =
+          destination == "camera" ? v4l2::find_camera(label) : std::filesystem::path(destination);
       return std::make_unique<v4l2::Camera>(v4l2::open_node(path), path.string(), format, rate);
     };
     return std::make_unique<CameraOutput>(open, rate, is_service(), camera_);
@@ -144,7 +166,9 @@ class Daemon final : public Observer {
 
   Overview overview() {
     const std::scoped_lock lock(mutex_);
-    return {options_.board, status_, driver_.relays().state(), camera_.get(), feed_.state(), options_.frames_per_second, history_.has_value()};
+    return {options_.board,      status_,       driver_.relays().state(),
+            camera_.get(),       feed_.state(), options_.frames_per_second,
+            history_.has_value()};
   }
 
   void show(Shot shot) {
@@ -161,7 +185,8 @@ class Daemon final : public Observer {
   void on_status(const Status& status, Instant time) override {
     {
       const std::scoped_lock lock(mutex_);
-      if (status.state != status_.state) sd_notifyf(0, "STATUS=%s", std::string(name_of(status.state)).c_str());
+      if (status.state != status_.state)
+        sd_notifyf(0, "STATUS=%s", std::string(name_of(status.state)).c_str());
       status_ = status;
     }
     if (const auto shot = stage_.show_status(status, time)) show(*shot);
@@ -182,7 +207,8 @@ class Daemon final : public Observer {
   void on_press_ended(const PressReport& report) override { buttons_.on_press_ended(report); }
 
   void on_message(Severity severity, const std::string& text) override {
-    spdlog::log(severity == Severity::kInfo ? spdlog::level::info : spdlog::level::warn, "{}", printable(text, 1000));
+    spdlog::log(severity == Severity::kInfo ? spdlog::level::info : spdlog::level::warn, "{}",
+                printable(text, 1000));
   }
 
   const Options& options_;

@@ -20,16 +20,19 @@ Hardware::Hardware(const Options& options) {
     clock_ = std::make_unique<SystemClock>();
   }
   if (source) {
-    auto simulator = std::make_unique<sim::Simulator>(*clock_, std::move(source), options.sim.variant, options.sim.faults);
+    auto simulator =
+        std::make_unique<sim::Simulator>(*clock_, std::move(source), options.sim.variant, options.sim.faults);
     simulator->processor().on_relay([](int relay, bool closed, Instant time) {
-      spdlog::info("simulated relay {} {} at {:.3f} s", relay, closed ? "closed" : "opened", to_seconds(time));
+      spdlog::info("simulated relay {} {} at {:.3f} s", relay, closed ? "closed" : "opened",
+                   to_seconds(time));
     });
     bus_ = std::move(simulator);
   } else {
     bus_ = std::make_unique<usb::LibusbBus>(*clock_);
   }
   if (!options.trace.empty()) {
-    traced_ = std::make_unique<usb::TracingBus>(*bus_, *clock_, options.trace, [](const std::string& text) { spdlog::error("{}", text); });
+    traced_ = std::make_unique<usb::TracingBus>(*bus_, *clock_, options.trace,
+                                                [](const std::string& text) { spdlog::error("{}", text); });
   }
 }
 
@@ -37,9 +40,13 @@ DriverSettings driver_settings(const Options& options) {
   DriverSettings settings = options.driver;
   if (options.sim.source && !options.device) {
     // --sim names the board, whatever its strings.
-    settings.choose_board = [](const auto& devices) { return devices.empty() ? usb::choose_board(devices, std::nullopt) : devices[0]; };
+    settings.choose_board = [](const auto& devices) {
+      return devices.empty() ? usb::choose_board(devices, std::nullopt) : devices[0];
+    };
   } else if (options.board.empty()) {
-    settings.choose_board = [spec = options.device](const auto& devices) { return usb::choose_board(devices, spec); };
+    settings.choose_board = [spec = options.device](const auto& devices) {
+      return usb::choose_board(devices, spec);
+    };
   } else {
     settings.choose_board = [name = options.board](const auto& devices) {
       try {

@@ -12,13 +12,16 @@
 namespace {
 
 bool stderr_is_the_journal() {
-  struct stat stream {};
-  const char* journal = std::getenv("JOURNAL_STREAM");  // NOLINT(concurrency-mt-unsafe): there is one thread yet.
-  return journal != nullptr && fstat(STDERR_FILENO, &stream) == 0 && fmt::format("{}:{}", stream.st_dev, stream.st_ino) == journal;
+  struct stat stream{};
+  const char* journal =
+      std::getenv("JOURNAL_STREAM");  // NOLINT(concurrency-mt-unsafe): there is one thread yet.
+  return journal != nullptr && fstat(STDERR_FILENO, &stream) == 0 &&
+         fmt::format("{}:{}", stream.st_dev, stream.st_ino) == journal;
 }
 
 void set_up_logging() {
-  spdlog::set_default_logger(stderr_is_the_journal() ? spdlog::systemd_logger_mt("vgacd") : spdlog::stderr_logger_mt("vgacd"));
+  spdlog::set_default_logger(stderr_is_the_journal() ? spdlog::systemd_logger_mt("vgacd")
+                                                     : spdlog::stderr_logger_mt("vgacd"));
   spdlog::set_pattern("vgacd: %l: %v");
 }
 

@@ -11,7 +11,9 @@ struct Watcher : vgac::Observer {
   void on_status(const vgac::Status& status, vgac::Instant /*time*/) override {
     if (status.settled) driver->stop();
   }
-  void on_message(vgac::Severity /*severity*/, const std::string& text) override { std::cerr << text << '\n'; }
+  void on_message(vgac::Severity /*severity*/, const std::string& text) override {
+    std::cerr << text << '\n';
+  }
 
   vgac::Driver* driver = nullptr;
   vgac::SharedFrame screen;
@@ -29,6 +31,7 @@ int main() {
   const vgac::Planes& pixels = watcher.screen->pixels;
   std::cout << "P6 " << pixels.width() << ' ' << pixels.height() << " 255\n";
   for (int y = 0; y < pixels.height(); ++y) {
-    for (int x = 0; x < pixels.width(); ++x) std::cout << pixels.row(y, 0)[x] << pixels.row(y, 1)[x] << pixels.row(y, 2)[x];
+    for (int x = 0; x < pixels.width(); ++x)
+      std::cout << pixels.row(y, 0)[x] << pixels.row(y, 1)[x] << pixels.row(y, 2)[x];
   }
 }

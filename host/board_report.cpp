@@ -32,12 +32,20 @@ json board_report(Link& link, const BoardProfile& profile, const LinkSpeed& spee
   Inquiry inquiry;
   link.insist([&](Board& board) { inquiry = board.inquiry(); });
   json readings = json::array();
-  for (int reading = 0; reading < 8; ++reading) readings.push_back(fmt::format("{:02x}", fmt::join(link.get_info().raw, " ")));
+  for (int reading = 0; reading < 8; ++reading)
+    readings.push_back(fmt::format("{:02x}", fmt::join(link.get_info().raw, " ")));
   return {{"device", device_json(link.port().info())},
-          {"inquiry", {{"type", inquiry.device_type}, {"vendor", inquiry.vendor}, {"product", inquiry.product}, {"revision", inquiry.revision}}},
+          {"inquiry",
+           {{"type", inquiry.device_type},
+            {"vendor", inquiry.vendor},
+            {"product", inquiry.product},
+            {"revision", inquiry.revision}}},
           {"registers", readings},
           {"profile", json::parse(profile_to_json(profile))},
-          {"link", {{"bytes_per_second", speed.bytes_per_second}, {"command_seconds", to_seconds(speed.command)}, {"copy_seconds_per_byte", speed.copy_seconds_per_byte}}}};
+          {"link",
+           {{"bytes_per_second", speed.bytes_per_second},
+            {"command_seconds", to_seconds(speed.command)},
+            {"copy_seconds_per_byte", speed.copy_seconds_per_byte}}}};
 }
 
 }  // namespace vgac::host

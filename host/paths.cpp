@@ -13,7 +13,8 @@ const char* const kByHand = "manual";
 }  // namespace
 
 fs::path default_socket(const std::string& board) {
-  if (!board.empty() || geteuid() == 0) return fs::path(kRunFolder) / (board.empty() ? kByHand : board) / "control.sock";
+  if (!board.empty() || geteuid() == 0)
+    return fs::path(kRunFolder) / (board.empty() ? kByHand : board) / "control.sock";
   return fs::path("/run/user") / std::to_string(geteuid()) / "vgac.sock";
 }
 
@@ -23,7 +24,8 @@ std::map<std::string, fs::path> daemon_sockets() {
   for (const auto& entry : fs::directory_iterator(kRunFolder, error)) {
     const fs::path socket = entry.path() / "control.sock";
     // One that we may not look at is listed all the same, so that the user hears of the permission.
-    if (fs::exists(socket, error) || error == std::errc::permission_denied) sockets[entry.path().filename()] = socket;
+    if (fs::exists(socket, error) || error == std::errc::permission_denied)
+      sockets[entry.path().filename()] = socket;
   }
   if (fs::exists(default_socket({}), error)) sockets[kByHand] = default_socket({});
   return sockets;

@@ -16,8 +16,8 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(RegisteredBoard, name, camera, port, serial, 
 namespace {
 
 bool same_make(const RegisteredBoard& board, const usb::DeviceInfo& device) {
-  return board.vendor_id == device.vendor_id && board.product_id == device.product_id && board.serial == printable(device.serial) &&
-         usb::objection_to(device).empty();
+  return board.vendor_id == device.vendor_id && board.product_id == device.product_id &&
+         board.serial == printable(device.serial) && usb::objection_to(device).empty();
 }
 
 }  // namespace
@@ -26,7 +26,8 @@ void check_board_name(const std::string& name) {
   constexpr size_t kLongest = 24;
   if (name.empty() || name.size() > kLongest || name[0] == '-' || name == "manual" ||
       name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-_") != std::string::npos) {
-    throw InputError(fmt::format("'{}' cannot name a board; use up to {} small letters, digits, - and _", printable(name), kLongest));
+    throw InputError(fmt::format("'{}' cannot name a board; use up to {} small letters, digits, - and _",
+                                 printable(name), kLongest));
   }
 }
 
@@ -35,10 +36,12 @@ Registry Registry::load(const std::filesystem::path& path) {
   if (std::error_code error; !std::filesystem::exists(path, error)) return registry;
   try {
     const auto fields = nlohmann::json::parse(normalised_text(read_file(path, 1 << 20)));
-    if (fields.at("format") != kFormatVersion) throw InputError(fmt::format("{} is from a later vgaC; upgrade again", path.string()));
+    if (fields.at("format") != kFormatVersion)
+      throw InputError(fmt::format("{} is from a later vgaC; upgrade again", path.string()));
     fields.at("boards").get_to(registry.boards_);
   } catch (const nlohmann::json::exception& failure) {
-    throw InputError(fmt::format("{} is damaged ({}); mend it, or delete it and replug the boards", path.string(), printable(failure.what())));
+    throw InputError(fmt::format("{} is damaged ({}); mend it, or delete it and replug the boards",
+                                 path.string(), printable(failure.what())));
   }
   for (const RegisteredBoard& board : registry.boards_) check_board_name(board.name);
   return registry;
@@ -64,29 +67,40 @@ const RegisteredBoard* Registry::identify(const usb::DeviceInfo& device, const D
     ++count;
   }
   // It has moved. A unique serial number makes it the only one of its make, so one rule covers both cases.
-  const bool alone = count == 1 && std::ranges::count_if(present, [&](const usb::DeviceInfo& other) { return same_make(*alike, other); }) == 1;
+  const bool alone = count == 1 && std::ranges::count_if(present, [&](const usb::DeviceInfo& other) {
+                                     return same_make(*alike, other);
+                                   }) == 1;
   return alone && (!device.serial.empty() || boards_.size() == 1) ? alike : nullptr;
 }
 
 usb::DeviceInfo Registry::locate(const std::string& name, const Devices& present) const {
   const RegisteredBoard* board = named(name);
-  if (board == nullptr) throw usb::OpenError(fmt::format("no board is named {}; see 'vgactl list'", printable(name)));
+  if (board == nullptr)
+    throw usb::OpenError(fmt::format("no board is named {}; see 'vgactl list'", printable(name)));
   for (const usb::DeviceInfo& device : present) {
     if (identify(device, present) == board) return device;
   }
-  throw usb::OpenError(fmt::format("the board {} is not plugged in; plug it into port {}", name, printable(board->port)));
+  throw usb::OpenError(
+      fmt::format("the board {} is not plugged in; plug it into port {}", name, printable(board->port)));
 }
 
-RegisteredBoard Registry::enrol(const usb::DeviceInfo& device, const Devices& present, const std::string& name) {
+RegisteredBoard Registry::enrol(const usb::DeviceInfo& device, const Devices& present,
+                                const std::string& name) {
   const RegisteredBoard* known = identify(device, present);
-  RegisteredBoard board = known != nullptr ? *known : RegisteredBoard{"", 1, "", printable(device.serial), device.vendor_id, device.product_id};
-  while (known == nullptr && std::ranges::count(boards_, board.camera, &RegisteredBoard::camera) > 0) ++board.camera;
+  RegisteredBoard board =
+      known != nullptr
+          ? *known
+          : RegisteredBoard{"", 1, "", printable(device.serial), device.vendor_id, device.product_id};
+  while (known == nullptr && std::ranges::count(boards_, board.camera, &RegisteredBoard::camera) > 0)
+    ++board.camera;
   const std::string old_name = board.name;
   board.port = device.port_path;
   if (!name.empty()) {
     check_board_name(name);
     if (name != old_name && named(name) != nullptr) {
-      throw InputError(fmt::format("another board is named {0}; choose another name, or run 'vgactl adopt --undo --name {0}' first", name));
+      throw InputError(fmt::format(
+          "another board is named {0}; choose another name, or run 'vgactl adopt --undo --name {0}' first",
+          name));
     }
     board.name = name;
   }

@@ -9,9 +9,13 @@ namespace vgac::image {
 /// 0xRRGGBB.
 using Colour = uint32_t;
 
-constexpr Colour rgb(int red, int green, int blue) { return static_cast<Colour>(red << 16 | green << 8 | blue); }
+constexpr Colour rgb(int red, int green, int blue) {
+  return static_cast<Colour>(red << 16 | green << 8 | blue);
+}
 /// 0 is red, 1 green, 2 blue.
-constexpr int channel_of(Colour colour, int channel) { return static_cast<int>(colour >> (16 - 8 * channel) & 0xff); }
+constexpr int channel_of(Colour colour, int channel) {
+  return static_cast<int>(colour >> (16 - 8 * channel) & 0xff);
+}
 
 class Image {
  public:
@@ -20,7 +24,9 @@ class Image {
 
   [[nodiscard]] int width() const { return width_; }
   [[nodiscard]] int height() const { return height_; }
-  [[nodiscard]] std::span<Colour> row(int y) { return std::span(pixels_).subspan(static_cast<size_t>(y) * width_, width_); }
+  [[nodiscard]] std::span<Colour> row(int y) {
+    return std::span(pixels_).subspan(static_cast<size_t>(y) * width_, width_);
+  }
   [[nodiscard]] std::span<const Colour> row(int y) const {
     return std::span(pixels_).subspan(static_cast<size_t>(y) * width_, width_);
   }

@@ -15,8 +15,9 @@ std::string encode_jpeg(const Image& image) {
   std::vector<unsigned char> file(size);
   unsigned char* buffer = file.data();
   const int format = std::endian::native == std::endian::little ? TJPF_BGRX : TJPF_XRGB;
-  if (!encoder || tjCompress2(encoder.get(), reinterpret_cast<const unsigned char*>(image.row(0).data()), image.width(),
-                              0, image.height(), format, &buffer, &size, TJSAMP_444, kJpegQuality, TJFLAG_NOREALLOC) != 0) {
+  if (!encoder || tjCompress2(encoder.get(), reinterpret_cast<const unsigned char*>(image.row(0).data()),
+                              image.width(), 0, image.height(), format, &buffer, &size, TJSAMP_444,
+                              kJpegQuality, TJFLAG_NOREALLOC) != 0) {
     throw Error(std::string("cannot encode a JPEG: ") + tjGetErrorStr2(encoder.get()));
   }
   return {reinterpret_cast<const char*>(buffer), size};

@@ -26,12 +26,14 @@ class Decoder {
     check(spng_set_png_buffer(context_.get(), file_.data(), file_.size()));
     check(spng_get_ihdr(context_.get(), &header_));
     if (std::max(header_.width, header_.height) > Timing::kLargestSide) {
-      throw InputError(fmt::format("{} is {}x{}, past the limit of {} a side; use a smaller picture", path.string(),
-                                   header_.width, header_.height, Timing::kLargestSide));
+      throw InputError(fmt::format("{} is {}x{}, past the limit of {} a side; use a smaller picture",
+                                   path.string(), header_.width, header_.height, Timing::kLargestSide));
     }
   }
 
-  [[nodiscard]] Size size() const { return {static_cast<int>(header_.width), static_cast<int>(header_.height)}; }
+  [[nodiscard]] Size size() const {
+    return {static_cast<int>(header_.width), static_cast<int>(header_.height)};
+  }
 
   Image decode() {
     Image image(size().width, size().height);
@@ -50,7 +52,8 @@ class Decoder {
  private:
   void check(int result) const {
     if (result == 0) return;
-    throw InputError(fmt::format("{} is not a usable PNG ({}); save it again as PNG", path_.string(), spng_strerror(result)));
+    throw InputError(fmt::format("{} is not a usable PNG ({}); save it again as PNG", path_.string(),
+                                 spng_strerror(result)));
   }
 
   std::filesystem::path path_;
@@ -73,8 +76,9 @@ bool to_indices(const Image& image, spng_plte& palette, std::vector<uint8_t>& by
       if (table[slot].first == kFree) {
         if (palette.n_entries == 256) return false;
         table[slot] = {pixel, static_cast<uint8_t>(palette.n_entries)};
-        palette.entries[palette.n_entries++] = {static_cast<uint8_t>(pixel >> 16), static_cast<uint8_t>(pixel >> 8),
-                                                static_cast<uint8_t>(pixel), 0};
+        palette.entries[palette.n_entries++] = {static_cast<uint8_t>(pixel >> 16),
+                                                static_cast<uint8_t>(pixel >> 8), static_cast<uint8_t>(pixel),
+                                                0};
       }
       *to++ = table[slot].second;
     }
@@ -115,7 +119,8 @@ std::string encode_png(const Image& image) {
   spng_set_option(context.get(), SPNG_FILTER_CHOICE, SPNG_DISABLE_FILTERING);
   spng_set_ihdr(context.get(), &header);
   if (indexed) spng_set_plte(context.get(), &palette);
-  int result = spng_encode_image(context.get(), bytes.data(), bytes.size(), SPNG_FMT_PNG, SPNG_ENCODE_FINALIZE);
+  int result =
+      spng_encode_image(context.get(), bytes.data(), bytes.size(), SPNG_FMT_PNG, SPNG_ENCODE_FINALIZE);
   size_t size = 0;
   const std::unique_ptr<void, decltype(&std::free)> file(
       result == 0 ? spng_get_png_buffer(context.get(), &size, &result) : nullptr, std::free);

@@ -45,7 +45,8 @@ double Analog::threshold(Instant time) const {
   return std::lerp(ramp_from_, target, to_seconds(time - ramp_start_) / to_seconds(variant_.settle));
 }
 
-uint8_t Analog::compare(image::Colour left, image::Colour right, double blend, double threshold, bool& noisy) {
+uint8_t Analog::compare(image::Colour left, image::Colour right, double blend, double threshold,
+                        bool& noisy) {
   constexpr std::array<uint8_t, 3> kBits = {2, 4, 1};
   uint8_t bits = 0;
   for (int channel = 0; channel < 3; ++channel) {
@@ -72,9 +73,12 @@ void Analog::sample(const Beam& beam, Seconds start, double step, std::span<uint
 
   long line = beam.line_at(start - variant_.colour_delay);
   // In pixels from the line's start. A sample within half an edge of a boundary sees both sides of it.
-  double position = static_cast<double>(start - variant_.colour_delay - beam.line_start(line)) / beam.pixel_seconds;
+  double position =
+      static_cast<double>(start - variant_.colour_delay - beam.line_start(line)) / beam.pixel_seconds;
   auto pixels = pixels_of(beam, line);
-  const auto pixel = [&](int x) { return static_cast<size_t>(x - blank) < pixels.size() ? pixels[x - blank] : 0; };
+  const auto pixel = [&](int x) {
+    return static_cast<size_t>(x - blank) < pixels.size() ? pixels[x - blank] : 0;
+  };
   image::Colour steady_colour = 0;
   uint8_t steady_bits = 0;
   for (uint8_t& sample : samples) {
@@ -89,7 +93,8 @@ void Analog::sample(const Beam& beam, Seconds start, double step, std::span<uint
       sample = steady_bits;
     } else {
       bool noisy = false;
-      sample = compare(left, right, left == right ? 0 : 0.5 + (position - boundary) / (2 * half_edge), level, noisy);
+      sample = compare(left, right, left == right ? 0 : 0.5 + (position - boundary) / (2 * half_edge), level,
+                       noisy);
       if (left == right && !noisy) {
         steady_colour = left;
         steady_bits = sample;

@@ -8,7 +8,8 @@ const Beam& Cable::at(Instant time) {
   if (scene != nullptr && timing_ != scene->timing) {
     sync_from_ = scene->since + (timing_ ? 200ms : 0ms);
     timing_ = scene->timing;
-    const Seconds pixel = 1 / (static_cast<Seconds>(timing_->dot_clock) * (1 + static_cast<Seconds>(ppm_) / 1e6L));
+    const Seconds pixel =
+        1 / (static_cast<Seconds>(timing_->dot_clock) * (1 + static_cast<Seconds>(ppm_) / 1e6L));
     beam_.pixel_seconds = static_cast<double>(pixel);
     beam_.line_seconds = pixel * timing_->horizontal.total();
     // The beam is part-way down some frame, not neatly at the top with the board's clock on an edge.

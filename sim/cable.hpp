@@ -13,7 +13,9 @@ inline Instant instant_after(Seconds time) { return Instant(Duration(static_cast
 
 /// The VGA signal at one moment. Lines are numbered on from the origin, and each starts with its HSYNC pulse.
 struct Beam {
-  [[nodiscard]] Seconds line_start(long line) const { return origin + static_cast<Seconds>(line) * line_seconds; }
+  [[nodiscard]] Seconds line_start(long line) const {
+    return origin + static_cast<Seconds>(line) * line_seconds;
+  }
   [[nodiscard]] long line_at(Seconds time) const { return static_cast<long>((time - origin) / line_seconds); }
   [[nodiscard]] bool synced() const { return hsync && vsync; }
 

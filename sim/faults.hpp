@@ -10,8 +10,22 @@
 namespace vgac::sim {
 
 enum class FaultKind : uint8_t {
-  kUnplug, kReboot, kStall, kTimeout, kShort, kBabble, kBadTag, kBadStatus, kPhaseError, kOverflow, kGarbage,
-  kNoSignal, kNoVsync, kSyncGlitch, kSyncDropout, kSwallow,
+  kUnplug,
+  kReboot,
+  kStall,
+  kTimeout,
+  kShort,
+  kBabble,
+  kBadTag,
+  kBadStatus,
+  kPhaseError,
+  kOverflow,
+  kGarbage,
+  kNoSignal,
+  kNoVsync,
+  kSyncGlitch,
+  kSyncDropout,
+  kSwallow,
 };
 
 struct Fault {

@@ -28,13 +28,15 @@ Seconds Fpga::first_sample(long line) const {
 }
 
 Seconds Fpga::last_sample(long line) const {
-  return first_sample(line) + static_cast<Seconds>((setup_.dots - 1) * divider(running_options_)) / variant_.tick_rate();
+  return first_sample(line) +
+         static_cast<Seconds>((setup_.dots - 1) * divider(running_options_)) / variant_.tick_rate();
 }
 
 long Fpga::next_stored_line(long line) const { return armed_beam_.line_at(last_sample(line)) + 1; }
 
 void Fpga::arm(const CaptureSetup& setup, Instant when) {
-  written_ = {setup.delay & (variant_.clock_126 ? 0x1fff : 0xfff), setup.dots & 0x7ff, setup.lines & 0x7ff, setup.target & 0x7ff};
+  written_ = {setup.delay & (variant_.clock_126 ? 0x1fff : 0xfff), setup.dots & 0x7ff, setup.lines & 0x7ff,
+              setup.target & 0x7ff};
   setup_ = written_;
   if (variant_.counts_from_zero) {
     ++setup_.dots;
@@ -129,7 +131,8 @@ void Fpga::pack_samples() {
   if (packing == 0) {
     for (const uint8_t sample : samples_) memory_.push_back(0x80 | sample);
   } else if (packing == 1) {
-    for (size_t i = 0; i < count; i += 2) memory_.push_back(0x80 | samples_[i] << 4 | (i + 1 < count ? samples_[i + 1] : 0x0f));
+    for (size_t i = 0; i < count; i += 2)
+      memory_.push_back(0x80 | samples_[i] << 4 | (i + 1 < count ? samples_[i + 1] : 0x0f));
   } else {
     for (size_t i = 0; i < count; i += 8) {
       unsigned byte = 0;

@@ -12,7 +12,8 @@ int main(int argc, char** argv) try {
   std::string timing;
   std::vector<std::string> assignments;
   std::vector<std::string> faults;
-  CLI::App app("Plugs the simulated vgaC board into a QEMU guest, and prints what its relays do.", "vgac-sim");
+  CLI::App app("Plugs the simulated vgaC board into a QEMU guest, and prints what its relays do.",
+               "vgac-sim");
   app.add_option("SOCKET", socket, "The socket of the guest's usb-redir device")->required();
   app.add_option("SOURCE", source, "As for vgacd --sim");
   app.add_option("--sim-timing", timing, "As for vgacd");
@@ -26,7 +27,8 @@ int main(int argc, char** argv) try {
 
   sim::Variant variant;
   for (const std::string& assignment : assignments) variant.set(assignment);
-  auto scenes = sim::open_source(source, timing.empty() ? std::nullopt : std::optional(sim::timing_from_text(timing)));
+  auto scenes =
+      sim::open_source(source, timing.empty() ? std::nullopt : std::optional(sim::timing_from_text(timing)));
   SystemClock clock;
   sim::Simulator simulator(clock, std::move(scenes), variant);
   for (const std::string& fault : faults) simulator.inject(sim::Fault::parse(fault));
@@ -35,7 +37,8 @@ int main(int argc, char** argv) try {
     (void)std::fflush(stdout);
   });
   Descriptor connection = connect_to_socket(socket);
-  if (!connection) throw Error(fmt::format("cannot connect to {}: {}, or start QEMU first", socket, system_reason(errno)));
+  if (!connection)
+    throw Error(fmt::format("cannot connect to {}: {}, or start QEMU first", socket, system_reason(errno)));
   sim::Redirector(simulator, clock, std::move(connection)).run();
   return 0;
 } catch (const std::exception& failure) {

@@ -24,14 +24,18 @@ std::vector<Slide> slides_in(const fs::path& folder) {
   std::vector<Slide> slides;
   for (const auto& entry : fs::directory_iterator(folder)) {
     const fs::path& path = entry.path();
-    if (lower_case(path.extension().string()) != ".png" || path.filename().string().starts_with('.')) continue;
+    if (lower_case(path.extension().string()) != ".png" || path.filename().string().starts_with('.'))
+      continue;
     const long milliseconds = parse_integer(path.stem().string()).value_or(-1);
     if (milliseconds < 0 || milliseconds > 100'000'000'000) {
-      throw InputError(fmt::format("{} is not named by a time; name it by the millisecond at which it appears, like 001250.png", path.string()));
+      throw InputError(fmt::format(
+          "{} is not named by a time; name it by the millisecond at which it appears, like 001250.png",
+          path.string()));
     }
     slides.push_back({Instant(milliseconds * 1ms), path, image::read_png_size(path), {}});
   }
-  if (slides.empty()) throw InputError(fmt::format("{} holds no PNG; add files named like 000000.png", folder.string()));
+  if (slides.empty())
+    throw InputError(fmt::format("{} holds no PNG; add files named like 000000.png", folder.string()));
   std::ranges::sort(slides, {}, [](const Slide& slide) { return std::tie(slide.since, slide.path); });
   return slides;
 }
@@ -40,13 +44,16 @@ std::vector<Slide> slides_in(const fs::path& folder) {
 class SlideShow final : public Source {
  public:
   SlideShow(std::vector<Slide> slides, const std::optional<Timing>& chosen) : slides_(std::move(slides)) {
-    const bool one_size = std::ranges::all_of(slides_, [&](const Slide& slide) { return slide.size == slides_[0].size; });
+    const bool one_size =
+        std::ranges::all_of(slides_, [&](const Slide& slide) { return slide.size == slides_[0].size; });
     for (Slide& slide : slides_) {
       const auto [width, height] = slide.size;
       const bool fits = chosen && chosen->horizontal.active == width && chosen->vertical.active == height;
       const auto timing = chosen && (one_size || fits) ? chosen : timing_for_size(width, height);
       if (!timing) {
-        throw InputError(fmt::format("{} is {}x{}, which no standard timing has; give a modeline with --sim-timing", slide.path.string(), width, height));
+        throw InputError(
+            fmt::format("{} is {}x{}, which no standard timing has; give a modeline with --sim-timing",
+                        slide.path.string(), width, height));
       }
       slide.timing = *timing;
     }
@@ -74,7 +81,8 @@ class SlideShow final : public Source {
 std::unique_ptr<Source> png_source(const fs::path& path, const std::optional<Timing>& timing) {
   std::error_code error;
   if (fs::is_directory(path, error)) return std::make_unique<SlideShow>(slides_in(path), timing);
-  return std::make_unique<SlideShow>(std::vector<Slide>{{Instant(), path, image::read_png_size(path), {}}}, timing);
+  return std::make_unique<SlideShow>(std::vector<Slide>{{Instant(), path, image::read_png_size(path), {}}},
+                                     timing);
 }
 
 }  // namespace vgac::sim

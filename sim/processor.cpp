@@ -55,8 +55,12 @@ void Processor::execute(std::span<const uint8_t> data, Instant now) {
     case 0xc2: fpga_.set_options(command_[2]); break;
     case 0xc3: begin_capture(now); break;
     case 0xc4: reply(buffer_, length); break;
-    case 0xc5: std::ranges::copy(data.first(std::min({length, data.size(), buffer_.size()})), buffer_.begin()); break;
-    case 0xc6: reply(std::array{static_cast<uint8_t>(relays_[0]), static_cast<uint8_t>(relays_[1])}, command_[8]); break;
+    case 0xc5:
+      std::ranges::copy(data.first(std::min({length, data.size(), buffer_.size()})), buffer_.begin());
+      break;
+    case 0xc6:
+      reply(std::array{static_cast<uint8_t>(relays_[0]), static_cast<uint8_t>(relays_[1])}, command_[8]);
+      break;
     case 0xc7: set_relay(command_[2], command_[3] != 0, now); break;
     case 0xd0: flash_area_.clear(); break;
     case 0xd1: write_flash(data.first(std::min(length, data.size()))); break;
@@ -79,7 +83,8 @@ void Processor::fail(uint8_t key, uint8_t code) {
 }
 
 void Processor::inquiry() {
-  const std::string_view names = variant_.known_identity ? "uratan  vgaC            0001" : "LPCUSB  Mass storage    0.1 ";
+  const std::string_view names =
+      variant_.known_identity ? "uratan  vgaC            0001" : "LPCUSB  Mass storage    0.1 ";
   // The reference board calls itself a processor; the other a removable disk, as sample firmware does.
   std::array<uint8_t, 36> bytes{3, 0, 2, 2, 31};
   if (!variant_.known_identity) bytes = {0, 0x80, 2, 2, 31};
@@ -168,7 +173,8 @@ void Processor::lose_power(Instant now) {
 bool Processor::boots() const {
   if (!installed_) return true;
   uint32_t sum = 0;
-  for (size_t i = 0; i < 32; ++i) sum += static_cast<uint32_t>(i < installed_->size() ? (*installed_)[i] : 0xff) << (i % 4 * 8);
+  for (size_t i = 0; i < 32; ++i)
+    sum += static_cast<uint32_t>(i < installed_->size() ? (*installed_)[i] : 0xff) << (i % 4 * 8);
   return sum == 0;
 }
 

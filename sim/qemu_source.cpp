@@ -48,7 +48,8 @@ class Monitor {
   }
 
   [[noreturn]] void fail(const std::string& cause) const {
-    throw InputError(fmt::format("cannot use QEMU at {0}: {1}; start QEMU with -qmp unix:{0},server=on,wait=off", path_, cause));
+    throw InputError(fmt::format(
+        "cannot use QEMU at {0}: {1}; start QEMU with -qmp unix:{0},server=on,wait=off", path_, cause));
   }
 
   std::string path_;
@@ -70,7 +71,8 @@ image::Image read_ppm(const std::filesystem::path& path) {
   std::vector<uint8_t> row(size_t{3} * width);
   for (int y = 0; y < height; ++y) {
     file.read(reinterpret_cast<char*>(row.data()), static_cast<std::streamsize>(row.size()));
-    for (size_t x = 0; x < row.size() / 3; ++x) picture.row(y)[x] = image::rgb(row[3 * x], row[3 * x + 1], row[3 * x + 2]);
+    for (size_t x = 0; x < row.size() / 3; ++x)
+      picture.row(y)[x] = image::rgb(row[3 * x], row[3 * x + 1], row[3 * x + 2]);
   }
   return picture;
 }
@@ -78,7 +80,8 @@ image::Image read_ppm(const std::filesystem::path& path) {
 class ScratchFolder {
  public:
   ScratchFolder() : path_((std::filesystem::temp_directory_path() / "vgac-XXXXXX").string()) {
-    if (mkdtemp(path_.data()) == nullptr) throw InputError("cannot make a temporary folder: " + system_reason(errno));
+    if (mkdtemp(path_.data()) == nullptr)
+      throw InputError("cannot make a temporary folder: " + system_reason(errno));
   }
   ScratchFolder(const ScratchFolder&) = delete;
   ScratchFolder& operator=(const ScratchFolder&) = delete;
@@ -95,7 +98,8 @@ class ScratchFolder {
 /// A dump takes milliseconds, which the board's time cannot wait for, so a thread fetches them.
 class QemuSource final : public Source {
  public:
-  QemuSource(const std::string& socket, std::optional<Timing> timing) : monitor_(socket), chosen_(std::move(timing)) {
+  QemuSource(const std::string& socket, std::optional<Timing> timing)
+      : monitor_(socket), chosen_(std::move(timing)) {
     fetch();
     fetcher_ = std::jthread([this](const std::stop_token& stop) {
       try {
@@ -123,7 +127,8 @@ class QemuSource final : public Source {
     monitor_.call({{"execute", "screendump"}, {"arguments", {{"filename", dump}}}});
     image::Image picture = read_ppm(dump);
     if (picture == last_) return;
-    const bool fits = chosen_ && chosen_->horizontal.active == picture.width() && chosen_->vertical.active == picture.height();
+    const bool fits = chosen_ && chosen_->horizontal.active == picture.width() &&
+                      chosen_->vertical.active == picture.height();
     const auto timing = fits ? chosen_ : timing_for_size(picture.width(), picture.height());
     offer(Scene(picture, timing.value_or(timing_from_text("1024x768@60"))));
     last_ = std::move(picture);

@@ -21,22 +21,27 @@ uint8_t status_of(usb::Outcome outcome) {
 }
 
 /// The parser takes 0 for "try later" and -1 for a dead connection.
-int parser_result(ssize_t count) { return count > 0 ? static_cast<int>(count) : count < 0 && (errno == EAGAIN || errno == EINTR) ? 0 : -1; }
+int parser_result(ssize_t count) {
+  return count > 0 ? static_cast<int>(count) : count < 0 && (errno == EAGAIN || errno == EINTR) ? 0 : -1;
+}
 
 }  // namespace
 
 struct Redirector::Callbacks {
   static Redirector& self(void* owner) { return *static_cast<Redirector*>(owner); }
 
-  static void on_control(void* owner, uint64_t id, usb_redir_control_packet_header* header, uint8_t* data, int /*length*/) {
+  static void on_control(void* owner, uint64_t id, usb_redir_control_packet_header* header, uint8_t* data,
+                         int /*length*/) {
     usbredirparser_free_packet_data(self(owner).parser_, data);
     auto reply = self(owner).control(header->requesttype, header->request, header->value, header->index);
     header->status = reply ? usb_redir_success : usb_redir_stall;
     header->length = static_cast<uint16_t>(reply ? std::min<size_t>(reply->size(), header->length) : 0);
-    usbredirparser_send_control_packet(self(owner).parser_, id, header, reply && header->length > 0 ? reply->data() : nullptr, header->length);
+    usbredirparser_send_control_packet(self(owner).parser_, id, header,
+                                       reply && header->length > 0 ? reply->data() : nullptr, header->length);
   }
 
-  static void on_bulk(void* owner, uint64_t id, usb_redir_bulk_packet_header* header, uint8_t* data, int length) {
+  static void on_bulk(void* owner, uint64_t id, usb_redir_bulk_packet_header* header, uint8_t* data,
+                      int length) {
     Redirector& redirector = self(owner);
     Transfer transfer{id, header->endpoint, {data, data + length}};
     usbredirparser_free_packet_data(redirector.parser_, data);
@@ -69,16 +74,26 @@ struct Redirector::Callbacks {
 
   static void install(usbredirparser& parser) {
     parser.log_func = [](void*, int, const char*) {};
-    parser.read_func = [](void* owner, uint8_t* data, int count) { return parser_result(recv(self(owner).socket_.get(), data, count, MSG_DONTWAIT)); };
-    parser.write_func = [](void* owner, uint8_t* data, int count) { return parser_result(send(self(owner).socket_.get(), data, count, MSG_DONTWAIT | MSG_NOSIGNAL)); };
+    parser.read_func = [](void* owner, uint8_t* data, int count) {
+      return parser_result(recv(self(owner).socket_.get(), data, count, MSG_DONTWAIT));
+    };
+    parser.write_func = [](void* owner, uint8_t* data, int count) {
+      return parser_result(send(self(owner).socket_.get(), data, count, MSG_DONTWAIT | MSG_NOSIGNAL));
+    };
     parser.hello_func = [](void* owner, usb_redir_hello_header*) { self(owner).greeted_ = true; };
     parser.reset_func = [](void* owner) {
       if (self(owner).port_) self(owner).port_->port_reset();
     };
-    parser.set_configuration_func = [](void* owner, uint64_t id, usb_redir_set_configuration_header*) { send_configuration(owner, id); };
+    parser.set_configuration_func = [](void* owner, uint64_t id, usb_redir_set_configuration_header*) {
+      send_configuration(owner, id);
+    };
     parser.get_configuration_func = send_configuration;
-    parser.set_alt_setting_func = [](void* owner, uint64_t id, usb_redir_set_alt_setting_header*) { send_alternative(owner, id); };
-    parser.get_alt_setting_func = [](void* owner, uint64_t id, usb_redir_get_alt_setting_header*) { send_alternative(owner, id); };
+    parser.set_alt_setting_func = [](void* owner, uint64_t id, usb_redir_set_alt_setting_header*) {
+      send_alternative(owner, id);
+    };
+    parser.get_alt_setting_func = [](void* owner, uint64_t id, usb_redir_get_alt_setting_header*) {
+      send_alternative(owner, id);
+    };
     parser.control_packet_func = on_control;
     parser.bulk_packet_func = on_bulk;
     parser.cancel_data_packet_func = on_cancel;
@@ -90,17 +105,22 @@ Redirector::Redirector(Simulator& simulator, Clock& clock, Descriptor socket)
   parser_->priv = this;
   Callbacks::install(*parser_);
   std::array<uint32_t, USB_REDIR_CAPS_SIZE> capabilities{};
-  for (const int capability : {usb_redir_cap_connect_device_version, usb_redir_cap_ep_info_max_packet_size, usb_redir_cap_64bits_ids, usb_redir_cap_32bits_bulk_length}) {
+  for (const int capability : {usb_redir_cap_connect_device_version, usb_redir_cap_ep_info_max_packet_size,
+                               usb_redir_cap_64bits_ids, usb_redir_cap_32bits_bulk_length}) {
     usbredirparser_caps_set_cap(capabilities.data(), capability);
   }
-  usbredirparser_init(parser_, "vgac-sim", capabilities.data(), USB_REDIR_CAPS_SIZE, usbredirparser_fl_usb_host);
+  usbredirparser_init(parser_, "vgac-sim", capabilities.data(), USB_REDIR_CAPS_SIZE,
+                      usbredirparser_fl_usb_host);
 }
 
 Redirector::~Redirector() { usbredirparser_destroy(parser_); }
 
 void Redirector::announce() {
   const usb::DeviceInfo& info = port_->info();
-  usb_redir_interface_info_header interfaces{.interface_count = 1, .interface_class = {0x08}, .interface_subclass = {0x06}, .interface_protocol = {0x50}};
+  usb_redir_interface_info_header interfaces{.interface_count = 1,
+                                             .interface_class = {0x08},
+                                             .interface_subclass = {0x06},
+                                             .interface_protocol = {0x50}};
   usbredirparser_send_interface_info(parser_, &interfaces);
   usb_redir_ep_info_header endpoints{};
   std::ranges::fill(endpoints.type, usb_redir_type_invalid);
@@ -110,7 +130,10 @@ void Redirector::announce() {
     endpoints.max_packet_size[slot] = info.packet_size;
   }
   usbredirparser_send_ep_info(parser_, &endpoints);
-  usb_redir_device_connect_header device{.speed = usb_redir_speed_full, .vendor_id = info.vendor_id, .product_id = info.product_id, .device_version_bcd = 0x0100};
+  usb_redir_device_connect_header device{.speed = usb_redir_speed_full,
+                                         .vendor_id = info.vendor_id,
+                                         .product_id = info.product_id,
+                                         .device_version_bcd = 0x0100};
   usbredirparser_send_device_connect(parser_, &device);
 }
 
@@ -141,7 +164,8 @@ std::optional<std::vector<uint8_t>> Redirector::descriptor(uint8_t type, uint8_t
   return bytes;
 }
 
-std::optional<std::vector<uint8_t>> Redirector::control(uint8_t request_type, uint8_t request, uint16_t value, uint16_t index) {
+std::optional<std::vector<uint8_t>> Redirector::control(uint8_t request_type, uint8_t request, uint16_t value,
+                                                        uint16_t index) {
   if (!port_) return std::nullopt;
   switch (request_type << 8 | request) {
     case 0x8006: return descriptor(static_cast<uint8_t>(value >> 8), static_cast<uint8_t>(value));
@@ -154,10 +178,13 @@ std::optional<std::vector<uint8_t>> Redirector::control(uint8_t request_type, ui
 }
 
 void Redirector::answer(Transfer& transfer, const usb::Completion& completion) {
-  usb_redir_bulk_packet_header header{.endpoint = transfer.endpoint, .status = status_of(completion.outcome),
-                                      .length = static_cast<uint16_t>(completion.bytes), .length_high = static_cast<uint16_t>(completion.bytes >> 16)};
+  usb_redir_bulk_packet_header header{.endpoint = transfer.endpoint,
+                                      .status = status_of(completion.outcome),
+                                      .length = static_cast<uint16_t>(completion.bytes),
+                                      .length_high = static_cast<uint16_t>(completion.bytes >> 16)};
   const int length = (transfer.endpoint & 0x80) != 0 ? static_cast<int>(completion.bytes) : 0;
-  usbredirparser_send_bulk_packet(parser_, transfer.packet_id, &header, length > 0 ? transfer.buffer.data() : nullptr, length);
+  usbredirparser_send_bulk_packet(parser_, transfer.packet_id, &header,
+                                  length > 0 ? transfer.buffer.data() : nullptr, length);
 }
 
 void Redirector::answer_completed() {
@@ -176,7 +203,9 @@ void Redirector::run() {
     if (usbredirparser_do_write(parser_) != 0) return;
     const Duration pause = std::clamp<Duration>(next - clock_.now(), 0s, 50ms);
     const timespec timeout{.tv_sec = 0, .tv_nsec = pause.count()};
-    pollfd events{.fd = socket_.get(), .events = static_cast<short>(POLLIN | (usbredirparser_has_data_to_write(parser_) > 0 ? POLLOUT : 0))};
+    pollfd events{
+        .fd = socket_.get(),
+        .events = static_cast<short>(POLLIN | (usbredirparser_has_data_to_write(parser_) > 0 ? POLLOUT : 0))};
     ppoll(&events, 1, &timeout, nullptr);
   }
 }

@@ -35,7 +35,8 @@ class Redirector {
   void answer(Transfer& transfer, const usb::Completion& completion);
   void answer_completed();
   /// Empty for a request that the board stalls.
-  std::optional<std::vector<uint8_t>> control(uint8_t request_type, uint8_t request, uint16_t value, uint16_t index);
+  std::optional<std::vector<uint8_t>> control(uint8_t request_type, uint8_t request, uint16_t value,
+                                              uint16_t index);
   [[nodiscard]] std::optional<std::vector<uint8_t>> descriptor(uint8_t type, uint8_t index) const;
 
   Simulator& simulator_;

@@ -31,7 +31,10 @@ usb::DeviceInfo identity_of(const Variant& variant) {
 class Simulator::SimulatedPort final : public usb::Port {
  public:
   explicit SimulatedPort(Simulator& owner)
-      : owner_(owner), device_(owner.device_), info_(identity_of(owner.variant_)), departures_(device_.departures()) {
+      : owner_(owner),
+        device_(owner.device_),
+        info_(identity_of(owner.variant_)),
+        departures_(device_.departures()) {
     owner_.claimed_ = true;
   }
   ~SimulatedPort() override {
@@ -95,7 +98,8 @@ class Simulator::SimulatedPort final : public usb::Port {
   int departures_;
 };
 
-Simulator::Simulator(Clock& clock, std::unique_ptr<Source> source, const Variant& variant, const std::vector<Fault>& faults)
+Simulator::Simulator(Clock& clock, std::unique_ptr<Source> source, const Variant& variant,
+                     const std::vector<Fault>& faults)
     : clock_(clock),
       source_(std::move(source)),
       variant_(variant),

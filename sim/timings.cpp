@@ -46,14 +46,16 @@ Timing timing_from_text(std::string_view text) {
     if (timing.name == name || timing.name.starts_with(name + "@")) return timing;
     names.push_back(timing.name);
   }
-  throw InputError(fmt::format("unknown timing '{}'; give a modeline or one of {}", printable(text), fmt::join(names, ", ")));
+  throw InputError(fmt::format("unknown timing '{}'; give a modeline or one of {}", printable(text),
+                               fmt::join(names, ", ")));
 }
 
 std::optional<Timing> timing_for_size(int width, int height) {
   std::optional<Timing> multiple;
   for (const Timing& timing : standard_timings()) {
     if (timing.horizontal.active == width && timing.vertical.active == height) return timing;
-    if (!multiple && timing.horizontal.active % width == 0 && timing.vertical.active % height == 0) multiple = timing;
+    if (!multiple && timing.horizontal.active % width == 0 && timing.vertical.active % height == 0)
+      multiple = timing;
   }
   return multiple;
 }

@@ -63,8 +63,9 @@ void UsbDevice::leave_bus(Instant when, Duration length) {
 }
 
 UsbDevice::Transfer* UsbDevice::oldest(uint8_t endpoint) {
-  const auto found = std::ranges::find_if(
-      transfers_, [&](const Transfer& transfer) { return transfer.endpoint == endpoint && !transfer.completion; });
+  const auto found = std::ranges::find_if(transfers_, [&](const Transfer& transfer) {
+    return transfer.endpoint == endpoint && !transfer.completion;
+  });
   return found == transfers_.end() ? nullptr : &*found;
 }
 
@@ -94,7 +95,8 @@ Instant UsbDevice::step(Instant now) {
   if (Transfer* transfer = oldest(kIn); transfer != nullptr && !stale_packet_.empty()) {
     transfer->moved = std::min(stale_packet_.size(), transfer->buffer.size());
     std::copy_n(stale_packet_.begin(), transfer->moved, transfer->buffer.begin());
-    if (transfer->moved < kPacket || transfer->moved == transfer->buffer.size()) complete(*transfer, Outcome::kDone);
+    if (transfer->moved < kPacket || transfer->moved == transfer->buffer.size())
+      complete(*transfer, Outcome::kDone);
     stale_packet_.clear();
     return now;
   }
@@ -195,7 +197,8 @@ void UsbDevice::prepare_data(const Answer& answer) {
   residue_ = asked_ - bytes_.size();
   constexpr size_t kMostPadding = 1 << 20;
   if (variant_.short_style == ShortStyle::kPad) bytes_.resize(std::min(asked_, kMostPadding));
-  if (faults_.strikes(FaultKind::kBabble, time_)) bytes_.resize(std::min(asked_, kMostPadding) + kPacket, 0x5a);
+  if (faults_.strikes(FaultKind::kBabble, time_))
+    bytes_.resize(std::min(asked_, kMostPadding) + kPacket, 0x5a);
   const bool is_short = bytes_.size() < asked_;
   ends_with_empty_packet_ = is_short && variant_.short_style == ShortStyle::kResidue;
   ends_with_stall_ = is_short && variant_.short_style == ShortStyle::kStall;
@@ -204,7 +207,8 @@ void UsbDevice::prepare_data(const Answer& answer) {
 }
 
 void UsbDevice::prepare_status() {
-  bytes_ = {'U', 'S', 'B', 'S', tag_[0], tag_[1], tag_[2], tag_[3], 0, 0, 0, 0, static_cast<uint8_t>(failed_)};
+  bytes_ = {
+      'U', 'S', 'B', 'S', tag_[0], tag_[1], tag_[2], tag_[3], 0, 0, 0, 0, static_cast<uint8_t>(failed_)};
   for (size_t i = 0; i < 4; ++i) bytes_[8 + i] = static_cast<uint8_t>(residue_ >> (8 * i));
   if (faults_.strikes(FaultKind::kBadTag, time_)) bytes_[5] ^= 0x55;
   if (faults_.strikes(FaultKind::kBadStatus, time_)) bytes_[3] = 'X';
@@ -220,10 +224,12 @@ Instant UsbDevice::send(Instant now) {
   if (transfer == nullptr) return kNever;
   const size_t room = transfer->buffer.size() - transfer->moved;
   const size_t count = std::min(room, bytes_.size() - sent_);
-  const Instant done = std::max(time_, transfer->submitted) + (phase_ == Phase::kDataIn ? link_time(count) : 0ns);
+  const Instant done =
+      std::max(time_, transfer->submitted) + (phase_ == Phase::kDataIn ? link_time(count) : 0ns);
   if (done > now) return done;
   time_ = done;
-  std::ranges::copy(std::span(bytes_).subspan(sent_, count), transfer->buffer.subspan(transfer->moved).begin());
+  std::ranges::copy(std::span(bytes_).subspan(sent_, count),
+                    transfer->buffer.subspan(transfer->moved).begin());
   transfer->moved += count;
   sent_ += count;
   if (sent_ < bytes_.size() && count % kPacket != 0) {

@@ -56,7 +56,9 @@ class UsbDevice {
   Transfer* oldest(uint8_t endpoint);
   void complete(Transfer& transfer, usb::Outcome outcome);
   bool& halted(uint8_t endpoint) { return endpoint == kIn ? in_halted_ : out_halted_; }
-  [[nodiscard]] Duration link_time(size_t bytes) const { return from_seconds(static_cast<double>(bytes) / variant_.link_rate); }
+  [[nodiscard]] Duration link_time(size_t bytes) const {
+    return from_seconds(static_cast<double>(bytes) / variant_.link_rate);
+  }
 
   const Variant& variant_;
   Processor& processor_;

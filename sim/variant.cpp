@@ -14,9 +14,11 @@ namespace vgac::sim {
 void Variant::set(std::string_view assignment) {
   const size_t equals = assignment.find('=');
   const std::string key = lower_case(trimmed(assignment.substr(0, equals)));
-  const std::string value = equals == std::string_view::npos ? "" : lower_case(trimmed(assignment.substr(equals + 1)));
+  const std::string value =
+      equals == std::string_view::npos ? "" : lower_case(trimmed(assignment.substr(equals + 1)));
   const auto refusal = [&](const std::string& wanted) {
-    return InputError(fmt::format("the board variant {} cannot be '{}'; give {}", key, printable(value), wanted));
+    return InputError(
+        fmt::format("the board variant {} cannot be '{}'; give {}", key, printable(value), wanted));
   };
   const auto choice = [&](const std::vector<std::string>& names) {
     const auto found = std::ranges::find(names, value);
@@ -25,10 +27,13 @@ void Variant::set(std::string_view assignment) {
   };
   const auto number = [&](double least, double most) {
     const auto parsed = parse_number(value);
-    if (!parsed || *parsed < least || *parsed > most) throw refusal(fmt::format("a number from {} to {}", least, most));
+    if (!parsed || *parsed < least || *parsed > most)
+      throw refusal(fmt::format("a number from {} to {}", least, most));
     return *parsed;
   };
-  const auto bytes = [&] { return value == "8k" ? 8192 : value == "24k" ? 24576 : static_cast<int>(number(64, 24576)); };
+  const auto bytes = [&] {
+    return value == "8k" ? 8192 : value == "24k" ? 24576 : static_cast<int>(number(64, 24576));
+  };
 
   const std::map<std::string, std::function<void()>> setters = {
       {"clock", [&] { clock_126 = choice({"126", "100"}) == 0; }},
@@ -57,7 +62,8 @@ void Variant::set(std::string_view assignment) {
   std::vector<std::string> keys;
   keys.reserve(setters.size());
   for (const auto& setter : setters) keys.push_back(setter.first);
-  throw InputError(fmt::format("unknown board variant '{}'; did you mean '{}'?", printable(key), nearest_word(key, keys)));
+  throw InputError(
+      fmt::format("unknown board variant '{}'; did you mean '{}'?", printable(key), nearest_word(key, keys)));
 }
 
 }  // namespace vgac::sim

@@ -35,7 +35,8 @@ class DeviceNode final : public Node {
 };
 
 std::string busy_advice(const std::string& name) {
-  return fmt::format("{0} is busy; find its user with 'sudo fuser -v {0}', or choose another with --output", name);
+  return fmt::format("{0} is busy; find its user with 'sudo fuser -v {0}', or choose another with --output",
+                     name);
 }
 
 }  // namespace
@@ -47,17 +48,20 @@ std::unique_ptr<Node> open_node(const std::filesystem::path& path) {
   if (file && flock(file.get(), LOCK_EX | LOCK_NB) == 0) return std::make_unique<DeviceNode>(std::move(file));
   const int cause = errno;
   if (cause == EACCES || cause == EPERM) {
-    throw CameraError(fmt::format("permission denied on {}; run 'sudo usermod -aG video $USER' and log in again", name));
+    throw CameraError(
+        fmt::format("permission denied on {}; run 'sudo usermod -aG video $USER' and log in again", name));
   }
   if (cause == EBUSY || cause == EWOULDBLOCK) throw CameraError(busy_advice(name));
-  throw CameraError(fmt::format("cannot open {}: {}; {}", name, std::generic_category().message(cause), kHowToGetACamera));
+  throw CameraError(
+      fmt::format("cannot open {}: {}; {}", name, std::generic_category().message(cause), kHowToGetACamera));
 }
 
 Camera::Camera(std::unique_ptr<Node> node, std::string name, const VideoFormat& wanted, int frames_per_second)
     : node_(std::move(node)), name_(std::move(name)), format_(wanted) {
   v4l2_capability capability{};
   // The OUTPUT bit is not required: some versions hide it while the format is held.
-  if (node_->control(VIDIOC_QUERYCAP, &capability) < 0 || std::memcmp(capability.driver, "v4l2 loopback", 13) != 0) {
+  if (node_->control(VIDIOC_QUERYCAP, &capability) < 0 ||
+      std::memcmp(capability.driver, "v4l2 loopback", 13) != 0) {
     throw CameraError(fmt::format("{} is not a v4l2loopback device; {}", name_, kHowToGetACamera));
   }
   if (!set_format(wanted)) {
@@ -68,14 +72,17 @@ Camera::Camera(std::unique_ptr<Node> node, std::string name, const VideoFormat& 
   }
   if (!is_yuyv_ || format_.width % 2 != 0 || std::min(format_.width, format_.height) < 2 ||
       std::max(format_.width, format_.height) > Timing::kLargestSide) {
-    throw CameraError(fmt::format("{0} is held at a format that we cannot write; close the programs that 'sudo fuser -v {0}' lists", name_));
+    throw CameraError(fmt::format(
+        "{0} is held at a format that we cannot write; close the programs that 'sudo fuser -v {0}' lists",
+        name_));
   }
   v4l2_streamparm rate{.type = V4L2_BUF_TYPE_VIDEO_OUTPUT};
   rate.parm.output.timeperframe = {1, static_cast<uint32_t>(std::max(frames_per_second, 1))};
   node_->control(VIDIOC_S_PARM, &rate);
   // Without this, 0.12 is unusable after we exit. Later versions refuse it and start on the first write.
   int type = V4L2_BUF_TYPE_VIDEO_OUTPUT;
-  if (const int result = node_->control(VIDIOC_STREAMON, &type); result < 0 && result != -EINVAL) fail(-result);
+  if (const int result = node_->control(VIDIOC_STREAMON, &type); result < 0 && result != -EINVAL)
+    fail(-result);
 }
 
 bool Camera::set_format(const VideoFormat& wanted) {
@@ -114,10 +121,14 @@ void Camera::write(std::span<const uint8_t> frame) {
 void Camera::fail(int error_number) const {
   if (error_number == EBUSY) throw CameraError(busy_advice(name_));
   if (error_number == EINVAL) {
-    throw CameraError(fmt::format("{0} takes no frames: another producer has it ('sudo fuser -v {0}'), or one left it stuck; reload the "
-        "module with 'sudo modprobe -r v4l2loopback && sudo vgactl setup-camera'", name_));
+    throw CameraError(
+        fmt::format("{0} takes no frames: another producer has it ('sudo fuser -v {0}'), or one left it "
+                    "stuck; reload the "
+                    "module with 'sudo modprobe -r v4l2loopback && sudo vgactl setup-camera'",
+                    name_));
   }
-  throw CameraError(fmt::format("{} failed: {}; {}", name_, std::generic_category().message(error_number), kHowToGetACamera));
+  throw CameraError(fmt::format("{} failed: {}; {}", name_, std::generic_category().message(error_number),
+                                kHowToGetACamera));
 }
 
 }  // namespace vgac::v4l2

@@ -35,7 +35,8 @@ std::map<std::string, std::string> options_in(std::string_view modprobe_config) 
       } else if (quoted || (letter != ' ' && letter != '\t')) {
         word += letter;
       } else {
-        if (const size_t equals = word.find('='); equals != std::string::npos) options[word.substr(0, equals)] = word.substr(equals + 1);
+        if (const size_t equals = word.find('='); equals != std::string::npos)
+          options[word.substr(0, equals)] = word.substr(equals + 1);
         word.clear();
       }
     }
@@ -54,7 +55,8 @@ std::vector<Loopback> list_loopbacks(const fs::path& root) {
     const std::string name = entry.path().filename();
     const auto number = name.starts_with("video") ? parse_integer(name.substr(5)) : std::nullopt;
     // Of the virtual video devices, only the loopback ones have this attribute.
-    if (number && fs::exists(entry.path() / "max_openers", error)) devices.push_back({static_cast<int>(*number), read_attribute(entry.path() / "name")});
+    if (number && fs::exists(entry.path() / "max_openers", error))
+      devices.push_back({static_cast<int>(*number), read_attribute(entry.path() / "name")});
   }
   std::ranges::sort(devices, {}, &Loopback::number);
   // The module's own lists are in the order of making, which follows the numbers unless those were given.
@@ -86,7 +88,8 @@ std::vector<Loopback> configured_loopbacks(std::string_view modprobe_config) {
   std::vector<Loopback> devices(std::clamp<long>(count, 0, kMostDevices));
   for (size_t i = 0; i < devices.size(); ++i) {
     devices[i] = {static_cast<int>(i < numbers.size() ? parse_integer(numbers[i]).value_or(-1) : -1),
-                  i < labels.size() ? labels[i] : fmt::format("Dummy video device ({:#06x})", i), i < flags.size() && is_true(flags[i])};
+                  i < labels.size() ? labels[i] : fmt::format("Dummy video device ({:#06x})", i),
+                  i < flags.size() && is_true(flags[i])};
   }
   return devices;
 }
@@ -114,8 +117,8 @@ std::vector<std::string> module_options(const std::vector<Loopback>& devices) {
     flags.push_back(device.exclusive_caps ? 1 : 0);
   }
   return {fmt::format("devices={}", devices.size()), fmt::format("video_nr={}", fmt::join(numbers, ",")),
-          fmt::format("card_label={}", fmt::join(labels, ",")), fmt::format("exclusive_caps={}", fmt::join(flags, ",")),
-          fmt::format("max_buffers={}", kBuffers)};
+          fmt::format("card_label={}", fmt::join(labels, ",")),
+          fmt::format("exclusive_caps={}", fmt::join(flags, ",")), fmt::format("max_buffers={}", kBuffers)};
 }
 
 bool add_loopback(const std::string& label) {

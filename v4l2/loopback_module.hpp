@@ -9,7 +9,8 @@ namespace vgac::v4l2 {
 
 constexpr std::string_view kHowToGetACamera =
     "install the module with 'sudo apt install v4l2loopback-dkms linux-headers-$(uname -r)', then run "
-    "'sudo vgactl setup-camera' (or 'sudo modprobe v4l2loopback card_label=vgaC exclusive_caps=1 max_buffers=8')";
+    "'sudo vgactl setup-camera' (or 'sudo modprobe v4l2loopback card_label=vgaC exclusive_caps=1 "
+    "max_buffers=8')";
 
 /// With fewer, the writer overtakes readers and they see torn frames.
 constexpr int kBuffers = 8;

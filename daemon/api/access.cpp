@@ -22,7 +22,8 @@ std::string without_port(const std::string& authority) {
 
 bool is_address(const std::string& host) {
   std::array<char, sizeof(in6_addr)> address{};
-  return inet_pton(AF_INET, host.c_str(), address.data()) == 1 || inet_pton(AF_INET6, host.c_str(), address.data()) == 1;
+  return inet_pton(AF_INET, host.c_str(), address.data()) == 1 ||
+         inet_pton(AF_INET6, host.c_str(), address.data()) == 1;
 }
 
 std::string own_host_name() {
@@ -40,25 +41,29 @@ std::string from_base64(std::string_view text) {
 /// Takes as long whichever byte differs.
 bool same_secret(std::string_view offered, std::string_view secret) {
   size_t difference = offered.size() ^ secret.size();
-  for (size_t i = 0; i < offered.size(); ++i) difference |= static_cast<uint8_t>(offered[i] ^ secret[i % secret.size()]);
+  for (size_t i = 0; i < offered.size(); ++i)
+    difference |= static_cast<uint8_t>(offered[i] ^ secret[i % secret.size()]);
   return difference == 0;
 }
 
 }  // namespace
 
-Access::Access(std::string token, std::vector<std::string> allowed_hosts) : token_(std::move(token)), allowed_hosts_(std::move(allowed_hosts)) {}
+Access::Access(std::string token, std::vector<std::string> allowed_hosts)
+    : token_(std::move(token)), allowed_hosts_(std::move(allowed_hosts)) {}
 
 bool Access::is_our_host(const std::string& authority, bool local) const {
   // Another site can point a name of its own at us, but not an address, and not a name without a dot.
   const std::string host = without_port(authority);
   const auto is_listed = [&](const std::string& allowed) { return without_port(allowed) == host; };
-  return is_address(host) || host == "localhost" || host == own_host_name() || host == own_host_name() + ".local" ||
-         std::ranges::any_of(allowed_hosts_, is_listed) || (local && host.find('.') == std::string::npos);
+  return is_address(host) || host == "localhost" || host == own_host_name() ||
+         host == own_host_name() + ".local" || std::ranges::any_of(allowed_hosts_, is_listed) ||
+         (local && host.find('.') == std::string::npos);
 }
 
 bool Access::is_from_another_site(const Request& request) const {
   const std::string site = request.header("sec-fetch-site").value_or("none");
-  const bool follows_a_link = request.method == "GET" && request.path == "/" && request.query.empty() && request.header("sec-fetch-dest") == "document";
+  const bool follows_a_link = request.method == "GET" && request.path == "/" && request.query.empty() &&
+                              request.header("sec-fetch-dest") == "document";
   if (site != "none" && site != "same-origin" && !follows_a_link) return true;
   const auto origin = request.header("origin");
   if (!origin) return false;
@@ -66,7 +71,8 @@ bool Access::is_from_another_site(const Request& request) const {
   if (scheme_end == std::string::npos) return true;
   // The port counts: another server on this host is another site.
   const std::string authority = lower_case(origin->substr(scheme_end + 3));
-  return authority != lower_case(request.header("host").value_or("")) && std::ranges::count(allowed_hosts_, authority) == 0;
+  return authority != lower_case(request.header("host").value_or("")) &&
+         std::ranges::count(allowed_hosts_, authority) == 0;
 }
 
 bool Access::has_token(const Request& request) const {
@@ -83,14 +89,23 @@ bool Access::has_token(const Request& request) const {
 std::optional<Response> Access::refusal_of(const Request& request) const {
   const std::string host = lower_case(request.header("host").value_or("localhost"));
   if (!is_our_host(host, request.local)) {
-    return error_response(403, "ForbiddenError", fmt::format("the host name '{}' is not ours; if it should be, add it to allowed-host", printable(host)));
+    return error_response(
+        403, "ForbiddenError",
+        fmt::format("the host name '{}' is not ours; if it should be, add it to allowed-host",
+                    printable(host)));
   }
-  if (is_from_another_site(request)) return error_response(403, "ForbiddenError", "pages of other sites may not use this service; a proxy's name belongs in allowed-host");
+  if (is_from_another_site(request))
+    return error_response(
+        403, "ForbiddenError",
+        "pages of other sites may not use this service; a proxy's name belongs in allowed-host");
   if (!request.local && !token_.empty() && !has_token(request)) {
-    Response refusal = error_response(401, "UnauthorizedError", "give the token, as 'Authorization: Bearer TOKEN' or as the password");
+    Response refusal = error_response(401, "UnauthorizedError",
+                                      "give the token, as 'Authorization: Bearer TOKEN' or as the password");
     // Our page asks for the token itself, and Basic would put the browser's own dialog in its way.
-    const bool for_our_page = request.header("x-requested-with") || (request.path == "/" && request.query.empty());
-    refusal.headers.emplace_back("WWW-Authenticate", for_our_page ? R"(Bearer realm="vgaC")" : R"(Basic realm="vgaC")");
+    const bool for_our_page =
+        request.header("x-requested-with") || (request.path == "/" && request.query.empty());
+    refusal.headers.emplace_back("WWW-Authenticate",
+                                 for_our_page ? R"(Bearer realm="vgaC")" : R"(Basic realm="vgaC")");
     return refusal;
   }
   if (request.method != "GET" && request.method != "HEAD" && !may_control(request)) {
@@ -102,7 +117,9 @@ std::optional<Response> Access::refusal_of(const Request& request) const {
 std::string read_token(const std::filesystem::path& path) {
   std::string token(trimmed(normalised_text(read_file(path, 1024))));
   if (token.empty() || printable(token, token.size()) != token || token.find(' ') != std::string::npos) {
-    throw InputError(fmt::format("{0} must hold one word of ASCII; make one with 'head -c 18 /dev/urandom | base64 > {0}'", path.string()));
+    throw InputError(
+        fmt::format("{0} must hold one word of ASCII; make one with 'head -c 18 /dev/urandom | base64 > {0}'",
+                    path.string()));
   }
   return token;
 }

@@ -7,7 +7,9 @@
 namespace vgac::service {
 namespace {
 
-Response done(const std::string& result = "{}") { return {200, "application/json", shared(R"({"ok":true,"result":)" + result + "}\n"), {}}; }
+Response done(const std::string& result = "{}") {
+  return {200, "application/json", shared(R"({"ok":true,"result":)" + result + "}\n"), {}};
+}
 
 [[noreturn]] void refuse(const std::string& name, const std::string& value, const char* wanted) {
   throw InputError(fmt::format("{} cannot be '{}'; give {}", name, printable(value), wanted));
@@ -37,9 +39,17 @@ std::optional<uint64_t> Buttons::press(int relay, Duration length, bool wait, co
   const std::scoped_lock lock(mutex_);
   const Relays::Ticket ticket = relays_.press(relay, length);
   switch (ticket.refusal) {
-    case Relays::Refusal::kNoBoard: reply->send(error_response(503, "UnavailableError", "the board is not connected; see 'vgactl status'")); return std::nullopt;
-    case Relays::Refusal::kNoRelays: reply->send(error_response(400, "AtxDisabledError", "this board has no relays, so it can press no button")); return std::nullopt;
-    case Relays::Refusal::kBusy: reply->send(error_response(409, "AtxIsBusyError", "another press is under way; try again when it has ended")); return std::nullopt;
+    case Relays::Refusal::kNoBoard:
+      reply->send(error_response(503, "UnavailableError", "the board is not connected; see 'vgactl status'"));
+      return std::nullopt;
+    case Relays::Refusal::kNoRelays:
+      reply->send(
+          error_response(400, "AtxDisabledError", "this board has no relays, so it can press no button"));
+      return std::nullopt;
+    case Relays::Refusal::kBusy:
+      reply->send(
+          error_response(409, "AtxIsBusyError", "another press is under way; try again when it has ended"));
+      return std::nullopt;
     case Relays::Refusal::kNone: break;
   }
   before_press_("press-" + name_of(relay));
@@ -52,17 +62,20 @@ std::optional<uint64_t> Buttons::press(int relay, Duration length, bool wait, co
 }
 
 void Buttons::press_button(const std::string& button, const Request& request, const SharedReply& reply) {
-  press(button == "reset" ? options_.reset_relay() : options_.power_relay, button == "power_long" ? options_.long_press : options_.press, wants_to_wait(request), reply);
+  press(button == "reset" ? options_.reset_relay() : options_.power_relay,
+        button == "power_long" ? options_.long_press : options_.press, wants_to_wait(request), reply);
 }
 
 void Buttons::click(const Request& request, const SharedReply& reply) {
   const std::string button = request.parameter("button");
-  if (button != "power" && button != "power_long" && button != "reset") refuse("button", button, "power, power_long or reset");
+  if (button != "power" && button != "power_long" && button != "reset")
+    refuse("button", button, "power, power_long or reset");
   press_button(button, request, reply);
 }
 
 void Buttons::power(const Request& request, const SharedReply& reply, const Status& status) {
-  const std::map<std::string, std::string> buttons = {{"on", "power"}, {"off", "power"}, {"off_hard", "power_long"}, {"reset_hard", "reset"}};
+  const std::map<std::string, std::string> buttons = {
+      {"on", "power"}, {"off", "power"}, {"off_hard", "power_long"}, {"reset_hard", "reset"}};
   const std::string action = request.parameter("action");
   if (!buttons.contains(action)) refuse("action", action, "on, off, off_hard or reset_hard");
   const std::optional<bool> powered = is_powered(status);
@@ -70,7 +83,9 @@ void Buttons::power(const Request& request, const SharedReply& reply, const Stat
     reply->send(done());
   } else if (!powered && buttons.at(action) == "power") {
     // The same click turns a sleeping PC off and a dead one on.
-    reply->send(error_response(400, "AtxPowerUnknownError", "there is no sync, so the PC may be off or its display asleep; click the power button instead, or set trust-sync"));
+    reply->send(error_response(400, "AtxPowerUnknownError",
+                               "there is no sync, so the PC may be off or its display asleep; click the "
+                               "power button instead, or set trust-sync"));
   } else {
     press_button(buttons.at(action), request, reply);
   }
@@ -83,20 +98,25 @@ void Buttons::hold(const Request& request, const SharedReply& reply) {
   const std::string seconds = request.parameter("seconds", "30");
   const double length = parse_number(seconds).value_or(0);
   if (length <= 0 || length > to_seconds(kLongestHold)) refuse("seconds", seconds, "a number up to 30");
-  if (const auto id = press(relay, from_seconds(length), true, reply)) reply->on_hang_up([this, id] { relays_.let_go(*id); });
+  if (const auto id = press(relay, from_seconds(length), true, reply))
+    reply->on_hang_up([this, id] { relays_.let_go(*id); });
 }
 
 void Buttons::on_press_ended(const PressReport& report) {
   const bool as_asked = report.outcome == PressReport::Outcome::kDone;
-  std::string text = fmt::format("the {} button was held for {:.3f} s", name_of(report.relay), to_seconds(report.held));
+  std::string text =
+      fmt::format("the {} button was held for {:.3f} s", name_of(report.relay), to_seconds(report.held));
   if (!as_asked) {
-    text += fmt::format(" in place of {:.3f} s ({}); look at the screen before pressing again", to_seconds(report.asked),
+    text += fmt::format(" in place of {:.3f} s ({}); look at the screen before pressing again",
+                        to_seconds(report.asked),
                         report.outcome == PressReport::Outcome::kOverran ? "overrun" : "cut short");
   }
   spdlog::log(as_asked ? spdlog::level::info : spdlog::level::warn, "{}", text);
   const std::scoped_lock lock(mutex_);
   if (const auto waiter = waiting_.extract(report.id)) {
-    waiter.mapped()->send(as_asked ? done(fmt::format(R"({{"held_seconds":{:.3f}}})", to_seconds(report.held))) : error_response(502, "AtxFaultError", text));
+    waiter.mapped()->send(as_asked
+                              ? done(fmt::format(R"({{"held_seconds":{:.3f}}})", to_seconds(report.held)))
+                              : error_response(502, "AtxFaultError", text));
   }
 }
 

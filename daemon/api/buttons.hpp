@@ -25,7 +25,9 @@ class Buttons {
 
   /// Empty if unknown.
   [[nodiscard]] std::optional<bool> is_powered(const Status& status) const;
-  [[nodiscard]] std::string name_of(int relay) const { return relay == options_.power_relay ? "power" : "reset"; }
+  [[nodiscard]] std::string name_of(int relay) const {
+    return relay == options_.power_relay ? "power" : "reset";
+  }
 
  private:
   void press_button(const std::string& button, const Request& request, const SharedReply& reply);

@@ -14,12 +14,20 @@ namespace {
 using nlohmann::json;
 
 template <typename T>
-json or_null(const std::optional<T>& value) { return value ? json(*value) : json(); }
+json or_null(const std::optional<T>& value) {
+  return value ? json(*value) : json();
+}
 
 json mode_json(const std::optional<ModeStatus>& mode) {
   if (!mode) return nullptr;
-  return {{"name", mode->name}, {"width", mode->width}, {"height", mode->height}, {"refresh_hz", mode->refresh_hz},
-          {"dot_clock_hz", mode->dot_clock_hz}, {"phase_ns", mode->phase_ns}, {"estimated", mode->estimated}, {"undersampled", mode->undersampled}};
+  return {{"name", mode->name},
+          {"width", mode->width},
+          {"height", mode->height},
+          {"refresh_hz", mode->refresh_hz},
+          {"dot_clock_hz", mode->dot_clock_hz},
+          {"phase_ns", mode->phase_ns},
+          {"estimated", mode->estimated},
+          {"undersampled", mode->undersampled}};
 }
 
 json board_json(const std::optional<BoardStatus>& board) {
@@ -33,11 +41,16 @@ json board_json(const std::optional<BoardStatus>& board) {
 json relays_json(const Relays::State& relays, const Buttons& buttons) {
   json last;
   if (relays.last) {
-    last = {{"button", buttons.name_of(relays.last->relay)}, {"asked_seconds", to_seconds(relays.last->asked)},
-            {"held_seconds", to_seconds(relays.last->held)}, {"outcome", name_of(relays.last->outcome)}};
+    last = {{"button", buttons.name_of(relays.last->relay)},
+            {"asked_seconds", to_seconds(relays.last->asked)},
+            {"held_seconds", to_seconds(relays.last->held)},
+            {"outcome", name_of(relays.last->outcome)}};
   }
-  return {{"available", relays.available}, {"closed", relays.busy ? json(buttons.name_of(*relays.busy)) : json()},
-          {"presses", relays.presses}, {"overruns", relays.overruns}, {"last", last}};
+  return {{"available", relays.available},
+          {"closed", relays.busy ? json(buttons.name_of(*relays.busy)) : json()},
+          {"presses", relays.presses},
+          {"overruns", relays.overruns},
+          {"last", last}};
 }
 
 const char* power_word(std::optional<bool> powered) { return !powered ? "unknown" : *powered ? "on" : "off"; }
@@ -47,23 +60,34 @@ const char* power_word(std::optional<bool> powered) { return !powered ? "unknown
 json status_json(const Overview& overview, const Buttons& buttons) {
   const Status& status = overview.status;
   const int levels = status.colour_levels;
-  return {{"version", VGAC_VERSION},
-          {"name", overview.name},
-          {"state", name_of(status.state)},
-          {"detail", printable(status.detail, 1000)},
-          {"mode", mode_json(status.mode)},
-          {"signal", {{"sync", status.has_sync}, {"line_rate_hz", status.line_rate_hz}, {"frame_rate_hz", status.frame_rate_hz}}},
-          {"colour", {{"levels", levels}, {"colours", levels * levels * levels}, {"fixed_bias", or_null(status.fixed_bias)}}},
-          {"settled", status.settled},
-          {"sweeps_per_second", status.sweeps_per_second},
-          {"link_bytes_per_second", status.link_bytes_per_second},
-          {"power", power_word(buttons.is_powered(status))},
-          {"relays", relays_json(overview.relays, buttons)},
-          {"board", board_json(status.board)},
-          {"camera", {{"device", overview.camera.device}, {"problem", printable(overview.camera.problem, 1000)}}},
-          {"history", overview.keeps_history},
-          {"counters", {{"frames", status.frames}, {"link_bytes", status.link_bytes}, {"calibrations", status.calibrations},
-                        {"usb_recoveries", status.usb_recoveries}, {"dropped_strips", status.dropped_strips}}}};
+  return {
+      {"version", VGAC_VERSION},
+      {"name", overview.name},
+      {"state", name_of(status.state)},
+      {"detail", printable(status.detail, 1000)},
+      {"mode", mode_json(status.mode)},
+      {"signal",
+       {{"sync", status.has_sync},
+        {"line_rate_hz", status.line_rate_hz},
+        {"frame_rate_hz", status.frame_rate_hz}}},
+      {"colour",
+       {{"levels", levels},
+        {"colours", levels * levels * levels},
+        {"fixed_bias", or_null(status.fixed_bias)}}},
+      {"settled", status.settled},
+      {"sweeps_per_second", status.sweeps_per_second},
+      {"link_bytes_per_second", status.link_bytes_per_second},
+      {"power", power_word(buttons.is_powered(status))},
+      {"relays", relays_json(overview.relays, buttons)},
+      {"board", board_json(status.board)},
+      {"camera", {{"device", overview.camera.device}, {"problem", printable(overview.camera.problem, 1000)}}},
+      {"history", overview.keeps_history},
+      {"counters",
+       {{"frames", status.frames},
+        {"link_bytes", status.link_bytes},
+        {"calibrations", status.calibrations},
+        {"usb_recoveries", status.usb_recoveries},
+        {"dropped_strips", status.dropped_strips}}}};
 }
 
 json atx_json(const Overview& overview, const Buttons& buttons) {
@@ -80,17 +104,28 @@ json streamer_json(const Overview& overview) {
   const ScreenFeed::State& screen = overview.screen;
   return {{"instance_id", overview.name},
           {"encoder", {{"type", "CPU"}, {"quality", image::kJpegQuality}}},
-          {"source", {{"resolution", {{"width", screen.width}, {"height", screen.height}}}, {"online", screen.live},
-                      {"desired_fps", overview.frames_per_second}, {"captured_fps", std::lround(overview.status.sweeps_per_second)}}},
-          {"stream", {{"queued_fps", std::min(screen.pictures_per_second, overview.frames_per_second)}, {"clients", screen.streams}, {"clients_stat", json::object()}}}};
+          {"source",
+           {{"resolution", {{"width", screen.width}, {"height", screen.height}}},
+            {"online", screen.live},
+            {"desired_fps", overview.frames_per_second},
+            {"captured_fps", std::lround(overview.status.sweeps_per_second)}}},
+          {"stream",
+           {{"queued_fps", std::min(screen.pictures_per_second, overview.frames_per_second)},
+            {"clients", screen.streams},
+            {"clients_stat", json::object()}}}};
 }
 
 json history_json(const std::vector<HistoryEntry>& entries) {
   json list = json::array();
   for (const HistoryEntry& entry : entries) {
     const auto milliseconds = entry.time.time_since_epoch().count();
-    list.push_back({{"id", entry.id}, {"time", fmt::format("{:%FT%T}.{:03}Z", fmt::gmtime(static_cast<time_t>(milliseconds / 1000)), milliseconds % 1000)},
-                    {"unix_ms", milliseconds}, {"reason", entry.reason}, {"bytes", entry.bytes}});
+    list.push_back(
+        {{"id", entry.id},
+         {"time", fmt::format("{:%FT%T}.{:03}Z", fmt::gmtime(static_cast<time_t>(milliseconds / 1000)),
+                              milliseconds % 1000)},
+         {"unix_ms", milliseconds},
+         {"reason", entry.reason},
+         {"bytes", entry.bytes}});
   }
   return list;
 }
@@ -102,10 +137,12 @@ std::string prometheus_text(const Overview& overview) {
     text += fmt::format("vgac_state{{state=\"{}\"}} {:d}\n", name_of(state), state == status.state);
   }
   const auto add = [&](std::string_view name, std::string_view help, auto value) {
-    text += fmt::format("# HELP vgac_{0} {1}\n# TYPE vgac_{0} {2}\nvgac_{0} {3}\n", name, help, name.ends_with("_total") ? "counter" : "gauge", value);
+    text += fmt::format("# HELP vgac_{0} {1}\n# TYPE vgac_{0} {2}\nvgac_{0} {3}\n", name, help,
+                        name.ends_with("_total") ? "counter" : "gauge", value);
   };
   add("screen_width_pixels", "The width of the mode; 0 without one.", status.mode ? status.mode->width : 0);
-  add("screen_height_pixels", "The height of the mode; 0 without one.", status.mode ? status.mode->height : 0);
+  add("screen_height_pixels", "The height of the mode; 0 without one.",
+      status.mode ? status.mode->height : 0);
   add("sweeps_per_second", "Passes over the whole screen.", status.sweeps_per_second);
   add("camera_attached", "1 while frames go to a loopback device.", overview.camera.device.empty() ? 0 : 1);
   add("stream_clients", "Viewers of the MJPEG stream.", overview.screen.streams);

@@ -34,7 +34,8 @@ void Request::set_target(std::string_view target) {
     const size_t equals = std::min(pair.find('='), pair.size());
     const std::string name = unescaped(pair.substr(0, equals));
     const std::string value = unescaped(pair.substr(std::min(equals + 1, pair.size())));
-    if (query.emplace(name, value).first->second != value) throw InputError("the query gives '" + printable(name) + "' two values; keep one");
+    if (query.emplace(name, value).first->second != value)
+      throw InputError("the query gives '" + printable(name) + "' two values; keep one");
   }
 }
 
@@ -49,7 +50,8 @@ std::string Request::parameter(const std::string& name, const std::string& other
 }
 
 Response error_response(int status, const std::string& error, const std::string& message) {
-  const nlohmann::json body = {{"ok", false}, {"result", {{"error", error}, {"error_msg", printable(message, 1000)}}}};
+  const nlohmann::json body = {{"ok", false},
+                               {"result", {{"error", error}, {"error_msg", printable(message, 1000)}}}};
   return {status, "application/json", shared(body.dump() + "\n"), {}};
 }
 

@@ -45,7 +45,8 @@ class Reply {
   virtual void send(Response response) = 0;
   /// Starts a response that lasts until finish(). Its body is the first part.
   virtual void start(Response head) = 0;
-  /// Replaces a part that the client has not begun to take, so a slow client's queue is never longer than one.
+  /// Replaces a part that the client has not begun to take, so a slow client's queue is never longer than
+  /// one.
   virtual void push(Bytes part) = 0;
   virtual void finish() = 0;
   [[nodiscard]] virtual bool is_open() const = 0;

@@ -21,16 +21,24 @@ Response json_response(const json& body) { return {200, "application/json", shar
 Response ok(const json& result = json::object()) { return json_response({{"ok", true}, {"result", result}}); }
 
 Response page(int status) {
-  return {status, "text/html; charset=utf-8", shared(page_html()),
-          {{"Content-Security-Policy", "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src blob: data:; connect-src 'self'; frame-ancestors 'none'"}}};
+  return {status,
+          "text/html; charset=utf-8",
+          shared(page_html()),
+          {{"Content-Security-Policy",
+            "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src blob: data:; "
+            "connect-src 'self'; frame-ancestors 'none'"}}};
 }
 
-Response no_board() { return error_response(503, "UnavailableError", "the board is not connected; see 'vgactl status'"); }
+Response no_board() {
+  return error_response(503, "UnavailableError", "the board is not connected; see 'vgactl status'");
+}
 
 std::optional<uint64_t> count_in(In request, const std::string& name) {
   if (!request.query.contains(name)) return std::nullopt;
   const long count = parse_integer(request.parameter(name)).value_or(-1);
-  if (count < 0) throw InputError(fmt::format("{} cannot be '{}'; give a whole number", name, printable(request.parameter(name))));
+  if (count < 0)
+    throw InputError(
+        fmt::format("{} cannot be '{}'; give a whole number", name, printable(request.parameter(name))));
   return count;
 }
 
@@ -54,7 +62,9 @@ void Routes::add_screen_routes() {
   get("/snapshot", [this](In, Out reply) { parts_.feed.send_picture(reply, Format::kJpeg); });
   get("/stream", [this](In, Out reply) { parts_.feed.add_stream(reply); });
   get("/state", [this](In, Out reply) { reply->send(ok(streamer_json(parts_.overview()))); });
-  get("/metrics", [this](In, Out reply) { reply->send({200, "text/plain; version=0.0.4", shared(prometheus_text(parts_.overview())), {}}); });
+  get("/metrics", [this](In, Out reply) {
+    reply->send({200, "text/plain; version=0.0.4", shared(prometheus_text(parts_.overview())), {}});
+  });
   get("/api/status", [this](In request, Out reply) {
     json status = status_json(parts_.overview(), parts_.buttons);
     status["may_control"] = access_.may_control(request);
@@ -62,9 +72,13 @@ void Routes::add_screen_routes() {
   });
   get("/api/snapshot.png", [this](In, Out reply) { send_snapshot(Format::kPng, reply); });
   get("/api/snapshot.jpg", [this](In, Out reply) { send_snapshot(Format::kJpeg, reply); });
-  get("/api/screen.png", [this](In request, Out reply) { parts_.feed.send_picture(reply, Format::kPng, count_in(request, "after")); });
+  get("/api/screen.png", [this](In request, Out reply) {
+    parts_.feed.send_picture(reply, Format::kPng, count_in(request, "after"));
+  });
   get("/api/history", [this](In, Out reply) {
-    reply->send(ok({{"enabled", parts_.history != nullptr}, {"entries", history_json(parts_.history != nullptr ? parts_.history->entries() : std::vector<HistoryEntry>())}}));
+    reply->send(ok({{"enabled", parts_.history != nullptr},
+                    {"entries", history_json(parts_.history != nullptr ? parts_.history->entries()
+                                                                       : std::vector<HistoryEntry>())}}));
   });
   get("/api/history/screen.png", [this](In request, Out reply) { send_past_screen(request, reply); });
   get("/api/atx", [this](In, Out reply) { reply->send(ok(atx_json(parts_.overview(), parts_.buttons))); });
@@ -73,7 +87,8 @@ void Routes::add_screen_routes() {
 void Routes::add_control_routes() {
   const auto post = [this](const char* path, Action action) { actions_[path]["POST"] = std::move(action); };
   post("/api/atx/click", [this](In request, Out reply) { parts_.buttons.click(request, reply); });
-  post("/api/atx/power", [this](In request, Out reply) { parts_.buttons.power(request, reply, parts_.overview().status); });
+  post("/api/atx/power",
+       [this](In request, Out reply) { parts_.buttons.power(request, reply, parts_.overview().status); });
   post("/api/relay", [this](In request, Out reply) { parts_.buttons.hold(request, reply); });
   post("/api/bias", [this](In request, Out reply) { set_bias(request, reply); });
   post("/api/calibrate", [this](In, Out reply) {
@@ -81,10 +96,14 @@ void Routes::add_control_routes() {
     reply->send(ok());
   });
   post("/api/selftest", [this](In, Out reply) {
-    with_board(reply, [](Connection& connection) { return host::self_test_json(run_self_test(connection.link, connection.profile)); });
+    with_board(reply, [](Connection& connection) {
+      return host::self_test_json(run_self_test(connection.link, connection.profile));
+    });
   });
   post("/api/report", [this](In, Out reply) {
-    with_board(reply, [](Connection& connection) { return host::board_report(connection.link, connection.profile, connection.speed); });
+    with_board(reply, [](Connection& connection) {
+      return host::board_report(connection.link, connection.profile, connection.speed);
+    });
   });
   post("/api/firmware", [this](In request, Out reply) { flash(request, reply); });
 }
@@ -102,7 +121,9 @@ void Routes::handle(In request, Out reply) {
   }
   const auto methods = actions_.find(request.path);
   if (methods == actions_.end()) {
-    reply->send(error_response(404, "NotFoundError", fmt::format("there is no route {}; openapi.yaml lists them", printable(request.path))));
+    reply->send(error_response(
+        404, "NotFoundError",
+        fmt::format("there is no route {}; openapi.yaml lists them", printable(request.path))));
     return;
   }
   const auto action = methods->second.find(request.method == "HEAD" ? "GET" : request.method);
@@ -123,18 +144,24 @@ void Routes::send_snapshot(Format format, Out reply) const {
     return;
   }
   const std::string& detail = overview.status.detail;
-  reply->send(error_response(503, "UnavailableError", fmt::format("there is no live picture ({}): {}", name_of(overview.status.state), detail.empty() ? "try again in a second" : detail)));
+  reply->send(error_response(503, "UnavailableError",
+                             fmt::format("there is no live picture ({}): {}", name_of(overview.status.state),
+                                         detail.empty() ? "try again in a second" : detail)));
 }
 
 void Routes::send_past_screen(In request, Out reply) const {
-  const auto png = parts_.history != nullptr ? parts_.history->png(count_in(request, "id").value_or(0)) : std::nullopt;
-  reply->send(png ? Response{200, "image/png", shared(*png), {}} : error_response(404, "NotFoundError", "the history has no screen with that id; see 'vgactl history'"));
+  const auto png =
+      parts_.history != nullptr ? parts_.history->png(count_in(request, "id").value_or(0)) : std::nullopt;
+  reply->send(png ? Response{200, "image/png", shared(*png), {}}
+                  : error_response(404, "NotFoundError",
+                                   "the history has no screen with that id; see 'vgactl history'"));
 }
 
 void Routes::set_bias(In request, Out reply) const {
   const std::string value = request.parameter("value");
   const long bias = parse_integer(value, value.starts_with("0x") ? 16 : 10).value_or(-1);
-  if (value != "auto" && (bias < 0 || bias > 255)) throw InputError(fmt::format("the bias cannot be '{}'; give auto, or 0 to 255", printable(value)));
+  if (value != "auto" && (bias < 0 || bias > 255))
+    throw InputError(fmt::format("the bias cannot be '{}'; give auto, or 0 to 255", printable(value)));
   parts_.driver.set_bias(value == "auto" ? std::nullopt : std::optional<uint8_t>(bias));
   reply->send(ok());
 }
@@ -152,18 +179,26 @@ void Routes::with_board(Out reply, std::function<json(Connection&)> work) const 
 
 void Routes::flash(In request, Out reply) const {
   if (!request.local) {
-    reply->send(error_response(403, "ForbiddenError", "firmware is taken only over the Unix socket; run 'vgactl firmware' on the host"));
+    reply->send(
+        error_response(403, "ForbiddenError",
+                       "firmware is taken only over the Unix socket; run 'vgactl firmware' on the host"));
     return;
   }
-  parts_.driver.post([reply, image = FirmwareImage::parse(request.body), &relays = parts_.driver.relays()](Connection* connection) {
+  parts_.driver.post([reply, image = FirmwareImage::parse(request.body),
+                      &relays = parts_.driver.relays()](Connection* connection) {
     if (connection == nullptr || !relays.suspend()) {
-      reply->send(connection == nullptr ? no_board() : error_response(409, "AtxIsBusyError", "a press is under way; try again when it has ended"));
+      reply->send(
+          connection == nullptr
+              ? no_board()
+              : error_response(409, "AtxIsBusyError", "a press is under way; try again when it has ended"));
       return;
     }
     const auto line = [](const json& fields) { return shared(fields.dump() + "\n"); };
     reply->start({200, "application/x-ndjson", shared({}), {}});
     try {
-      flash_firmware(connection->link, image, [&](size_t written, size_t total) { reply->push(line({{"written", written}, {"total", total}})); });
+      flash_firmware(connection->link, image, [&](size_t written, size_t total) {
+        reply->push(line({{"written", written}, {"total", total}}));
+      });
       reply->push(line({{"ok", true}}));
     } catch (const Error& failure) {
       reply->push(error_response(502, "FirmwareError", failure.what()).body);

@@ -25,7 +25,8 @@ std::string timestamp() { return fmt::format("{:.6f}", to_seconds(real_now().tim
 
 }  // namespace
 
-ScreenFeed::ScreenFeed(int frames_per_second) : period_(Duration(1s) / frames_per_second), thread_([this] { serve(); }) {}
+ScreenFeed::ScreenFeed(int frames_per_second)
+    : period_(Duration(1s) / frames_per_second), thread_([this] { serve(); }) {}
 
 void ScreenFeed::stop() {
   {
@@ -56,7 +57,8 @@ bool ScreenFeed::has_room_for(const SharedReply& reply) {
   std::erase_if(streams_, [](const SharedReply& stream) { return !stream->is_open(); });
   std::erase_if(waiters_, [](const Waiter& waiter) { return !waiter.reply->is_open(); });
   if (streams_.size() + waiters_.size() < kMostViewers) return true;
-  reply->send(error_response(503, "UnavailableError", fmt::format("there are {} viewers already; close one", kMostViewers)));
+  reply->send(error_response(503, "UnavailableError",
+                             fmt::format("there are {} viewers already; close one", kMostViewers)));
   return false;
 }
 
@@ -72,7 +74,10 @@ void ScreenFeed::add_stream(const SharedReply& reply) {
   const std::scoped_lock lock(mutex_);
   if (!has_room_for(reply)) return;
   reply->on_hang_up([] {});
-  reply->start({200, fmt::format("multipart/x-mixed-replace;boundary={}", kBoundary), shared(fmt::format("--{}\r\n", kBoundary)), {}});
+  reply->start({200,
+                fmt::format("multipart/x-mixed-replace;boundary={}", kBoundary),
+                shared(fmt::format("--{}\r\n", kBoundary)),
+                {}});
   streams_.push_back(reply);
   has_news_ = has_new_stream_ = true;
   wake_.notify_one();
@@ -81,8 +86,8 @@ void ScreenFeed::add_stream(const SharedReply& reply) {
 ScreenFeed::State ScreenFeed::state() const {
   const std::scoped_lock lock(mutex_);
   const auto streams = static_cast<size_t>(std::ranges::count_if(streams_, &Reply::is_open));
-  return {shot_.frame ? shot_.frame->width() : 0, shot_.frame ? shot_.frame->height() : 0, shot_.live, streams,
-          real_now() - presented_at_ < 1s ? pictures_[1] : 0};
+  return {shot_.frame ? shot_.frame->width() : 0, shot_.frame ? shot_.frame->height() : 0, shot_.live,
+          streams, real_now() - presented_at_ < 1s ? pictures_[1] : 0};
 }
 
 Bytes ScreenFeed::encoded(const Shot& shot, uint64_t number, Format format) {
@@ -95,7 +100,9 @@ Bytes ScreenFeed::encoded(const Shot& shot, uint64_t number, Format format) {
 }
 
 void ScreenFeed::answer(const Waiter& waiter, const Shot& shot, uint64_t number) {
-  waiter.reply->send({200, waiter.format == Format::kPng ? "image/png" : "image/jpeg", encoded(shot, number, waiter.format),
+  waiter.reply->send({200,
+                      waiter.format == Format::kPng ? "image/png" : "image/jpeg",
+                      encoded(shot, number, waiter.format),
                       {{"X-Picture-Number", std::to_string(number)},
                        {"X-Picture-Aspect", fmt::format("{:.5f}", shot.frame->aspect)},
                        {"X-Timestamp", timestamp()},
@@ -110,17 +117,20 @@ void ScreenFeed::serve() {
   std::unique_lock lock(mutex_);
   while (!stopping_) {
     const bool has_clients = !streams_.empty() || !waiters_.empty();
-    wake_.wait_for(lock, has_clients ? kRepeatInterval / 4 : Duration(1h), [&] { return has_news_ || stopping_; });
+    wake_.wait_for(lock, has_clients ? kRepeatInterval / 4 : Duration(1h),
+                   [&] { return has_news_ || stopping_; });
     has_news_ = false;
     if (!shot_.frame) continue;
     const Time now = real_now();
     const Shot shot = shot_;
     const uint64_t number = number_;
-    const auto answerable = std::ranges::partition(waiters_, [&](const Waiter& waiter) { return waiter.after == number && now < waiter.until; });
+    const auto answerable = std::ranges::partition(
+        waiters_, [&](const Waiter& waiter) { return waiter.after == number && now < waiter.until; });
     const std::vector<Waiter> waiters(answerable.begin(), answerable.end());
     waiters_.erase(answerable.begin(), answerable.end());
     std::erase_if(streams_, [](const SharedReply& stream) { return !stream->is_open(); });
-    const bool stream_now = std::exchange(has_new_stream_, false) || number != streamed_number || now - streamed_at >= kRepeatInterval;
+    const bool stream_now = std::exchange(has_new_stream_, false) || number != streamed_number ||
+                            now - streamed_at >= kRepeatInterval;
     const std::vector<SharedReply> streams = stream_now ? streams_ : std::vector<SharedReply>();
     lock.unlock();
 
@@ -128,14 +138,17 @@ void ScreenFeed::serve() {
     if (!streams.empty()) {
       // The boundary comes right after the picture, since browsers show none until they have seen it.
       const Bytes jpeg = encoded(shot, number, Format::kJpeg);
-      const Bytes part = shared(fmt::format("Content-Type: image/jpeg\r\nContent-Length: {}\r\nX-Timestamp: {}\r\nX-UStreamer-Online: {}\r\n\r\n{}\r\n--{}\r\n",
-                                            jpeg->size(), timestamp(), shot.live, *jpeg, kBoundary));
+      const Bytes part =
+          shared(fmt::format("Content-Type: image/jpeg\r\nContent-Length: {}\r\nX-Timestamp: "
+                             "{}\r\nX-UStreamer-Online: {}\r\n\r\n{}\r\n--{}\r\n",
+                             jpeg->size(), timestamp(), shot.live, *jpeg, kBoundary));
       for (const SharedReply& stream : streams) stream->push(part);
       streamed_number = number;
       streamed_at = now;
     }
     lock.lock();
-    if (!waiters.empty() || !streams.empty()) wake_.wait_until(lock, now + period_, [&] { return stopping_; });
+    if (!waiters.empty() || !streams.empty())
+      wake_.wait_until(lock, now + period_, [&] { return stopping_; });
   }
 }
 

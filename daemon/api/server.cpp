@@ -37,11 +37,13 @@ constexpr Duration kRequestTime = 10s;
 constexpr Duration kWriteTime = 20s;
 
 std::string head_of(const Response& response, std::optional<size_t> length, bool keep_alive) {
-  std::string head = fmt::format("HTTP/1.1 {} {}\r\nContent-Type: {}\r\nConnection: {}\r\n", response.status,
-                                 std::string(http::obsolete_reason(static_cast<http::status>(response.status))), response.content_type,
-                                 keep_alive ? "keep-alive" : "close");
+  std::string head =
+      fmt::format("HTTP/1.1 {} {}\r\nContent-Type: {}\r\nConnection: {}\r\n", response.status,
+                  std::string(http::obsolete_reason(static_cast<http::status>(response.status))),
+                  response.content_type, keep_alive ? "keep-alive" : "close");
   if (length) head += fmt::format("Content-Length: {}\r\n", *length);
-  for (const auto& [name, value] : response.headers) head += fmt::format("{}: {}\r\n", name, printable(value, 1000));
+  for (const auto& [name, value] : response.headers)
+    head += fmt::format("{}: {}\r\n", name, printable(value, 1000));
   return head +
          "Cache-Control: no-store\r\nX-Content-Type-Options: nosniff\r\nX-Frame-Options: DENY\r\n"
          "Cross-Origin-Resource-Policy: same-origin\r\n\r\n";
@@ -51,7 +53,11 @@ std::string head_of(const Response& response, std::optional<size_t> length, bool
 class Session final : public Reply, public std::enable_shared_from_this<Session> {
  public:
   Session(Protocol::socket socket, bool local, const Server::Handler& handler)
-      : socket_(std::move(socket)), executor_(socket_.get_executor()), deadline_(executor_), local_(local), handler_(handler) {}
+      : socket_(std::move(socket)),
+        executor_(socket_.get_executor()),
+        deadline_(executor_),
+        local_(local),
+        handler_(handler) {}
 
   void read_request() {
     idle_ = true;
@@ -59,7 +65,8 @@ class Session final : public Reply, public std::enable_shared_from_this<Session>
     parser_->header_limit(kLargestHeader);
     parser_->body_limit(local_ ? FirmwareImage::kLargestFile : kLargestRemoteBody);
     allow(kRequestTime);
-    http::async_read(socket_, input_, *parser_, [self = shared_from_this()](error_code error, size_t) { self->on_request(error); });
+    http::async_read(socket_, input_, *parser_,
+                     [self = shared_from_this()](error_code error, size_t) { self->on_request(error); });
   }
 
   void close() {
@@ -117,9 +124,12 @@ class Session final : public Reply, public std::enable_shared_from_this<Session>
     deadline_.cancel();
     idle_ = finished_ = keep_alive_ = head_only_ = false;
     if (error == http::error::header_limit || error == http::error::body_limit) {
-      send(error_response(error == http::error::body_limit ? 413 : 431, "TooLargeError",
-                          fmt::format("the request is too large; keep its header under {} bytes, and send no body", kLargestHeader)));
-    } else if (error && error != http::error::end_of_stream && error.category() == error_code(http::error::bad_method).category()) {
+      send(error_response(
+          error == http::error::body_limit ? 413 : 431, "TooLargeError",
+          fmt::format("the request is too large; keep its header under {} bytes, and send no body",
+                      kLargestHeader)));
+    } else if (error && error != http::error::end_of_stream &&
+               error.category() == error_code(http::error::bad_method).category()) {
       send(error_response(400, "BadRequestError", "the request is not valid HTTP: " + error.message()));
     } else if (error || !parser_) {
       close();
@@ -131,7 +141,8 @@ class Session final : public Reply, public std::enable_shared_from_this<Session>
   void dispatch(http::request<http::string_body> message) {
     keep_alive_ = message.keep_alive();
     head_only_ = message.method() == http::verb::head;
-    Request request{.method = std::string(message.method_string()), .body = std::move(message.body()), .local = local_};
+    Request request{
+        .method = std::string(message.method_string()), .body = std::move(message.body()), .local = local_};
     for (const auto& field : message) {
       // Joined, a repeated Host or Origin matches nothing that is allowed.
       std::string& value = request.headers[lower_case(std::string(field.name_string()))];
@@ -151,7 +162,9 @@ class Session final : public Reply, public std::enable_shared_from_this<Session>
   /// Reads on while the response is awaited, since only a read shows that the client has gone.
   void watch_for_hang_up() {
     watching_ = true;
-    socket_.async_read_some(input_.prepare(512), [self = shared_from_this()](error_code error, size_t count) { self->on_watch(error, count); });
+    socket_.async_read_some(input_.prepare(512), [self = shared_from_this()](error_code error, size_t count) {
+      self->on_watch(error, count);
+    });
   }
 
   void on_watch(error_code error, size_t count) {
@@ -175,12 +188,13 @@ class Session final : public Reply, public std::enable_shared_from_this<Session>
     head_ = std::move(head);
     body_ = head_only_ ? shared({}) : std::move(body);
     allow(kWriteTime);
-    asio::async_write(socket_, std::array<asio::const_buffer, 2>{asio::buffer(head_), asio::buffer(*body_)}, [self = shared_from_this()](error_code error, size_t) {
-      self->deadline_.cancel();
-      self->writing_ = false;
-      self->body_.reset();
-      error ? self->close() : self->proceed();
-    });
+    asio::async_write(socket_, std::array<asio::const_buffer, 2>{asio::buffer(head_), asio::buffer(*body_)},
+                      [self = shared_from_this()](error_code error, size_t) {
+                        self->deadline_.cancel();
+                        self->writing_ = false;
+                        self->body_.reset();
+                        error ? self->close() : self->proceed();
+                      });
   }
 
   void proceed() {
@@ -225,7 +239,8 @@ class Session final : public Reply, public std::enable_shared_from_this<Session>
 
 class Listener {
  public:
-  Listener(asio::io_context& context, const Protocol::endpoint& endpoint, bool local, const Server::Handler& handler)
+  Listener(asio::io_context& context, const Protocol::endpoint& endpoint, bool local,
+           const Server::Handler& handler)
       : acceptor_(context, endpoint), pause_(context), local_(local), handler_(handler) {
     accept();
   }
@@ -245,10 +260,12 @@ class Listener {
   }
 
   void admit(Protocol::socket socket) {
-    sessions_.remove_if([](const std::weak_ptr<Session>& weak) { return weak.expired() || !weak.lock()->is_open(); });
+    sessions_.remove_if(
+        [](const std::weak_ptr<Session>& weak) { return weak.expired() || !weak.lock()->is_open(); });
     if (sessions_.size() >= Server::kMostClients) {
       // Connections that say nothing must not keep anybody from the power button.
-      const auto idle = std::ranges::find_if(sessions_, [](const auto& weak) { return weak.lock()->is_idle(); });
+      const auto idle =
+          std::ranges::find_if(sessions_, [](const auto& weak) { return weak.lock()->is_idle(); });
       if (idle == sessions_.end()) return;
       idle->lock()->close();
     }
@@ -296,24 +313,31 @@ void Server::listen_on(const std::filesystem::path& socket) try {
   const asio::local::stream_protocol::endpoint endpoint(socket.string());
   if (socket.has_parent_path()) make_folder(socket.parent_path());
   if (std::error_code ignored; std::filesystem::is_socket(socket, ignored)) {
-    if (connect_to_socket(socket)) throw Error(fmt::format("another daemon serves {}; stop it, or give this one its own --socket", socket.string()));
+    if (connect_to_socket(socket))
+      throw Error(fmt::format("another daemon serves {}; stop it, or give this one its own --socket",
+                              socket.string()));
     if (errno == ECONNREFUSED) std::filesystem::remove(socket, ignored);
   }
   // For the owner and the group from its first instant.
-  const std::unique_ptr<mode_t, void (*)(const mode_t*)> restore(&(loop_->old_mask = umask(0117)), [](const mode_t* mask) { umask(*mask); });
+  const std::unique_ptr<mode_t, void (*)(const mode_t*)> restore(&(loop_->old_mask = umask(0117)),
+                                                                 [](const mode_t* mask) { umask(*mask); });
   loop_->listeners.emplace_back(loop_->context, endpoint, true, loop_->handler);
   loop_->socket_path = socket;
 } catch (const boost::system::system_error& failure) {
-  throw Error(fmt::format("cannot listen on {}: {}; give another --socket", socket.string(), failure.code().message()));
+  throw Error(fmt::format("cannot listen on {}: {}; give another --socket", socket.string(),
+                          failure.code().message()));
 }
 
 uint16_t Server::listen_on(const std::string& host, uint16_t port) try {
-  asio::ip::tcp::endpoint endpoint(host == "localhost" ? asio::ip::address_v4::loopback() : asio::ip::make_address(host), port);
-  const auto bound = loop_->listeners.emplace_back(loop_->context, endpoint, false, loop_->handler).endpoint();
+  asio::ip::tcp::endpoint endpoint(
+      host == "localhost" ? asio::ip::address_v4::loopback() : asio::ip::make_address(host), port);
+  const auto bound =
+      loop_->listeners.emplace_back(loop_->context, endpoint, false, loop_->handler).endpoint();
   std::memcpy(endpoint.data(), bound.data(), bound.size());
   return endpoint.port();
 } catch (const boost::system::system_error& failure) {
-  throw Error(fmt::format("cannot listen on {}:{}: {}; give one of this host's addresses and a free port", printable(host), port, failure.code().message()));
+  throw Error(fmt::format("cannot listen on {}:{}: {}; give one of this host's addresses and a free port",
+                          printable(host), port, failure.code().message()));
 }
 
 void Server::run() {

@@ -53,7 +53,9 @@ std::variant<Invocation, int> read_command_line(int argc, const char* const* arg
       }
     }
   }
-  if (std::error_code error; config.empty() && !options.sim.source && std::filesystem::exists(host::kConfigFile, error)) config = host::kConfigFile;
+  if (std::error_code error;
+      config.empty() && !options.sim.source && std::filesystem::exists(host::kConfigFile, error))
+    config = host::kConfigFile;
   if (!config.empty()) apply_config(read_file(config, kLargestConfig), config, given, options);
   check_consistency(options);
   return invocation;

@@ -30,7 +30,9 @@ class Reader {
       if (spec == option_specs().end()) continue;
       Options scratch;
       Options& target = skipped.contains(name) ? scratch : options;
-      const auto apply = [&](const toml::node& one) { attempt(one, name, [&](const std::string& value) { spec->apply(target, value); }); };
+      const auto apply = [&](const toml::node& one) {
+        attempt(one, name, [&](const std::string& value) { spec->apply(target, value); });
+      };
       if (node.is_array() && spec->kind == OptionSpec::Kind::kList) {
         for (const toml::node& element : *node.as_array()) apply(element);
       } else {
@@ -52,11 +54,14 @@ class Reader {
 
   [[nodiscard]] std::string checked_key(const toml::key& key, const std::vector<std::string>& known) const {
     std::string name = plain_key(key);
-    if (std::ranges::count(known, name) == 0) reject(key, fmt::format("unknown key '{}'; did you mean '{}'?", printable(key.str()), nearest_word(name, known)));
+    if (std::ranges::count(known, name) == 0)
+      reject(key, fmt::format("unknown key '{}'; did you mean '{}'?", printable(key.str()),
+                              nearest_word(name, known)));
     return name;
   }
 
-  void attempt(const toml::node& node, const std::string& key, const std::function<void(const std::string&)>& apply) const {
+  void attempt(const toml::node& node, const std::string& key,
+               const std::function<void(const std::string&)>& apply) const {
     try {
       if (const auto* text = node.as_string()) {
         apply(text->get());
@@ -92,14 +97,16 @@ toml::table parse(std::string_view text, const std::string& name) {
   try {
     return toml::parse(normalised_text(text));
   } catch (const toml::parse_error& failure) {
-    throw InputError(fmt::format(R"({} line {}: {}; write lines like fps = 30 or size = "1280x960", in UTF-8)", name, failure.source().begin.line,
-                                 printable(failure.description(), 200)));
+    throw InputError(
+        fmt::format(R"({} line {}: {}; write lines like fps = 30 or size = "1280x960", in UTF-8)", name,
+                    failure.source().begin.line, printable(failure.description(), 200)));
   }
 }
 
 }  // namespace
 
-void apply_config(std::string_view text, const std::string& name, const std::set<std::string>& given, Options& options) {
+void apply_config(std::string_view text, const std::string& name, const std::set<std::string>& given,
+                  Options& options) {
   const toml::table top = parse(text, name);
   const Reader reader(name);
   const std::string board_name = options.board.empty() ? top["board"].value_or("") : options.board;
@@ -126,7 +133,8 @@ void check_consistency(const Options& options) {
   if (!sim.source && (sim.fast || sim.timing || !sim.faults.empty() || sim.variant != sim::Variant{})) {
     throw InputError("the --sim-* options need the simulated board; add --sim");
   }
-  if (options.device && !options.board.empty()) throw InputError("both 'device' and 'board' choose the board; give only one");
+  if (options.device && !options.board.empty())
+    throw InputError("both 'device' and 'board' choose the board; give only one");
   std::vector<std::string> names;
   for (const Timing& timing : options.driver.modes.custom) names.push_back(lower_case(timing.name));
   for (const Timing& timing : known_timings()) names.push_back(timing.name);
@@ -135,9 +143,12 @@ void check_consistency(const Options& options) {
   for (const std::string& name : used) {
     // Estimated modes are in no list, but are all named like this.
     const auto parts = split(name, "x@");
-    const bool well_formed = parts.size() == 3 && std::ranges::all_of(parts, [](const auto& part) { return parse_integer(part).has_value(); });
+    const bool well_formed = parts.size() == 3 && std::ranges::all_of(parts, [](const auto& part) {
+                               return parse_integer(part).has_value();
+                             });
     if (!well_formed && std::ranges::count(names, name) == 0) {
-      throw InputError(fmt::format("there is no mode named '{}'; did you mean '{}'?", printable(name), nearest_word(name, names)));
+      throw InputError(fmt::format("there is no mode named '{}'; did you mean '{}'?", printable(name),
+                                   nearest_word(name, names)));
     }
   }
 }

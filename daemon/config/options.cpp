@@ -14,18 +14,22 @@ namespace {
 using Kind = OptionSpec::Kind;
 using Text = const std::string&;
 
-[[noreturn]] void refuse(Text value, Text wanted) { throw InputError(fmt::format("'{}' will not do; give {}", printable(value), wanted)); }
+[[noreturn]] void refuse(Text value, Text wanted) {
+  throw InputError(fmt::format("'{}' will not do; give {}", printable(value), wanted));
+}
 
 double number(Text value, double least, double most) {
   const auto parsed = parse_number(value);
-  if (!parsed || *parsed < least || *parsed > most) refuse(value, fmt::format("a number from {} to {}", least, most));
+  if (!parsed || *parsed < least || *parsed > most)
+    refuse(value, fmt::format("a number from {} to {}", least, most));
   return *parsed;
 }
 
 int whole_number(Text value, int least, int most) {
   const bool hexadecimal = lower_case(trimmed(value)).starts_with("0x");
   const auto parsed = parse_integer(value, hexadecimal ? 16 : 10);
-  if (!parsed || *parsed < least || *parsed > most) refuse(value, fmt::format("a whole number from {} to {}", least, most));
+  if (!parsed || *parsed < least || *parsed > most)
+    refuse(value, fmt::format("a whole number from {} to {}", least, most));
   return static_cast<int>(*parsed);
 }
 
@@ -35,7 +39,9 @@ int choice(Text value, const std::vector<std::string>& names) {
   return static_cast<int>(found - names.begin());
 }
 
-bool flag(Text value) { return choice(value, {"false", "true", "no", "yes", "off", "on", "0", "1"}) % 2 == 1; }
+bool flag(Text value) {
+  return choice(value, {"false", "true", "no", "yes", "off", "on", "0", "1"}) % 2 == 1;
+}
 
 void set_size(Options& options, Text value) {
   std::string size = lower_case(value);
@@ -68,9 +74,11 @@ void set_pack(Options& options, Text value) {
 
 void add_output(Options& options, Text value) {
   std::error_code error;
-  const bool known = value == "-" || value == "none" || value == "camera" || value.starts_with("/dev/") || value.ends_with('/') ||
-                     lower_case(value).ends_with(".y4m") || std::filesystem::is_directory(value, error);
-  if (!known) refuse(value, "/dev/videoN, FILE.y4m, DIR/ (with the slash), - for standard output, camera or none");
+  const bool known = value == "-" || value == "none" || value == "camera" || value.starts_with("/dev/") ||
+                     value.ends_with('/') || lower_case(value).ends_with(".y4m") ||
+                     std::filesystem::is_directory(value, error);
+  if (!known)
+    refuse(value, "/dev/videoN, FILE.y4m, DIR/ (with the slash), - for standard output, camera or none");
   if (std::ranges::count(options.outputs, value) > 0) refuse(value, "each output only once");
   constexpr size_t kMostOutputs = 16;
   if (options.outputs.size() == kMostOutputs) refuse(value, fmt::format("at most {} outputs", kMostOutputs));

@@ -18,7 +18,10 @@ bool looks_different(const image::Image& one, const image::Image& other) {
   for (int y = 0; y < one.height(); ++y) {
     if (std::ranges::equal(one.row(y), other.row(y))) continue;
     for (int x = 0; x < one.width(); ++x) {
-      const auto moved = [&](int channel) { return std::abs(image::channel_of(one.at(x, y), channel) - image::channel_of(other.at(x, y), channel)) > 42; };
+      const auto moved = [&](int channel) {
+        return std::abs(image::channel_of(one.at(x, y), channel) -
+                        image::channel_of(other.at(x, y), channel)) > 42;
+      };
       differing += moved(0) || moved(1) || moved(2) ? 1 : 0;
     }
   }
@@ -30,7 +33,9 @@ bool looks_different(const image::Image& one, const image::Image& other) {
 void HistoryRecorder::on_frame(const SharedFrame& frame) {
   std::unique_lock lock(mutex_);
   std::optional<Moment> ended = std::exchange(ended_, std::nullopt);
-  const auto resized = [&](const SharedFrame& old) { return old->width() != frame->width() || old->height() != frame->height(); };
+  const auto resized = [&](const SharedFrame& old) {
+    return old->width() != frame->width() || old->height() != frame->height();
+  };
   if (live_ && resized(live_)) ended = {live_, wall_clock_()};
   live_ = frame;
   unsettled_ = true;
@@ -58,7 +63,8 @@ void HistoryRecorder::on_status(const Status& status, Instant time) {
 
 void HistoryRecorder::mark(const std::string& reason) {
   std::unique_lock lock(mutex_);
-  const auto moment = live_ ? std::optional(Moment{live_, wall_clock_()}) : std::exchange(ended_, std::nullopt);
+  const auto moment =
+      live_ ? std::optional(Moment{live_, wall_clock_()}) : std::exchange(ended_, std::nullopt);
   lock.unlock();
   if (moment) queue(*moment, reason);
 }
@@ -78,8 +84,10 @@ void HistoryRecorder::consider(const Moment& moment, const std::string& reason) 
   if (reason == HistoryEntry::kChanged) {
     constexpr int kLooksBetweenMovingScreens = 10;
     const bool moving = looks_different(picture, std::exchange(looked_at_, picture));
-    if (!looks_different(picture, kept_) || (moving && ++looks_in_motion_ < kLooksBetweenMovingScreens)) return;
-  } else if (picture == kept_ && (reason == "stop" || (reason == kept_for_ && !reason.starts_with("press")))) {
+    if (!looks_different(picture, kept_) || (moving && ++looks_in_motion_ < kLooksBetweenMovingScreens))
+      return;
+  } else if (picture == kept_ &&
+             (reason == "stop" || (reason == kept_for_ && !reason.starts_with("press")))) {
     return;
   }
   try {

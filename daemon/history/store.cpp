@@ -13,7 +13,8 @@ namespace vgac::service {
 
 namespace fs = std::filesystem;
 
-HistoryStore::HistoryStore(fs::path folder, size_t most_bytes) : folder_(std::move(folder)), most_bytes_(most_bytes) {
+HistoryStore::HistoryStore(fs::path folder, size_t most_bytes)
+    : folder_(std::move(folder)), most_bytes_(most_bytes) {
   make_folder(folder_);
   std::error_code error;
   fs::permissions(folder_, fs::perms::owner_all, error);
@@ -21,7 +22,8 @@ HistoryStore::HistoryStore(fs::path folder, size_t most_bytes) : folder_(std::mo
     if (file.path().extension() == ".part") fs::remove(file.path(), error);
     const auto parts = split(file.path().stem().string(), "_");
     if (parts.size() != 3) continue;
-    const HistoryEntry entry{static_cast<uint64_t>(parse_integer(parts[0]).value_or(0)), WallTime(std::chrono::milliseconds(parse_integer(parts[1]).value_or(0))),
+    const HistoryEntry entry{static_cast<uint64_t>(parse_integer(parts[0]).value_or(0)),
+                             WallTime(std::chrono::milliseconds(parse_integer(parts[1]).value_or(0))),
                              printable(parts[2]), file.file_size(error)};
     if (!error && path_of(entry) == file.path()) entries_.push_back(entry);
   }
@@ -31,7 +33,8 @@ HistoryStore::HistoryStore(fs::path folder, size_t most_bytes) : folder_(std::mo
 }
 
 fs::path HistoryStore::path_of(const HistoryEntry& entry) const {
-  return folder_ / fmt::format("{:08}_{}_{}.png", entry.id, entry.time.time_since_epoch().count(), entry.reason);
+  return folder_ /
+         fmt::format("{:08}_{}_{}.png", entry.id, entry.time.time_since_epoch().count(), entry.reason);
 }
 
 void HistoryStore::make_room(size_t bytes, size_t entries) {
@@ -46,8 +49,10 @@ void HistoryStore::make_room(size_t bytes, size_t entries) {
   }
   while (!entries_.empty() && (bytes > most_bytes_ || entries_.size() + entries > kMostEntries)) {
     // A log that scrolls all night must not push out the panic before it, so events keep half of the room.
-    const bool ordinary_goes = 2 * ordinary_bytes >= bytes - std::min(bytes, most_bytes_ / 4) || 2 * ordinary > kMostEntries;
-    const auto oldest = ordinary > 0 && ordinary_goes ? std::ranges::find_if(entries_, is_ordinary) : entries_.begin();
+    const bool ordinary_goes =
+        2 * ordinary_bytes >= bytes - std::min(bytes, most_bytes_ / 4) || 2 * ordinary > kMostEntries;
+    const auto oldest =
+        ordinary > 0 && ordinary_goes ? std::ranges::find_if(entries_, is_ordinary) : entries_.begin();
     bytes -= oldest->bytes;
     ordinary_bytes -= is_ordinary(*oldest) ? oldest->bytes : 0;
     ordinary -= is_ordinary(*oldest) ? 1 : 0;
@@ -64,7 +69,8 @@ void HistoryStore::add(const image::Image& picture, WallTime time, std::string_v
   const HistoryEntry entry{++last_id_, time, std::string(reason), file.size()};
   lock.unlock();
   // Written before anything is dropped for it, so that a full disk costs no old screen.
-  replace_file(path_of(entry), file, reason == HistoryEntry::kChanged ? Durability::kCached : Durability::kOnDisk);
+  replace_file(path_of(entry), file,
+               reason == HistoryEntry::kChanged ? Durability::kCached : Durability::kOnDisk);
   lock.lock();
   make_room(file.size(), 1);
   entries_.push_back(entry);

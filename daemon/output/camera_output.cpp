@@ -43,7 +43,8 @@ Instant CameraOutput::advance(Instant now) {
     scaler_->draw(*frame_);
     camera_->write(scaler_->yuyv());
     if (state_.get().device.empty()) {
-      spdlog::info("the camera is {}, at {}x{}", camera_->name(), camera_->format().width, camera_->format().height);
+      spdlog::info("the camera is {}, at {}x{}", camera_->name(), camera_->format().width,
+                   camera_->format().height);
       state_.set({.device = camera_->name()});
       last_problem_.clear();
     }

@@ -36,11 +36,15 @@ class FrameSlots {
  public:
   explicit FrameSlots(int frames_per_second) : rate_(frames_per_second) {}
 
-  [[nodiscard]] Instant next() const { return Instant(next_ / rate_ * Duration(1s) + next_ % rate_ * Duration(1s) / rate_); }
+  [[nodiscard]] Instant next() const {
+    return Instant(next_ / rate_ * Duration(1s) + next_ % rate_ * Duration(1s) / rate_);
+  }
   [[nodiscard]] Duration period() const { return Duration(1s) / rate_; }
   void take() { ++next_; }
   /// After a suspend or a stalled reader, the frames missed are not made up in a burst.
-  void skip_to(Instant time) { next_ = std::max(next_, static_cast<long>(to_seconds(time) * static_cast<double>(rate_))); }
+  void skip_to(Instant time) {
+    next_ = std::max(next_, static_cast<long>(to_seconds(time) * static_cast<double>(rate_)));
+  }
 
  private:
   long rate_;

@@ -10,14 +10,18 @@
 
 namespace vgac::service {
 
-PngOutput::PngOutput(std::filesystem::path folder, bool persistent) : folder_(std::move(folder)), persistent_(persistent) { make_folder(folder_); }
+PngOutput::PngOutput(std::filesystem::path folder, bool persistent)
+    : folder_(std::move(folder)), persistent_(persistent) {
+  make_folder(folder_);
+}
 
 void PngOutput::present(const Shot& shot) {
   if (!shot.live) return;
   image::Image picture = image::to_image(*shot.frame);
   if (picture == last_) return;
   try {
-    replace_file(folder_ / fmt::format("{:06}.png", shot.time.time_since_epoch() / 1ms), image::encode_png(picture), Durability::kCached);
+    replace_file(folder_ / fmt::format("{:06}.png", shot.time.time_since_epoch() / 1ms),
+                 image::encode_png(picture), Durability::kCached);
     last_ = std::move(picture);
     failing_ = false;
   } catch (const Error& failure) {

@@ -33,15 +33,23 @@ Frame draw_card(State state, const std::string& detail) {
   constexpr int kScale = 2;
   const bool waiting = state >= State::kCalibrating;
   image::Image card(kCardWidth, kCardHeight, 0x14202e);
-  std::string text = waiting ? "The picture follows in a moment." : detail.empty() ? "Looking for the board." : detail;
+  std::string text = waiting          ? "The picture follows in a moment."
+                     : detail.empty() ? "Looking for the board."
+                                      : detail;
   text[0] = static_cast<char>(std::toupper(static_cast<unsigned char>(text[0])));
   if (state == State::kNoSignal && !text.ends_with('.')) text += '.';
   const auto lines = wrapped(text, (kCardWidth - 2 * kMargin) / (image::kCellWidth * kScale));
   int top = std::max(kMargin, 190 - static_cast<int>(lines.size()) * image::kCellHeight);
-  image::draw_text(card, kMargin, top, waiting ? "Locking on" : state == State::kNoDevice ? "No board" : "No signal", 0xffffff, 5);
+  image::draw_text(card, kMargin, top,
+                   waiting                     ? "Locking on"
+                   : state == State::kNoDevice ? "No board"
+                                               : "No signal",
+                   0xffffff, 5);
   card.fill(kMargin, top + 60, kCardWidth - 2 * kMargin, 2, waiting ? 0x55aaff : 0xffaa00);
   top += 76;
-  for (const std::string& line : lines) image::draw_text(card, kMargin, std::exchange(top, top + image::kCellHeight * kScale + 2), line, 0xd0d8e0, kScale);
+  for (const std::string& line : lines)
+    image::draw_text(card, kMargin, std::exchange(top, top + image::kCellHeight * kScale + 2), line, 0xd0d8e0,
+                     kScale);
   image::draw_text(card, kMargin, kCardHeight - kMargin, "vgaC", 0x708090, kScale);
   return image::to_frame(card);
 }
@@ -58,12 +66,17 @@ std::optional<Shot> Stage::show_status(const Status& status, Instant time) {
   if (status.state == State::kCapturing) return std::nullopt;
   const bool was_live = std::exchange(live_, false);
   if (was_live) held_since_ = time;
-  const bool between_modes = status.state == State::kCalibrating && held_since_ && time - *held_since_ < kLongestHold;
-  if (picture_ && (style_ == NoSignalStyle::kHold || between_modes)) return was_live ? std::optional(Shot{picture_, time}) : std::nullopt;
+  const bool between_modes =
+      status.state == State::kCalibrating && held_since_ && time - *held_since_ < kLongestHold;
+  if (picture_ && (style_ == NoSignalStyle::kHold || between_modes))
+    return was_live ? std::optional(Shot{picture_, time}) : std::nullopt;
   held_since_.reset();
-  const auto explanation = style_ == NoSignalStyle::kCard ? std::pair(status.state, status.detail) : std::pair(State::kNoSignal, std::string());
+  const auto explanation = style_ == NoSignalStyle::kCard ? std::pair(status.state, status.detail)
+                                                          : std::pair(State::kNoSignal, std::string());
   if (std::exchange(explained_, explanation) == explanation) return std::nullopt;
-  return Shot{std::make_shared<Frame>(style_ == NoSignalStyle::kCard ? draw_card(status.state, status.detail) : Frame(kCardWidth, kCardHeight)), time};
+  return Shot{std::make_shared<Frame>(style_ == NoSignalStyle::kCard ? draw_card(status.state, status.detail)
+                                                                     : Frame(kCardWidth, kCardHeight)),
+              time};
 }
 
 }  // namespace vgac::service

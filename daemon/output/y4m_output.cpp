@@ -13,13 +13,16 @@ namespace {
 constexpr std::string_view kFrameHeader = "FRAME\n";
 
 Descriptor open_target(const std::string& path) {
-  if (path == "-" && isatty(STDOUT_FILENO) == 1) throw InputError("standard output is a terminal; pipe it into a player, as in '| ffplay -'");
-  Descriptor file(path == "-" ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0) : open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666));
+  if (path == "-" && isatty(STDOUT_FILENO) == 1)
+    throw InputError("standard output is a terminal; pipe it into a player, as in '| ffplay -'");
+  Descriptor file(path == "-" ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)
+                              : open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666));
   if (!file) throw Error(fmt::format("cannot write {}: {}", path, system_reason(errno)));
   return file;
 }
 
-void to_planes(const uint8_t* __restrict yuyv, size_t pairs, char* __restrict luma, char* __restrict u, char* __restrict v) {
+void to_planes(const uint8_t* __restrict yuyv, size_t pairs, char* __restrict luma, char* __restrict u,
+               char* __restrict v) {
   for (size_t i = 0; i < pairs; ++i) {
     luma[2 * i] = static_cast<char>(yuyv[4 * i]);
     u[i] = static_cast<char>(yuyv[4 * i + 1]);
@@ -31,13 +34,19 @@ void to_planes(const uint8_t* __restrict yuyv, size_t pairs, char* __restrict lu
 }  // namespace
 
 Y4mOutput::Y4mOutput(const std::string& path, const VideoFormat& format, int frames_per_second, bool may_skip)
-    : name_(path == "-" ? "standard output" : path), file_(open_target(path)), original_flags_(fcntl(file_.get(), F_GETFL)),
-      scaler_(format), slots_(frames_per_second), may_skip_(may_skip), record_(kFrameHeader) {
+    : name_(path == "-" ? "standard output" : path),
+      file_(open_target(path)),
+      original_flags_(fcntl(file_.get(), F_GETFL)),
+      scaler_(format),
+      slots_(frames_per_second),
+      may_skip_(may_skip),
+      record_(kFrameHeader) {
   record_.resize(kFrameHeader.size() + format.frame_bytes());
   // So that a reader that has stopped cannot keep us from exiting.
   fcntl(file_.get(), F_SETFL, original_flags_ | O_NONBLOCK);
   fcntl(file_.get(), F_SETPIPE_SZ, 1 << 20);
-  write(fmt::format("YUV4MPEG2 W{} H{} F{}:1 Ip A1:1 C422 XCOLORRANGE=LIMITED\n", format.width, format.height, frames_per_second));
+  write(fmt::format("YUV4MPEG2 W{} H{} F{}:1 Ip A1:1 C422 XCOLORRANGE=LIMITED\n", format.width, format.height,
+                    frames_per_second));
 }
 
 Y4mOutput::~Y4mOutput() { fcntl(file_.get(), F_SETFL, original_flags_); }
@@ -65,13 +74,15 @@ void Y4mOutput::write(std::string_view bytes) {
       bytes.remove_prefix(static_cast<size_t>(count));
     } else if (errno == EAGAIN || errno == EINTR) {
       pollfd room{.fd = file_.get(), .events = POLLOUT};
-      if (const bool last_chance = hurried_; poll(&room, 1, 500) == 0 && last_chance) throw ReaderGone(fmt::format("the reader of {} has stopped", name_));
+      if (const bool last_chance = hurried_; poll(&room, 1, 500) == 0 && last_chance)
+        throw ReaderGone(fmt::format("the reader of {} has stopped", name_));
     } else if (errno == EPIPE) {
       throw ReaderGone(fmt::format("the reader of {} has gone", name_));
     } else {
       const std::string reason = system_reason(errno);
       const bool trimmed = ftruncate(file_.get(), whole_bytes_) == 0;
-      throw Error(fmt::format("cannot write {}: {}{}", name_, reason, trimmed ? " (the frames so far are kept)" : ""));
+      throw Error(fmt::format("cannot write {}: {}{}", name_, reason,
+                              trimmed ? " (the frames so far are kept)" : ""));
     }
   }
   whole_bytes_ += size;

@@ -22,7 +22,8 @@ Descriptor connect_to_socket(const std::string& path) {
   Descriptor connection(socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0));
   sockaddr_un address{.sun_family = AF_UNIX, .sun_path = {}};
   path.copy(address.sun_path, sizeof address.sun_path - 1);
-  if (connect(connection.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0) return Descriptor();
+  if (connect(connection.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0)
+    return Descriptor();
   return connection;
 }
 
@@ -88,7 +89,8 @@ void replace_file(const std::filesystem::path& path, std::string_view content, D
 void make_folder(const std::filesystem::path& path) {
   std::error_code error;
   std::filesystem::create_directories(path, error);
-  if (error) throw Error(fmt::format("cannot make the folder {}: {}", path.string(), system_reason(error.value())));
+  if (error)
+    throw Error(fmt::format("cannot make the folder {}: {}", path.string(), system_reason(error.value())));
 }
 
 }  // namespace vgac

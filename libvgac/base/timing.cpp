@@ -22,21 +22,24 @@ Axis parse_axis(std::string_view text, std::span<const std::string> words) {
   for (const std::string& word : words) {
     const auto mark = parse_integer(word);
     if (!mark || *mark < 1 || *mark > 2L * Timing::kLargestSide) {
-      reject(text, fmt::format("has '{}' in place of a count from 1 to {}", printable(word), 2 * Timing::kLargestSide));
+      reject(text, fmt::format("has '{}' in place of a count from 1 to {}", printable(word),
+                               2 * Timing::kLargestSide));
     }
     marks.push_back(static_cast<int>(*mark));
   }
   if (marks[0] > marks[1] || marks[1] >= marks[2] || marks[2] > marks[3]) {
     reject(text, "has counts that do not rise from active through sync start and sync end to total");
   }
-  if (marks[0] > Timing::kLargestSide) reject(text, fmt::format("is larger than {} a side", Timing::kLargestSide));
+  if (marks[0] > Timing::kLargestSide)
+    reject(text, fmt::format("is larger than {} a side", Timing::kLargestSide));
   return {marks[0], marks[1] - marks[0], marks[2] - marks[1], marks[3] - marks[2]};
 }
 
 /// Removes a name in straight or typographic quotes.
 std::string take_quoted_name(std::string& line) {
   for (const std::string_view curly : {"\u201c", "\u201d"}) {
-    for (size_t at = line.find(curly); at != std::string::npos; at = line.find(curly)) line.replace(at, curly.size(), "\"");
+    for (size_t at = line.find(curly); at != std::string::npos; at = line.find(curly))
+      line.replace(at, curly.size(), "\"");
   }
   const size_t open = line.find_first_of("\"'");
   const size_t close = open == std::string::npos ? open : line.find(line[open], open + 1);
@@ -55,7 +58,8 @@ std::string mode_name(int width, int height, double refresh_rate) {
 Timing parse_modeline(std::string_view text) {
   // cvt and gtf print a comment line above the modeline, and people paste both.
   std::string line;
-  for (const std::string& part : split(normalised_text(text), "\n")) line += part.substr(0, part.find('#')) + " ";
+  for (const std::string& part : split(normalised_text(text), "\n"))
+    line += part.substr(0, part.find('#')) + " ";
   Timing timing;
   timing.name = take_quoted_name(line);
   std::vector<std::string> words = split(lower_case(line));
@@ -78,7 +82,8 @@ Timing parse_modeline(std::string_view text) {
       reject(text, fmt::format("has the unsupported flag '{}'", printable(flag)));
     }
   }
-  if (timing.name.empty()) timing.name = mode_name(timing.horizontal.active, timing.vertical.active, timing.refresh_rate());
+  if (timing.name.empty())
+    timing.name = mode_name(timing.horizontal.active, timing.vertical.active, timing.refresh_rate());
   return timing;
 }
 

@@ -110,7 +110,8 @@ Duration Board::timeout(size_t bytes, Duration work) const {
   return (hurried_ ? 50ms : 300ms) + work + 4us * static_cast<long>(bytes);
 }
 
-std::span<const uint8_t> Board::read(std::span<const uint8_t> command, size_t length, size_t least, Duration work) {
+std::span<const uint8_t> Board::read(std::span<const uint8_t> command, size_t length, size_t least,
+                                     Duration work) {
   accept(transport_.read(command, length, timeout(length, work)), command[0], least);
   return last_.data;
 }
@@ -124,7 +125,8 @@ void Board::accept(const usb::Exchange& exchange, uint8_t opcode, size_t least) 
   bytes_moved_ += exchange.data.size();
   if (!exchange.passed) throw CommandFailed(fmt::format("the board failed command {:#04x}", opcode));
   if (exchange.data.size() < least) {
-    throw CommandFailed(fmt::format("command {:#04x} moved {} of {} bytes", opcode, exchange.data.size(), least));
+    throw CommandFailed(
+        fmt::format("command {:#04x} moved {} of {} bytes", opcode, exchange.data.size(), least));
   }
 }
 

@@ -80,7 +80,8 @@ class Board {
 
   void put(Command& command, size_t at, int value) const;
   [[nodiscard]] Duration timeout(size_t bytes, Duration work) const;
-  std::span<const uint8_t> read(std::span<const uint8_t> command, size_t length, size_t least, Duration work = {});
+  std::span<const uint8_t> read(std::span<const uint8_t> command, size_t length, size_t least,
+                                Duration work = {});
   void write(const Command& command, std::span<const uint8_t> data, Duration work = {});
   void accept(const usb::Exchange& exchange, uint8_t opcode, size_t least);
 

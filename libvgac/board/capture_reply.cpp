@@ -3,7 +3,9 @@
 namespace vgac {
 
 CaptureReply::CaptureReply(std::span<const uint8_t> bytes, const Window& window, Packing packing)
-    : bytes_(bytes), stride_(static_cast<size_t>(line_bytes(window.dots, packing))), kind_(ReplyKind::kCorrupt) {
+    : bytes_(bytes),
+      stride_(static_cast<size_t>(line_bytes(window.dots, packing))),
+      kind_(ReplyKind::kCorrupt) {
   if (bytes.empty()) return;
   if (bytes[0] == 0xff && is_well_formed(window, packing)) kind_ = ReplyKind::kData;
   if (bytes[0] == 0xee) kind_ = ReplyKind::kOverflow;
@@ -17,7 +19,8 @@ std::optional<Registers> CaptureReply::registers() const {
 }
 
 bool CaptureReply::is_well_formed(const Window& window, Packing packing) const {
-  if (window.dots <= 0 || window.lines <= 0 || bytes_.size() != stride_ * static_cast<size_t>(window.lines)) return false;
+  if (window.dots <= 0 || window.lines <= 0 || bytes_.size() != stride_ * static_cast<size_t>(window.lines))
+    return false;
   // Data bytes can be 0xFF too, so headers are found by position and never by search.
   const uint8_t marker_bits = packing == Packing::kOnePerByte ? 0xf8 : 0x88;
   const int per_byte = samples_per_byte(packing);

@@ -22,7 +22,8 @@ class HexReader {
       text.remove_prefix(std::min(end + 1, text.size()));
     }
     if (!ended_) reject("the end record is missing, so the file is cut short");
-    if (written_.size() < kVectorBytes || std::count(written_.begin(), written_.begin() + kVectorBytes, false) > 0) {
+    if (written_.size() < kVectorBytes ||
+        std::count(written_.begin(), written_.begin() + kVectorBytes, false) > 0) {
       throw InputError("the image has no vector table at address 0; link the firmware for address 0");
     }
     return std::move(image_);
@@ -30,15 +31,18 @@ class HexReader {
 
  private:
   [[noreturn]] void reject(const std::string& cause) const {
-    throw InputError(fmt::format("Intel HEX line {}: {}; build or fetch the file again", line_number_, cause));
+    throw InputError(
+        fmt::format("Intel HEX line {}: {}; build or fetch the file again", line_number_, cause));
   }
 
   [[nodiscard]] std::vector<uint8_t> decode(std::string_view line) const {
-    if (line[0] != ':' || line.size() < 11 || line.size() % 2 == 0 || line.find_first_not_of("0123456789abcdefABCDEF", 1) != std::string_view::npos) {
+    if (line[0] != ':' || line.size() < 11 || line.size() % 2 == 0 ||
+        line.find_first_not_of("0123456789abcdefABCDEF", 1) != std::string_view::npos) {
       reject("it is not a colon and pairs of hexadecimal digits");
     }
     std::vector<uint8_t> record;
-    for (size_t at = 1; at < line.size(); at += 2) record.push_back(static_cast<uint8_t>(parse_integer(line.substr(at, 2), 16).value_or(0)));
+    for (size_t at = 1; at < line.size(); at += 2)
+      record.push_back(static_cast<uint8_t>(parse_integer(line.substr(at, 2), 16).value_or(0)));
     if (record.size() != record[0] + 5U) reject("its length is not the one it states");
     if (std::accumulate(record.begin(), record.end(), 0) % 256 != 0) reject("its checksum is wrong");
     return record;
@@ -60,11 +64,13 @@ class HexReader {
   }
 
   void store(uint64_t address, std::span<const uint8_t> data) {
-    if (address + data.size() > FirmwareImage::kLargestImage) reject(fmt::format("address {:#x} is past the 128 KiB flash area", address));
+    if (address + data.size() > FirmwareImage::kLargestImage)
+      reject(fmt::format("address {:#x} is past the 128 KiB flash area", address));
     image_.resize(std::max<size_t>(image_.size(), address + data.size()), 0xff);
     written_.resize(image_.size());
     for (const uint8_t byte : data) {
-      if (written_[address] && image_[address] != byte) reject(fmt::format("it gives address {:#x} a second value", address));
+      if (written_[address] && image_[address] != byte)
+        reject(fmt::format("it gives address {:#x} a second value", address));
       written_[address] = true;
       image_[address++] = byte;
     }
@@ -90,14 +96,19 @@ FirmwareImage FirmwareImage::parse(std::string_view file) {
 
 FirmwareImage::FirmwareImage(std::vector<uint8_t> bytes) : bytes_(std::move(bytes)) {
   if (bytes_.size() < kVectorBytes || bytes_.size() > kLargestImage) {
-    throw InputError(fmt::format("the image has {} bytes, but must have {} to {}; check that it is the board's firmware",
-                                 bytes_.size(), kVectorBytes, kLargestImage));
+    throw InputError(
+        fmt::format("the image has {} bytes, but must have {} to {}; check that it is the board's firmware",
+                    bytes_.size(), kVectorBytes, kLargestImage));
   }
   std::array<uint32_t, kVectorBytes / 4> vectors{};
   for (size_t i = 0; i < kVectorBytes; ++i) vectors[i / 4] |= static_cast<uint32_t>(bytes_[i]) << (i % 4 * 8);
-  if (vectors[0] == 0) throw InputError("the image has an empty reset vector; check that it is the board's firmware");
+  if (vectors[0] == 0)
+    throw InputError("the image has an empty reset vector; check that it is the board's firmware");
   if (const uint32_t sum = std::accumulate(vectors.begin(), vectors.end(), 0U); sum != 0) {
-    throw InputError(fmt::format("the vector checksum is wrong, so the board would never start again; set the word at 0x14 to {:#010x}", vectors[5] - sum));
+    throw InputError(
+        fmt::format("the vector checksum is wrong, so the board would never start again; set the word at "
+                    "0x14 to {:#010x}",
+                    vectors[5] - sum));
   }
 }
 
@@ -111,7 +122,9 @@ void flash_firmware(Link& link, const FirmwareImage& image, const FlashProgress&
     const auto part = bytes.subspan(written, std::min(block.size(), bytes.size() - written));
     std::ranges::copy(part, block.begin());
     if (!link.try_once([&](Board& board) { board.write_flash(block); })) {
-      throw Error(fmt::format("the write at byte {} was not acknowledged; the board keeps its old firmware, so try again", written));
+      throw Error(fmt::format(
+          "the write at byte {} was not acknowledged; the board keeps its old firmware, so try again",
+          written));
     }
     progress(written + part.size(), bytes.size());
   }
@@ -120,7 +133,8 @@ void flash_firmware(Link& link, const FirmwareImage& image, const FlashProgress&
   } catch (const usb::Disconnected&) {
     return;  // It may leave the bus before its status is out.
   } catch (const usb::TransportError& failure) {
-    throw Error(fmt::format("the image is written, but the reboot was not acknowledged ({}); replug the board", failure.what()));
+    throw Error(fmt::format(
+        "the image is written, but the reboot was not acknowledged ({}); replug the board", failure.what()));
   }
 }
 

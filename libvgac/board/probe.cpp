@@ -19,7 +19,8 @@ constexpr int kSmallestBuffer = 256;
 
 size_t read_back(Link& link, int length, size_t room) {
   size_t received = 0;
-  link.insist([&](Board& board) { received = board.read_buffer(static_cast<uint16_t>(length), room).size(); });
+  link.insist(
+      [&](Board& board) { received = board.read_buffer(static_cast<uint16_t>(length), room).size(); });
   return received;
 }
 
@@ -51,10 +52,12 @@ Inquiry make_sure_it_is_no_disk(Link& link) {
     if (!has_capacity && (sense.key == Sense::kIllegalRequest || sense.key == 0)) return inquiry;
   }
   const bool is_disk = has_capacity || sense.key == Sense::kNotReady || sense.key == Sense::kUnitAttention;
-  if (!is_disk) throw usb::Disconnected(fmt::format("READ CAPACITY keeps failing with sense key {}", sense.key));
+  if (!is_disk)
+    throw usb::Disconnected(fmt::format("READ CAPACITY keeps failing with sense key {}", sense.key));
   link.port().give_back();
-  throw NotABoard(fmt::format("refusing {}: it {}, so it is a disk; see 'vgactl list'", usb::describe(link.port().info()),
-                               has_capacity ? "reports a capacity" : "waits for a medium"));
+  throw NotABoard(fmt::format("refusing {}: it {}, so it is a disk; see 'vgactl list'",
+                              usb::describe(link.port().info()),
+                              has_capacity ? "reports a capacity" : "waits for a medium"));
 }
 
 bool release_relays(Link& link) {
@@ -90,7 +93,8 @@ BoardProfile probe_commands(Link& link, bool has_relays) {
                              ? registers.capture_buffer_bytes
                              : std::min(registers.capture_buffer_bytes, registers.processor_buffer_bytes);
   if (profile.buffer_bytes < kSmallestBuffer || registers.capture_buffer_bytes > 0x8000) {
-    give_up(fmt::format("the registers show no usable capture buffer: {:02x}", fmt::join(registers.raw, " ")));
+    give_up(
+        fmt::format("the registers show no usable capture buffer: {:02x}", fmt::join(registers.raw, " ")));
   }
   profile.dialect.byte_order = probe_byte_order(link);
   link.board().set_dialect(profile.dialect);
@@ -138,17 +142,20 @@ std::optional<bool> probe_counts(Link& link) {
     });
     const ReplyKind kind = CaptureReply(reply, kAsked, Packing::kOnePerByte).kind();
     if (kind == ReplyKind::kFailed) return std::nullopt;
-    if (kind == ReplyKind::kData || CaptureReply(reply, kOneMore, Packing::kOnePerByte).kind() == ReplyKind::kData) {
+    if (kind == ReplyKind::kData ||
+        CaptureReply(reply, kOneMore, Packing::kOnePerByte).kind() == ReplyKind::kData) {
       dialect.counts_from_zero = kind != ReplyKind::kData;
       link.board().set_dialect(dialect);
       return dialect.counts_from_zero;
     }
   }
-  give_up(fmt::format("a capture of 2 lines of 8 dots gave {} bytes: {:02x}", reply.size(), fmt::join(reply, " ")));
+  give_up(fmt::format("a capture of 2 lines of 8 dots gave {} bytes: {:02x}", reply.size(),
+                      fmt::join(reply, " ")));
 }
 
 std::optional<bool> line_origin_shown_by(const Registers& registers) {
-  if (registers.vsync.overflowed || registers.hsync.overflowed || registers.max_line < 100) return std::nullopt;
+  if (registers.vsync.overflowed || registers.hsync.overflowed || registers.max_line < 100)
+    return std::nullopt;
   constexpr int kWidestPulse = 16;
   const int from_end = registers.max_line - registers.current_line;
   if (registers.vsync.in_pulse()) {
@@ -178,8 +185,9 @@ SelfTest run_self_test(Link& link, const BoardProfile& profile) {
       const auto back = board.read_buffer(static_cast<uint16_t>(pattern.size()), pattern.size());
       writing += written;
       reading += exchange.done - exchange.sent;
-      result.wrong_bytes += std::inner_product(back.begin(), back.end(), pattern.begin(), pattern.size() - back.size(),
-                                               std::plus<>(), std::not_equal_to<>());
+      result.wrong_bytes +=
+          std::inner_product(back.begin(), back.end(), pattern.begin(), pattern.size() - back.size(),
+                             std::plus<>(), std::not_equal_to<>());
     });
     result.bytes += pattern.size();
   }

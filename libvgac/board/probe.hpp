@@ -15,8 +15,12 @@ struct LinkSpeed {
   /// The processor's time to fetch a capture before it can arm the next.
   double copy_seconds_per_byte = 0;
 
-  [[nodiscard]] Duration transfer(size_t bytes) const { return from_seconds(static_cast<double>(bytes) / bytes_per_second); }
-  [[nodiscard]] Duration copy(size_t bytes) const { return from_seconds(static_cast<double>(bytes) * copy_seconds_per_byte); }
+  [[nodiscard]] Duration transfer(size_t bytes) const {
+    return from_seconds(static_cast<double>(bytes) / bytes_per_second);
+  }
+  [[nodiscard]] Duration copy(size_t bytes) const {
+    return from_seconds(static_cast<double>(bytes) * copy_seconds_per_byte);
+  }
 };
 
 /// The device answers in a way that makes no sense. The text says what was seen.

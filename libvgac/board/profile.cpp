@@ -34,15 +34,19 @@ BoardProfile read_profile(const json& fields) {
   profile.build = fields.at("clock_mhz") == 126 ? ClockBuild::k126MHz : ClockBuild::k100MHz;
   profile.buffer_bytes = static_cast<int>(bounded(fields.at("buffer_bytes"), 1, 65535));
   profile.has_relays = fields.at("relays").get<bool>();
-  profile.dialect = {static_cast<ByteOrder>(index_in(kByteOrders, fields.at("byte_order"))), index_in(kCounts, fields.at("counts")) == 1};
+  profile.dialect = {static_cast<ByteOrder>(index_in(kByteOrders, fields.at("byte_order"))),
+                     index_in(kCounts, fields.at("counts")) == 1};
   profile.short_ending = static_cast<usb::ShortEnding>(index_in(kEndings, fields.at("short_data")));
-  if (const long origin = index_in(kOrigins, fields.at("line_origin")); origin < 2) profile.lines_from_leading_edge = origin == 1;
+  if (const long origin = index_in(kOrigins, fields.at("line_origin")); origin < 2)
+    profile.lines_from_leading_edge = origin == 1;
   const json& bias = fields.at("bias");
-  profile.bias = BiasCurve::usual_for(static_cast<BiasDirection>(index_in(kDirections, bias.at("direction"))));
+  profile.bias =
+      BiasCurve::usual_for(static_cast<BiasDirection>(index_in(kDirections, bias.at("direction"))));
   const auto [gentle, steep] = std::minmax({profile.bias.slope / 2, profile.bias.slope * 2});
   profile.bias.slope = bounded(bias.at("slope"), gentle, steep);
   profile.bias.at_zero = bounded(bias.at("at_zero"), profile.bias.at_zero - 60, profile.bias.at_zero + 60);
-  if (const json& settle = fields.at("settle_ms"); !settle.is_null()) profile.settle = from_seconds(bounded(settle, 0, 100) * 1e-3);
+  if (const json& settle = fields.at("settle_ms"); !settle.is_null())
+    profile.settle = from_seconds(bounded(settle, 0, 100) * 1e-3);
   return profile;
 }
 
@@ -55,12 +59,14 @@ BiasCurve BiasCurve::usual_for(BiasDirection direction) {
 }
 
 uint8_t BiasCurve::bias_for(double threshold) const {
-  return slope == 0 ? 0 : static_cast<uint8_t>(std::clamp(std::round((threshold - at_zero) / slope), 0.0, 255.0));
+  return slope == 0 ? 0
+                    : static_cast<uint8_t>(std::clamp(std::round((threshold - at_zero) / slope), 0.0, 255.0));
 }
 
 bool BoardProfile::same_board_as(const BoardProfile& other) const {
   const auto marks = [](const BoardProfile& profile) {
-    return std::tie(profile.fpga_version, profile.build, profile.buffer_bytes, profile.has_relays, profile.dialect.byte_order, profile.short_ending);
+    return std::tie(profile.fpga_version, profile.build, profile.buffer_bytes, profile.has_relays,
+                    profile.dialect.byte_order, profile.short_ending);
   };
   return marks(*this) == marks(other);
 }
@@ -75,9 +81,14 @@ std::string profile_to_json(const BoardProfile& profile) {
       {"byte_order", kByteOrders[static_cast<size_t>(profile.dialect.byte_order)]},
       {"counts", kCounts[profile.dialect.counts_from_zero ? 1 : 0]},
       {"short_data", kEndings[static_cast<size_t>(profile.short_ending)]},
-      {"line_origin", kOrigins[profile.lines_from_leading_edge ? static_cast<size_t>(*profile.lines_from_leading_edge) : 2]},
-      {"bias", {{"direction", kDirections[static_cast<size_t>(profile.bias.direction)]}, {"at_zero", profile.bias.at_zero}, {"slope", profile.bias.slope}}},
-      {"settle_ms", profile.settle ? nlohmann::ordered_json(to_milliseconds(*profile.settle)) : nlohmann::ordered_json()},
+      {"line_origin",
+       kOrigins[profile.lines_from_leading_edge ? static_cast<size_t>(*profile.lines_from_leading_edge) : 2]},
+      {"bias",
+       {{"direction", kDirections[static_cast<size_t>(profile.bias.direction)]},
+        {"at_zero", profile.bias.at_zero},
+        {"slope", profile.bias.slope}}},
+      {"settle_ms",
+       profile.settle ? nlohmann::ordered_json(to_milliseconds(*profile.settle)) : nlohmann::ordered_json()},
   };
   return fields.dump(2) + "\n";
 }
@@ -93,8 +104,11 @@ std::optional<BoardProfile> profile_from_json(std::string_view text) {
 }
 
 std::filesystem::path profile_path(const std::filesystem::path& state_dir, const usb::DeviceInfo& device) {
-  std::string name = device.serial.empty() ? "port-" + device.port_path : "serial-" + device.serial.substr(0, 64);
-  std::ranges::replace_if(name, [](unsigned char letter) { return std::isalnum(letter) == 0 && letter != '-' && letter != '.'; }, '_');
+  std::string name =
+      device.serial.empty() ? "port-" + device.port_path : "serial-" + device.serial.substr(0, 64);
+  std::ranges::replace_if(
+      name, [](unsigned char letter) { return std::isalnum(letter) == 0 && letter != '-' && letter != '.'; },
+      '_');
   return state_dir / (name + ".json");
 }
 

@@ -12,6 +12,8 @@ enum class Glance : uint8_t {
   /// Any view: it only finds changes.
   kPatrol,
   /// The clearest view: it also follows pixels whose colour is still a guess.
+  kWatch,
+  /// The same where a change has just been found, so that half-measured pixels are suspect too.
   kLook,
   /// The same while much of the screen moves: changed rows are drawn anew in two tones.
   kRedraw,
@@ -25,19 +27,22 @@ class Assembler {
   Assembler& operator=(const Assembler&) = delete;
 
   /// Both return the area that had changed.
-  Area take_one_bit(const Strip& strip, const CaptureReply& data, Area area, View view, Glance glance, Instant now);
+  Area take_one_bit(const Strip& strip, const CaptureReply& data, Area area, View view, Glance glance,
+                    Instant now);
   Area take_colour(const Strip& strip, const CaptureReply& data, Area area, int step, Instant now);
   /// The channels in which the last strip found changes.
   [[nodiscard]] uint8_t changed_bits() const { return changed_bits_; }
 
+  /// Whether the last strip's changes may all be stray misreadings, however many rows lie between them.
+  [[nodiscard]] bool found_only_strays() const { return is_unsure() && !in_redraw_ && plain_rows_ < 2; }
   /// Whether the last strip opened pixels for measuring, be it only to mend a lone one.
   [[nodiscard]] bool has_forgotten() const { return has_forgotten_; }
 
   void adjust(const Geometry& geometry, bool remeasure);
-  void forget_all();
+  void forget_row(int y);
   /// How many pixels wait for their next step.
   void note_backlog(long pixels);
-  void learn_palette();
+  void learn_palette(bool may_change_view);
 
   [[nodiscard]] const Geometry& geometry() const { return geometry_; }
   [[nodiscard]] const SamplingPlan& plan() const { return plan_; }
@@ -47,7 +52,9 @@ class Assembler {
   [[nodiscard]] Picture& picture() { return picture_; }
   [[nodiscard]] const Picture& picture() const { return picture_; }
   /// Captures that the row has had towards its next step.
-  [[nodiscard]] int progress(int y) const { return ballots_ ? ballots_->counted(y, picture_.need(y).step) : 0; }
+  [[nodiscard]] int progress(int y) const {
+    return ballots_ ? ballots_->counted(y, picture_.need(y).step) : 0;
+  }
   /// The lattice for the row's next colour capture.
   [[nodiscard]] Lattice lattice_for(int y) const;
 
@@ -69,12 +76,16 @@ class Assembler {
   void forget(int y, Range columns);
   /// All the conflicts are among graded levels, where votes are less sure and a second try no surer.
   [[nodiscard]] bool is_in_soft_drawing(int y) const;
+  /// Pixels are so short that guesses are often wrong, and votes now and then.
+  [[nodiscard]] bool is_unsure() const { return ballots_ && geometry_.pitch < 2.3; }
   [[nodiscard]] bool may_be_a_miscount(int y) const;
   [[nodiscard]] uint8_t digest(int x, int y) const;
   uint8_t& mark(int x, int y) { return mended_[static_cast<size_t>(y) * geometry_.width + x]; }
   /// All the conflicts are in pixels that showed the same before they were last measured again.
   bool is_known_miscount(int y);
   void mend(int y, Instant now);
+  /// The span of what has changed beyond doubt. What is in doubt it mends.
+  Range plain_change(int y, View view, Trust trust, Instant now);
   /// Forgets what has changed in the row, and returns its span.
   Range find_change(int y, View view, Trust trust, Instant now);
   void vote(int y, int step);
@@ -90,7 +101,10 @@ class Assembler {
   std::vector<Row> rows_;
   /// For each pixel, a digest of the colour that it showed when it was last mended.
   std::vector<uint8_t> mended_;
-  std::optional<int> last_changed_row_;
+  bool in_redraw_ = false;
+  /// Rows of this strip, close together, that have plainly changed.
+  int plain_rows_ = 0;
+  int last_plain_row_ = 0;
   uint8_t changed_bits_ = 0;
   bool has_forgotten_ = false;
 };

@@ -25,10 +25,16 @@ int lit_votes_in(uint16_t tally, int channel) { return tally >> (4 * channel) & 
 }  // namespace
 
 BallotBox::BallotBox(const Geometry& geometry, const Picture& picture, const Ladder& ladder, int divider)
-    : geometry_(geometry), picture_(picture), ladder_(ladder), divider_(divider),
+    : geometry_(geometry),
+      picture_(picture),
+      ladder_(ladder),
+      divider_(divider),
       first_tick_(static_cast<int>(geometry.origin) - kSpareTicks),
-      ticks_(static_cast<int>(geometry.width * geometry.pitch) + 2 * kSpareTicks), rows_(geometry.height),
-      tallies_(static_cast<size_t>(ticks_) * geometry.height), came_from_(geometry.width + 2), bits_(geometry.width) {
+      ticks_(static_cast<int>(geometry.width * geometry.pitch) + 2 * kSpareTicks),
+      rows_(geometry.height),
+      tallies_(static_cast<size_t>(ticks_) * geometry.height),
+      came_from_(geometry.width + 2),
+      bits_(geometry.width) {
   for (size_t i = 0; i < surprise_.size(); ++i) {
     const double chance = static_cast<double>(i) / static_cast<double>(surprise_.size() - 1);
     surprise_[i] = static_cast<float>(-std::log(std::lerp(kChanceOfNonsense, 1 - kChanceOfNonsense, chance)));
@@ -70,7 +76,9 @@ void BallotBox::add(int y, int step, const SampleMap& line) {
 }
 
 void BallotBox::void_votes(int y, Range columns) {
-  const Range ticks = Range{static_cast<int>(boundary(columns.begin)) - first_tick_, static_cast<int>(boundary(columns.end)) + 1 - first_tick_}.within({0, ticks_});
+  const Range ticks = Range{static_cast<int>(boundary(columns.begin)) - first_tick_,
+                            static_cast<int>(boundary(columns.end)) + 1 - first_tick_}
+                          .within({0, ticks_});
   std::ranges::fill(tallies(y).subspan(ticks.begin, ticks.size()), 0);
 }
 
@@ -126,9 +134,13 @@ std::array<float, 2> BallotBox::pixel_costs(int y, int channel, int x) const {
   if (x < 0 || x >= picture_.width() || picture_.highest().row(y, channel)[x] <= step) return {0, kRuledOut};
   if (picture_.lowest().row(y, channel)[x] > step) return {kRuledOut, 0};
   const uint8_t level = picture_.shown().pixels.row(y, channel)[x];
-  const auto is_text_level = [&](int column) { return picture_.shown().pixels.row(y, channel)[std::clamp(column, 0, picture_.width() - 1)] % 85 == 0; };
+  const auto is_text_level = [&](int column) {
+    return picture_.shown().pixels.row(y, channel)[std::clamp(column, 0, picture_.width() - 1)] % 85 == 0;
+  };
   const bool in_text = is_text_level(x - 1) && is_text_level(x) && is_text_level(x + 1);
-  const float cost = in_text && !ladder_.is_coarse(step) ? kLeavingATextLevel : second_hearing_ ? kLeavingAVerdict : kLeavingAGuess;
+  const float cost = in_text && !ladder_.is_coarse(step) ? kLeavingATextLevel
+                     : second_hearing_                   ? kLeavingAVerdict
+                                                         : kLeavingAGuess;
   return ladder_.bin_of(level) > step ? std::array{cost, 0.0F} : std::array{0.0F, cost};
 }
 
@@ -168,7 +180,8 @@ const uint8_t* BallotBox::decide(int y, Range columns, bool second_hearing) {
       while (x < columns.end && lowest[x] <= step && highest[x] > step) ++x;
       if (x == begin) continue;
       bool any_light = false;
-      for (int tick = static_cast<int>(boundary(begin)); tick < boundary(x) && !any_light; ++tick) any_light = lit_votes_in(tally(y, tick), channel) > 0;
+      for (int tick = static_cast<int>(boundary(begin)); tick < boundary(x) && !any_light; ++tick)
+        any_light = lit_votes_in(tally(y, tick), channel) > 0;
       constexpr int kTooLongToHide = 8;
       if (any_light || x - begin < kTooLongToHide) decide_channel(y, channel, {begin, x});
     }

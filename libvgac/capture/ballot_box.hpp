@@ -37,7 +37,9 @@ class BallotBox {
   using Costs = std::array<float, 4>;
 
   /// Four bits each: the lit votes of red, green and blue, and all votes.
-  [[nodiscard]] std::span<uint16_t> tallies(int y) { return std::span(tallies_).subspan(static_cast<size_t>(y) * ticks_, ticks_); }
+  [[nodiscard]] std::span<uint16_t> tallies(int y) {
+    return std::span(tallies_).subspan(static_cast<size_t>(y) * ticks_, ticks_);
+  }
   [[nodiscard]] uint16_t tally(int y, int tick) const;
   [[nodiscard]] double boundary(int x) const { return geometry_.origin + x * geometry_.pitch; }
   [[nodiscard]] Costs boundary_costs(int y, int channel, int x) const;

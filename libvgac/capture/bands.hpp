@@ -14,7 +14,8 @@ inline std::vector<Range> split_evenly(Range whole, int most) {
   std::vector<Range> ranges;
   ranges.reserve(parts);
   for (int part = 0; part < parts; ++part) {
-    ranges.push_back({whole.begin + whole.size() * part / parts, whole.begin + whole.size() * (part + 1) / parts});
+    ranges.push_back(
+        {whole.begin + whole.size() * part / parts, whole.begin + whole.size() * (part + 1) / parts});
   }
   return ranges;
 }
@@ -24,7 +25,8 @@ class Cheapest {
  public:
   explicit Cheapest(const Forecast& forecast) : forecast_(forecast) {}
 
-  /// `handicap` is link time that is worth wasting in order to take another strip first. True if it now leads.
+  /// `handicap` is link time that is worth wasting in order to take another strip first. True if it now
+  /// leads.
   bool offer(const Strip& strip, Duration handicap = {}) {
     const Duration score = forecast_.idle(strip) + handicap + (forecast_.start(strip) - forecast_.now) / 64;
     if (best_ && score >= score_) return false;

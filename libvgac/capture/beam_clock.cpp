@@ -15,7 +15,8 @@ constexpr double kLeastScatter = 0.1;
 
 }  // namespace
 
-BeamClock::BeamClock(const Sync& sync, Instant time, int line) : total_(sync.lines), nominal_rate_(sync.line_rate()) {
+BeamClock::BeamClock(const Sync& sync, Instant time, int line)
+    : total_(sync.lines), nominal_rate_(sync.line_rate()) {
   start_over(time, line);
 }
 
@@ -46,7 +47,8 @@ void BeamClock::observe(Instant time, int line) {
   }
   surprises_ = 0;
   readings_ = std::min(readings_ + 1, 30);
-  scatter_ = std::max(kLeastScatter, std::lerp(scatter_, miss * miss * scatter_ / (variance + scatter_), 1.0 / (readings_ + 2)));
+  scatter_ = std::max(kLeastScatter, std::lerp(scatter_, miss * miss * scatter_ / (variance + scatter_),
+                                               1.0 / (readings_ + 2)));
 
   const double covariance = covariance_ + elapsed * rate_variance_;
   const double total_variance = variance + scatter_;
@@ -67,7 +69,8 @@ double BeamClock::rate_error() const { return std::sqrt(std::max(rate_variance_,
 
 Duration BeamClock::margin() const {
   constexpr double kSecondsBetweenReadings = 0.1;
-  const double variance = scatter_ + position_variance_ + rate_variance_ * kSecondsBetweenReadings * kSecondsBetweenReadings;
+  const double variance =
+      scatter_ + position_variance_ + rate_variance_ * kSecondsBetweenReadings * kSecondsBetweenReadings;
   return std::min(lines(1 + 3 * std::sqrt(variance)), frame() / 4);
 }
 

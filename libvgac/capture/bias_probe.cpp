@@ -14,7 +14,8 @@ int edges_in(const Frame& frame, Range rows) {
   for (int y = rows.begin; y < rows.end; ++y) {
     bool was_lit = false;
     for (int x = 0; x <= frame.width(); ++x) {
-      const bool lit = x < frame.width() && (frame.pixels.row(y, 0)[x] | frame.pixels.row(y, 1)[x] | frame.pixels.row(y, 2)[x]) != 0;
+      const bool lit = x < frame.width() && (frame.pixels.row(y, 0)[x] | frame.pixels.row(y, 1)[x] |
+                                             frame.pixels.row(y, 2)[x]) != 0;
       edges += lit != was_lit ? 1 : 0;
       was_lit = lit;
     }
@@ -24,19 +25,25 @@ int edges_in(const Frame& frame, Range rows) {
 
 }  // namespace
 
-BiasProbe::BiasProbe(CaptureUnit& unit, const Geometry& geometry, const Frame& shown, int buffer_bytes) : unit_(unit) {
+BiasProbe::BiasProbe(CaptureUnit& unit, const Geometry& geometry, const Frame& shown, int buffer_bytes)
+    : unit_(unit) {
   constexpr int kEnoughEdges = 1500;
-  constexpr size_t kMostStrips = 6;
+  constexpr int kMostRows = 240;
   // A little of the blanking too: on a screen of one colour its ends are the only edges.
   const Range columns = Range{0, geometry.width}.grown(2);
-  const Lattice lattice{std::max(2, static_cast<int>(columns.size() * geometry.pitch / Window::kMostDots) + 1), 0};
-  const int most_rows = std::min(buffer_bytes, 8192) / line_bytes(window_for(geometry, columns, lattice, {}).dots, Packing::kOr);
+  const Lattice lattice{
+      std::max(2, static_cast<int>(columns.size() * geometry.pitch / Window::kMostDots) + 1), 0};
+  const int most_rows = std::min(buffer_bytes, 8192) /
+                        line_bytes(window_for(geometry, columns, lattice, {}).dots, Packing::kOr);
   std::vector<std::pair<int, Range>> bands;
-  for (const Range rows : split_evenly({0, geometry.height}, most_rows)) bands.emplace_back(edges_in(shown, rows), rows);
+  for (const Range rows : split_evenly({0, geometry.height}, most_rows))
+    bands.emplace_back(edges_in(shown, rows), rows);
   std::ranges::stable_sort(bands, std::greater(), &std::pair<int, Range>::first);
   int total = 0;
   for (const auto& [edges, rows] : bands) {
-    if (edges == 0 || total >= kEnoughEdges || strips_.size() * static_cast<size_t>(most_rows) >= kMostStrips * 40) break;
+    // What looks blank may only be dim, or our idea of the curve may be upside down. Then any row may tell.
+    if ((edges == 0 && total > 0) || total >= kEnoughEdges || std::ssize(strips_) * most_rows >= kMostRows)
+      break;
     total += edges;
     strips_.push_back({{lattice.divider, Packing::kOr, 0}, window_for(geometry, columns, lattice, rows)});
   }
@@ -73,27 +80,30 @@ BiasProbe::Light BiasProbe::light_at(uint8_t bias) {
 }
 
 BiasDirection BiasProbe::direction() {
-  if (strips_.empty()) return BiasDirection::kUnknown;
   const Light before = light_at(0);
   const Light between = light_at(255);
   const Light after = light_at(0);
   const double edges = std::max({before.edges, between.edges, after.edges});
   const double lost = (before.samples + after.samples) / 2.0 - between.samples;
   const double drift = std::abs(before.samples - after.samples);
+  found_content_ = edges > 0;
   // Jitter adds or takes a sample at some strokes. A working bias adds or takes a tenth of one at every edge.
   const double noise = 0.45 * std::sqrt(edges);
-  if (std::abs(lost) > 0.05 * edges + 3 * noise + 2 * drift) return lost > 0 ? BiasDirection::kRising : BiasDirection::kFalling;
+  if (std::abs(lost) > 0.05 * edges + 3 * noise + 2 * drift)
+    return lost > 0 ? BiasDirection::kRising : BiasDirection::kFalling;
   const bool surely_nothing = std::abs(lost) + drift / 2 + 2.5 * noise < 0.1 * edges;
   return surely_nothing ? BiasDirection::kNone : BiasDirection::kUnknown;
 }
 
-std::optional<Duration> BiasProbe::time_to_cross(Strip strip, uint8_t from, uint8_t to, int before, int after) {
+std::optional<Duration> BiasProbe::time_to_cross(Strip strip, uint8_t from, uint8_t to, int before,
+                                                 int after) {
   for (const Duration notice : {1500us, 3000us, 6000us, 10000us, 15000us, 21000us}) {
     strip.setting.bias = from;
     unit_.settle_at(strip.setting);
     strip.setting.bias = to;
     const auto [reply, elapsed] = unit_.capture_unsettled(strip, notice);
-    if (std::abs(light_in(reply, {0, strip.window.lines}).samples - after) * 3 < std::abs(before - after)) return elapsed;
+    if (std::abs(light_in(reply, {0, strip.window.lines}).samples - after) * 3 < std::abs(before - after))
+      return elapsed;
   }
   return std::nullopt;
 }

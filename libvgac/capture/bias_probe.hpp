@@ -17,7 +17,7 @@ class BiasProbe {
   BiasDirection direction();
   /// An upper bound on the time that the threshold takes. It follows direction(), and needs more content.
   std::optional<Duration> settle();
-  [[nodiscard]] bool found_content() const { return !strips_.empty(); }
+  [[nodiscard]] bool found_content() const { return found_content_; }
 
  private:
   struct Light {
@@ -33,6 +33,7 @@ class BiasProbe {
 
   CaptureUnit& unit_;
   std::vector<Strip> strips_;
+  bool found_content_ = false;
   /// For each line of the strips, at BIAS 0 and 255.
   std::array<std::vector<Light>, 2> line_light_;
 };

@@ -16,8 +16,13 @@ BeamClock find_beam(Link& link, const Sync& sync) {
 }  // namespace
 
 CaptureUnit::CaptureUnit(Link& link, BoardProfile& profile, LinkSpeed& speed, const Sync& sync)
-    : link_(link), profile_(profile), speed_(speed), sync_(sync), beam_(find_beam(link, sync)),
-      recoveries_(link.recoveries()), started_(now()) {
+    : link_(link),
+      profile_(profile),
+      speed_(speed),
+      sync_(sync),
+      beam_(find_beam(link, sync)),
+      recoveries_(link.recoveries()),
+      started_(now()) {
   for (int reading = 0; reading < 5; ++reading) poll();
 }
 
@@ -27,7 +32,8 @@ Instant CaptureUnit::acted_at() const {
 }
 
 Forecast CaptureUnit::forecast() const {
-  return {beam_, speed_, settle(), now(), setting_, settled_at_, busy_until_, in_flight_ ? in_flight_->bytes() : 0};
+  return {beam_,    speed_,      settle(),    now(),
+          setting_, settled_at_, busy_until_, in_flight_ ? in_flight_->bytes() : 0};
 }
 
 Registers CaptureUnit::poll() {
@@ -58,7 +64,9 @@ void CaptureUnit::apply(const Setting& setting) {
       settled_at_ = now() - speed_.command + speed_.lead + settle();
     }
     if (!setting_ || setting_->divider != setting.divider || setting_->packing != setting.packing) {
-      link_.insist([&](Board& board) { board.set_options(CaptureOptions::for_divider(profile_.build, setting.divider, setting.packing)); });
+      link_.insist([&](Board& board) {
+        board.set_options(CaptureOptions::for_divider(profile_.build, setting.divider, setting.packing));
+      });
     }
     setting_ = setting;
   }
@@ -78,7 +86,8 @@ std::optional<CapturedStrip> CaptureUnit::exchange(const Strip& strip) {
   wait_out_early_arrivals(strip);
   const size_t expected = in_flight_ && !in_flight_in_doubt_ ? in_flight_->bytes() : profile_.buffer_bytes;
   std::span<const uint8_t> bytes;
-  if (!link_.try_once([&](Board& board) { bytes = board.capture(strip.window, Buffering::kDouble, expected); })) {
+  if (!link_.try_once(
+          [&](Board& board) { bytes = board.capture(strip.window, Buffering::kDouble, expected); })) {
     // Whether the board armed the strip is unknown, so the next reply is no use either.
     auto lost = abandon();
     in_flight_ = strip;
@@ -86,7 +95,8 @@ std::optional<CapturedStrip> CaptureUnit::exchange(const Strip& strip) {
     return lost;
   }
   const Instant previous_end = busy_until_;
-  busy_until_ = beam_.arrival(strip.window.first_line, acted_at() + beam_.margin() / 2) + beam_.lines(strip.window.lines) + beam_.margin();
+  busy_until_ = beam_.arrival(strip.window.first_line, acted_at() + beam_.margin() / 2) +
+                beam_.lines(strip.window.lines) + beam_.margin();
   const std::optional<Strip> previous = std::exchange(in_flight_, strip);
   const bool in_doubt = std::exchange(in_flight_in_doubt_, false);
   if (!previous) return std::nullopt;
@@ -125,11 +135,14 @@ void CaptureUnit::learn_speed(Instant previous_end) {
   const auto bytes = static_cast<double>(exchange.data.size());
   constexpr double kEnoughToTime = 2000;
   if (bytes < kEnoughToTime || previous_end > exchange.sent + speed_.lead) return;
-  // Nothing made this reply wait, so all beyond the link's best rate is the board's, or the bus's, usual delay.
-  const double seconds_per_byte = std::max(to_seconds(exchange.data_done - exchange.sent - speed_.lead), 1e-4) / bytes;
+  // Nothing made this reply wait, so all beyond the link's best rate is the board's, or the bus's, usual
+  // delay.
+  const double seconds_per_byte =
+      std::max(to_seconds(exchange.data_done - exchange.sent - speed_.lead), 1e-4) / bytes;
   speed_.bytes_per_second = std::max(speed_.bytes_per_second, 1 / seconds_per_byte);
   const double extra = std::min(seconds_per_byte - 1 / speed_.bytes_per_second, 2e-6);
-  speed_.copy_seconds_per_byte = std::lerp(speed_.copy_seconds_per_byte, extra, extra < speed_.copy_seconds_per_byte ? 0.3 : 0.15);
+  speed_.copy_seconds_per_byte =
+      std::lerp(speed_.copy_seconds_per_byte, extra, extra < speed_.copy_seconds_per_byte ? 0.3 : 0.15);
 }
 
 std::optional<CapturedStrip> CaptureUnit::abandon() {
@@ -141,7 +154,9 @@ std::optional<CapturedStrip> CaptureUnit::abandon() {
 
 std::optional<CaptureReply> CaptureUnit::run_normal(const Strip& strip) {
   std::span<const uint8_t> bytes;
-  if (!link_.try_once([&](Board& board) { bytes = board.capture(strip.window, Buffering::kNormal, strip.bytes()); })) return std::nullopt;
+  if (!link_.try_once(
+          [&](Board& board) { bytes = board.capture(strip.window, Buffering::kNormal, strip.bytes()); }))
+    return std::nullopt;
   const CaptureReply reply(bytes, strip.window, strip.setting.packing);
   if (!vouch_for(reply, strip)) return std::nullopt;
   return reply;

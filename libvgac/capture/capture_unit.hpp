@@ -26,7 +26,8 @@ class CaptureUnit {
   std::optional<CapturedStrip> abandon();
   /// A normal capture, tried until it works. Nothing may be in flight.
   CaptureReply capture_now(const Strip& strip);
-  /// The same, but with BIAS set only `notice` before the strip starts. Also returns the most it can have been.
+  /// The same, but with BIAS set only `notice` before the strip starts. Also returns the most it can have
+  /// been.
   std::pair<CaptureReply, Duration> capture_unsettled(const Strip& strip, Duration notice);
   /// Sets the board up and waits until the threshold has settled. Nothing may be in flight.
   void settle_at(const Setting& setting);

@@ -27,8 +27,14 @@ class ChangeFinder {
   /// and how many of them lie in a spot that was known to be flat.
   [[nodiscard]] int longest_streak() const { return longest_streak_; }
   [[nodiscard]] int longest_streak_in_the_open() const { return longest_streak_in_the_open_; }
+  [[nodiscard]] bool is_far_from_any_edge() const { return far_from_any_edge_ > 1; }
   /// The 0grb bits in which the line differed.
   [[nodiscard]] uint8_t changed_bits() const { return changed_bits_; }
+
+  /// Takes what these pixels show now for the guess that later one-bit lines are held to.
+  void note_guess(int y, Range columns);
+  /// The same, but a guess that colour passes are still working on stays as it was made.
+  void note_knowledge(int y, Range columns);
 
   struct Paint {
     std::array<Rgb, 2> colours{};
@@ -37,12 +43,10 @@ class ChangeFinder {
   };
   /// Shows a one-bit line's likeliest colours in these columns.
   void repaint(int y, Range columns, View view, const SampleMap& line, const Paint& paint);
-  /// Also believes the samples that jitter could explain, as is best in a row that has changed anyway.
-  void repaint_strays(int y, View view, const SampleMap& line, const Paint& paint);
 
  private:
   /// Pixels beyond each end, which a sample may reach.
-  static constexpr int kMargin = 8;
+  static constexpr int kMargin = 28;
 
   void expect(int y, View view, Range columns, Trust trust);
   [[nodiscard]] uint8_t conflict(uint8_t sample, int x) const {
@@ -54,6 +58,9 @@ class ChangeFinder {
   Picture& picture_;
   const Ladder& ladder_;
   const Palette& palette_;
+  /// Not the shown levels: a colour pass may brighten a pixel that lies between its step and the look's, and
+  /// the two would then overrule each other for ever.
+  Planes guesses_;
   /// By column plus kMargin: the bits that a sample must have, and must not.
   std::vector<uint8_t> ones_;
   std::vector<uint8_t> zeros_;
@@ -61,6 +68,7 @@ class ChangeFinder {
   std::vector<uint8_t> lit_channels_;
   std::vector<Range> runs_;
   std::vector<int> pixels_;
+  int far_from_any_edge_ = 0;
   int longest_streak_ = 0;
   int longest_streak_in_the_open_ = 0;
   uint8_t changed_bits_ = 0;

@@ -32,21 +32,32 @@ std::vector<Column> columns_for(const Geometry& geometry) {
 }  // namespace
 
 FixedSweep::FixedSweep(const Geometry& geometry, SweepStyle style, uint8_t bias, int buffer_bytes)
-    : geometry_(geometry), style_(style), bias_(bias), buffer_bytes_(buffer_bytes), frame_(geometry.width, geometry.height),
-      codes_(geometry.width, geometry.height), line_(geometry.width) {
+    : geometry_(geometry),
+      style_(style),
+      bias_(bias),
+      buffer_bytes_(buffer_bytes),
+      frame_(geometry.width, geometry.height),
+      codes_(geometry.width, geometry.height),
+      line_(geometry.width) {
   frame_.aspect = display_aspect(geometry.width, geometry.height);
   lay_out();
 }
 
 void FixedSweep::lay_out() {
-  const Packing packing = style_.pack == 1 ? Packing::kOnePerByte : style_.pack == 2 ? Packing::kTwoPerByte : Packing::kOr;
+  const Packing packing = style_.pack == 1   ? Packing::kOnePerByte
+                          : style_.pack == 2 ? Packing::kTwoPerByte
+                                             : Packing::kOr;
   pieces_.clear();
   for (const auto& [pixels, lattice] : columns_for(geometry_)) {
-    const int most_pixels = static_cast<int>(((buffer_bytes_ - 1) * style_.pack - 3) * lattice.divider / geometry_.pitch);
+    const int most_pixels =
+        static_cast<int>(((buffer_bytes_ - 1) * style_.pack - 3) * lattice.divider / geometry_.pitch);
     for (const Range columns : split_evenly(pixels, most_pixels)) {
-      const int most_rows = buffer_bytes_ / line_bytes(window_for(geometry_, columns, lattice, {}).dots, packing);
+      const int most_rows =
+          buffer_bytes_ / line_bytes(window_for(geometry_, columns, lattice, {}).dots, packing);
       for (const Range rows : split_evenly({0, geometry_.height}, most_rows)) {
-        const Strip strip{{lattice.divider, packing, bias_}, window_for(geometry_, columns, lattice, rows), static_cast<int>(pieces_.size())};
+        const Strip strip{{lattice.divider, packing, bias_},
+                          window_for(geometry_, columns, lattice, rows),
+                          static_cast<int>(pieces_.size())};
         pieces_.push_back({strip, rows, columns, sweeps_, sweeps_});
       }
     }
@@ -74,12 +85,14 @@ bool FixedSweep::update_row(int y) {
   bool changed = false;
   for (int x = columns.begin; x < columns.end; ++x) {
     if (seen[x] == codes[x]) continue;
-    // A sample right on an edge may show the neighbour. Then the pixel's other sample keeps the picture still.
+    // A sample right on an edge may show the neighbour. Then the pixel's other sample keeps the picture
+    // still.
     const auto other = is_presentable() && line_.reach(x).size() > 1 ? line_.second_opinion(x) : std::nullopt;
     const bool neighbours_changed = (x > columns.begin && seen[x - 1] != codes[x - 1]) || changed;
     if (other == codes[x] && !neighbours_changed) continue;
     codes[x] = seen[x];
-    for (int channel = 0; channel < 3; ++channel) frame_.pixels.row(y, channel)[x] = (seen[x] & kChannelBits[channel]) != 0 ? 255 : 0;
+    for (int channel = 0; channel < 3; ++channel)
+      frame_.pixels.row(y, channel)[x] = (seen[x] & kChannelBits[channel]) != 0 ? 255 : 0;
     changed = true;
   }
   if (changed) frame_.touch(y);
@@ -88,7 +101,8 @@ bool FixedSweep::update_row(int y) {
 
 Edit FixedSweep::absorb(const CapturedStrip& captured, Instant /*now*/) {
   const auto ticket = static_cast<size_t>(captured.strip.ticket);
-  if (ticket >= pieces_.size() || pieces_[ticket].asked == pieces_[ticket].received) return Edit::kNone;  // From an old layout.
+  if (ticket >= pieces_.size() || pieces_[ticket].asked == pieces_[ticket].received)
+    return Edit::kNone;  // From an old layout.
   Piece& piece = pieces_[ticket];
   if (!captured.data) {
     --piece.asked;

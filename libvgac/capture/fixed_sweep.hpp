@@ -26,7 +26,9 @@ class FixedSweep final : public Strategy {
   [[nodiscard]] uint64_t changes() const override { return changes_; }
   [[nodiscard]] uint64_t large_changes() const override { return 0; }
   [[nodiscard]] uint64_t sweeps() const override { return sweeps_; }
-  [[nodiscard]] std::pair<Packing, uint8_t> clearest_view() const override { return {Packing::kGreen, bias_}; }
+  [[nodiscard]] std::pair<Packing, uint8_t> clearest_view() const override {
+    return {Packing::kGreen, bias_};
+  }
   [[nodiscard]] std::vector<long> bin_counts() const override { return {}; }
   void adjust(const Geometry& geometry, bool remeasure) override;
   void resume(Instant now) override;

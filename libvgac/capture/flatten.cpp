@@ -1,5 +1,6 @@
 #include "libvgac/capture/flatten.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cstdlib>
 
@@ -39,7 +40,9 @@ class Flattener {
     if (other.x < 0 || other.y < 0 || other.x >= bins_.width() || other.y >= bins_.height()) return kUnlike;
     for (int channel = 0; channel < 3; ++channel) {
       const int theirs = bins_.row(other.y, channel)[other.x];
-      if (theirs != highest_.row(other.y, channel)[other.x] || std::abs(theirs - bins_.row(at.y, channel)[at.x]) > 1) return kUnlike;
+      if (theirs != highest_.row(other.y, channel)[other.x] ||
+          std::abs(theirs - bins_.row(at.y, channel)[at.x]) > 1)
+        return kUnlike;
     }
     return bin(other);
   }
@@ -55,22 +58,24 @@ class Flattener {
         const Point beside = at.moved(side, times);
         return bin_if_alike(at, beside) == bin(at) && bin_if_alike(at, beside.moved(step)) == next;
       };
-      const bool pattern = bin_if_alike(at, at.moved(step, -1)) == next || bin_if_alike(at, at.moved(step, 2)) == bin(at);
+      const bool pattern =
+          bin_if_alike(at, at.moved(step, -1)) == next || bin_if_alike(at, at.moved(step, 2)) == bin(at);
       if (pattern && !(continues(1) && continues(-1))) return next;
     }
     return kUnlike;
   }
 
-  /// The even bin beside a gap pixel that has no solid patch of its own kind around it.
+  /// The even bin around a speck of gap pixels that is at most a few across.
   [[nodiscard]] int speck_within(Point at) const {
-    int even = kUnlike;
-    int own_kind = 0;
-    for (const Point step : kSteps) {
-      const int next = bin_if_alike(at, at.moved(step));
-      if (next == bin(at)) ++own_kind;
-      if (next != bin(at) && next != kUnlike) even = next;
+    constexpr int kWidest = 4;
+    std::array<int, 4> beyond{};
+    for (size_t side = 0; side < kSteps.size(); ++side) {
+      int distance = 1;
+      while (distance < kWidest && bin_if_alike(at, at.moved(kSteps[side], distance)) == bin(at)) ++distance;
+      beyond[side] = bin_if_alike(at, at.moved(kSteps[side], distance));
     }
-    return own_kind <= 1 ? even : kUnlike;
+    if (std::ranges::count(beyond, bin(at)) > 0) return kUnlike;
+    return std::ranges::max(beyond);
   }
 
   /// Breadth first, so that where two speckled areas touch, each keeps its own side.

@@ -12,7 +12,8 @@ Forecast::Schedule Forecast::schedule(const Strip& strip) const {
       sent += speed.command;
       settled = sent - speed.command + speed.lead + settle;
     }
-    if (!setting || setting->divider != strip.setting.divider || setting->packing != strip.setting.packing) sent += speed.command;
+    if (!setting || setting->divider != strip.setting.divider || setting->packing != strip.setting.packing)
+      sent += speed.command;
   }
   const Instant arm = std::max(sent + speed.lead, busy_until) + speed.copy(bytes_in_flight);
   const Instant start = beam.arrival(strip.window.first_line, std::max(arm, settled) + beam.margin());
@@ -23,7 +24,8 @@ Duration Forecast::idle(const Strip& strip) const {
   const auto [arm, start] = schedule(strip);
   const Instant next_command_acts = arm + speed.transfer(bytes_in_flight) + speed.command;
   const Instant earliest_arm = std::max(now + speed.lead, busy_until) + speed.copy(bytes_in_flight);
-  return arm - earliest_arm + std::max(start + beam.lines(strip.window.lines) - next_command_acts, Duration(0));
+  return arm - earliest_arm +
+         std::max(start + beam.lines(strip.window.lines) - next_command_acts, Duration(0));
 }
 
 }  // namespace vgac

@@ -12,7 +12,9 @@ struct Forecast {
   /// threshold to settle, and waiting for the beam for longer than the previous strip takes to arrive.
   [[nodiscard]] Duration idle(const Strip& strip) const;
   /// All the link time that it would use up.
-  [[nodiscard]] Duration cost(const Strip& strip) const { return idle(strip) + speed.command + speed.transfer(strip.bytes()); }
+  [[nodiscard]] Duration cost(const Strip& strip) const {
+    return idle(strip) + speed.command + speed.transfer(strip.bytes());
+  }
   /// When the strip's first line would be captured.
   [[nodiscard]] Instant start(const Strip& strip) const { return schedule(strip).start; }
 

@@ -21,7 +21,8 @@ int probe_usable_ticks(CaptureUnit& unit, ClockBuild build, const LinkSpeed& spe
   double overruns = line_ticks;
   for (int halving = 0; halving < 5; ++halving) {
     const double tried = std::midpoint(fits, overruns);
-    const Strip strip{{finest_divider(build), Packing::kOr, 0}, {static_cast<int>(tried) - finest_divider(build), 2, lines, 0}};
+    const Strip strip{{finest_divider(build), Packing::kOr, 0},
+                      {static_cast<int>(tried) - finest_divider(build), 2, lines, 0}};
     unit.capture_now(strip);
     const Instant stored = unit.link().board().last_exchange().data_done - speed.transfer(strip.bytes());
     const Instant started = beam.arrival(0, stored - beam.frame());

@@ -7,7 +7,9 @@
 namespace vgac {
 namespace {
 
-Rgb colour_of(int code) { return {Ladder::kTextLevels[code >> 4], Ladder::kTextLevels[code >> 2 & 3], Ladder::kTextLevels[code & 3]}; }
+Rgb colour_of(int code) {
+  return {Ladder::kTextLevels[code >> 4], Ladder::kTextLevels[code >> 2 & 3], Ladder::kTextLevels[code & 3]};
+}
 
 constexpr int kBlack = 0;
 constexpr int kGrey = 0b101010;
@@ -32,7 +34,7 @@ Palette::Palette(const Ladder& ladder) : ladder_(ladder) {
   counts_[kWhite] = level_counts_[3] = 1;
 }
 
-void Palette::learn(const Frame& frame, const std::function<bool(int)>& trusted) {
+void Palette::learn(const Frame& frame, const std::function<bool(int)>& trusted, bool may_change_view) {
   // A prime stride does not fall in step with rows of text.
   constexpr int kStride = 3;
   Palette learnt(ladder_);
@@ -58,14 +60,17 @@ void Palette::learn(const Frame& frame, const std::function<bool(int)>& trusted)
   for (int code = 0; code < kColours; ++code) {
     for (const int shift : {0, 2, 4}) level_counts_[code >> shift & 3] += counts_[code];
   }
+  const auto view = std::pair(clearest_packing_, clearest_zone_);
   choose_view(meetings);
+  if (!may_change_view) std::tie(clearest_packing_, clearest_zone_) = view;
 }
 
 void Palette::choose_view(const Meetings& meetings) {
   const auto edges_where = [&](const auto& separates) {
     long edges = 0;
     for (int from = 0; from < kColours; ++from) {
-      for (int to = 0; to < kColours; ++to) edges += meetings[from][to] > 0 && separates(from, to) ? meetings[from][to] : 0;
+      for (int to = 0; to < kColours; ++to)
+        edges += meetings[from][to] > 0 && separates(from, to) ? meetings[from][to] : 0;
     }
     return static_cast<double>(edges);
   };
@@ -73,7 +78,8 @@ void Palette::choose_view(const Meetings& meetings) {
   for (int zone = 0; zone < ladder_.zones(); ++zone) {
     for (const Packing packing : {Packing::kOr, Packing::kGreen, Packing::kRed, Packing::kBlue}) {
       const View view{packing, ladder_.coarse()[zone]};
-      const double edges = edges_where([&](int from, int to) { return is_lit(colour_of(from), view) != is_lit(colour_of(to), view); });
+      const double edges = edges_where(
+          [&](int from, int to) { return is_lit(colour_of(from), view) != is_lit(colour_of(to), view); });
       // The first view, which shows anything lit at all, gives way only to a much better one.
       if (edges <= most * (clearest_packing_ == Packing::kOr && clearest_zone_ == 0 ? 1.5 : 1.05)) continue;
       most = edges;
@@ -86,7 +92,8 @@ void Palette::choose_view(const Meetings& meetings) {
 
 bool Palette::is_lit(const Rgb& colour, View view) const {
   for (size_t channel = 0; channel < 3; ++channel) {
-    if ((view.channel_bits() & kChannelBits[channel]) != 0 && ladder_.bin_of(colour[channel]) > view.step) return true;
+    if ((view.channel_bits() & kChannelBits[channel]) != 0 && ladder_.bin_of(colour[channel]) > view.step)
+      return true;
   }
   return false;
 }
@@ -101,7 +108,8 @@ Rgb Palette::likeliest(View view, bool lit) const {
 
 bool Palette::ink_bit(View view) const {
   long lead_of_lit = 0;
-  for (int code = 0; code < kColours; ++code) lead_of_lit += is_lit(colour_of(code), view) ? counts_[code] : -counts_[code];
+  for (int code = 0; code < kColours; ++code)
+    lead_of_lit += is_lit(colour_of(code), view) ? counts_[code] : -counts_[code];
   return lead_of_lit <= 0;
 }
 

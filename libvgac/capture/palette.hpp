@@ -26,7 +26,7 @@ class Palette {
   explicit Palette(const Ladder& ladder);
 
   /// Learns from the rows for which `trusted` holds, unless they are too few.
-  void learn(const Frame& frame, const std::function<bool(int)>& trusted);
+  void learn(const Frame& frame, const std::function<bool(int)>& trusted, bool may_change_view);
 
   void assume_clearest(Packing packing) { clearest_packing_ = packing; }
 

@@ -9,8 +9,13 @@
 namespace vgac {
 
 Picture::Picture(int width, int height, double aspect, const Ladder& ladder, const Palette& palette)
-    : ladder_(ladder), palette_(palette), lowest_(width, height), highest_(width, height, ladder.top_bin()),
-      shown_(width, height), rows_(height), edited_(height) {
+    : ladder_(ladder),
+      palette_(palette),
+      lowest_(width, height),
+      highest_(width, height, ladder.top_bin()),
+      shown_(width, height),
+      rows_(height),
+      edited_(height) {
   shown_.aspect = aspect;
   for (int y = 0; y < height; ++y) review(y);
 }
@@ -78,7 +83,8 @@ void Picture::guess(int y, Range columns, int step, const uint8_t* bits) {
     for (int x = columns.begin; x < columns.end; ++x) {
       const bool lit = (bits[x] & kChannelBits[channel]) != 0;
       if (lowest[x] > step || highest[x] <= step || lit == (ladder_.bin_of(shown[x]) > step)) continue;
-      show(y, channel, x, lit ? palette_.likeliest_level(step + 1, highest[x]) : palette_.likeliest_level(lowest[x], step));
+      show(y, channel, x,
+           lit ? palette_.likeliest_level(step + 1, highest[x]) : palette_.likeliest_level(lowest[x], step));
     }
   }
 }
@@ -122,7 +128,9 @@ void Picture::review(int y) {
   if (open_steps != 0) {
     row.need = {.step = choose_step(row, open_steps)};
     const auto is_open = [&](int x) {
-      const auto open_in = [&](int channel) { return lowest_.row(y, channel)[x] <= row.need.step && highest_.row(y, channel)[x] > row.need.step; };
+      const auto open_in = [&](int channel) {
+        return lowest_.row(y, channel)[x] <= row.need.step && highest_.row(y, channel)[x] > row.need.step;
+      };
       return open_in(0) || open_in(1) || open_in(2);
     };
     Range& columns = row.need.columns = {0, width()};
@@ -131,7 +139,9 @@ void Picture::review(int y) {
   } else {
     if (!row.need.confirming) row.unconfirmed = steps_to_confirm(y, row.changed);
     if (row.unconfirmed == 0) row.changed = {};
-    row.need = {.step = row.unconfirmed == 0 ? -1 : std::countr_zero(row.unconfirmed), .columns = row.changed, .confirming = true};
+    row.need = {.step = row.unconfirmed == 0 ? -1 : std::countr_zero(row.unconfirmed),
+                .columns = row.changed,
+                .confirming = true};
   }
   if (has_colour(y)) row.last_coarse_rank = -1;
 }
@@ -142,7 +152,8 @@ void Picture::flatten() {
   for (int y = 0; y < height(); ++y) {
     for (int channel = 0; channel < 3; ++channel) {
       for (int x = 0; x < width(); ++x) {
-        if (lowest_.row(y, channel)[x] == highest_.row(y, channel)[x]) show(y, channel, x, ladder_.level_of(bins.row(y, channel)[x]));
+        if (lowest_.row(y, channel)[x] == highest_.row(y, channel)[x])
+          show(y, channel, x, ladder_.level_of(bins.row(y, channel)[x]));
       }
     }
     if (edited_[y]) review(y);

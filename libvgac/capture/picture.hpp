@@ -30,7 +30,9 @@ class Picture {
   [[nodiscard]] const Planes& highest() const { return highest_; }
   [[nodiscard]] const Need& need(int y) const { return rows_[y].need; }
   /// The row's text colours are known.
-  [[nodiscard]] bool has_colour(int y) const { return need(y).step < 0 || need(y).confirming || !ladder_.is_coarse(need(y).step); }
+  [[nodiscard]] bool has_colour(int y) const {
+    return need(y).step < 0 || need(y).confirming || !ladder_.is_coarse(need(y).step);
+  }
   /// Rises whenever a shown level changes.
   [[nodiscard]] uint64_t edits() const { return edits_; }
 

@@ -10,14 +10,17 @@ namespace vgac {
 class Planner final : public Strategy {
  public:
   /// `first_view`: the one-bit packing for a quick first picture. Without it, that picture is in colour.
-  Planner(const Geometry& geometry, const Ladder& ladder, int strip_bytes, std::optional<Packing> first_view, Instant now);
+  Planner(const Geometry& geometry, const Ladder& ladder, int strip_bytes, std::optional<Packing> first_view,
+          Instant now);
 
   Strip next(const Forecast& forecast) override;
   Edit absorb(const CapturedStrip& captured, Instant now) override;
   [[nodiscard]] const Frame& frame() const override { return assembler_.picture().shown(); }
   [[nodiscard]] bool is_presentable() const override { return unseen_rows_ == 0; }
   [[nodiscard]] bool is_settled() const override { return settled_; }
-  [[nodiscard]] bool is_hurried() const override { return redrawing_ || rows_to_look_at_ > 0 || !is_presentable(); }
+  [[nodiscard]] bool is_hurried() const override {
+    return redrawing_ || rows_to_look_at_ > 0 || !is_presentable();
+  }
   [[nodiscard]] uint64_t changes() const override { return changes_; }
   [[nodiscard]] uint64_t large_changes() const override { return large_changes_; }
   [[nodiscard]] uint64_t sweeps() const override { return patrols_ + redraws_; }
@@ -51,6 +54,8 @@ class Planner final : public Strategy {
   [[nodiscard]] Range all_columns() const { return {0, assembler_.geometry().width}; }
   /// A large repair is waiting.
   [[nodiscard]] bool is_busy() const { return rows_without_colour_ > 64; }
+  /// Votes take seconds, during which only guesses can show a further change.
+  [[nodiscard]] bool is_in_long_repair() const { return is_busy() && !assembler_.plan().exact; }
   [[nodiscard]] View look_view() const;
   [[nodiscard]] View patrol_view() const;
   [[nodiscard]] Job make_job(Work work, Area area, View view, Lattice lattice) const;
@@ -69,6 +74,7 @@ class Planner final : public Strategy {
   void mark_seen(Range rows);
   void react_to(const Job& job, Area changed, Instant now);
   void begin_redraw(Range already_fresh, Instant now);
+  void forget_around_changes(Instant now);
   void keep_house(Instant now);
 
   Assembler assembler_;
@@ -77,6 +83,7 @@ class Planner final : public Strategy {
   int rows_to_look_at_ = 0;
   int unseen_rows_ = 0;
   HotSpots hot_spots_;
+  Instant next_watch_at_;
   /// The job in flight and the one after it, by ticket.
   std::array<Job, 2> jobs_;
   int ticket_ = 0;

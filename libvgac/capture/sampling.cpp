@@ -11,14 +11,17 @@ namespace {
 /// A sample at tick n is taken between n and n + 1.
 constexpr double kHalfJitter = 0.5;
 
-double centre_of(const Geometry& geometry, int x) { return geometry.origin + (x + 0.5) * geometry.pitch - kHalfJitter; }
+double centre_of(const Geometry& geometry, int x) {
+  return geometry.origin + (x + 0.5) * geometry.pitch - kHalfJitter;
+}
 
 }  // namespace
 
 double clearance(const Geometry& geometry, Range columns, Lattice lattice) {
   double farthest = 0;
   for (int x = columns.begin; x < columns.end; ++x) {
-    farthest = std::max(farthest, std::abs(std::remainder(centre_of(geometry, x) - lattice.phase, lattice.divider)));
+    farthest =
+        std::max(farthest, std::abs(std::remainder(centre_of(geometry, x) - lattice.phase, lattice.divider)));
   }
   return geometry.pitch / 2 - kHalfJitter - farthest;
 }
@@ -26,7 +29,8 @@ double clearance(const Geometry& geometry, Range columns, Lattice lattice) {
 Lattice best_lattice(const Geometry& geometry, Range columns, int divider) {
   Lattice best{divider, 0};
   for (int phase = 1; phase < divider; ++phase) {
-    if (clearance(geometry, columns, {divider, phase}) > clearance(geometry, columns, best)) best.phase = phase;
+    if (clearance(geometry, columns, {divider, phase}) > clearance(geometry, columns, best))
+      best.phase = phase;
   }
   return best;
 }
@@ -43,7 +47,8 @@ SamplingPlan::SamplingPlan(const Geometry& geometry) {
   const double slack = geometry.ticks_in(kHalfEdgeNs) + doubt;
   const int enough_dots = static_cast<int>(geometry.width * geometry.pitch / (Window::kMostDots - 4)) + 1;
   const int finest = std::max(finest_divider(geometry.build), enough_dots);
-  quick_divider = std::max(finest, divider_clearing(geometry, slack - geometry.ticks_in(1.05)).value_or(finest));
+  quick_divider =
+      std::max(finest, divider_clearing(geometry, slack - geometry.ticks_in(1.05)).value_or(finest));
   // A rate near the dot clock can do with a well-chosen phase what otherwise takes a faster one.
   for (int divider = coarsest_divider(geometry.build); divider >= finest && !exact; --divider) {
     const Lattice lattice = best_lattice(geometry, {0, geometry.width}, divider);
@@ -62,7 +67,10 @@ Window window_for(const Geometry& geometry, Range columns, Lattice lattice, Rang
 }
 
 SampleMap::SampleMap(int width)
-    : index_(width), packed_(Window::kMostDots + kRowSlack), samples_(Window::kMostDots + kRowSlack), nearest_(width + kRowSlack) {}
+    : index_(width),
+      packed_(Window::kMostDots + kRowSlack),
+      samples_(Window::kMostDots + kRowSlack),
+      nearest_(width + kRowSlack) {}
 
 void SampleMap::aim(const Geometry& geometry, Range columns, const Strip& strip) {
   strip_ = strip;
@@ -75,7 +83,9 @@ void SampleMap::aim(const Geometry& geometry, Range columns, const Strip& strip)
   // Pixels about a tick long also mislead the fit by more than its statistics show.
   const double least_error = geometry.ticks_in(geometry.pitch < 1.4 ? 1.5 : 0.5);
   const double error = geometry.measured ? std::max(geometry.error, least_error) : geometry.pitch / 2;
-  blur_ = (kHalfJitter + half_edge + error + (geometry.measured || geometry.undersampled() ? 0 : kHalfJitter)) / geometry.pitch;
+  blur_ =
+      (kHalfJitter + half_edge + error + (geometry.measured || geometry.undersampled() ? 0 : kHalfJitter)) /
+      geometry.pitch;
   pairs_decide_ = geometry.measured && divider + 2 * half_edge <= geometry.pitch;
   for (int x = columns.begin; x < columns.end; ++x) {
     const double position = first_centre_ + x * samples_per_pixel_ + 0.5;
@@ -88,7 +98,9 @@ void SampleMap::load(std::span<const uint8_t> packed) {
   const int per_byte = samples_per_byte(strip_.setting.packing);
   // Copied, because the kernels read past the end.
   std::ranges::copy(packed, packed_.begin());
-  (per_byte == 1 ? kernels.unpack_1 : per_byte == 2 ? kernels.unpack_2 : kernels.unpack_8)(packed_.data(), strip_.window.dots, samples_.data());
+  (per_byte == 1   ? kernels.unpack_1
+   : per_byte == 2 ? kernels.unpack_2
+                   : kernels.unpack_8)(packed_.data(), strip_.window.dots, samples_.data());
   const uint8_t* samples = samples_.data();
   const uint16_t* index = index_.data();
   uint8_t* nearest = nearest_.data();
@@ -99,7 +111,9 @@ void SampleMap::load(std::span<const uint8_t> packed) {
 
 Range SampleMap::reach(int x) const {
   const double position = x + 0.5 + offset(x);
-  return Range{static_cast<int>(std::floor(position - blur_)), static_cast<int>(std::floor(position + blur_)) + 1}.joined({x, x + 1});
+  return Range{static_cast<int>(std::floor(position - blur_)),
+               static_cast<int>(std::floor(position + blur_)) + 1}
+      .joined({x, x + 1});
 }
 
 std::optional<uint8_t> SampleMap::second_opinion(int x) const {

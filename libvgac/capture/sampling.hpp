@@ -43,7 +43,9 @@ class SampleMap {
   /// By column.
   [[nodiscard]] const uint8_t* nearest() const { return nearest_.data(); }
   /// The window's samples, as 0grb.
-  [[nodiscard]] std::span<const uint8_t> samples() const { return std::span(samples_).first(strip_.window.dots); }
+  [[nodiscard]] std::span<const uint8_t> samples() const {
+    return std::span(samples_).first(strip_.window.dots);
+  }
   [[nodiscard]] const Strip& strip() const { return strip_; }
   [[nodiscard]] int sample_of(int x) const { return index_[x]; }
   /// The pixels whose light may have reached the sample nearest to column x.

@@ -14,7 +14,9 @@ struct Setting {
 
 /// One capture.
 struct Strip {
-  [[nodiscard]] size_t bytes() const { return static_cast<size_t>(line_bytes(window.dots, setting.packing)) * window.lines; }
+  [[nodiscard]] size_t bytes() const {
+    return static_cast<size_t>(line_bytes(window.dots, setting.packing)) * window.lines;
+  }
 
   Setting setting;
   Window window;

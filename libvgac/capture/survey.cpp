@@ -7,19 +7,25 @@ namespace {
 
 int survey_divider(const SignalFacts& facts, int strip_bytes) {
   const int most_dots = std::min(Window::kMostDots, (strip_bytes - 1) * 8);
-  return std::clamp((facts.usable_ticks + most_dots - 1) / most_dots, finest_divider(facts.build), coarsest_divider(facts.build));
+  return std::clamp((facts.usable_ticks + most_dots - 1) / most_dots, finest_divider(facts.build),
+                    coarsest_divider(facts.build));
 }
 
 }  // namespace
 
 Survey::Survey(const SignalFacts& facts, int strip_bytes)
-    : setting_{.divider = survey_divider(facts, strip_bytes)}, round_(facts.usable_ticks, setting_.divider), evidence_(round_) {
+    : setting_{.divider = survey_divider(facts, strip_bytes)},
+      round_(facts.usable_ticks, setting_.divider),
+      evidence_(round_) {
   // Without a candidate, allow for the shortest pixels that a signal with this many lines may have.
-  const int total = facts.candidates.empty() ? facts.sync.lines * 2 : facts.candidates[0].timing.horizontal.total();
+  const int total =
+      facts.candidates.empty() ? facts.sync.lines * 2 : facts.candidates[0].timing.horizontal.total();
   readings_ = needs_flickers(facts.line.ticks / total, setting_.divider) ? 2 : 1;
   const int dots = std::min(facts.usable_ticks / setting_.divider, (strip_bytes - 1) * 8);
-  for (const Range lines : split_evenly({0, facts.sync.lines}, strip_bytes / line_bytes(dots, Packing::kOr))) {
-    for (int phase = 0; phase < setting_.divider; ++phase) pieces_.push_back({.window = {phase, dots, lines.size(), lines.begin}});
+  for (const Range lines :
+       split_evenly({0, facts.sync.lines}, strip_bytes / line_bytes(dots, Packing::kOr))) {
+    for (int phase = 0; phase < setting_.divider; ++phase)
+      pieces_.push_back({.window = {phase, dots, lines.size(), lines.begin}});
   }
 }
 
@@ -38,7 +44,8 @@ std::optional<Strip> Survey::next(const Forecast& forecast) {
   Cheapest cheapest(forecast);
   for (size_t index = 0; index < pieces_.size(); ++index) {
     const Piece& piece = pieces_[index];
-    if (piece.wanted > 0 && piece.in_flight == 0) cheapest.offer({setting_, piece.window, static_cast<int>(index)}, piece.wanted * 1ms);
+    if (piece.wanted > 0 && piece.in_flight == 0)
+      cheapest.offer({setting_, piece.window, static_cast<int>(index)}, piece.wanted * 1ms);
   }
   const std::optional<Strip> strip = cheapest.best();
   if (strip) ++pieces_[strip->ticket].in_flight;
@@ -55,7 +62,9 @@ void Survey::absorb(const CapturedStrip& captured) {
   for (int index = 0; index < piece.window.lines; ++index) {
     const auto bits = captured.data->line(index);
     edges += round_.add_line(piece.window.first_line + index, piece.window.delay, bits);
-    if (!is_first) flickers_ += round_.add_pair(piece.window.delay, std::span(piece.first).subspan(index * bits.size(), bits.size()), bits);
+    if (!is_first)
+      flickers_ += round_.add_pair(piece.window.delay,
+                                   std::span(piece.first).subspan(index * bits.size(), bits.size()), bits);
     if (piece.wanted > 0) piece.first.insert(piece.first.end(), bits.begin(), bits.end());
   }
   constexpr int kEnoughFlickers = 2500;
@@ -63,7 +72,8 @@ void Survey::absorb(const CapturedStrip& captured) {
   std::optional<bool>& twice = reads_band_twice_[captured.strip.ticket / setting_.divider];
   if (!twice) twice = !kind_.hasty || flickers_ < kEnoughFlickers;
   if (edges == 0 || !*twice) piece.wanted = 0;
-  if (piece.wanted == 0 && --unfinished_ == 0) evidence_.merge(round_, kind_.still ? 0.9F : 0.5F, kind_.whole);
+  if (piece.wanted == 0 && --unfinished_ == 0)
+    evidence_.merge(round_, kind_.still ? 0.9F : 0.5F, kind_.whole);
 }
 
 }  // namespace vgac

@@ -15,7 +15,11 @@ constexpr Duration kLastingLoss = 500ms;
 }  // namespace
 
 Driver::Driver(usb::Bus& bus, Clock& clock, DriverSettings settings, Observer& observer)
-    : bus_(bus), clock_(clock), settings_(std::move(settings)), observer_(observer), reporter_(observer, clock) {}
+    : bus_(bus),
+      clock_(clock),
+      settings_(std::move(settings)),
+      observer_(observer),
+      reporter_(observer, clock) {}
 
 void Driver::post(Task task) {
   const std::scoped_lock lock(mutex_);
@@ -48,7 +52,8 @@ void Driver::tick() {
   const Instant now = clock_.now();
   // Only a suspended host is silent for this long.
   overslept_ |= now - std::exchange(last_tick_, now) > 3s;
-  if (const auto last = relays_.state().last; last && std::exchange(press_reported_, last->id) != last->id) observer_.on_press_ended(*last);
+  if (const auto last = relays_.state().last; last && std::exchange(press_reported_, last->id) != last->id)
+    observer_.on_press_ended(*last);
   reporter_.tick();
   if (stopping_ || now >= until_) throw Stopped();
 }
@@ -82,10 +87,13 @@ void Driver::release_before_leaving() {
       release_relays(link);
       relays_.detach(true, clock_.now());
     } catch (const Error& failure) {
-      reporter_.say(Severity::kWarning, "stuck", fmt::format("a relay may still be closed ({}); unplug the board to open it", failure.what()));
+      reporter_.say(
+          Severity::kWarning, "stuck",
+          fmt::format("a relay may still be closed ({}); unplug the board to open it", failure.what()));
     }
   }
-  if (const auto last = relays_.state().last; last && last->id != press_reported_) observer_.on_press_ended(*last);
+  if (const auto last = relays_.state().last; last && last->id != press_reported_)
+    observer_.on_press_ended(*last);
 }
 
 void Driver::lose_board(const std::string& why) {
@@ -108,7 +116,8 @@ Duration Driver::try_board() {
     lose_board(absence.what());
     return 100ms;
   }
-  if (refused_ && refused_->first.port_path == device.port_path && refused_->first.address == device.address) {
+  if (refused_ && refused_->first.port_path == device.port_path &&
+      refused_->first.address == device.address) {
     lose_board(refused_->second);
     return 500ms;
   }
@@ -130,7 +139,8 @@ Duration Driver::try_board() {
     lose_board(failure.what());
   } catch (const usb::Disconnected& failure) {
     relays_.detach(false, clock_.now());
-    lose_board(fmt::format("lost {}: {}; if it does not come back, replug it", usb::describe(device), failure.what()));
+    lose_board(fmt::format("lost {}: {}; if it does not come back, replug it", usb::describe(device),
+                           failure.what()));
   } catch (const NotABoard& failure) {
     refused_.emplace(device, failure.what());
     lose_board(failure.what());
@@ -164,9 +174,11 @@ void Driver::keep_profile(const BoardProfile& profile) {
   try {
     make_folder(settings_.state_dir);
     // Not forced to disk, which could hold up capture: a profile that a crash damages is only measured again.
-    replace_file(profile_path(settings_.state_dir, known_->device), profile_to_json(profile), Durability::kCached);
+    replace_file(profile_path(settings_.state_dir, known_->device), profile_to_json(profile),
+                 Durability::kCached);
   } catch (const Error& failure) {
-    reporter_.say(Severity::kWarning, "profile", fmt::format("the board's profile is not kept: {}", failure.what()));
+    reporter_.say(Severity::kWarning, "profile",
+                  fmt::format("the board's profile is not kept: {}", failure.what()));
   }
 }
 
@@ -177,7 +189,8 @@ void Driver::serve(Link& link) {
   bool attached = false;
   const auto between_commands = [&] {
     if (attached) relays_.serve(link);
-    status.link_bytes += link.board().bytes_moved() - std::exchange(bytes_counted, link.board().bytes_moved());
+    status.link_bytes +=
+        link.board().bytes_moved() - std::exchange(bytes_counted, link.board().bytes_moved());
     answered_at = std::max(answered_at, link.board().last_exchange().done);
     if (status.state == State::kCapturing && clock_.now() - answered_at > 1s) {
       reporter_.enter(State::kNoDevice, "the board has stopped answering; if that lasts, replug it");
@@ -197,12 +210,16 @@ void Driver::serve(Link& link) {
   attached = true;
 
   const usb::DeviceInfo& device = link.port().info();
-  Connection connection{.link = link, .profile = starting_profile(device, probe_commands(link, has_relays)), .fixed_bias = fixed_bias_};
+  Connection connection{.link = link,
+                        .profile = starting_profile(device, probe_commands(link, has_relays)),
+                        .fixed_bias = fixed_bias_};
   connection.speed = probe_link_speed(link, connection.profile);
   keep_profile(connection.profile);
   status.board = known_;
-  reporter_.say(Severity::kInfo, "board", fmt::format("using {}: {:.0f} MHz, {} byte buffer, {}", usb::describe(device),
-                tick_rate(connection.profile.build) / 1e6, connection.profile.buffer_bytes, has_relays ? "relays" : "no relays"));
+  reporter_.say(Severity::kInfo, "board",
+                fmt::format("using {}: {:.0f} MHz, {} byte buffer, {}", usb::describe(device),
+                            tick_rate(connection.profile.build) / 1e6, connection.profile.buffer_bytes,
+                            has_relays ? "relays" : "no relays"));
   while (true) follow_signal(connection);
 }
 

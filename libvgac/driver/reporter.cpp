@@ -25,14 +25,17 @@ void Reporter::enter(State state, const std::string& detail) {
   if (!changed && !explained_anew) return;
   // Measured rates dither, so the topic is the text's beginning.
   constexpr size_t kTopicLength = 24;
-  if (!detail.empty()) say(state == State::kNoDevice ? Severity::kWarning : Severity::kInfo, detail.substr(0, kTopicLength), detail);
+  if (!detail.empty())
+    say(state == State::kNoDevice ? Severity::kWarning : Severity::kInfo, detail.substr(0, kTopicLength),
+        detail);
   if (changed || status_sent_at_ == Instant()) send_status();
 }
 
 void Reporter::tick() {
   const Instant now = clock_.now();
   if (now - link_counted_at_ >= 1s) {
-    status_.link_bytes_per_second = static_cast<double>(status_.link_bytes - link_bytes_counted_) / to_seconds(now - link_counted_at_);
+    status_.link_bytes_per_second =
+        static_cast<double>(status_.link_bytes - link_bytes_counted_) / to_seconds(now - link_counted_at_);
     link_bytes_counted_ = status_.link_bytes;
     link_counted_at_ = now;
   }
@@ -46,9 +49,12 @@ void Reporter::send_status() {
 }
 
 void Reporter::publish(const Frame& frame) {
-  std::erase_if(pool_, [&](const auto& slot) { return slot->frame.width() != frame.width() || slot->frame.height() != frame.height(); });
+  std::erase_if(pool_, [&](const auto& slot) {
+    return slot->frame.width() != frame.width() || slot->frame.height() != frame.height();
+  });
   auto free = std::ranges::find_if(pool_, [](const auto& slot) { return !slot->lent; });
-  const std::shared_ptr<Slot> slot = free != pool_.end() ? *free : std::make_shared<Slot>(frame.width(), frame.height());
+  const std::shared_ptr<Slot> slot =
+      free != pool_.end() ? *free : std::make_shared<Slot>(frame.width(), frame.height());
   constexpr size_t kLargestPool = 6;
   if (free == pool_.end() && pool_.size() < kLargestPool) pool_.push_back(slot);
   slot->frame.catch_up_with(frame);

@@ -9,7 +9,8 @@ namespace vgac {
 /// The driver's voice: it keeps the status, publishes frames from a pool, and does not repeat itself.
 class Reporter {
  public:
-  Reporter(Observer& observer, Clock& clock) : observer_(observer), clock_(clock), link_counted_at_(clock.now()) {}
+  Reporter(Observer& observer, Clock& clock)
+      : observer_(observer), clock_(clock), link_counted_at_(clock.now()) {}
 
   Status& status() { return status_; }
   void enter(State state, const std::string& detail = {});

@@ -36,7 +36,8 @@ struct Connection {
 /// Follows one signal for as long as it lasts: locks on, runs the strategy, and keeps calibrating beside it.
 class Tracker {
  public:
-  Tracker(Connection& connection, const Sync& sync, const DriverSettings& settings, std::optional<Lock>& lock, Reporter& reporter);
+  Tracker(Connection& connection, const Sync& sync, const DriverSettings& settings, std::optional<Lock>& lock,
+          Reporter& reporter);
 
   /// One strip's worth of work. It and the constructor throw SignalChanged.
   void step();
@@ -93,6 +94,7 @@ class Tracker {
   Instant next_bias_check_;
   Duration bias_check_interval_ = 500ms;
   std::optional<uint64_t> changes_at_bias_check_;
+  bool bias_check_found_content_ = false;
   std::optional<uint64_t> large_changes_at_scale_check_;
 };
 

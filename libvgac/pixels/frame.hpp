@@ -13,14 +13,20 @@ constexpr int kRowSlack = 64;
 class Planes {
  public:
   Planes(int width, int height, uint8_t fill = 0)
-      : width_(width), height_(height), stride_((width + 2 * kRowSlack - 1) / kRowSlack * kRowSlack),
+      : width_(width),
+        height_(height),
+        stride_((width + 2 * kRowSlack - 1) / kRowSlack * kRowSlack),
         bytes_(row_bytes() * height, fill) {}
 
   [[nodiscard]] int width() const { return width_; }
   [[nodiscard]] int height() const { return height_; }
   [[nodiscard]] size_t row_bytes() const { return 3 * stride_; }
-  [[nodiscard]] uint8_t* row(int y, int channel) { return bytes_.data() + row_bytes() * y + stride_ * channel; }
-  [[nodiscard]] const uint8_t* row(int y, int channel) const { return bytes_.data() + row_bytes() * y + stride_ * channel; }
+  [[nodiscard]] uint8_t* row(int y, int channel) {
+    return bytes_.data() + row_bytes() * y + stride_ * channel;
+  }
+  [[nodiscard]] const uint8_t* row(int y, int channel) const {
+    return bytes_.data() + row_bytes() * y + stride_ * channel;
+  }
 
  private:
   int width_;

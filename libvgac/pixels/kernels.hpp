@@ -30,7 +30,8 @@ struct Kernels {
   void (*unpack_8)(const uint8_t* packed, size_t count, uint8_t* samples);
   /// The first index at which a sample lacks a bit of `ones` or has a bit of `zeros`; else `count`.
   size_t (*find_conflict)(const uint8_t* samples, const uint8_t* ones, const uint8_t* zeros, size_t count);
-  void (*to_yuv)(std::array<const uint8_t*, 3> rgb, const YuvWeights& weights, size_t count, std::array<uint8_t*, 3> yuv);
+  void (*to_yuv)(std::array<const uint8_t*, 3> rgb, const YuvWeights& weights, size_t count,
+                 std::array<uint8_t*, 3> yuv);
   /// Each eight outputs are the sum of `depth` taps.
   void (*resample)(const uint8_t* source, const Tap* taps, size_t depth, size_t count, uint8_t* result);
   /// `count` is in pairs of pixels.

@@ -21,11 +21,13 @@ size_t find_conflict(const uint8_t* samples, const uint8_t* ones, const uint8_t*
   return i;
 }
 
-void to_yuv(std::array<const uint8_t*, 3> rgb, const YuvWeights& weights, size_t count, std::array<uint8_t*, 3> yuv) {
+void to_yuv(std::array<const uint8_t*, 3> rgb, const YuvWeights& weights, size_t count,
+            std::array<uint8_t*, 3> yuv) {
   for (size_t plane = 0; plane < 3; ++plane) {
     const auto [red, green, blue, offset] = weights[plane];
     for (size_t i = 0; i < count; ++i) {
-      yuv[plane][i] = static_cast<uint8_t>((red * rgb[0][i] + green * rgb[1][i] + blue * rgb[2][i] + offset * 256 + 128) >> 8);
+      yuv[plane][i] = static_cast<uint8_t>(
+          (red * rgb[0][i] + green * rgb[1][i] + blue * rgb[2][i] + offset * 256 + 128) >> 8);
     }
   }
 }
@@ -60,7 +62,8 @@ void blend(std::span<const uint8_t* const> rows, const uint16_t* weights, size_t
 }  // namespace
 
 const Kernels& plain_kernels() {
-  static constexpr Kernels kKernels{unpack_1, unpack_2, unpack_8, find_conflict, to_yuv, resample, to_yuyv, blend};
+  static constexpr Kernels kKernels{unpack_1, unpack_2, unpack_8, find_conflict,
+                                    to_yuv,   resample, to_yuyv,  blend};
   return kKernels;
 }
 

@@ -9,7 +9,8 @@ namespace {
 
 YuvWeights weights_of(ColourMatrix matrix) {
   // Each chroma row sums to zero, so that greys have no tint.
-  if (matrix == ColourMatrix::kBt709) return {{{47, 157, 16, 16}, {-26, -86, 112, 128}, {112, -102, -10, 128}}};
+  if (matrix == ColourMatrix::kBt709)
+    return {{{47, 157, 16, 16}, {-26, -86, 112, 128}, {112, -102, -10, 128}}};
   return {{{66, 129, 25, 16}, {-38, -74, 112, 128}, {112, -94, -18, 128}}};
 }
 
@@ -60,7 +61,8 @@ Scaler::TapPlan Scaler::plan_taps(int sources, int outputs) {
     const size_t lane = output % 8;
     auto source = static_cast<uint32_t>(coverage[output].first);
     for (const uint16_t weight : coverage[output].weights) {
-      auto tap = std::ranges::find_if(block, [&](const Tap& open) { return open.weights[lane] == 0 && source - open.window < 16; });
+      auto tap = std::ranges::find_if(
+          block, [&](const Tap& open) { return open.weights[lane] == 0 && source - open.window < 16; });
       if (tap == block.end()) {
         tap = block.insert(tap, unused);
         tap->window = static_cast<uint32_t>(coverage[output].first);
@@ -100,19 +102,24 @@ const uint8_t* Scaler::scaled_row(const Frame& frame, int y) {
   const size_t slot = y % recent_rows_.size();
   uint8_t* row = recent_rows_[slot].data();
   if (std::exchange(recent_numbers_[slot], y) == y) return row;
-  const auto planes = [](auto& image, int number) { return std::array{image.row(number, 0), image.row(number, 1), image.row(number, 2)}; };
+  const auto planes = [](auto& image, int number) {
+    return std::array{image.row(number, 0), image.row(number, 1), image.row(number, 2)};
+  };
   const auto source = planes(source_yuv_, 0);
   const auto scaled = planes(scaled_yuv_, 0);
   const auto width = static_cast<size_t>(columns_.size());
   kernels_.to_yuv(planes(frame.pixels, y), weights_, frame.width(), source);
   kernels_.resample(source[0], luma_taps_.taps.data(), luma_taps_.depth, width, scaled[0]);
-  for (const int plane : {1, 2}) kernels_.resample(source[plane], chroma_taps_.taps.data(), chroma_taps_.depth, width / 2, scaled[plane]);
+  for (const int plane : {1, 2})
+    kernels_.resample(source[plane], chroma_taps_.taps.data(), chroma_taps_.depth, width / 2, scaled[plane]);
   kernels_.to_yuyv({scaled[0], scaled[1], scaled[2]}, width / 2, row);
   return row;
 }
 
 bool Scaler::draw(const Frame& frame) {
-  if (frame.width() != source_width_ || frame.stamps.size() != stamps_.size() || frame.aspect != source_aspect_) lay_out(frame);
+  if (frame.width() != source_width_ || frame.stamps.size() != stamps_.size() ||
+      frame.aspect != source_aspect_)
+    lay_out(frame);
   if (frame.stamps == stamps_) return false;
   recent_numbers_.assign(recent_rows_.size(), -1);
   const size_t bytes = size_t{2} * columns_.size();
@@ -122,7 +129,8 @@ bool Scaler::draw(const Frame& frame) {
     if (std::equal(stamps_.begin() + first, stamps_.begin() + end, frame.stamps.begin() + first)) continue;
     blended_rows_.clear();
     for (int source = first; source < end; ++source) blended_rows_.push_back(scaled_row(frame, source));
-    uint8_t* target = yuyv_.data() + (static_cast<size_t>(rows_.begin + y) * format_.width + columns_.begin) * 2;
+    uint8_t* target =
+        yuyv_.data() + (static_cast<size_t>(rows_.begin + y) * format_.width + columns_.begin) * 2;
     if (weights.size() == 1) {
       std::memcpy(target, blended_rows_[0], bytes);
     } else {

@@ -20,12 +20,14 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 constexpr hn::ScalableTag<uint8_t> kBytes;
 constexpr hn::ScalableTag<uint16_t> kWords;
-constexpr hn::Half<hn::ScalableTag<uint8_t>> kHalfBytes;
+constexpr hn::Half<hn::ScalableTag<uint8_t> > kHalfBytes;
 constexpr size_t kLanes = hn::MaxLanes(kBytes);
 
 using Words = hn::Vec<decltype(kWords)>;
 
-HWY_INLINE Words load_widened(const uint8_t* from) { return hn::PromoteTo(kWords, hn::LoadU(kHalfBytes, from)); }
+HWY_INLINE Words load_widened(const uint8_t* from) {
+  return hn::PromoteTo(kWords, hn::LoadU(kHalfBytes, from));
+}
 
 HWY_INLINE void store_high_bytes(Words words, uint8_t* to) {
   const hn::ScalableTag<int16_t> signed_words;
@@ -34,7 +36,8 @@ HWY_INLINE void store_high_bytes(Words words, uint8_t* to) {
 
 void unpack_1(const uint8_t* packed, size_t count, uint8_t* samples) {
   for (size_t i = 0; i < count; i += 2 * kLanes) {
-    for (const size_t at : {i, i + kLanes}) hn::StoreU(hn::LoadU(kBytes, packed + at) & hn::Set(kBytes, 7), kBytes, samples + at);
+    for (const size_t at : {i, i + kLanes})
+      hn::StoreU(hn::LoadU(kBytes, packed + at) & hn::Set(kBytes, 7), kBytes, samples + at);
   }
 }
 
@@ -54,7 +57,8 @@ void unpack_8(const uint8_t* packed, size_t count, uint8_t* samples) {
   const auto first_bytes = hn::ShiftRight<3>(hn::Iota(kBytes, 0));
   const auto next_bytes = first_bytes + hn::Set(kBytes, kLanes / 8);
   const auto expand = [&](auto bytes, auto which) HWY_ATTR {
-    return hn::IfThenElseZero(hn::TestBit(hn::TableLookupBytes(bytes, which), bit_of_lane), hn::Set(kBytes, 7));
+    return hn::IfThenElseZero(hn::TestBit(hn::TableLookupBytes(bytes, which), bit_of_lane),
+                              hn::Set(kBytes, 7));
   };
   for (size_t i = 0; i < count; i += 2 * kLanes) {
     uint64_t bits = 0;
@@ -68,14 +72,16 @@ void unpack_8(const uint8_t* packed, size_t count, uint8_t* samples) {
 size_t find_conflict(const uint8_t* samples, const uint8_t* ones, const uint8_t* zeros, size_t count) {
   for (size_t i = 0; i < count; i += kLanes) {
     const auto seen = hn::LoadU(kBytes, samples + i);
-    const auto conflict = hn::AndNot(seen, hn::LoadU(kBytes, ones + i)) | (seen & hn::LoadU(kBytes, zeros + i));
+    const auto conflict =
+        hn::AndNot(seen, hn::LoadU(kBytes, ones + i)) | (seen & hn::LoadU(kBytes, zeros + i));
     const intptr_t lane = hn::FindFirstTrue(kBytes, hn::Not(conflict == hn::Zero(kBytes)));
     if (lane >= 0) return std::min(count, i + static_cast<size_t>(lane));
   }
   return count;
 }
 
-void to_yuv(std::array<const uint8_t*, 3> rgb, const YuvWeights& weights, size_t count, std::array<uint8_t*, 3> yuv) {
+void to_yuv(std::array<const uint8_t*, 3> rgb, const YuvWeights& weights, size_t count,
+            std::array<uint8_t*, 3> yuv) {
   for (size_t plane = 0; plane < 3; ++plane) {
     // The true sum lies within 16 bits, so negative weights may wrap on the way there.
     const auto red = hn::Set(kWords, static_cast<uint16_t>(weights[plane][0]));
@@ -83,13 +89,15 @@ void to_yuv(std::array<const uint8_t*, 3> rgb, const YuvWeights& weights, size_t
     const auto blue = hn::Set(kWords, static_cast<uint16_t>(weights[plane][2]));
     const auto offset = hn::Set(kWords, static_cast<uint16_t>(weights[plane][3] * 256 + 128));
     for (size_t i = 0; i < count; i += kLanes / 2) {
-      const auto sum = load_widened(rgb[0] + i) * red + load_widened(rgb[1] + i) * green + load_widened(rgb[2] + i) * blue;
+      const auto sum =
+          load_widened(rgb[0] + i) * red + load_widened(rgb[1] + i) * green + load_widened(rgb[2] + i) * blue;
       store_high_bytes(sum + offset, yuv[plane] + i);
     }
   }
 }
 
-HWY_INLINE void resample_at_depth(const uint8_t* source, const Tap* taps, size_t depth, size_t count, uint8_t* result) {
+HWY_INLINE void resample_at_depth(const uint8_t* source, const Tap* taps, size_t depth, size_t count,
+                                  uint8_t* result) {
   const hn::Full128<uint8_t> bytes;
   const hn::Full128<uint16_t> words;
   const hn::Full128<int16_t> signed_words;
@@ -97,7 +105,8 @@ HWY_INLINE void resample_at_depth(const uint8_t* source, const Tap* taps, size_t
   for (size_t i = 0; i < count; i += 8) {
     auto sum = hn::Set(words, 128);
     for (size_t level = 0; level < depth; ++level, ++taps) {
-      const auto picked = hn::TableLookupBytesOr0(hn::LoadU(bytes, source + taps->window), hn::Load(bytes, taps->picks.data()));
+      const auto picked = hn::TableLookupBytesOr0(hn::LoadU(bytes, source + taps->window),
+                                                  hn::Load(bytes, taps->picks.data()));
       sum = sum + hn::BitCast(words, picked) * hn::Load(words, taps->weights.data());
     }
     hn::StoreU(hn::DemoteTo(outputs, hn::BitCast(signed_words, hn::ShiftRight<8>(sum))), outputs, result + i);
@@ -146,7 +155,8 @@ void blend(std::span<const uint8_t* const> rows, const uint16_t* weights, size_t
 }
 
 const Kernels& target_kernels() {
-  static constexpr Kernels kKernels{unpack_1, unpack_2, unpack_8, find_conflict, to_yuv, resample, to_yuyv, blend};
+  static constexpr Kernels kKernels{unpack_1, unpack_2, unpack_8, find_conflict,
+                                    to_yuv,   resample, to_yuyv,  blend};
   return kKernels;
 }
 #endif

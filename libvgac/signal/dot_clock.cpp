@@ -15,7 +15,9 @@ constexpr double kLeastResponse = 0.12;
 double sinc(double x) { return std::sin(kTurn / 2 * x) / (kTurn / 2 * x); }
 
 /// How much of a grid survives the blur of a step: the samples' spacing, and one tick of jitter.
-double step_response(double pitch, int divider) { return pitch > divider ? sinc(divider / pitch) * sinc(1 / pitch) : 0; }
+double step_response(double pitch, int divider) {
+  return pitch > divider ? sinc(divider / pitch) * sinc(1 / pitch) : 0;
+}
 
 /// The same for a flicker, whose chance is a parabola across one tick.
 double flicker_response(double pitch) {
@@ -25,7 +27,9 @@ double flicker_response(double pitch) {
 
 bool flickers_can_show(double pitch) { return pitch > 0.7 && flicker_response(pitch) > 0.2; }
 
-double count_of(const std::vector<float>& counts) { return std::accumulate(counts.begin(), counts.end(), 0.0); }
+double count_of(const std::vector<float>& counts) {
+  return std::accumulate(counts.begin(), counts.end(), 0.0);
+}
 double count_of(const Evidence::Edges& edges) { return count_of(edges[0]) + count_of(edges[1]); }
 
 struct Probe {
@@ -35,7 +39,9 @@ struct Probe {
 
 /// The kind of edge that says most about this pitch.
 Probe probe_for(const Evidence& evidence, double pitch, double steps, double flickers) {
-  const auto worth = [](double response, double count) { return response < kLeastResponse ? 0 : response * std::sqrt(count); };
+  const auto worth = [](double response, double count) {
+    return response < kLeastResponse ? 0 : response * std::sqrt(count);
+  };
   const Probe by_steps{&evidence.steps(), step_response(pitch, evidence.divider())};
   // A weak response drowns in the picture's own coarser patterns, which the ticks alias onto the dot clock.
   const Probe by_flickers{&evidence.flickers(), flickers_can_show(pitch) ? flicker_response(pitch) : 0};
@@ -69,7 +75,8 @@ class Spectrum {
   /// At the trial frequency plus `offset` cycles a tick.
   [[nodiscard]] Phasor at(double offset) const {
     Phasor total;
-    for (const Stretch& stretch : stretches_) total += stretch.sum * std::polar(1.0, -kTurn * offset * stretch.moment / stretch.count);
+    for (const Stretch& stretch : stretches_)
+      total += stretch.sum * std::polar(1.0, -kTurn * offset * stretch.moment / stretch.count);
     return total;
   }
 
@@ -92,9 +99,13 @@ struct BothDirections {
       : rising(edges[0], half_ticks, frequency), falling(edges[1], half_ticks, frequency) {}
 
   [[nodiscard]] double count() const { return rising.count + falling.count; }
-  [[nodiscard]] double amplitude(double offset) const { return std::abs(rising.at(offset)) + std::abs(falling.at(offset)); }
+  [[nodiscard]] double amplitude(double offset) const {
+    return std::abs(rising.at(offset)) + std::abs(falling.at(offset));
+  }
   /// The log-likelihood of a grid, against edges scattered at random.
-  [[nodiscard]] double power(double offset) const { return std::pow(amplitude(offset), 2) / std::max(count(), 1.0); }
+  [[nodiscard]] double power(double offset) const {
+    return std::pow(amplitude(offset), 2) / std::max(count(), 1.0);
+  }
 
   Spectrum rising;
   Spectrum falling;
@@ -132,13 +143,18 @@ double best_offset(const BothDirections& edges, double frequency, const LinePeri
 
 }  // namespace
 
-double DotClock::error_at(double tick) const { return 2 * std::hypot(boundary_error, pitch_error * (tick - boundary) / pitch); }
+double DotClock::error_at(double tick) const {
+  return 2 * std::hypot(boundary_error, pitch_error * (tick - boundary) / pitch);
+}
 
-bool needs_flickers(double pitch, int divider) { return step_response(pitch, divider) < 1.25 * kLeastResponse && flickers_can_show(pitch); }
+bool needs_flickers(double pitch, int divider) {
+  return step_response(pitch, divider) < 1.25 * kLeastResponse && flickers_can_show(pitch);
+}
 
 DotClock fit_dot_clock(const Evidence& evidence, const LinePeriod& line, int total, double ticks_per_second) {
   DotClock clock{.pitch = line.ticks / total};
-  const Probe probe = probe_for(evidence, clock.pitch, count_of(evidence.steps()), count_of(evidence.flickers()));
+  const Probe probe =
+      probe_for(evidence, clock.pitch, count_of(evidence.steps()), count_of(evidence.flickers()));
   if (probe.edges == nullptr) return clock;
   const double trial = 1 / clock.pitch;
   const BothDirections edges(*probe.edges, {0, static_cast<int>((*probe.edges)[0].size())}, trial);
@@ -148,16 +164,19 @@ DotClock fit_dot_clock(const Evidence& evidence, const LinePeriod& line, int tot
   constexpr double kLeastPower = 9;
   clock.measured = power > kLeastPower && edges.rising.count > 0 && edges.falling.count > 0;
   if (clock.measured) {
-    // Light spreads by about a nanosecond at each edge, so the true boundary lies midway between the two kinds.
+    // Light spreads by about a nanosecond at each edge, so the true boundary lies midway between the two
+    // kinds.
     const double usual_gap = 2e-9 * ticks_per_second * frequency;
     const double rising = -std::arg(edges.rising.at(offset)) / kTurn;
-    const double gap = usual_gap + std::remainder(-std::arg(edges.falling.at(offset)) / kTurn - rising - usual_gap, 1);
+    const double gap =
+        usual_gap + std::remainder(-std::arg(edges.falling.at(offset)) / kTurn - rising - usual_gap, 1);
     const double centre = (edges.rising.moment + edges.falling.moment) / edges.count();
     clock.pitch = 1 / frequency;
     clock.boundary = centre + std::remainder(rising + gap / 2 - centre * frequency, 1) * clock.pitch;
     clock.boundary_error = clock.pitch / kTurn / std::sqrt(2 * power);
     double spread = 0;
-    for (const Spectrum* one : {&edges.rising, &edges.falling}) spread += one->second_moment - one->moment * one->moment / one->count;
+    for (const Spectrum* one : {&edges.rising, &edges.falling})
+      spread += one->second_moment - one->moment * one->moment / one->count;
     const double information = std::max(spread, 0.0) / edges.count() / std::pow(clock.boundary_error, 2);
     clock.pitch_error = clock.pitch / std::sqrt(information + 1 / (line.error * line.error));
   }
@@ -179,7 +198,8 @@ std::optional<int> search_total(const Evidence& evidence, const LinePeriod& line
     if (probe.edges == nullptr) continue;
     const BothDirections edges(*probe.edges, inside, total / line.ticks);
     // Less three standard deviations, since among so many trials chance alone would produce a winner.
-    const double agreement = (edges.amplitude(0) - 3 * std::sqrt(edges.count())) / std::max(edges.count(), 1.0) / probe.response;
+    const double agreement =
+        (edges.amplitude(0) - 3 * std::sqrt(edges.count())) / std::max(edges.count(), 1.0) / probe.response;
     if (agreement > best_agreement) {
       best_agreement = agreement;
       best = total;

@@ -13,7 +13,8 @@ void for_each_sample(uint8_t bits, size_t at, const Visit& visit) {
 }
 
 bool sample_at(std::span<const uint8_t> bits, int index) {
-  return index >= 0 && static_cast<size_t>(index / 8) < bits.size() && (bits[index / 8] >> (7 - index % 8) & 1) != 0;
+  return index >= 0 && static_cast<size_t>(index / 8) < bits.size() &&
+         (bits[index / 8] >> (7 - index % 8) & 1) != 0;
 }
 
 }  // namespace
@@ -49,7 +50,8 @@ int Evidence::add_pair(int delay, std::span<const uint8_t> first, std::span<cons
     for_each_sample(first[at] ^ second[at], at, [&](int index) {
       const bool left = sample_at(first, index - 1);
       const bool right = sample_at(first, index + 1);
-      if (left == right || left != sample_at(second, index - 1) || right != sample_at(second, index + 1)) return;
+      if (left == right || left != sample_at(second, index - 1) || right != sample_at(second, index + 1))
+        return;
       ++flickers_[right ? 0 : 1][2 * (delay + index * divider_) + 1];
       ++found;
     });
@@ -75,7 +77,8 @@ void Evidence::merge(const Evidence& newer, float weight, bool whole) {
 }
 
 void Evidence::clear() {
-  for (auto* counts : {&steps_.front(), &steps_.back(), &flickers_.front(), &flickers_.back(), &light_}) std::ranges::fill(*counts, 0);
+  for (auto* counts : {&steps_.front(), &steps_.back(), &flickers_.front(), &flickers_.back(), &light_})
+    std::ranges::fill(*counts, 0);
   lit_lines_ = {};
   samples_ = lit_samples_ = 0;
 }

@@ -24,7 +24,8 @@ class Evidence {
   /// Two captures of one line at the same delay.
   /// Returns the number of flickers.
   int add_pair(int delay, std::span<const uint8_t> first, std::span<const uint8_t> second);
-  /// Older edges keep `weight` of their count. `whole`: the newer saw all that is lit, so the old extent goes.
+  /// Older edges keep `weight` of their count. `whole`: the newer saw all that is lit, so the old extent
+  /// goes.
   void merge(const Evidence& newer, float weight, bool whole);
   void clear();
 

@@ -27,10 +27,14 @@ Range lit_columns(const Evidence& evidence, const Geometry& geometry) {
   constexpr float kManyLines = 24;
   const double spread = geometry.ticks_in(1);
   if (const float lines = std::max(light[ticks.begin], light[ticks.begin + 1]); lines >= kManyLines) {
-    columns.begin = std::min(columns.begin, static_cast<int>(std::lround(pixel(ticks.begin + 1.0 - light[ticks.begin] / lines + spread))));
+    columns.begin = std::min(
+        columns.begin,
+        static_cast<int>(std::lround(pixel(ticks.begin + 1.0 - light[ticks.begin] / lines + spread))));
   }
   if (const float lines = std::max(light[ticks.end - 1], light[ticks.end - 2]); lines >= kManyLines) {
-    columns.end = std::max(columns.end, static_cast<int>(std::lround(pixel(ticks.end - 1.0 + light[ticks.end - 1] / lines - spread))));
+    columns.end = std::max(
+        columns.end,
+        static_cast<int>(std::lround(pixel(ticks.end - 1.0 + light[ticks.end - 1] / lines - spread))));
   }
   return columns;
 }
@@ -49,14 +53,19 @@ struct Trial {
   double doubt = 0;
 };
 
-Trial try_candidate(const Candidate& candidate, const Evidence& evidence, const SignalFacts& facts, const std::optional<Geometry>& previous) {
+Trial try_candidate(const Candidate& candidate, const Evidence& evidence, const SignalFacts& facts,
+                    const std::optional<Geometry>& previous) {
   const Axis& horizontal = candidate.timing.horizontal;
   const Axis& vertical = candidate.timing.vertical;
   const DotClock clock = fit_dot_clock(evidence, facts.line, horizontal.total(), tick_rate(facts.build));
-  Geometry geometry{.build = facts.build, .timing = candidate.timing, .estimated = candidate.estimated,
-                    .width = horizontal.active, .height = vertical.active,
+  Geometry geometry{.build = facts.build,
+                    .timing = candidate.timing,
+                    .estimated = candidate.estimated,
+                    .width = horizontal.active,
+                    .height = vertical.active,
                     .first_line = vertical.back_porch + (facts.lines_from_leading_edge ? vertical.sync : 0),
-                    .pitch = clock.pitch, .measured = clock.measured};
+                    .pitch = clock.pitch,
+                    .measured = clock.measured};
   const double porch = horizontal.back_porch * clock.pitch;
   const int table_line = geometry.first_line;
   geometry.origin = porch + geometry.ticks_in(kUsualDelayNs);
@@ -71,7 +80,8 @@ Trial try_candidate(const Candidate& candidate, const Evidence& evidence, const 
   }
   if (clock.measured) {
     geometry.origin = expected + std::remainder(clock.boundary - expected, clock.pitch);
-    geometry.error = std::max(clock.error_at(geometry.origin), clock.error_at(geometry.origin + geometry.width * clock.pitch));
+    geometry.error = std::max(clock.error_at(geometry.origin),
+                              clock.error_at(geometry.origin + geometry.width * clock.pitch));
   }
 
   Range lit = lit_columns(evidence, geometry);
@@ -80,7 +90,8 @@ Trial try_candidate(const Candidate& candidate, const Evidence& evidence, const 
     lit = {lit.begin + excess / 2, lit.begin + excess / 2 + geometry.width};
   }
   const Range columns = holding({0, geometry.width}, lit);
-  const Range lines = holding({geometry.first_line, geometry.first_line + geometry.height}, evidence.lit_lines());
+  const Range lines =
+      holding({geometry.first_line, geometry.first_line + geometry.height}, evidence.lit_lines());
   geometry.origin += columns.begin * geometry.pitch;
   geometry.width = columns.size();
   geometry.first_line = lines.begin;
@@ -96,10 +107,12 @@ Trial try_candidate(const Candidate& candidate, const Evidence& evidence, const 
 
 bool clearly_better(const DotClock& one, const DotClock& other) {
   const bool comparable = std::max(one.agreement_error, other.agreement_error) < 1;
-  return comparable && one.agreement - other.agreement > 0.06 + 2 * std::hypot(one.agreement_error, other.agreement_error);
+  return comparable &&
+         one.agreement - other.agreement > 0.06 + 2 * std::hypot(one.agreement_error, other.agreement_error);
 }
 
-/// A timing for a signal in no table: the lit extent where it plausibly is the whole picture, else a usual share.
+/// A timing for a signal in no table: the lit extent where it plausibly is the whole picture, else a usual
+/// share.
 Candidate guess_from_extent(int total, const Evidence& evidence, const SignalFacts& facts) {
   const double pitch = facts.line.ticks / total;
   const int usable = static_cast<int>(facts.usable_ticks / pitch);
@@ -111,18 +124,26 @@ Candidate guess_from_extent(int total, const Evidence& evidence, const SignalFac
   const int total_lines = facts.sync.lines;
   Range lines{total_lines / 25, total_lines / 25 + total_lines * 94 / 800 * 8};
   if (evidence.lit_lines().size() > total_lines * 3 / 4) lines = evidence.lit_lines();
-  const Axis horizontal{columns.size(), usable - columns.end, total - usable, columns.begin, facts.sync.negative_hsync};
+  const Axis horizontal{columns.size(), usable - columns.end, total - usable, columns.begin,
+                        facts.sync.negative_hsync};
   const Axis vertical{lines.size(), total_lines - lines.end, 0, lines.begin, facts.sync.negative_vsync};
-  return {{mode_name(horizontal.active, vertical.active, facts.sync.refresh_rate()), total * facts.sync.line_rate(), horizontal, vertical}, true, 50};
+  return {{mode_name(horizontal.active, vertical.active, facts.sync.refresh_rate()),
+           total * facts.sync.line_rate(), horizontal, vertical},
+          true,
+          50};
 }
 
-void add_guess(std::vector<Trial>& trials, const Evidence& evidence, const SignalFacts& facts, const std::optional<Geometry>& previous) {
+void add_guess(std::vector<Trial>& trials, const Evidence& evidence, const SignalFacts& facts,
+               const std::optional<Geometry>& previous) {
   const int lines = facts.sync.lines;
   const auto found = search_total(evidence, facts.line, {lines * 12 / 10, lines * 26 / 10});
   if (!found && !trials.empty()) return;
   const int total = found.value_or(previous ? previous->timing.horizontal.total() : lines * 165 / 800 * 8);
-  const bool same_grid = previous && previous->measured && previous->timing.horizontal.total() == total && previous->timing.vertical.sync == 0;
-  Trial trial = try_candidate(same_grid ? Candidate{previous->timing, true, 50} : guess_from_extent(total, evidence, facts), evidence, facts, previous);
+  const bool same_grid = previous && previous->measured && previous->timing.horizontal.total() == total &&
+                         previous->timing.vertical.sync == 0;
+  Trial trial = try_candidate(
+      same_grid ? Candidate{previous->timing, true, 50} : guess_from_extent(total, evidence, facts), evidence,
+      facts, previous);
   // The guess takes on the size and place that the picture has shown.
   Timing& timing = trial.geometry.timing;
   timing.horizontal.front_porch -= trial.geometry.width - timing.horizontal.active;
@@ -135,46 +156,60 @@ void add_guess(std::vector<Trial>& trials, const Evidence& evidence, const Signa
 }  // namespace
 
 double Geometry::distance_to(const Geometry& other) const {
-  return std::max(std::abs(origin - other.origin), std::abs(origin - other.origin + width * (pitch - other.pitch)));
+  return std::max(std::abs(origin - other.origin),
+                  std::abs(origin - other.origin + width * (pitch - other.pitch)));
 }
 
 bool Geometry::same_pixels_as(const Geometry& other) const {
-  return width == other.width && height == other.height && first_line == other.first_line && distance_to(other) < pitch / 2;
+  return width == other.width && height == other.height && first_line == other.first_line &&
+         distance_to(other) < pitch / 2;
 }
 
 double Geometry::phase_ns() const { return (origin - timing.horizontal.back_porch * pitch) / ticks_in(1); }
 
-Geometry fit_geometry(const Evidence& evidence, const SignalFacts& facts, const ModeSettings& settings, const std::optional<Geometry>& previous) {
+Geometry fit_geometry(const Evidence& evidence, const SignalFacts& facts, const ModeSettings& settings,
+                      const std::optional<Geometry>& previous) {
   std::vector<Trial> trials;
   trials.reserve(facts.candidates.size() + 1);
-  for (const Candidate& candidate : facts.candidates) trials.push_back(try_candidate(candidate, evidence, facts, previous));
-  const auto refuted = [](const Trial& trial) { return trial.clock.agreement + 3 * trial.clock.agreement_error < 0.55; };
+  for (const Candidate& candidate : facts.candidates)
+    trials.push_back(try_candidate(candidate, evidence, facts, previous));
+  const auto refuted = [](const Trial& trial) {
+    return trial.clock.agreement + 3 * trial.clock.agreement_error < 0.55;
+  };
   const bool insisted = !trials.empty() && settings.prefers(trials[0].geometry.timing.name);
   if (!insisted && std::ranges::all_of(trials, refuted)) add_guess(trials, evidence, facts, previous);
 
   const auto beaten = [&](const Trial& trial) {
-    return std::ranges::any_of(trials, [&](const Trial& rival) { return clearly_better(rival.clock, trial.clock); });
+    return std::ranges::any_of(trials,
+                               [&](const Trial& rival) { return clearly_better(rival.clock, trial.clock); });
   };
-  const Trial& best = *std::ranges::min_element(trials, {}, [&](const Trial& trial) { return std::pair(beaten(trial), trial.doubt); });
+  const Trial& best = *std::ranges::min_element(
+      trials, {}, [&](const Trial& trial) { return std::pair(beaten(trial), trial.doubt); });
   const bool contested = std::ranges::any_of(trials, [&](const Trial& rival) {
-    return rival.geometry.timing.horizontal.total() != best.geometry.timing.horizontal.total() && rival.doubt < best.doubt + 5 && !beaten(rival);
+    return rival.geometry.timing.horizontal.total() != best.geometry.timing.horizontal.total() &&
+           rival.doubt < best.doubt + 5 && !beaten(rival);
   });
   Geometry geometry = best.geometry;
-  geometry.provisional = contested || (geometry.measured ? geometry.error > geometry.ticks_in(kFirmErrorNs) : !geometry.undersampled());
+  geometry.provisional = contested || (geometry.measured ? geometry.error > geometry.ticks_in(kFirmErrorNs)
+                                                         : !geometry.undersampled());
   return geometry;
 }
 
 Geometry overridden(Geometry geometry, const ModeOverride& wishes, const SignalFacts& facts) {
   if (wishes.phase_ns) {
-    geometry.origin = geometry.timing.horizontal.back_porch * geometry.pitch + geometry.ticks_in(*wishes.phase_ns);
+    geometry.origin =
+        geometry.timing.horizontal.back_porch * geometry.pitch + geometry.ticks_in(*wishes.phase_ns);
     geometry.error = 0;
   }
   // Whatever was asked for or guessed, the window must stay within the line and the frame.
   geometry.width = std::min(geometry.width, static_cast<int>(facts.usable_ticks / geometry.pitch));
   geometry.origin -= wishes.offset_x * geometry.pitch;
   geometry.origin += std::max(0.0, std::ceil(-geometry.origin / geometry.pitch)) * geometry.pitch;
-  geometry.origin -= std::max(0.0, std::floor((geometry.origin - facts.usable_ticks) / geometry.pitch + geometry.width)) * geometry.pitch;
-  geometry.first_line = std::clamp(geometry.first_line - wishes.offset_y, 0, std::max(0, facts.sync.lines - geometry.height));
+  geometry.origin -=
+      std::max(0.0, std::floor((geometry.origin - facts.usable_ticks) / geometry.pitch + geometry.width)) *
+      geometry.pitch;
+  geometry.first_line =
+      std::clamp(geometry.first_line - wishes.offset_y, 0, std::max(0, facts.sync.lines - geometry.height));
   return geometry;
 }
 

@@ -9,7 +9,7 @@ namespace {
 
 // Whole steps of BIAS on the usual curve, at least 6.4 apart, and 5 or more from 85 to 87 and 168 to 170.
 constexpr std::array<double, Ladder::kMostSteps> kThresholds = {
-    32,    39.2,  45.6,  52.8,  59.2,  66.4,  72.8,  80,                          //
+    32,    39.2,  45.6,  52.8,  59.2,  66.4,  72.8,  80,                               //
     92,    98.4,  104.8, 111.2, 117.6, 124,   130.4, 136.8, 143.2, 149.6, 156, 163.2,  //
     175.2, 181.6, 188.8, 195.2, 202.4, 208.8, 216,   222.4, 229.6, 236};
 constexpr std::array kCoarse = {1, 13, 25};
@@ -20,7 +20,8 @@ constexpr std::array kRest = {4, 16, 10, 23, 27, 2, 5, 14, 17, 11, 21, 26, 3, 6,
 
 Ladder::Ladder(const BiasCurve& curve) {
   const double highest = std::max(curve.threshold(0), curve.threshold(255)) + 2;
-  const auto reached = static_cast<size_t>(std::ranges::upper_bound(kThresholds, highest) - kThresholds.begin());
+  const auto reached =
+      static_cast<size_t>(std::ranges::upper_bound(kThresholds, highest) - kThresholds.begin());
   const bool adjustable = curve.slope != 0 && reached >= 8;
   for (const double threshold : std::span(kThresholds).first(adjustable ? reached / 2 * 2 : 1)) {
     biases_.push_back(curve.bias_for(threshold));
@@ -29,19 +30,25 @@ Ladder::Ladder(const BiasCurve& curve) {
   finish();
 }
 
-Ladder::Ladder(const BiasCurve& curve, uint8_t bias) : biases_{bias}, thresholds_{curve.threshold(bias)} { finish(); }
+Ladder::Ladder(const BiasCurve& curve, uint8_t bias) : biases_{bias}, thresholds_{curve.threshold(bias)} {
+  finish();
+}
 
 void Ladder::finish() {
   for (size_t level = 0; level < bins_.size(); ++level) {
-    bins_[level] = static_cast<uint8_t>(std::ranges::lower_bound(thresholds_, static_cast<double>(level)) - thresholds_.begin());
+    bins_[level] = static_cast<uint8_t>(std::ranges::lower_bound(thresholds_, static_cast<double>(level)) -
+                                        thresholds_.begin());
   }
   bins_.front() = 0;
   bins_.back() = top_bin();
   levels_.resize(steps() + 1);
-  for (int bin = 1; bin < steps(); ++bin) levels_[bin] = static_cast<uint8_t>(std::midpoint(thresholds_[bin - 1], thresholds_[bin]));
+  for (int bin = 1; bin < steps(); ++bin)
+    levels_[bin] = static_cast<uint8_t>(std::midpoint(thresholds_[bin - 1], thresholds_[bin]));
   for (const uint8_t level : kTextLevels) levels_[bin_of(level)] = level;
+  levels_.front() = 0;
   if (steps() > 1) {
-    // A pixel that changed while it was being measured can end in an outermost gap, where no step could refute it.
+    // A pixel that changed while it was being measured can end in an outermost gap, where no step could
+    // refute it.
     levels_[1] = 0;
     if (steps() == kMostSteps) levels_[kMostSteps - 1] = 255;
   }
@@ -63,7 +70,8 @@ int Ladder::step_in(int zone, int turn) const {
   return std::min(kFirst[zone] + turn, steps() - 1);
 }
 
-std::optional<BiasCurve> fit_curve_to_text(const BiasCurve& present, const Ladder& ladder, std::span<const long> bin_counts) {
+std::optional<BiasCurve> fit_curve_to_text(const BiasCurve& present, const Ladder& ladder,
+                                           std::span<const long> bin_counts) {
   constexpr long kLeastPixels = 200;
   constexpr double kNegligible = 5;
   constexpr double kFarthest = 22;
@@ -75,7 +83,8 @@ std::optional<BiasCurve> fit_curve_to_text(const BiasCurve& present, const Ladde
     const int first = bin;
     for (; bin < ladder.steps() && bin_counts[bin] > 0; ++bin) {
       count += static_cast<double>(bin_counts[bin]);
-      sum += static_cast<double>(bin_counts[bin]) * std::midpoint(ladder.threshold(bin - 1), ladder.threshold(bin));
+      sum += static_cast<double>(bin_counts[bin]) *
+             std::midpoint(ladder.threshold(bin - 1), ladder.threshold(bin));
     }
     if (bin - first > 2) return std::nullopt;
     if (count >= kLeastPixels) middles.push_back(sum / count);

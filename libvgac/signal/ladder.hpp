@@ -61,6 +61,7 @@ class Ladder {
 
 /// A curve that puts the two middle levels of a text screen at 85 and 170. Empty unless the histogram of
 /// bins shows four text levels that the present curve misplaces.
-std::optional<BiasCurve> fit_curve_to_text(const BiasCurve& present, const Ladder& ladder, std::span<const long> bin_counts);
+std::optional<BiasCurve> fit_curve_to_text(const BiasCurve& present, const Ladder& ladder,
+                                           std::span<const long> bin_counts);
 
 }  // namespace vgac

@@ -29,7 +29,9 @@ ModeOverride ModeSettings::override_for(const std::string& name) const {
   return found == overrides.end() ? ModeOverride{} : found->second;
 }
 
-bool ModeSettings::prefers(const std::string& name) const { return std::ranges::count(preferred, lower_case(name)) > 0; }
+bool ModeSettings::prefers(const std::string& name) const {
+  return std::ranges::count(preferred, lower_case(name)) > 0;
+}
 
 std::span<const Timing> known_timings() {
   // Among timings with the same sync, the first is assumed until the picture shows otherwise.
@@ -67,14 +69,18 @@ std::vector<Candidate> candidates_for(const Sync& sync, const ModeSettings& sett
   const auto consider = [&](std::span<const Timing> timings, bool estimated, double doubt) {
     for (const Timing& timing : timings) {
       const auto off = mismatch(timing, sync);
-      if (off) candidates.push_back({timing, estimated, doubt + *off + 0.01 * static_cast<double>(candidates.size())});
+      if (off)
+        candidates.push_back(
+            {timing, estimated, doubt + *off + 0.01 * static_cast<double>(candidates.size())});
     }
   };
   // What the user has written down stands above any table.
   consider(settings.custom, false, -20);
   consider(known_timings(), false, 0);
   consider(vesa_timings(sync.refresh_rate()), true, 20);
-  const auto is_preferred = [&](const Candidate& candidate) { return settings.prefers(candidate.timing.name); };
+  const auto is_preferred = [&](const Candidate& candidate) {
+    return settings.prefers(candidate.timing.name);
+  };
   if (std::ranges::any_of(candidates, is_preferred)) std::erase_if(candidates, std::not_fn(is_preferred));
   std::ranges::sort(candidates, {}, &Candidate::doubt);
   return candidates;

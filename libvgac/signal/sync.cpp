@@ -18,7 +18,8 @@ std::optional<Sync> Sync::from(const Registers& registers) {
   constexpr int kFewestLines = 100;
   constexpr double kShortestLine = 5e-6;
   if (registers.hsync.overflowed || registers.vsync.overflowed) return std::nullopt;
-  const Sync sync{registers.max_line + 1, registers.line_seconds(), registers.hsync.negative, registers.vsync.negative};
+  const Sync sync{registers.max_line + 1, registers.line_seconds(), registers.hsync.negative,
+                  registers.vsync.negative};
   if (sync.lines < kFewestLines || sync.line_seconds < kShortestLine) return std::nullopt;
   // The frame period serves only to show that the line counter has wrapped.
   if (registers.frame_seconds() > 1.5 * sync.lines * sync.line_seconds) return std::nullopt;
@@ -27,7 +28,8 @@ std::optional<Sync> Sync::from(const Registers& registers) {
 
 bool Sync::agrees_with(const Sync& other) const {
   constexpr double kDitherSeconds = 0.16e-6;
-  return std::abs(lines - other.lines) <= 1 && std::abs(line_seconds - other.line_seconds) <= kDitherSeconds &&
+  return std::abs(lines - other.lines) <= 1 &&
+         std::abs(line_seconds - other.line_seconds) <= kDitherSeconds &&
          negative_hsync == other.negative_hsync && negative_vsync == other.negative_vsync;
 }
 
@@ -47,25 +49,33 @@ std::optional<Sync> SyncMeter::steady() const {
   std::erase_if(readings, [&](const Sync& sync) { return !sync.agrees_with(middle); });
   if (readings.size() < kMajority) return std::nullopt;
   middle.line_seconds = 0;
-  for (const Sync& sync : readings) middle.line_seconds += sync.line_seconds / static_cast<double>(readings.size());
+  for (const Sync& sync : readings)
+    middle.line_seconds += sync.line_seconds / static_cast<double>(readings.size());
   return middle;
 }
 
 SyncTrouble SyncMeter::trouble() const {
   const Registers& last = recent_.back();
-  const auto alive = [&](SyncState Registers::*wire) {
-    const auto flip = [&](const Registers& one, const Registers& next) { return (one.*wire).toggle != (next.*wire).toggle; };
+  const auto alive = [&](SyncState Registers::* wire) {
+    const auto flip = [&](const Registers& one, const Registers& next) {
+      return (one.*wire).toggle != (next.*wire).toggle;
+    };
     return !(last.*wire).overflowed || std::ranges::adjacent_find(recent_, flip) != recent_.end();
   };
   const bool has_hsync = alive(&Registers::hsync);
   const bool has_vsync = alive(&Registers::vsync);
   if (!has_hsync && !has_vsync) {
-    return {.explanation = "The PC sends no sync. It may be off, or its display asleep. Check its power and the VGA cable."};
+    return {
+        .explanation =
+            "The PC sends no sync. It may be off, or its display asleep. Check its power and the VGA cable."};
   }
   SyncTrouble trouble{.any_sync = true};
   if (!last.vsync.overflowed && last.v_period > 0) trouble.refresh_rate = 1 / last.frame_seconds();
-  trouble.line_rate = !last.hsync.overflowed && last.h_period > 0 ? 1 / last.line_seconds() : trouble.refresh_rate * (last.max_line + 1);
-  const char* cause = "The signal is unsteady or beyond the board's counters. Set the PC to 1024x768 at 60 Hz.";
+  trouble.line_rate = !last.hsync.overflowed && last.h_period > 0
+                          ? 1 / last.line_seconds()
+                          : trouble.refresh_rate * (last.max_line + 1);
+  const char* cause =
+      "The signal is unsteady or beyond the board's counters. Set the PC to 1024x768 at 60 Hz.";
   if (!has_hsync) {
     cause = "There is no HSYNC. Check the VGA cable.";
   } else if (!has_vsync) {
@@ -75,8 +85,11 @@ SyncTrouble SyncMeter::trouble() const {
   } else if (last.vsync.overflowed) {
     cause = "The frame rate is too low for the board, which needs 40 Hz. Set the PC to 60 Hz.";
   }
-  const auto rate = [](double value, const char* unit) { return value > 0 ? fmt::format("{:.1f} {}", value, unit) : "unknown"; };
-  trouble.explanation = fmt::format("{} Lines: {}. Frames: {}.", cause, rate(trouble.line_rate / 1e3, "kHz"), rate(trouble.refresh_rate, "Hz"));
+  const auto rate = [](double value, const char* unit) {
+    return value > 0 ? fmt::format("{:.1f} {}", value, unit) : "unknown";
+  };
+  trouble.explanation = fmt::format("{} Lines: {}. Frames: {}.", cause, rate(trouble.line_rate / 1e3, "kHz"),
+                                    rate(trouble.refresh_rate, "Hz"));
   return trouble;
 }
 

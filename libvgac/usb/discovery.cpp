@@ -47,7 +47,8 @@ DeviceInfo choose_board(const std::vector<DeviceInfo>& devices, const std::optio
                                 spec ? "named " + printable(spec->text()) + " " : ""));
   }
   if (matching.size() > 1) {
-    throw OpenError(fmt::format("there are boards on ports {}; choose one with --device PORT", fmt::join(ports, ", ")));
+    throw OpenError(
+        fmt::format("there are boards on ports {}; choose one with --device PORT", fmt::join(ports, ", ")));
   }
   if (const std::string objection = objection_to(matching[0]); !objection.empty()) {
     throw OpenError(fmt::format("refusing {}: {}; see 'vgactl list'", describe(matching[0]), objection));

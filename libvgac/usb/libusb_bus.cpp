@@ -103,12 +103,14 @@ class LibusbPort final : public Port {
     return slot.completion;
   }
 
-  Outcome clear_halt(uint8_t endpoint) override { return outcome_of_call(libusb_clear_halt(handle_.get(), endpoint)); }
+  Outcome clear_halt(uint8_t endpoint) override {
+    return outcome_of_call(libusb_clear_halt(handle_.get(), endpoint));
+  }
 
   Outcome class_reset() override {
     constexpr unsigned kTimeoutMs = 250;
-    return outcome_of_call(
-        libusb_control_transfer(handle_.get(), 0x21, 0xff, 0, info_.interface_number, nullptr, 0, kTimeoutMs));
+    return outcome_of_call(libusb_control_transfer(handle_.get(), 0x21, 0xff, 0, info_.interface_number,
+                                                   nullptr, 0, kTimeoutMs));
   }
 
   Outcome port_reset() override { return outcome_of_call(libusb_reset_device(handle_.get())); }
@@ -132,7 +134,8 @@ class LibusbPort final : public Port {
   }
 
   void pump(Slot& slot, Duration limit) {
-    timeval timeout{.tv_sec = static_cast<time_t>(limit / 1s), .tv_usec = static_cast<suseconds_t>(limit % 1s / 1us)};
+    timeval timeout{.tv_sec = static_cast<time_t>(limit / 1s),
+                    .tv_usec = static_cast<suseconds_t>(limit % 1s / 1us)};
     libusb_handle_events_timeout_completed(context_.get(), &timeout, &slot.completed);
   }
 
@@ -143,7 +146,8 @@ class LibusbPort final : public Port {
     int result = LIBUSB_ERROR_NO_DEVICE;
     libusb_device_handle* handle = nullptr;
     for (libusb_device* device : std::span(list, static_cast<size_t>(count))) {
-      if (libusb_get_bus_number(device) == info_.bus_number && libusb_get_device_address(device) == info_.address) {
+      if (libusb_get_bus_number(device) == info_.bus_number &&
+          libusb_get_device_address(device) == info_.address) {
         result = libusb_open(device, &handle);
       }
     }
@@ -159,10 +163,13 @@ class LibusbPort final : public Port {
     if (result == LIBUSB_ERROR_ACCESS) {
       reason = fmt::format(
           "permission denied; run 'sudo usermod -aG vgac $USER' and log in again, or for now "
-          "'sudo chown $USER {}'", node);
+          "'sudo chown $USER {}'",
+          node);
     } else if (result == LIBUSB_ERROR_BUSY) {
       reason = fmt::format(
-          "another program holds it; find it with 'sudo fuser -v {}', or run \"sudo systemctl stop 'vgacd@*'\"", node);
+          "another program holds it; find it with 'sudo fuser -v {}', or run \"sudo systemctl stop "
+          "'vgacd@*'\"",
+          node);
     }
     throw OpenError(fmt::format("cannot open {}: {}", describe(info_), reason));
   }
@@ -178,6 +185,8 @@ class LibusbPort final : public Port {
 
 std::vector<DeviceInfo> LibusbBus::devices() { return list_storage_devices(); }
 
-std::unique_ptr<Port> LibusbBus::open(const DeviceInfo& device) { return std::make_unique<LibusbPort>(device, clock_); }
+std::unique_ptr<Port> LibusbBus::open(const DeviceInfo& device) {
+  return std::make_unique<LibusbPort>(device, clock_);
+}
 
 }  // namespace vgac::usb

@@ -29,7 +29,8 @@ void note_disks(const fs::path& root, const fs::path& folder, DeviceInfo& device
     if (!fs::canonical(disk, error).string().starts_with(prefix)) continue;
     device.has_capacity |= parse_integer(read_attribute(disk / "size")).value_or(0) > 0;
     const std::string node = "/dev/" + disk.filename().string() + " ";
-    device.mounted |= std::ranges::any_of(mounts, [&](const std::string& line) { return line.starts_with(node); });
+    device.mounted |=
+        std::ranges::any_of(mounts, [&](const std::string& line) { return line.starts_with(node); });
   }
 }
 
@@ -40,8 +41,8 @@ bool read_descriptors(DeviceInfo& device) {
   constexpr uint8_t kInterface = 4;
   constexpr uint8_t kEndpoint = 5;
   bool in_storage_interface = false;
-  for (std::span<const uint8_t> rest = device.descriptors; rest.size() >= 2 && rest[0] >= 2 && rest[0] <= rest.size();
-       rest = rest.subspan(rest[0])) {
+  for (std::span<const uint8_t> rest = device.descriptors;
+       rest.size() >= 2 && rest[0] >= 2 && rest[0] <= rest.size(); rest = rest.subspan(rest[0])) {
     if (rest[1] == kDevice && rest[0] >= 18) {
       device.vendor_id = static_cast<uint16_t>(rest[8] | rest[9] << 8);
       device.product_id = static_cast<uint16_t>(rest[10] | rest[11] << 8);

@@ -74,7 +74,8 @@ class TraceFile {
     header.captured = static_cast<uint32_t>(data.size());
     if (data.empty()) header.data_flag = (header.endpoint & 0x80) != 0 ? '<' : '>';
     const auto size = static_cast<uint32_t>(sizeof header + data.size());
-    append(std::array<uint32_t, 5>{0, static_cast<uint32_t>(microseconds >> 32), static_cast<uint32_t>(microseconds), size, size});
+    append(std::array<uint32_t, 5>{0, static_cast<uint32_t>(microseconds >> 32),
+                                   static_cast<uint32_t>(microseconds), size, size});
     append(header);
     block_.insert(block_.end(), data.begin(), data.end());
     write_block(6);
@@ -198,7 +199,9 @@ class TracingPort final : public Port {
 }  // namespace
 
 TracingBus::TracingBus(Bus& inner, Clock& clock, const std::filesystem::path& path, Complaint complain)
-    : inner_(inner), clock_(clock), file_(std::make_unique<TraceFile>(path, clock.now(), std::move(complain))) {}
+    : inner_(inner),
+      clock_(clock),
+      file_(std::make_unique<TraceFile>(path, clock.now(), std::move(complain))) {}
 
 TracingBus::~TracingBus() = default;
 

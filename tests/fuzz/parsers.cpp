@@ -32,7 +32,8 @@ void fuzz_capture_reply(Bytes bytes) {
   const auto packing = static_cast<Packing>(bytes[2] % 8);
   const CaptureReply reply(bytes.subspan(3), window, packing);
   require(!reply.registers() || reply.kind() == ReplyKind::kFailed);
-  if (reply.kind() == ReplyKind::kData) require(reply.line(window.lines - 1).data() + reply.line(0).size() == bytes.data() + bytes.size());
+  if (reply.kind() == ReplyKind::kData)
+    require(reply.line(window.lines - 1).data() + reply.line(0).size() == bytes.data() + bytes.size());
 }
 
 struct Silence final : service::Reply {
@@ -50,7 +51,9 @@ void fuzz_request(const std::string& text) {
   service::Request request{.method = "POST", .headers = {{"host", lines[1]}, {"authorization", lines[2]}}};
   if (!lines[3].empty()) request.headers["origin"] = lines[3];
   request.set_target(lines[0]);
-  require(service::Access("a-long-token-that-chance-will-not-find", {"kvm.example"}).refusal_of(request).has_value());
+  require(service::Access("a-long-token-that-chance-will-not-find", {"kvm.example"})
+              .refusal_of(request)
+              .has_value());
   Relays relays;
   relays.attach(true, {});
   service::Buttons buttons(relays, {}, [](const std::string&) {});

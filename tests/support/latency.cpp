@@ -6,7 +6,8 @@
 
 namespace vgac::test {
 
-std::vector<double> latencies(const std::vector<sim::Scene>& scenes, Match match, std::string_view board, const DriverSettings& settings) {
+std::vector<double> latencies(const std::vector<sim::Scene>& scenes, Match match, std::string_view board,
+                              const DriverSettings& settings) {
   std::vector<double> found(scenes.size() - 1, std::numeric_limits<double>::infinity());
   Rig rig(scenes, board, settings);
   rig.after_frame = [&](Instant now) {
@@ -27,10 +28,12 @@ std::vector<double> latencies(const std::vector<sim::Scene>& scenes, Match match
 
 double percentile(std::vector<double> values, double share) {
   std::ranges::sort(values);
-  return values.at(static_cast<size_t>(std::max(1.0, std::ceil(share * static_cast<double>(values.size())))) - 1);
+  return values.at(static_cast<size_t>(std::max(1.0, std::ceil(share * static_cast<double>(values.size())))) -
+                   1);
 }
 
-std::vector<double> only_typed_characters(const std::vector<sim::Scene>& scenes, const std::vector<double>& values) {
+std::vector<double> only_typed_characters(const std::vector<sim::Scene>& scenes,
+                                          const std::vector<double>& values) {
   std::vector<double> typed;
   for (size_t step = 2; step < scenes.size(); ++step) {
     const Image& before = scenes[step - 1].picture;

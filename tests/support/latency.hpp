@@ -6,13 +6,15 @@ namespace vgac::test {
 
 /// For each scene after the first, the milliseconds from its start until a published frame matches it.
 /// A scene that is never matched counts as infinitely late.
-std::vector<double> latencies(const std::vector<sim::Scene>& scenes, Match match, std::string_view board = {}, const DriverSettings& settings = {});
+std::vector<double> latencies(const std::vector<sim::Scene>& scenes, Match match, std::string_view board = {},
+                              const DriverSettings& settings = {});
 
 /// By nearest rank.
 double percentile(std::vector<double> values, double share);
 
 /// The steps of a recording that add one character beside the one before.
-std::vector<double> only_typed_characters(const std::vector<sim::Scene>& scenes, const std::vector<double>& values);
+std::vector<double> only_typed_characters(const std::vector<sim::Scene>& scenes,
+                                          const std::vector<double>& values);
 
 /// A still screen on which, every few seconds, one channel of one random pixel moves by 85.
 std::vector<sim::Scene> lone_pixel_changes(Image picture, int count, unsigned seed);

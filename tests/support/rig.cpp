@@ -14,8 +14,12 @@ sim::Variant variant(std::string_view assignments) {
 }
 
 Rig::Rig(std::unique_ptr<sim::Source> source, std::string_view board, DriverSettings settings, Instant start)
-    : clock(start), simulator(clock, std::move(source), variant(board)), driver(simulator, clock, std::move(settings), *this), last_progress_(start) {
-  simulator.processor().on_relay([this](int relay, bool closed, Instant time) { relay_edges.push_back({relay, closed, time}); });
+    : clock(start),
+      simulator(clock, std::move(source), variant(board)),
+      driver(simulator, clock, std::move(settings), *this),
+      last_progress_(start) {
+  simulator.processor().on_relay(
+      [this](int relay, bool closed, Instant time) { relay_edges.push_back({relay, closed, time}); });
 }
 
 Image Rig::picture() const { return frame ? image::to_image(*frame) : Image(0, 0); }
@@ -33,7 +37,8 @@ void Rig::on_status(const Status& reported, Instant time) {
 
 void Rig::on_progress(Instant time) {
   longest_silence = std::max(longest_silence, time - std::exchange(last_progress_, time));
-  while (!actions_.empty() && Instant(actions_.begin()->first) <= time) actions_.extract(actions_.begin()).mapped()();
+  while (!actions_.empty() && Instant(actions_.begin()->first) <= time)
+    actions_.extract(actions_.begin()).mapped()();
 }
 
 }  // namespace vgac::test

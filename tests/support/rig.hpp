@@ -21,7 +21,8 @@ struct RelayEdge {
 /// A driver on a simulated board in virtual time, and a record of what both did.
 class Rig final : public Observer {
  public:
-  explicit Rig(std::unique_ptr<sim::Source> source, std::string_view board = {}, DriverSettings settings = {}, Instant start = {});
+  explicit Rig(std::unique_ptr<sim::Source> source, std::string_view board = {}, DriverSettings settings = {},
+               Instant start = {});
   explicit Rig(std::vector<sim::Scene> scenes, std::string_view board = {}, DriverSettings settings = {})
       : Rig(sim::scripted_source(std::move(scenes)), board, std::move(settings)) {}
   explicit Rig(const sim::Scene& only, std::string_view board = {}, DriverSettings settings = {})

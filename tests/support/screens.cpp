@@ -16,7 +16,8 @@ bool matches(image::Colour shown, image::Colour source, Match match) {
   for (int channel = 0; channel < 3; ++channel) {
     lit_shown |= image::channel_of(shown, channel) > 42 ? 1 << channel : 0;
     lit_source |= image::channel_of(source, channel) > 42 ? 1 << channel : 0;
-    farthest = std::max(farthest, std::abs(image::channel_of(shown, channel) - image::channel_of(source, channel)));
+    farthest =
+        std::max(farthest, std::abs(image::channel_of(shown, channel) - image::channel_of(source, channel)));
   }
   if (match == Match::kSameChannels) return lit_shown == lit_source;
   if (match == Match::kReadable) return (lit_shown != 0) == (lit_source != 0);
@@ -27,7 +28,9 @@ bool matches(image::Colour shown, image::Colour source, Match match) {
 long count_wrong(const Image& shown, const Image& source, Match match, int shift, long enough) {
   long wrong = 0;
   for (int y = 0; y < source.height() && wrong < enough; ++y) {
-    const auto at = [](std::span<const image::Colour> row, int x) { return x >= 0 && x < std::ssize(row) ? row[x] : 0; };
+    const auto at = [](std::span<const image::Colour> row, int x) {
+      return x >= 0 && x < std::ssize(row) ? row[x] : 0;
+    };
     const auto shown_row = shown.row(y);
     const auto source_row = source.row(y);
     if (shift == 0 && std::ranges::equal(shown_row, source_row)) continue;
@@ -58,7 +61,8 @@ std::vector<sim::Scene> recording(const std::string& name, Duration delay) {
   const std::filesystem::directory_iterator folder(screens_folder() / "sequences" / name);
   std::vector<sim::Scene> scenes;
   for (const std::filesystem::path& path : std::set<std::filesystem::path>(begin(folder), end(folder))) {
-    scenes.push_back(scene(image::read_png(path), {}, scenes.empty() ? 0s : std::stol(path.stem()) * 1ms + delay));
+    scenes.push_back(
+        scene(image::read_png(path), {}, scenes.empty() ? 0s : std::stol(path.stem()) * 1ms + delay));
   }
   return scenes;
 }
@@ -80,7 +84,8 @@ Image framed(Image picture) {
 long wrong_pixels(const Image& shown, const Image& source, Match match, long enough) {
   long fewest = std::min(enough, static_cast<long>(source.width()) * source.height());
   if (shown.width() != source.width() || shown.height() != source.height()) return fewest;
-  for (const int shift : {0, 1, -1, 2, -2}) fewest = std::min(fewest, count_wrong(shown, source, match, shift, fewest));
+  for (const int shift : {0, 1, -1, 2, -2})
+    fewest = std::min(fewest, count_wrong(shown, source, match, shift, fewest));
   return fewest;
 }
 

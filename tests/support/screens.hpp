@@ -33,6 +33,7 @@ enum class Match : uint8_t {
 
 /// All of them, if the sizes differ. Where the source's margin is black the picture may sit 2 pixels aside.
 /// It stops counting at `enough`.
-long wrong_pixels(const Image& shown, const Image& source, Match match = Match::kRight, long enough = 1L << 30);
+long wrong_pixels(const Image& shown, const Image& source, Match match = Match::kRight,
+                  long enough = 1L << 30);
 
 }  // namespace vgac::test

@@ -18,7 +18,9 @@ struct Bench {
   explicit Bench(std::string_view assignments = {}, const Image& picture = Image(640, 480, 0xaa5500))
       : simulator(clock, sim::scripted_source({scene(picture)}), variant(assignments)) {}
 
-  Bytes capture(const Window& window, Buffering buffering = Buffering::kNormal) { return copy(board.capture(window, buffering, 30000)); }
+  Bytes capture(const Window& window, Buffering buffering = Buffering::kNormal) {
+    return copy(board.capture(window, buffering, 30000));
+  }
 
   sim::VirtualClock clock;
   sim::Simulator simulator;
@@ -29,7 +31,8 @@ struct Bench {
 constexpr Window kInsidePicture{.delay = 1000, .dots = 3, .lines = 1, .first_line = 100};
 
 TEST(Board, RegistersDescribeTheSignalOnBothBuilds) {
-  for (const auto& [assignments, units, bytes] : {std::tuple{"clock=126", 307.97, 8192}, {"clock=100 buffer=24k", 317.7, 24576}}) {
+  for (const auto& [assignments, units, bytes] :
+       {std::tuple{"clock=126", 307.97, 8192}, {"clock=100 buffer=24k", 317.7, 24576}}) {
     Bench bench(assignments);
     const Registers registers = bench.board.get_info();
     EXPECT_NEAR(registers.h_period, units, 1);
@@ -45,7 +48,14 @@ TEST(Board, RegistersDescribeTheSignalOnBothBuilds) {
 
 TEST(Board, AllEightPackingsHaveTheSpecifiedBytes) {
   // Brown lights green and red, but not blue.
-  const std::vector<Bytes> expected = {{0xff, 0x86, 0x86, 0x86}, {0xff, 0xe6, 0xef}, {0xff, 0xe0}, {0xff, 0xe0}, {0xff, 0}, {0xff, 0xe0}, {0xff, 0}, {0xff, 0}};
+  const std::vector<Bytes> expected = {{0xff, 0x86, 0x86, 0x86},
+                                       {0xff, 0xe6, 0xef},
+                                       {0xff, 0xe0},
+                                       {0xff, 0xe0},
+                                       {0xff, 0},
+                                       {0xff, 0xe0},
+                                       {0xff, 0},
+                                       {0xff, 0}};
   Bench bench;
   for (uint8_t packing = 0; packing < 8; ++packing) {
     bench.board.set_options({2, static_cast<Packing>(packing)});
@@ -54,14 +64,16 @@ TEST(Board, AllEightPackingsHaveTheSpecifiedBytes) {
 }
 
 TEST(Board, EachRateSpansTheLineWithItsOwnNumberOfSamples) {
-  for (const auto& [assignments, first_divider, megahertz] : {std::tuple{"clock=126", 2, 126.0}, {"clock=100", 1, 100.0}}) {
+  for (const auto& [assignments, first_divider, megahertz] :
+       {std::tuple{"clock=126", 2, 126.0}, {"clock=100", 1, 100.0}}) {
     Image picture(640, 480);
     picture.fill(0, 0, 300, 480, 0x0000ff);
     Bench bench(assignments, picture);
     for (uint8_t rate = 0; rate < 4; ++rate) {
       bench.board.set_options({rate, Packing::kOnePerByte});
-      const Bytes line = bench.capture({0, 1600 / (first_divider + rate) * 3 / 2, 1, 33});
-      EXPECT_NEAR(static_cast<double>(std::ranges::count(line, 0x81)), 300 / 25.1775 * megahertz / (first_divider + rate), 1.3);
+      const Bytes line = bench.capture({0, 2000 / (first_divider + rate), 1, 33});
+      EXPECT_NEAR(static_cast<double>(std::ranges::count(line, 0x81)),
+                  300 / 25.1775 * megahertz / (first_divider + rate), 1.3);
     }
   }
 }
@@ -123,16 +135,20 @@ TEST(CaptureReply, ADataByteOf0xFFIsNoHeader) {
   const CaptureReply reply(bytes, window, Packing::kOr);
   ASSERT_EQ(reply.kind(), ReplyKind::kData);
   EXPECT_THAT(copy(reply.line(1)), ElementsAre(0x01, 0xff));
-  EXPECT_EQ(CaptureReply(Bytes{0xff, 0xff, 0xff, 0x01, 0xff, 0xff}, window, Packing::kOr).kind(), ReplyKind::kCorrupt);
+  EXPECT_EQ(CaptureReply(Bytes{0xff, 0xff, 0xff, 0x01, 0xff, 0xff}, window, Packing::kOr).kind(),
+            ReplyKind::kCorrupt);
   EXPECT_EQ(CaptureReply(Bytes{0xff, 0x88}, {0, 1, 1, 0}, Packing::kOnePerByte).kind(), ReplyKind::kCorrupt);
 }
 
 TEST(Transport, ShortDataAndUnknownCommandsComeOutAlikeInEveryStyle) {
   using usb::ShortEnding;
-  for (const auto& [style, ending] : {std::pair{"short=residue", ShortEnding::kShortPacket}, {"short=stall unknown=status", ShortEnding::kStall},
-                                      {"short=pad", ShortEnding::kPadding}, {"short=bare unknown=status", ShortEnding::kStatusFollows}}) {
+  for (const auto& [style, ending] : {std::pair{"short=residue", ShortEnding::kShortPacket},
+                                      {"short=stall unknown=status", ShortEnding::kStall},
+                                      {"short=pad", ShortEnding::kPadding},
+                                      {"short=bare unknown=status", ShortEnding::kStatusFollows}}) {
     Bench bench(style);
-    for (const uint16_t length : {0, 1, 13, 63, 64, 77, 128}) EXPECT_EQ(bench.board.read_buffer(length, 256).size(), length) << style;
+    for (const uint16_t length : {0, 1, 13, 63, 64, 77, 128})
+      EXPECT_EQ(bench.board.read_buffer(length, 256).size(), length) << style;
     EXPECT_EQ(probe_commands(bench.link, true).short_ending, ending);
     EXPECT_FALSE(bench.board.read_capacity());
     const Sense sense = bench.board.request_sense();
@@ -167,7 +183,8 @@ TEST(Transport, ABoardLeftInMidTransferWorksAfterOpening) {
 TEST(Probes, FindEveryDialect) {
   for (const bool little : {false, true}) {
     for (const bool from_zero : {false, true}) {
-      Bench bench(std::string(little ? "endian=little relays=no" : "") + (from_zero ? " counts=n-1 arm-buffer=3000" : ""));
+      Bench bench(std::string(little ? "endian=little relays=no" : "") +
+                  (from_zero ? " counts=n-1 arm-buffer=3000" : ""));
       EXPECT_EQ(release_relays(bench.link), !little);
       const BoardProfile profile = probe_commands(bench.link, true);
       EXPECT_EQ(profile.dialect.byte_order, little ? ByteOrder::kLittle : ByteOrder::kBig);
@@ -199,7 +216,8 @@ std::string firmware(size_t size) {
 TEST(Firmware, IsInstalledWholeAndTheBoardComesBack) {
   Bench bench;
   size_t told = 0;
-  flash_firmware(bench.link, FirmwareImage::parse(firmware(1300)), [&](size_t written, size_t) { told = written; });
+  flash_firmware(bench.link, FirmwareImage::parse(firmware(1300)),
+                 [&](size_t written, size_t) { told = written; });
   EXPECT_EQ(told, 1300U);
   const Bytes installed = bench.simulator.processor().installed_image().value_or(Bytes());
   EXPECT_EQ(std::string(installed.begin(), installed.end()), firmware(1300) + std::string(236, '\xff'));
@@ -212,7 +230,9 @@ TEST(Firmware, IsNotStartedIfAWriteWentUnacknowledged) {
   for (const char* fault : {"stall@0.02", "bad-tag@0.02", "timeout@0.02"}) {
     Bench bench;
     bench.simulator.inject(sim::Fault::parse(fault));
-    EXPECT_THAT([&] { flash_firmware(bench.link, FirmwareImage::parse(firmware(20000)), [](size_t, size_t) {}); }, ThrowsMessage<Error>(HasSubstr("keeps its old firmware")));
+    EXPECT_THAT(
+        [&] { flash_firmware(bench.link, FirmwareImage::parse(firmware(20000)), [](size_t, size_t) {}); },
+        ThrowsMessage<Error>(HasSubstr("keeps its old firmware")));
     EXPECT_FALSE(bench.simulator.processor().installed_image());
   }
 }
@@ -220,7 +240,8 @@ TEST(Firmware, IsNotStartedIfAWriteWentUnacknowledged) {
 TEST(Firmware, ABadVectorTableWouldKillTheBoardAndIsRefused) {
   std::string broken = firmware(512);
   broken[0x14] = 0;
-  EXPECT_THAT([&] { FirmwareImage::parse(broken); }, ThrowsMessage<InputError>(HasSubstr("0x14 to 0xffffffff")));
+  EXPECT_THAT([&] { FirmwareImage::parse(broken); },
+              ThrowsMessage<InputError>(HasSubstr("0x14 to 0xffffffff")));
   Bench bench;
   bench.board.write_flash(Bytes(broken.begin(), broken.end()));
   bench.board.reboot_into_flash();

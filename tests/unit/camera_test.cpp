@@ -35,7 +35,8 @@ class ModelNode final : public v4l2::Node {
 
   int control(unsigned long request, void* argument) override {
     if (module_.gone) return -ENODEV;
-    if (request == VIDIOC_QUERYCAP) std::memcpy(static_cast<v4l2_capability*>(argument)->driver, "v4l2 loopback", 14);
+    if (request == VIDIOC_QUERYCAP)
+      std::memcpy(static_cast<v4l2_capability*>(argument)->driver, "v4l2 loopback", 14);
     if (request == VIDIOC_STREAMON) {
       streaming_ = module_.minor_version < 14;
       return streaming_ ? 0 : -EINVAL;
@@ -71,14 +72,17 @@ std::unique_ptr<v4l2::Camera> open_camera(Module& module, VideoFormat format = {
 /// A camera output in virtual time.
 struct Feeder {
   explicit Feeder(Module& model) : module(model) { show(); }
-  void show() { runner.present({std::make_shared<Frame>(draw_card(State::kNoSignal, "")), module.clock.now()}); }
+  void show() {
+    runner.present({std::make_shared<Frame>(draw_card(State::kNoSignal, "")), module.clock.now()});
+  }
   void run_to(Duration end) {
     for (; module.clock.now() < Instant(end); module.clock.sleep_for(1ms)) runner.advance(module.clock.now());
   }
 
   Module& module;
   CameraState state;
-  Runner runner{std::make_unique<CameraOutput>([this] { return open_camera(module); }, 30, true, state), module.clock, true, [] {}};
+  Runner runner{std::make_unique<CameraOutput>([this] { return open_camera(module); }, 30, true, state),
+                module.clock, true, [] {}};
 };
 
 TEST(Camera, EveryVersionGetsExactFramesAndSurvivesARestart) {
@@ -97,10 +101,12 @@ TEST(Camera, AdaptsToAHeldSizeAndExplainsWhatItCannotAdaptTo) {
     Feeder(module).run_to(100ms);
     EXPECT_EQ(module.writes.at(0).second, 640U * 480 * 2);
     module.held_format = V4L2_PIX_FMT_RGB24;
-    EXPECT_THAT([&] { open_camera(module); }, ThrowsMessage<v4l2::CameraError>(HasSubstr("fuser -v /dev/video9")));
+    EXPECT_THAT([&] { open_camera(module); },
+                ThrowsMessage<v4l2::CameraError>(HasSubstr("fuser -v /dev/video9")));
   }
   Module module{.stuck = true};
-  EXPECT_THAT([&] { open_camera(module); }, ThrowsMessage<v4l2::CameraError>(HasSubstr("modprobe -r v4l2loopback")));
+  EXPECT_THAT([&] { open_camera(module); },
+              ThrowsMessage<v4l2::CameraError>(HasSubstr("modprobe -r v4l2loopback")));
 }
 
 TEST(Camera, AStillScreenKeepsItsRateAndAChangeWaitsForNoTick) {
@@ -112,7 +118,8 @@ TEST(Camera, AStillScreenKeepsItsRateAndAChangeWaitsForNoTick) {
   feeder.run_to(10s);
   EXPECT_NEAR(static_cast<double>(module.writes.size()), 300, 1);
   for (size_t i = 1; i < module.writes.size(); ++i) {
-    EXPECT_THAT(module.writes[i].first - module.writes[i - 1].first, testing::AllOf(testing::Gt(0ms), testing::Le(67ms)));
+    EXPECT_THAT(module.writes[i].first - module.writes[i - 1].first,
+                testing::AllOf(testing::Gt(0ms), testing::Le(67ms)));
   }
 }
 
@@ -130,10 +137,13 @@ TEST(Camera, IsAttachedWhenItAppearsAndAgainAfterItVanishes) {
 
 TEST(LoopbackModule, EachCameraGetsItsOwnFlagBehindADeviceForObs) {
   EXPECT_THAT(v4l2::module_options(v4l2::with_cameras({}, 2)),
-              ElementsAre("devices=3", "video_nr=-1,-1,-1", "card_label=OBS Virtual Camera,vgaC,vgaC 2", "exclusive_caps=1,1,1", "max_buffers=8"));
-  const auto theirs = v4l2::configured_loopbacks("options snd x=1\noptions v4l2loopback video_nr=10,4 card_label=\"OBS Cam,Other\" exclusive_caps=1\n");
+              ElementsAre("devices=3", "video_nr=-1,-1,-1", "card_label=OBS Virtual Camera,vgaC,vgaC 2",
+                          "exclusive_caps=1,1,1", "max_buffers=8"));
+  const auto theirs = v4l2::configured_loopbacks(
+      "options snd x=1\noptions v4l2loopback video_nr=10,4 card_label=\"OBS Cam,Other\" exclusive_caps=1\n");
   EXPECT_THAT(v4l2::module_options(v4l2::with_cameras(theirs, 1)),
-              ElementsAre("devices=3", "video_nr=10,4,11", "card_label=OBS Cam,Other,vgaC", "exclusive_caps=1,0,1", "max_buffers=8"));
+              ElementsAre("devices=3", "video_nr=10,4,11", "card_label=OBS Cam,Other,vgaC",
+                          "exclusive_caps=1,0,1", "max_buffers=8"));
 }
 
 TEST(Stage, HoldsThePictureOverAModeChangeButNeverCallsItLive) {

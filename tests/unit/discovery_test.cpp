@@ -14,16 +14,25 @@ using testing::HasSubstr;
 using testing::ThrowsMessage;
 using usb::DeviceInfo;
 
-DeviceInfo device(const std::string& port, const std::string& product = "vgaC", const std::string& serial = "") {
-  return {.port_path = port, .vendor_id = 0x1209, .product_id = 0xab, .product = product, .serial = serial, .endpoint_in = 0x81, .endpoint_out = 1};
+DeviceInfo device(const std::string& port, const std::string& product = "vgaC",
+                  const std::string& serial = "") {
+  return {.port_path = port,
+          .vendor_id = 0x1209,
+          .product_id = 0xab,
+          .product = product,
+          .serial = serial,
+          .endpoint_in = 0x81,
+          .endpoint_out = 1};
 }
 
 TEST(Discovery, TakesTheOnlyKnownBoardOrTheNamedDevice) {
   const std::vector devices = {device("1-1", "Stick"), device("1-2.3")};
   EXPECT_EQ(usb::choose_board(devices, std::nullopt).port_path, "1-2.3");
   EXPECT_EQ(usb::choose_board(devices, usb::DeviceSpec(" 1-1 ")).product, "Stick");
-  for (const char* spec : {"1209:00AB", "0x1209:0X00ab", "s3"}) EXPECT_TRUE(usb::DeviceSpec(spec).matches(device("1-1", "", "S3"))) << spec;
-  EXPECT_THAT([] { usb::choose_board({device("1-1"), device("1-2")}, std::nullopt); }, ThrowsMessage<usb::OpenError>(HasSubstr("--device")));
+  for (const char* spec : {"1209:00AB", "0x1209:0X00ab", "s3"})
+    EXPECT_TRUE(usb::DeviceSpec(spec).matches(device("1-1", "", "S3"))) << spec;
+  EXPECT_THAT([] { usb::choose_board({device("1-1"), device("1-2")}, std::nullopt); },
+              ThrowsMessage<usb::OpenError>(HasSubstr("--device")));
   EXPECT_THROW(usb::choose_board({device("1-1", "Stick")}, std::nullopt), usb::OpenError);
 }
 
@@ -40,14 +49,18 @@ TEST(Discovery, ReadsEndpointsAndDisksFromSysfs) {
 
   root.write("sys/bus/usb/devices/1-4/host0/block/sdb/size", "2048\n");
   make_folder(root.path() / "sys/class/block");
-  std::filesystem::create_directory_symlink(root.path() / "sys/bus/usb/devices/1-4/host0/block/sdb", root.path() / "sys/class/block/sdb");
-  const auto choose = [&] { usb::choose_board(usb::list_storage_devices(root.path()), usb::DeviceSpec("1-4")); };
+  std::filesystem::create_directory_symlink(root.path() / "sys/bus/usb/devices/1-4/host0/block/sdb",
+                                            root.path() / "sys/class/block/sdb");
+  const auto choose = [&] {
+    usb::choose_board(usb::list_storage_devices(root.path()), usb::DeviceSpec("1-4"));
+  };
   EXPECT_THAT(choose, ThrowsMessage<usb::OpenError>(HasSubstr("reports a capacity")));
   root.write("proc/mounts", "/dev/sdb /mnt vfat rw 0 0\n");
   EXPECT_THAT(choose, ThrowsMessage<usb::OpenError>(HasSubstr("mounted")));
 }
 
-/// A disk that calls itself vgaC. Its READ CAPACITY fails with each of these sense keys in turn, and then passes.
+/// A disk that calls itself vgaC. Its READ CAPACITY fails with each of these sense keys in turn, and then
+/// passes.
 struct Disk final : usb::Bus {
   struct Port final : usb::Port {
     explicit Port(Disk& owner) : disk(owner) {}
@@ -74,9 +87,12 @@ struct Disk final : usb::Bus {
         sense_key = disk.sense_keys.back();
         disk.sense_keys.pop_back();
       }
-      replies.push_back({'U', 'S', 'B', 'S', block[4], block[5], block[6], block[7], 0, 0, 0, 0, static_cast<uint8_t>(fails)});
+      replies.push_back({'U', 'S', 'B', 'S', block[4], block[5], block[6], block[7], 0, 0, 0, 0,
+                         static_cast<uint8_t>(fails)});
     }
-    std::optional<usb::Completion> wait(usb::TransferId id, Instant) override { return done[static_cast<size_t>(id)]; }
+    std::optional<usb::Completion> wait(usb::TransferId id, Instant) override {
+      return done[static_cast<size_t>(id)];
+    }
     // As libusb may: a cancelled transfer comes back as completed.
     usb::Completion cancel(usb::TransferId) override { return {}; }
     usb::Outcome clear_halt(uint8_t) override { return {}; }
@@ -111,7 +127,8 @@ TEST(Discovery, ADiskIsHandedBackWithoutHearingAVendorCommand) {
   }
 }
 
-std::string name_of(const host::Registry& registry, const DeviceInfo& wanted, const std::vector<DeviceInfo>& present) {
+std::string name_of(const host::Registry& registry, const DeviceInfo& wanted,
+                    const std::vector<DeviceInfo>& present) {
   const host::RegisteredBoard* board = registry.identify(wanted, present);
   return board != nullptr ? board->name : "none";
 }
@@ -124,7 +141,8 @@ TEST(Registry, FollowsAMovedBoardOnlyIfItIsTheOnlyOne) {
   EXPECT_EQ(registry.enrol(device("1-2"), {device("1-1"), device("1-2")}).camera, 2);
   EXPECT_EQ(name_of(registry, device("1-2"), {device("1-2")}), "board2");
   EXPECT_EQ(name_of(registry, device("1-3"), {device("1-3")}), "none");
-  EXPECT_THAT([&] { (void)registry.locate("nas", {device("1-2")}); }, ThrowsMessage<usb::OpenError>(HasSubstr("port 1-1")));
+  EXPECT_THAT([&] { (void)registry.locate("nas", {device("1-2")}); },
+              ThrowsMessage<usb::OpenError>(HasSubstr("port 1-1")));
 }
 
 TEST(Registry, AUniqueSerialNumberWinsOverThePortAndASharedOneDoesNot) {
@@ -143,7 +161,8 @@ TEST(Registry, KeepsFormatOneAndRefusesWhatItCannotTrust) {
       {"name": "nas", "camera": 2, "port": "1-2.3", "serial": "", "vendor_id": 4617, "product_id": 171}]})");
   host::Registry registry = host::Registry::load(path);
   registry.save(path);
-  EXPECT_THAT(host::Registry::load(path).boards(), testing::ElementsAre(host::RegisteredBoard{"nas", 2, "1-2.3", "", 0x1209, 0xab}));
+  EXPECT_THAT(host::Registry::load(path).boards(),
+              testing::ElementsAre(host::RegisteredBoard{"nas", 2, "1-2.3", "", 0x1209, 0xab}));
   EXPECT_THROW(registry.enrol(device("1-1"), {device("1-1"), device("1-2.3")}, "nas"), InputError);
   EXPECT_THROW(registry.enrol(device("1-1"), {}, "../etc"), InputError);
   EXPECT_THROW(host::Registry::load(folder.write("cut.json", R"({"format": 1, "boa)")), InputError);

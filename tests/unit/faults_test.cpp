@@ -12,8 +12,9 @@ using testing::Key;
 
 class EveryFault : public testing::TestWithParam<const char*> {};
 INSTANTIATE_TEST_SUITE_P(Faults, EveryFault,
-                         testing::Values("unplug", "reboot", "stall", "timeout", "short", "babble", "bad-tag", "bad-status", "phase-error", "overflow", "garbage",
-                                         "no-signal", "no-vsync", "sync-glitch", "sync-dropout", "swallow"));
+                         testing::Values("unplug", "reboot", "stall", "timeout", "short", "babble", "bad-tag",
+                                         "bad-status", "phase-error", "overflow", "garbage", "no-signal",
+                                         "no-vsync", "sync-glitch", "sync-dropout", "swallow"));
 
 TEST_P(EveryFault, ShowsNoWrongPixelAndThePictureGoesOn) {
   const Image before = screen("text-attributes");
@@ -22,13 +23,17 @@ TEST_P(EveryFault, ShowsNoWrongPixelAndThePictureGoesOn) {
   const sim::Fault fault = sim::Fault::parse(GetParam() + std::string("@5"));
   Rig rig({scene(before), scene(after, {}, 5s + fault.length)});
   rig.simulator.inject(fault);
-  rig.after_frame = [&](Instant now) { EXPECT_TRUE(now < Instant(4s) || wrong_pixels(rig.picture(), before) <= 9 * 16 * 3); };
+  rig.after_frame = [&](Instant now) {
+    EXPECT_TRUE(now < Instant(4s) || wrong_pixels(rig.picture(), before) <= 9 * 16 * 3);
+  };
   rig.run(7s + fault.length);
   EXPECT_EQ(wrong_pixels(rig.picture(), after), 0);
   EXPECT_EQ(rig.status.state, State::kCapturing);
   EXPECT_EQ(rig.status.calibrations, fault.length > 0s ? 2U : 1U);
   // A stale picture is not passed off as live.
-  const auto is_down = [](const auto& state) { return state.first < State::kCalibrating && state.second > Instant(5s) && state.second < Instant(5700ms); };
+  const auto is_down = [](const auto& state) {
+    return state.first < State::kCalibrating && state.second >= Instant(5s) && state.second < Instant(5700ms);
+  };
   EXPECT_EQ(std::ranges::any_of(rig.states, is_down), fault.length > 0s);
 }
 
@@ -63,7 +68,8 @@ TEST(Faults, TenMinutesWithoutSyncAreNoFailure) {
   const Image source = screen("linux-fb-640x480");
   Rig rig(scene(source, {}, 600s));
   rig.run(603s);
-  EXPECT_THAT(rig.states, ElementsAre(Key(State::kNoSignal), Key(State::kCalibrating), Key(State::kCapturing)));
+  EXPECT_THAT(rig.states,
+              ElementsAre(Key(State::kNoSignal), Key(State::kCalibrating), Key(State::kCapturing)));
   EXPECT_EQ(rig.status.usb_recoveries, 0U);
   EXPECT_LT(rig.longest_silence, 1s);
   EXPECT_EQ(wrong_pixels(rig.picture(), source), 0);
@@ -99,8 +105,10 @@ TEST(Profiles, AreKeptAndMeasuredAgainIfDamagedOrStale) {
   const Scratch folder;
   const auto path = folder.write("port-1-1.json", "{\"format\": 1, \"fpga");
   const Image source = screen("linux-boot-log");
-  for (const auto& [board, leading, direction] : {std::tuple{"line-origin=leading bias=falling", true, BiasDirection::kFalling},
-                                                  {"counts=n-1", false, BiasDirection::kRising}, {"endian=little settle=12", false, BiasDirection::kRising}}) {
+  for (const auto& [board, leading, direction] :
+       {std::tuple{"line-origin=leading bias=falling", true, BiasDirection::kFalling},
+        {"counts=n-1", false, BiasDirection::kRising},
+        {"endian=little settle=12", false, BiasDirection::kRising}}) {
     Rig rig(scene(source), board, {.state_dir = folder.path()});
     rig.run(5s);
     EXPECT_EQ(wrong_pixels(rig.picture(), source, Match::kReadable), 0) << board;

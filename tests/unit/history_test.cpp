@@ -51,7 +51,7 @@ TEST_F(History, AlwaysKeepsTheLastScreenBeforeAnEvent) {
   show(shell, 250ms);
   stay(State::kCalibrating, 500ms);
   show(test::screen("grub-gfx-menu"), 250ms);
-  ASSERT_THAT(reasons(), ElementsAre("press-power", "signal-lost", "mode-change"));
+  ASSERT_THAT(reasons(), ElementsAre("press-power", "signal-lost", "changed", "mode-change"));
   EXPECT_EQ(store.png(2), image::encode_png(panic));
 }
 
@@ -61,7 +61,8 @@ TEST_F(History, KeepsItsOrderAcrossARestartAndASteppedClock) {
   recorder.mark("press-reset");
   HistoryStore reopened(folder.path(), 1 << 20);
   reopened.add(shell, wall - 1h, "stop");
-  EXPECT_THAT(reopened.entries(), ElementsAre(testing::Field(&HistoryEntry::time, wall + 24h), testing::Field(&HistoryEntry::reason, "press-reset"),
+  EXPECT_THAT(reopened.entries(), ElementsAre(testing::Field(&HistoryEntry::time, wall + 24h),
+                                              testing::Field(&HistoryEntry::reason, "press-reset"),
                                               testing::Field(&HistoryEntry::id, 3)));
 }
 

@@ -22,7 +22,8 @@ std::vector<uint8_t> noise(size_t count, unsigned seed, uint8_t mask = 0xff) {
 Frame noisy_frame(int width, int height) {
   Frame frame(width, height);
   for (int y = 0; y < height; ++y) {
-    for (int channel = 0; channel < 3; ++channel) std::copy_n(noise(width, y * 3 + channel).begin(), width, frame.pixels.row(y, channel));
+    for (int channel = 0; channel < 3; ++channel)
+      std::copy_n(noise(width, y * 3 + channel).begin(), width, frame.pixels.row(y, channel));
     frame.touch(y);
   }
   return frame;
@@ -31,7 +32,8 @@ Frame noisy_frame(int width, int height) {
 Frame flat_frame(int width, int height, std::array<uint8_t, 3> colour) {
   Frame frame(width, height);
   for (int y = 0; y < height; ++y) {
-    for (int channel = 0; channel < 3; ++channel) std::fill_n(frame.pixels.row(y, channel), width, colour[channel]);
+    for (int channel = 0; channel < 3; ++channel)
+      std::fill_n(frame.pixels.row(y, channel), width, colour[channel]);
   }
   return frame;
 }
@@ -41,7 +43,8 @@ class OnEachInstructionSet : public testing::TestWithParam<int64_t> {
   void TearDown() override { hwy::SetSupportedTargetsForTest(0); }
 };
 
-INSTANTIATE_TEST_SUITE_P(Kernels, OnEachInstructionSet, testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),
+INSTANTIATE_TEST_SUITE_P(Kernels, OnEachInstructionSet,
+                         testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),
                          [](const auto& target) { return hwy::TargetName(target.param); });
 
 TEST_P(OnEachInstructionSet, UnpackLikeThePlainLoops) {
@@ -65,8 +68,10 @@ TEST_P(OnEachInstructionSet, FindTheFirstConflictAndNoneBeyondTheEnd) {
       auto ones = samples;
       std::vector<uint8_t> zeros(samples.size());
       ((samples[at] & 2) != 0 ? zeros : ones)[at] |= 2;
-      EXPECT_EQ(simd_kernels().find_conflict(samples.data(), ones.data(), zeros.data(), count), std::min(at, count));
-      EXPECT_EQ(plain_kernels().find_conflict(samples.data(), ones.data(), zeros.data(), count), std::min(at, count));
+      EXPECT_EQ(simd_kernels().find_conflict(samples.data(), ones.data(), zeros.data(), count),
+                std::min(at, count));
+      EXPECT_EQ(plain_kernels().find_conflict(samples.data(), ones.data(), zeros.data(), count),
+                std::min(at, count));
     }
   }
 }
@@ -74,7 +79,9 @@ TEST_P(OnEachInstructionSet, FindTheFirstConflictAndNoneBeyondTheEnd) {
 TEST_P(OnEachInstructionSet, ScaleAndConvertLikeThePlainLoops) {
   for (const auto& [width, height] : {std::pair{1, 1}, {7, 5}, {33, 17}, {719, 41}, {1921, 97}}) {
     const Frame frame = noisy_frame(width, height);
-    for (const VideoFormat format : {VideoFormat{64, 64}, {322, 130, Scaling::kInteger}, {1282, 98, Scaling::kFit, ColourMatrix::kBt709}}) {
+    for (const VideoFormat format : {VideoFormat{64, 64},
+                                     {322, 130, Scaling::kInteger},
+                                     {1282, 98, Scaling::kFit, ColourMatrix::kBt709}}) {
       Scaler fast(format);
       Scaler plain(format, plain_kernels());
       fast.draw(frame);

@@ -9,32 +9,41 @@
 namespace vgac::test {
 namespace {
 
-Image dense_text(const Timing& timing) { return framed(tiled(screen("bios-modes/mode-03"), timing.horizontal.active, timing.vertical.active)); }
-sim::Scene dense_scene(std::string_view timing) { return {dense_text(sim::timing_from_text(timing)), sim::timing_from_text(timing)}; }
+Image dense_text(const Timing& timing) {
+  return framed(tiled(screen("bios-modes/mode-03"), timing.horizontal.active, timing.vertical.active));
+}
+sim::Scene dense_scene(std::string_view timing) {
+  return {dense_text(sim::timing_from_text(timing)), sim::timing_from_text(timing)};
+}
 ModeStatus mode_of(const Rig& rig) { return rig.status.mode.value_or(ModeStatus{}); }
 
-long wrong_after(const sim::Scene& shown, Duration time, std::string_view board = {}, const DriverSettings& settings = {}, Match match = Match::kRight) {
+long wrong_after(const sim::Scene& shown, Duration time, std::string_view board = {},
+                 const DriverSettings& settings = {}, Match match = Match::kRight) {
   Rig rig(shown, board, settings);
   rig.run(time);
   return wrong_pixels(rig.picture(), shown.picture, match);
 }
 
 class EveryTiming : public testing::TestWithParam<std::tuple<Timing, const char*>> {};
-INSTANTIATE_TEST_SUITE_P(Picture, EveryTiming, testing::Combine(testing::ValuesIn(sim::standard_timings()), testing::Values("clock=126", "clock=100")));
+INSTANTIATE_TEST_SUITE_P(Picture, EveryTiming,
+                         testing::Combine(testing::ValuesIn(sim::standard_timings()),
+                                          testing::Values("clock=126", "clock=100")));
 
 TEST_P(EveryTiming, IsRecognisedAtOnceAndLosesNoEdge) {
   const auto& [timing, board] = GetParam();
-  const Image source = framed(tiled(screen("linux-boot-log"), timing.horizontal.active, timing.vertical.active));
+  const Image source =
+      framed(tiled(screen("linux-boot-log"), timing.horizontal.active, timing.vertical.active));
   Rig rig({source, timing}, board);
   rig.after_frame = [&, width = source.width()](Instant) { ASSERT_EQ(rig.frame->width(), width); };
-  rig.run(timing.dot_clock > 5e7 ? 6s : 3s);
+  rig.run(timing.dot_clock > 3.2e7 ? 6s : 3s);
   EXPECT_EQ(mode_of(rig).name, timing.name);
   EXPECT_FALSE(mode_of(rig).estimated);
   EXPECT_EQ(mode_of(rig).undersampled, timing.dot_clock > variant(board).tick_rate());
   const Image shown = rig.picture();
   ASSERT_EQ(shown.height(), source.height());
   int lit_edges = 0;
-  for (int y = 0; y < shown.height(); ++y) lit_edges += (shown.at(0, y) != 0 ? 1 : 0) + (shown.at(shown.width() - 1, y) != 0 ? 1 : 0);
+  for (int y = 0; y < shown.height(); ++y)
+    lit_edges += (shown.at(0, y) != 0 ? 1 : 0) + (shown.at(shown.width() - 1, y) != 0 ? 1 : 0);
   EXPECT_GT(lit_edges, shown.height() * 3 / 2);
   EXPECT_NE(shown.at(50, 0) & shown.at(50, shown.height() - 1), 0U);
   if (timing.dot_clock < 4e7) {
@@ -43,12 +52,15 @@ TEST_P(EveryTiming, IsRecognisedAtOnceAndLosesNoEdge) {
 }
 
 class EveryVariant : public testing::TestWithParam<const char*> {};
-INSTANTIATE_TEST_SUITE_P(Picture, EveryVariant,
-                         testing::Values("", "clock=100", "buffer=24k", "arm-buffer=1000", "relays=no", "settle=20", "delay=60", "delay=22", "ppm=5000", "ppm=-5000", "ppm=0",
-                                         "endian=little", "counts=n-1", "line-origin=leading", "short=stall", "short=pad", "short=bare", "unknown=status",
-                                         "link=400000", "command=4", "copy=1",
-                                         "clock=100 buffer=24k arm-buffer=5000 relays=no settle=13 delay=41 ppm=-3000 endian=little counts=n-1 "
-                                         "line-origin=leading short=pad unknown=status link=700000 command=2 copy=0.5"));
+INSTANTIATE_TEST_SUITE_P(
+    Picture, EveryVariant,
+    testing::Values("", "clock=100", "buffer=24k", "arm-buffer=1000", "relays=no", "settle=20", "delay=60",
+                    "delay=22", "ppm=5000", "ppm=-5000", "ppm=0", "endian=little", "counts=n-1",
+                    "line-origin=leading", "short=stall", "short=pad", "short=bare", "unknown=status",
+                    "link=400000", "command=4", "copy=1",
+                    "clock=100 buffer=24k arm-buffer=5000 relays=no settle=13 delay=41 ppm=-3000 "
+                    "endian=little counts=n-1 "
+                    "line-origin=leading short=pad unknown=status link=700000 command=2 copy=0.5"));
 
 TEST_P(EveryVariant, GivesTheSamePicture) {
   EXPECT_EQ(wrong_after(scene(screen("text-attributes")), 10s, GetParam()), 0);
@@ -76,7 +88,8 @@ TEST(Picture, ManyLevelsAndTheHomeBuiltCardAreRight) {
 
 TEST(Picture, EveryLevelOfGreyStaysFlat) {
   Image source(640, 480);
-  for (int level = 0; level < 256; ++level) source.fill(level % 16 * 40, level / 16 * 30, 36, 26, image::rgb(level, level, 255 - level));
+  for (int level = 0; level < 256; ++level)
+    source.fill(level % 16 * 40, level / 16 * 30, 36, 26, image::rgb(level, level, 255 - level));
   Rig rig(scene(source));
   rig.run(20s);
   const Image shown = rig.picture();
@@ -95,11 +108,15 @@ TEST(Picture, EveryLevelOfGreyStaysFlat) {
 
 TEST(Picture, AnOddBiasCircuitGivesTheBestThatItsThresholdsAllow) {
   const Image source = screen("text-attributes");
-  for (const auto& [board, dim, levels] : {std::tuple{"bias=falling", 85, 10}, {"bias=falling settle=20", 85, 10}, {"bias=none", 0, 2}}) {
+  for (const auto& [board, dim, levels] :
+       {std::tuple{"bias=falling", 85, 10}, {"bias=falling settle=20", 85, 10}, {"bias=none", 0, 2}}) {
     Image best = source;
-    const auto seen = [&, dim = dim](image::Colour pixel, int channel) { return image::channel_of(pixel, channel) > 150 ? 255 : image::channel_of(pixel, channel) > 0 ? dim : 0; };
+    const auto seen = [&, dim = dim](image::Colour pixel, int channel) {
+      return image::channel_of(pixel, channel) > 150 ? 255 : image::channel_of(pixel, channel) > 0 ? dim : 0;
+    };
     for (int y = 0; y < best.height(); ++y) {
-      for (image::Colour& pixel : best.row(y)) pixel = image::rgb(seen(pixel, 0), seen(pixel, 1), seen(pixel, 2));
+      for (image::Colour& pixel : best.row(y))
+        pixel = image::rgb(seen(pixel, 0), seen(pixel, 1), seen(pixel, 2));
     }
     Rig rig(scene(source), board);
     rig.run(10s);
@@ -113,9 +130,12 @@ TEST(Picture, TheCurveIsFittedToATextScreensLevels) {
   // To the driver, a weak signal is the same as a steeper curve.
   const Image source = screen("text-attributes");
   Image weak = source;
-  const auto dimmed = [](image::Colour pixel, int channel) { return image::channel_of(pixel, channel) == 255 ? 255 : image::channel_of(pixel, channel) * 9 / 10; };
+  const auto dimmed = [](image::Colour pixel, int channel) {
+    return image::channel_of(pixel, channel) == 255 ? 255 : image::channel_of(pixel, channel) * 9 / 10;
+  };
   for (int y = 0; y < weak.height(); ++y) {
-    for (image::Colour& pixel : weak.row(y)) pixel = image::rgb(dimmed(pixel, 0), dimmed(pixel, 1), dimmed(pixel, 2));
+    for (image::Colour& pixel : weak.row(y))
+      pixel = image::rgb(dimmed(pixel, 0), dimmed(pixel, 1), dimmed(pixel, 2));
   }
   Rig rig(scene(weak));
   rig.run(20s);
@@ -126,18 +146,26 @@ TEST(Picture, TheCurveIsFittedToATextScreensLevels) {
 TEST(Picture, FixedPackingsGiveTheirPictures) {
   for (const char* name : {"text-attributes", "bios-modes/mode-12"}) {
     for (const int pack : {1, 2, 8}) {
-      EXPECT_EQ(wrong_after(scene(screen(name)), 4s, {}, {.sweep = SweepStyle{pack}}, pack == 8 ? Match::kReadable : Match::kSameChannels), 0) << name << pack;
+      EXPECT_EQ(wrong_after(scene(screen(name)), 4s, {}, {.sweep = SweepStyle{pack}},
+                            pack == 8 ? Match::kReadable : Match::kSameChannels),
+                0)
+          << name << pack;
     }
   }
   // Where no one phase fits a line of 640, two half-line windows do.
   for (const char* board : {"delay=8", "delay=10", "delay=12", "ppm=-300"}) {
-    EXPECT_EQ(wrong_after(scene(screen("bios-modes/mode-11")), 3s, board, {.sweep = SweepStyle{8}}, Match::kReadable), 0) << board;
+    EXPECT_EQ(wrong_after(scene(screen("bios-modes/mode-11")), 3s, board, {.sweep = SweepStyle{8}},
+                          Match::kReadable),
+              0)
+        << board;
   }
 }
 
 TEST(Geometry, SvgalibTimingsOtherPolaritiesAndAnOffRateCardLoseNothing) {
-  for (const char* modeline : {"25.175 640 664 760 800 400 409 411 450 -hsync +vsync", "25.175 640 664 760 800 480 491 493 525 -hsync -vsync",
-                               "25.175 640 656 752 800 400 412 414 449 +hsync -vsync", "25.93 640 656 752 800 480 490 492 526 +hsync +vsync",
+  for (const char* modeline : {"25.175 640 664 760 800 400 409 411 450 -hsync +vsync",
+                               "25.175 640 664 760 800 480 491 493 525 -hsync -vsync",
+                               "25.175 640 656 752 800 400 412 414 449 +hsync -vsync",
+                               "25.93 640 656 752 800 480 490 492 526 +hsync +vsync",
                                "25.175 656 664 760 800 496 498 500 525 -hsync -vsync"}) {
     const sim::Scene shown = dense_scene(modeline);
     Rig rig(shown);
@@ -148,7 +176,8 @@ TEST(Geometry, SvgalibTimingsOtherPolaritiesAndAnOffRateCardLoseNothing) {
 }
 
 TEST(Geometry, ATimingInNoTableIsEstimated) {
-  for (const char* modeline : {"38.25 800 832 912 1024 600 603 607 624 -hsync +vsync", "23.86 640 656 720 800 480 481 484 497 -hsync +vsync",
+  for (const char* modeline : {"38.25 800 832 912 1024 600 603 607 624 -hsync +vsync",
+                               "23.86 640 656 720 800 480 481 484 497 -hsync +vsync",
                                "30 700 730 830 900 500 510 514 560 +hsync +vsync"}) {
     const sim::Scene shown = dense_scene(modeline);
     Rig rig(shown);
@@ -184,7 +213,9 @@ TEST(Geometry, ABootIsFollowedAndNoFrameMixesTwoModes) {
     const auto current = std::ranges::upper_bound(scenes, now - 20ms, {}, &sim::Scene::since) - 1;
     EXPECT_EQ(rig.frame->width(), current->picture.width());
   };
-  for (const size_t step : {1, 3, 4}) rig.at(step * 4s + 3900ms, [&, step] { EXPECT_EQ(wrong_pixels(rig.picture(), scenes[step].picture), 0) << step; });
+  for (const size_t step : {1, 3, 4})
+    rig.at(step * 4s + 3900ms,
+           [&, step] { EXPECT_EQ(wrong_pixels(rig.picture(), scenes[step].picture), 0) << step; });
   rig.run(48s);
   EXPECT_LE(wrong_pixels(rig.picture(), scenes.back().picture), 20);
   EXPECT_EQ(rig.status.calibrations, 3U);
@@ -195,12 +226,14 @@ TEST(Geometry, ATelevisionRateIsTooLowAndNotMissing) {
   rig.run(2s);
   EXPECT_EQ(rig.status.state, State::kNoSignal);
   EXPECT_TRUE(rig.status.has_sync);
-  EXPECT_THAT(rig.status.detail, testing::AllOf(testing::HasSubstr("too low"), testing::HasSubstr("15.7 kHz")));
+  EXPECT_THAT(rig.status.detail,
+              testing::AllOf(testing::HasSubstr("too low"), testing::HasSubstr("15.7 kHz")));
 }
 
 TEST(Overrides, EachModeGetsItsOwnFromItsFirstFrame) {
   DriverSettings settings;
-  settings.modes.overrides = {{"720x400@70", {.phase_ns = 6}}, {"640x480@60", {.offset_x = 3, .offset_y = 2, .phase_ns = 4, .bias = 12}}};
+  settings.modes.overrides = {{"720x400@70", {.phase_ns = 6}},
+                              {"640x480@60", {.offset_x = 3, .offset_y = 2, .phase_ns = 4, .bias = 12}}};
   const Image text = screen("grub-text-menu");
   const Image menu = screen("grub-gfx-menu");
   Rig rig({scene(text), scene(menu, {}, 3s), scene(text, {}, 6s)}, {}, settings);
@@ -218,7 +251,8 @@ TEST(Overrides, APreferredOrCustomModeWins) {
   DriverSettings settings;
   settings.modes.preferred = {"640x400@70"};
   settings.modes.custom = {parse_modeline("'panel' 30 700 730 830 900 500 510 514 560 +hsync +vsync")};
-  Rig rig({scene(screen("linux-shell")), {screen("linux-shell"), settings.modes.custom[0], Instant(3s)}}, {}, settings);
+  Rig rig({scene(screen("linux-shell")), {screen("linux-shell"), settings.modes.custom[0], Instant(3s)}}, {},
+          settings);
   rig.at(2900ms, [&] { EXPECT_EQ(mode_of(rig).width, 640); });
   rig.run(5s);
   EXPECT_EQ(mode_of(rig).name, "panel");

@@ -43,7 +43,8 @@ TEST(Planner, ABlinkingCursorStarvesNothing) {
   lit.fill(600, 370, 8, 14, 0x5555ff);
   std::vector<sim::Scene> scenes;
   scenes.reserve(90);
-  for (int blink = 0; blink < 90; ++blink) scenes.push_back(scene(blink % 2 == 0 ? dark : lit, {}, blink * 114ms));
+  for (int blink = 0; blink < 90; ++blink)
+    scenes.push_back(scene(blink % 2 == 0 ? dark : lit, {}, blink * 114ms));
   Rig rig(scenes);
   rig.run(10s);
   EXPECT_LE(wrong_pixels(rig.picture(), dark), 8 * 14);
@@ -52,7 +53,8 @@ TEST(Planner, ABlinkingCursorStarvesNothing) {
 TEST(Planner, ALevelAtTheWatchingThresholdDoesNotPassForMotion) {
   for (const int level : {39, 46, 53, 59, 124}) {
     Image second = screen("linux-boot-log");
-    for (int y = 0; y < second.height(); ++y) std::ranges::replace(second.row(y), 0U, image::rgb(level, 0, 30));
+    for (int y = 0; y < second.height(); ++y)
+      std::ranges::replace(second.row(y), 0U, image::rgb(level, 0, 30));
     Rig rig({scene(screen("linux-shell")), scene(second, {}, 2s)});
     rig.run(24s);
     EXPECT_EQ(wrong_pixels(rig.picture(), second), 0) << level;
@@ -66,7 +68,8 @@ TEST(Planner, ColourComesEvenWhileTheScreenNeverStops) {
   for (int step = 0; step < 200; ++step) {
     Image moved(640, 480);
     for (int y = 0; y < 480; ++y) std::ranges::copy(page.row((y + 16 * step) % 480), moved.row(y).begin());
-    scenes.push_back(scene(step == 0 ? screen("grub-gfx-menu") : moved, {}, step == 0 ? 0s : 3s + step * 30ms));
+    scenes.push_back(
+        scene(step == 0 ? screen("grub-gfx-menu") : moved, {}, step == 0 ? 0s : 3s + step * 30ms));
   }
   Rig rig(scenes);
   int frames_with_red = 0;
@@ -85,20 +88,26 @@ TEST(Planner, AChangedCharacterIsFollowedInAFastMode) {
   std::vector scenes = {scene(before)};
   for (int step = 1; step <= 4; ++step) {
     Image after = before;
-    for (int y = 0; y < 16; ++y) std::ranges::copy(before.row(16 * step + y).subspan(48, 8), after.row(160 + y).begin() + 48);
+    for (int y = 0; y < 16; ++y)
+      std::ranges::copy(before.row(16 * step + y).subspan(48, 8), after.row(160 + y).begin() + 48);
     scenes.push_back(scene(after, {}, 26s + step * 4s));
   }
   Rig rig(scenes);
-  for (int step = 1; step <= 4; ++step) rig.at(29900ms + step * 4s, [&, step] { EXPECT_LE(wrong_pixels(rig.picture(), scenes[step].picture), 2) << step; });
+  for (int step = 1; step <= 4; ++step)
+    rig.at(29900ms + step * 4s,
+           [&, step] { EXPECT_LE(wrong_pixels(rig.picture(), scenes[step].picture), 2) << step; });
   rig.run(46s);
 }
 
 TEST(BeamClock, FollowsDriftAndIgnoresAHiccupAfterSixtyDays) {
   const Instant start(60 * 24h);
   const double rate = 31469.0 * 1.002;
-  const auto line_at = [&](Duration since) { return static_cast<int>(std::fmod(to_seconds(since) * rate, 525)); };
+  const auto line_at = [&](Duration since) {
+    return static_cast<int>(std::fmod(to_seconds(since) * rate, 525));
+  };
   BeamClock beam({.lines = 525, .line_seconds = 1 / 31469.0}, start, 0);
-  for (Duration since = 1ms; since < 20s; since += std::min<Duration>(since, 97ms)) beam.observe(start + since, line_at(since));
+  for (Duration since = 1ms; since < 20s; since += std::min<Duration>(since, 97ms))
+    beam.observe(start + since, line_at(since));
   beam.observe(start + 20s, line_at(20s - 5ms));
   EXPECT_NEAR(1 / beam.line_seconds(), rate, 0.1);
   EXPECT_NEAR(line_at(beam.arrival(200, start + 21s) - start), 200, 1);

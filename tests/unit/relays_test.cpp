@@ -37,7 +37,8 @@ TEST(Relays, VideoGoesOnDuringAPress) {
 }
 
 TEST(Relays, NoFaultRepeatsAClickOrStretchesItTowardsAForcedOff) {
-  for (const char* kind : {"stall", "timeout", "swallow", "bad-tag", "bad-status", "phase-error", "babble", "short", "reboot", "unplug", "no-signal"}) {
+  for (const char* kind : {"stall", "timeout", "swallow", "bad-tag", "bad-status", "phase-error", "babble",
+                           "short", "reboot", "unplug", "no-signal"}) {
     for (const Duration after : {0ms, 5ms, 60ms, 160ms, 195ms}) {
       Rig rig(scene(screen("linux-shell")));
       rig.at(1500ms, [&] {
@@ -80,7 +81,8 @@ TEST(Relays, OpenOnStopOnLettingGoAndAtTheStart) {
   }
   Rig rig(scene(screen("linux-shell")));
   Link(rig.simulator.open({}), rig.clock).board().set_relay(1, true);
-  EXPECT_THAT(Link(rig.simulator.open({}), rig.clock).board().relay_states(), testing::ElementsAre(false, true));
+  EXPECT_THAT(Link(rig.simulator.open({}), rig.clock).board().relay_states(),
+              testing::ElementsAre(false, true));
   rig.run(1s);
   EXPECT_LT(held(rig), 50);
 }
