@@ -41,6 +41,7 @@ ChangeFinder::ChangeFinder(Picture& picture, const Ladder& ladder, const Palette
       ladder_(ladder),
       palette_(palette),
       guesses_(picture.width(), picture.height()),
+      brightest_guess_(picture.width()),
       ones_(picture.width() + 2 * kMargin + kRowSlack),
       zeros_(ones_.size()) {
   lit_channels_.reserve(ones_.size());
@@ -64,6 +65,11 @@ void ChangeFinder::expect(int y, View view, Range columns, Trust trust) {
       static_cast<uint8_t>(std::min(trust == Trust::kAllGuesses ? kNearlyKnownBins : Picture::kCoarseBins,
                                     ladder_.steps() - 1)),
       level(10), level(-10)};
+  const bool uses_guesses = trust != Trust::kNothing && !picture_.need(y).confirming;
+  // A guess from OR says that some channel is lit, but not which.
+  for (int x = inside.begin; x < inside.end && uses_guesses && view.packing == Packing::kOr; ++x) {
+    brightest_guess_[x] = std::max({guesses_.row(y, 0)[x], guesses_.row(y, 1)[x], guesses_.row(y, 2)[x]});
+  }
   for (int channel = 0; channel < 3; ++channel) {
     const uint8_t bit = kChannelBits[channel] & view.channel_bits();
     if (bit == 0) continue;
@@ -71,8 +77,10 @@ void ChangeFinder::expect(int y, View view, Range columns, Trust trust) {
     const uint8_t* highest = picture_.highest().row(y, channel);
     expect_from_bins(lowest, highest, inside, static_cast<int8_t>(view.step + ladder_.noise_bins()),
                      static_cast<int8_t>(view.step + 1 - ladder_.noise_bins()), bit, ones, zeros);
-    if (trust != Trust::kNothing && !picture_.need(y).confirming) {
-      expect_from_guesses(lowest, highest, guesses_.row(y, channel), inside, limits, bit, ones, zeros);
+    if (uses_guesses) {
+      const uint8_t* guesses =
+          view.packing == Packing::kOr ? brightest_guess_.data() : guesses_.row(y, channel);
+      expect_from_guesses(lowest, highest, guesses, inside, limits, bit, ones, zeros);
     }
   }
   lit_channels_.clear();

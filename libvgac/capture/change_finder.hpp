@@ -61,6 +61,7 @@ class ChangeFinder {
   /// Not the shown levels: a colour pass may brighten a pixel that lies between its step and the look's, and
   /// the two would then overrule each other for ever.
   Planes guesses_;
+  std::vector<uint8_t> brightest_guess_;
   /// By column plus kMargin: the bits that a sample must have, and must not.
   std::vector<uint8_t> ones_;
   std::vector<uint8_t> zeros_;

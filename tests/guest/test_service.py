@@ -64,13 +64,15 @@ def test_the_unit_is_sandboxed(guest):
 
 
 def test_gstreamer_and_ustreamer_read_the_camera(guest):
-    guest.run(f"gst-launch-1.0 -q v4l2src device={CAMERA} num-buffers=1 ! videoconvert ! pngenc ! filesink location=g.png")
+    guest.run(f"gst-launch-1.0 -q v4l2src device={CAMERA} num-buffers=1 ! videoconvert ! pngenc "
+              "! filesink location=g.png")
     assert shows(pixels(guest.share / "g.png"), BIOS)
     guest.run(f"ustreamer -d {CAMERA} -r 1280x960 -q 95 -U /run/us.sock >/dev/null 2>&1 & echo $! >/run/us.pid")
     ask = "curl -sf --unix-socket /run/us.sock http://localhost"
-    wait_for(lambda: guest.attempt(f"{ask}/snapshot -o u.jpg")[0] == 0 and shows(pixels(guest.share / "u.jpg"), BIOS), 180)
+    guest.wait_until(f"{ask}/state | grep 'online.: true'")
+    wait_for(lambda: guest.attempt(f"{ask}/snapshot -o u.jpg")[0] == 0 and shows(pixels(guest.share / "u.jpg"), BIOS))
     theirs = json.loads(guest.run(f"{ask}/state; kill $(cat /run/us.pid)"))["result"]
-    ours = json.loads(guest.run("curl -sf --unix-socket /run/vgac/board1/control.sock http://localhost/state"))["result"]
+    ours = json.loads(guest.run(ask.replace("us.sock", "vgac/board1/control.sock") + "/state"))["result"]
     for section in ["encoder", "source", "stream"]:
         assert theirs[section].keys() == ours[section].keys()
     guest.wait_until("! test -e /proc/$(cat /run/us.pid)/fd/0")
@@ -78,7 +80,8 @@ def test_gstreamer_and_ustreamer_read_the_camera(guest):
 
 def test_the_page_is_reached_through_ssh(guest):
     guest.run("""ip link set lo up; mkdir -p /run/sshd; cd /run; ssh-keygen -q -t ed25519 -N '' -f key
-        /usr/sbin/sshd -f /dev/null -h /run/key -o ListenAddress=127.0.0.1 -o AuthorizedKeysFile=/run/key.pub -o UsePAM=yes
+        /usr/sbin/sshd -f /dev/null -h /run/key -o ListenAddress=127.0.0.1 -o AuthorizedKeysFile=/run/key.pub \
+            -o UsePAM=yes
         ssh -F /dev/null -i key -o StrictHostKeyChecking=no -o UserKnownHostsFile=/dev/null \
             -fN -L 8080:/run/vgac/board1/control.sock 127.0.0.1 >/dev/null 2>&1""")
     assert "<title>vgaC</title>" in guest.run("curl -sf http://localhost:8080/")
@@ -92,7 +95,8 @@ def test_a_press_lasts_its_time_and_a_crash_in_mid_press_leaves_the_relay_open(g
     assert relay == 0 and opened - closed == pytest.approx(0.2, abs=0.1)
     # Without a restart, only ExecStopPost can open it.
     guest.run("""mkdir -p /run/systemd/system/vgacd@board1.service.d
-        printf '[Service]\\nRestart=no\\n' >/run/systemd/system/vgacd@board1.service.d/once.conf; systemctl daemon-reload
+        printf '[Service]\\nRestart=no\\n' >/run/systemd/system/vgacd@board1.service.d/once.conf
+        systemctl daemon-reload
         vgactl power --long >/dev/null 2>&1 &""")
     wait_for(lambda: len(board.relay_edges()) == 3)
     guest.run("kill -9 $(systemctl show -P MainPID vgacd@board1)")

@@ -13,7 +13,8 @@ FAULTS = ("unplug reboot stall timeout short babble bad-tag bad-status phase-err
 
 def usage(pid):
     """Resident megabytes, and open descriptors."""
-    return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * 4096 / 1e6, len(list(Path(f"/proc/{pid}/fd").iterdir()))
+    process = Path(f"/proc/{pid}")
+    return int((process / "statm").read_text().split()[1]) * 4096 / 1e6, len(list((process / "fd").iterdir()))
 
 
 def bad_day(folder, seconds):
@@ -27,14 +28,14 @@ def bad_day(folder, seconds):
 
 def assert_flat(samples):
     quarter = len(samples) // 4
-    early, late = ([max(column) for column in zip(*part)] for part in (samples[quarter:2 * quarter], samples[-quarter:]))
-    print(f"\nsecond quarter: {early[0]:.1f} MB, {early[1]} descriptors; last: {late[0]:.1f} MB, {late[1]} descriptors")
+    early, late = (list(map(max, zip(*part))) for part in (samples[quarter:2 * quarter], samples[-quarter:]))
+    print(f"\npeak megabytes and descriptors: {early} in the second quarter, {late} in the last")
     assert late[0] <= early[0] * 1.1 and late[1] <= early[1] + 2
 
 
 def test_a_virtual_hour(tmp_path):
-    command = [VGACD, *bad_day(tmp_path, 3600), "--sim", tmp_path / "source", "--state-dir", tmp_path, "--history-size=2",
-               *"--sim-fast --duration 3600 --size 64x64 --fps 30 --output -".split()]
+    command = [VGACD, *bad_day(tmp_path, 3600), "--sim", tmp_path / "source", "--state-dir", tmp_path,
+               *"--history-size 2 --sim-fast --duration 3600 --size 64x64 --fps 30 --output -".split()]
     samples = []
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as daemon:
         assert daemon.stdout and daemon.stdout.readline().startswith(b"YUV4MPEG2")

@@ -100,7 +100,8 @@ def test_with_a_token_every_route_needs_it(start, tmp_path):
         assert daemon.ask("GET", route, tcp=True).status == 401
     for wrong in ["Bearer", "Bearer s3cre", "Bearer s3crets3cret", "Basic ===", "s3cret"]:
         assert daemon.ask("POST", CLICK, tcp=True, Authorization=wrong).status == 401
-    assert daemon.ask("GET", "/state", tcp=True, Authorization="Basic " + base64.b64encode(b"a:s3cret").decode()).status == 200
+    basic = "Basic " + base64.b64encode(b"a:s3cret").decode()
+    assert daemon.ask("GET", "/state", tcp=True, Authorization=basic).status == 200
     assert daemon.ask("POST", "/api/firmware", tcp=True, Authorization="Bearer s3cret").status == 403
     assert daemon.ask("POST", CLICK, tcp=True, Authorization="bearer s3cret").status == 200
 

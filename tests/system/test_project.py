@@ -36,7 +36,8 @@ def test_the_man_pages_name_every_option_and_command():
 
 
 def test_the_commented_configuration_works_with_every_line_switched_on(tmp_path):
-    (tmp_path / "all.toml").write_text(re.sub(r"(?m)^# (?=\[|[a-z-]+ =)", "", (ROOT / "packaging/vgacd.toml").read_text()))
+    commented = (ROOT / "packaging/vgacd.toml").read_text()
+    (tmp_path / "all.toml").write_text(re.sub(r"(?m)^# (?=\[|[a-z-]+ =)", "", commented))
     result = run(VGACD, "--check", "--config", tmp_path / "all.toml")
     assert result.returncode == 0, result.stderr
 
