@@ -49,7 +49,10 @@ let pastPicture = null;
 /** @type {Promise<void> | null} */
 let asking = null;
 
-/** Shows a dialog, and resolves to the value of the button that closed it. @param {string} id */
+/**
+ * Shows a dialog, and resolves to the value of the button that closed it.
+ * @param {string} id
+ */
 function ask(id) {
   const dialog = element(id, HTMLDialogElement);
   dialog.returnValue = "";

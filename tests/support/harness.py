@@ -9,7 +9,7 @@ import subprocess
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Callable, Optional, TypeVar, Union
+from typing import Any, Callable, Optional, Union
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +23,6 @@ VGACTL = BUILD / "cli/vgactl"
 
 Argument = Union[str, Path, float]
 Pixels = NDArray[np.int16]
-T = TypeVar("T")
 
 
 def run(*command: Argument, stdin: str = "") -> "subprocess.CompletedProcess[str]":
@@ -37,7 +36,7 @@ def simulate(source: Argument, seconds: float, *options: Argument) -> Any:
     return json.loads(result.stderr.splitlines()[-1])
 
 
-def wait_for(condition: Callable[[], Optional[T]], seconds: float = 90) -> T:
+def wait_for(condition: Callable[[], Any], seconds: float = 90) -> Any:
     """The limit only ends a test that has failed: no test depends on how long anything takes."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):
