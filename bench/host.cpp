@@ -68,7 +68,7 @@ void unpacking(int& missed) {
       "| Unpacking 720x400 | Ours | memset | Plain loop | Target | Result |\n|---|---|---|---|---|---|\n");
   for (const auto& [per_byte, kernel] :
        {std::pair{1, &Kernels::unpack_1}, {2, &Kernels::unpack_2}, {8, &Kernels::unpack_8}}) {
-    const auto time_with = [&, per_byte = per_byte, kernel = kernel](const Kernels& kernels) {
+    const auto time_with = [&](const Kernels& kernels) {
       const size_t line = 1 + (kDots + per_byte - 1) / per_byte;
       return time_of([&] {
         for (size_t y = 0; y < kLines; ++y)

@@ -26,7 +26,7 @@ class Table {
         const int frame_bytes = (1 + (samples + pack - 1) / pack) * shown.picture.height();
         const double bound = variant(board_).link_rate / frame_bytes;
         for (const auto& [buffer, target] : {std::pair{"8k", 0.82}, {"24k", 0.92}}) {
-          const auto rate = [&, buffer = buffer](bool in_order) {
+          const auto rate = [&](bool in_order) {
             Rig rig(shown, fmt::format("{} buffer={}", board_, buffer), sweeping(pack, in_order));
             rig.run(20s);
             return rig.status.sweeps_per_second;

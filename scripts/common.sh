@@ -14,7 +14,7 @@ readonly BUILD_PACKAGES=(
 readonly TEST_PACKAGES=(
   libbenchmark-dev libgmock-dev libgtest-dev libswscale-dev libyuv-dev
   python3-numpy python3-pil python3-pytest python3-selenium python3-yaml chromium chromium-driver ffmpeg tshark
-  qemu-system-x86 busybox-static cpio kmod make sg3-utils v4l-utils
+  qemu-system-x86 busybox-static cpio kmod libelf1 make sg3-utils v4l-utils
 )
 
 as_root() {

@@ -80,6 +80,7 @@ void HistoryRecorder::queue(const Moment& moment, const std::string& reason) {
 }
 
 void HistoryRecorder::consider(const Moment& moment, const std::string& reason) {
+  const std::scoped_lock lock(job_mutex_);
   image::Image picture = image::to_image(*moment.frame);
   if (reason == HistoryEntry::kChanged) {
     constexpr int kLooksBetweenMovingScreens = 10;

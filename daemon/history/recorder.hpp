@@ -9,7 +9,7 @@
 namespace vgac::service {
 
 /// Chooses the screens worth keeping. Its methods may be called from any thread and return at once: the
-/// comparing and writing go to `defer`, which must run its jobs one after another.
+/// comparing and writing go to `defer`.
 class HistoryRecorder {
  public:
   using Defer = std::function<void(std::function<void()>)>;
@@ -45,7 +45,8 @@ class HistoryRecorder {
   int looks_owed_ = 0;
   std::atomic<int> queued_ = 0;
 
-  /// Used only by deferred jobs.
+  /// Guards the rest, which only deferred jobs use.
+  std::mutex job_mutex_;
   image::Image kept_{0, 0};
   image::Image looked_at_{0, 0};
   std::string kept_for_;

@@ -21,8 +21,8 @@ def guest(tmp_path_factory):
         machine.run("dpkg --no-triggers -i *.deb; ldconfig -X\n"
                     "printf 'fps = 5\\nlong-press-time = 30\\n' >>/etc/vgac/vgacd.toml; mkdir frames")
         yield machine
-    finally:
         print(machine.attempt("journalctl -u 'vgac*' | tail -n 80")[1])
+    finally:
         machine.close()
 
 
@@ -70,7 +70,9 @@ def test_gstreamer_and_ustreamer_read_the_camera(guest):
     guest.run(f"ustreamer -d {CAMERA} -r 1280x960 -q 95 -U /run/us.sock >/dev/null 2>&1 & echo $! >/run/us.pid")
     ask = "curl -sf --unix-socket /run/us.sock http://localhost"
     guest.wait_until(f"{ask}/state | grep 'online.: true'")
-    wait_for(lambda: guest.attempt(f"{ask}/snapshot -o u.jpg")[0] == 0 and shows(pixels(guest.share / "u.jpg"), BIOS))
+    guest.run(f"{ask}/snapshot -o u.jpg")
+    # µStreamer passes limited range through as it is.
+    assert shows((pixels(guest.share / "u.jpg") - 16) * 1.164, BIOS)
     theirs = json.loads(guest.run(f"{ask}/state; kill $(cat /run/us.pid)"))["result"]
     ours = json.loads(guest.run(ask.replace("us.sock", "vgac/board1/control.sock") + "/state"))["result"]
     for section in ["encoder", "source", "stream"]:
@@ -79,11 +81,12 @@ def test_gstreamer_and_ustreamer_read_the_camera(guest):
 
 
 def test_the_page_is_reached_through_ssh(guest):
-    guest.run("""ip link set lo up; mkdir -p /run/sshd; cd /run; ssh-keygen -q -t ed25519 -N '' -f key
-        /usr/sbin/sshd -f /dev/null -h /run/key -o ListenAddress=127.0.0.1 -o AuthorizedKeysFile=/run/key.pub \
+    guest.run("""ip link set lo up; mkdir -p /run/sshd /etc/keys; cd /etc/keys; ssh-keygen -q -t ed25519 -N '' -f key
+        /usr/sbin/sshd -f /dev/null -h $PWD/key -o ListenAddress=127.0.0.1 -o AuthorizedKeysFile=$PWD/key.pub \
             -o UsePAM=yes
-        ssh -F /dev/null -i key -o StrictHostKeyChecking=no -o UserKnownHostsFile=/dev/null \
-            -fN -L 8080:/run/vgac/board1/control.sock 127.0.0.1 >/dev/null 2>&1""")
+        echo "127.0.0.1 $(cat key.pub)" >known
+        ssh -F /dev/null -i key -o BatchMode=yes -o UserKnownHostsFile=known \
+            -fN -L 8080:/run/vgac/board1/control.sock 127.0.0.1""")
     assert "<title>vgaC</title>" in guest.run("curl -sf http://localhost:8080/")
 
 

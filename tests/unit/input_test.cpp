@@ -63,7 +63,7 @@ TEST(Config, MistakesNameTheLineAndTheCure) {
         {"[override.\"720x400@70\"]\nphaze = 1", "line 2", "'phase'"},
         {"prefer-mode = \"640x400\"", "no mode", "640x400@70"},
         {"sim-fast = true", "--sim-", "add --sim"}}) {
-    EXPECT_THAT([text = text] { configured(text); },
+    EXPECT_THAT([&] { configured(text); },
                 ThrowsMessage<InputError>(AllOf(HasSubstr(place), HasSubstr(cure))));
   }
 }
@@ -138,7 +138,7 @@ TEST(IntelHex, DamageIsNamed) {
            {std::string(200000, 'x'), "32 to 131072"},
            {std::string(64, '\0'), "reset vector"},
            {"\177ELF", "objcopy"}}) {
-    EXPECT_THAT([&text = text] { FirmwareImage::parse(text); }, ThrowsMessage<InputError>(HasSubstr(cause)));
+    EXPECT_THAT([&] { FirmwareImage::parse(text); }, ThrowsMessage<InputError>(HasSubstr(cause)));
   }
 }
 

@@ -111,7 +111,7 @@ TEST(Picture, AnOddBiasCircuitGivesTheBestThatItsThresholdsAllow) {
   for (const auto& [board, dim, levels] :
        {std::tuple{"bias=falling", 85, 10}, {"bias=falling settle=20", 85, 10}, {"bias=none", 0, 2}}) {
     Image best = source;
-    const auto seen = [&, dim = dim](image::Colour pixel, int channel) {
+    const auto seen = [&](image::Colour pixel, int channel) {
       return image::channel_of(pixel, channel) > 150 ? 255 : image::channel_of(pixel, channel) > 0 ? dim : 0;
     };
     for (int y = 0; y < best.height(); ++y) {
@@ -238,7 +238,7 @@ TEST(Overrides, EachModeGetsItsOwnFromItsFirstFrame) {
   const Image menu = screen("grub-gfx-menu");
   Rig rig({scene(text), scene(menu, {}, 3s), scene(text, {}, 6s)}, {}, settings);
   for (const auto& [time, phase] : {std::pair{2900ms, 6.0}, {5900ms, 4 - 3 * 39.72}, {8900ms, 6.0}}) {
-    rig.at(time, [&, phase = phase] { EXPECT_NEAR(mode_of(rig).phase_ns, phase, 0.1); });
+    rig.at(time, [&] { EXPECT_NEAR(mode_of(rig).phase_ns, phase, 0.1); });
   }
   rig.at(5900ms, [&] {
     EXPECT_EQ(rig.status.colour_levels, 2);
