@@ -95,7 +95,7 @@ std::optional<CapturedStrip> CaptureUnit::exchange(const Strip& strip) {
     return lost;
   }
   const Instant previous_end = busy_until_;
-  busy_until_ = beam_.arrival(strip.window.first_line, acted_at() + beam_.margin() / 2) +
+  busy_until_ = beam_.arrival(strip.window.first_line, acted_at() + beam_.margin() * 7 / 8) +
                 beam_.lines(strip.window.lines) + beam_.margin();
   const std::optional<Strip> previous = std::exchange(in_flight_, strip);
   const bool in_doubt = std::exchange(in_flight_in_doubt_, false);

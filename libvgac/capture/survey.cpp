@@ -11,6 +11,14 @@ int survey_divider(const SignalFacts& facts, int strip_bytes) {
                     coarsest_divider(facts.build));
 }
 
+/// Video is dark in the back porch, but the noise of a capture that a change of settings has hit is not.
+bool is_lit_right_after_sync(const CaptureReply& data, int lines) {
+  for (int index = 0; index < lines; ++index) {
+    if (data.line(index).front() != 0) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 Survey::Survey(const SignalFacts& facts, int strip_bytes)
@@ -56,6 +64,10 @@ void Survey::absorb(const CapturedStrip& captured) {
   Piece& piece = pieces_[captured.strip.ticket];
   --piece.in_flight;
   if (!captured.data) return;
+  // One spoilt strip would move the picture for good. A source that is lit there every time is believed.
+  constexpr int kMostDoubts = 3;
+  if (is_lit_right_after_sync(*captured.data, piece.window.lines) && ++piece.doubts <= kMostDoubts) return;
+  piece.doubts = 0;
   const bool is_first = piece.wanted-- == readings_;
   if (is_first) piece.first.clear();
   int edges = 0;

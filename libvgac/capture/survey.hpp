@@ -37,6 +37,7 @@ class Survey {
     Window window;
     int wanted = 0;
     int in_flight = 0;
+    int doubts = 0;
     /// The first reading, to compare with the second.
     std::vector<uint8_t> first;
   };

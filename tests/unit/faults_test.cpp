@@ -93,6 +93,20 @@ TEST(Faults, AWobblingLineCountAndAFramePeriodOfZeroGiveOneDecision) {
   }
 }
 
+TEST(Faults, ASpoiltSurveyStripDoesNotMoveThePicture) {
+  const BeamClock beam({.lines = 449, .line_seconds = 31.8e-6}, {}, 0);
+  const Forecast forecast{.beam = beam};
+  Survey survey({.sync = {.lines = 449}, .line = {4004}, .usable_ticks = 3500}, 8192);
+  survey.begin_round({});
+  for (bool first = true; survey.in_round(); first = false) {
+    const Strip strip = survey.next(forecast).value_or(Strip{});
+    std::vector<uint8_t> bytes(strip.bytes(), first ? 0x5a : 0);
+    for (size_t at = 0; at < bytes.size(); at += bytes.size() / strip.window.lines) bytes[at] = 0xff;
+    survey.absorb({strip, CaptureReply(bytes, strip.window, strip.setting.packing)});
+  }
+  EXPECT_TRUE(survey.evidence().lit_lines().empty());
+}
+
 TEST(Faults, AfterASuspendTheScreenIsLookedAtAnew) {
   const Image after = screen("grub-text-menu");
   Rig rig({scene(screen("linux-shell")), scene(after, {}, 1h)});
