@@ -80,6 +80,14 @@ BiasProbe::Light BiasProbe::light_at(uint8_t bias) {
 }
 
 BiasDirection BiasProbe::direction() {
+  const BiasDirection first = compare_ends();
+  if (first != BiasDirection::kNone) return first;
+  // Giving up colour takes two verdicts. At a rate in step with the dot clock, one phase can miss every edge.
+  for (Strip& strip : strips_) ++strip.window.delay;
+  return compare_ends();
+}
+
+BiasDirection BiasProbe::compare_ends() {
   const Light before = light_at(0);
   const Light between = light_at(255);
   const Light after = light_at(0);

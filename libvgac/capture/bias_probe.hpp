@@ -29,6 +29,7 @@ class BiasProbe {
 
   static Light light_in(const CaptureReply& reply, Range lines);
   Light light_at(uint8_t bias);
+  BiasDirection compare_ends();
   std::optional<Duration> time_to_cross(Strip strip, uint8_t from, uint8_t to, int before, int after);
 
   CaptureUnit& unit_;

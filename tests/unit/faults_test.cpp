@@ -134,7 +134,7 @@ TEST(Profiles, AreKeptAndMeasuredAgainIfDamagedOrStale) {
 }
 
 class Campaign : public testing::TestWithParam<unsigned> {};
-INSTANTIATE_TEST_SUITE_P(Faults, Campaign, testing::Range(1U, 13U));
+INSTANTIATE_TEST_SUITE_P(Faults, Campaign, testing::Values(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 87));
 
 TEST_P(Campaign, ARandomBadDayEndsWell) { EXPECT_EQ(run_bad_day(GetParam()), ""); }
 
