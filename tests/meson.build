@@ -18,7 +18,7 @@ test(
     'unit-tests', unit_sources,
     dependencies: [support, daemon, dependency('gmock', main: true), dependency('libhwy')],
     # The time goes into the libraries, so optimising the tests themselves would only slow the build.
-    override_options: ['optimization=1'],
+    override_options: ['optimization=0'],
   ),
   timeout: 900,
 )

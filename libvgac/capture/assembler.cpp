@@ -189,7 +189,9 @@ Area Assembler::take_one_bit(const Strip& strip, const CaptureReply& data, Area 
     const Range span = find_change(y, view, trust, now);
     if (span.empty()) continue;
     changed = {changed.rows.joined({y, y + 1}), changed.columns.joined(span)};
-    if (!paint) paint = {{palette_.likeliest(view, false), palette_.likeliest(view, true)}};
+    if (!paint)
+      paint =
+          ChangeFinder::Paint{.colours = {palette_.likeliest(view, false), palette_.likeliest(view, true)}};
     // One bit says too little of a photograph, and a patrol's view may not be one in which the text shows.
     if (palette_.is_two_tone() && glance != Glance::kPatrol) {
       paint->always = glance == Glance::kRedraw ? std::optional(palette_.ink_bit(view)) : std::nullopt;

@@ -38,7 +38,7 @@ BiasProbe::BiasProbe(CaptureUnit& unit, const Geometry& geometry, const Frame& s
   std::vector<std::pair<int, Range>> bands;
   for (const Range rows : split_evenly({0, geometry.height}, most_rows))
     bands.emplace_back(edges_in(shown, rows), rows);
-  std::ranges::stable_sort(bands, std::greater(), &std::pair<int, Range>::first);
+  std::ranges::sort(bands, {}, [](const auto& band) { return std::pair(-band.first, band.second.begin); });
   int total = 0;
   for (const auto& [edges, rows] : bands) {
     // What looks blank may only be dim, or our idea of the curve may be upside down. Then any row may tell.

@@ -8,11 +8,11 @@ namespace vgac {
 namespace {
 
 struct Point {
-  int16_t x;
-  int16_t y;
+  int x;
+  int y;
 
   [[nodiscard]] Point moved(Point step, int times = 1) const {
-    return {static_cast<int16_t>(x + times * step.x), static_cast<int16_t>(y + times * step.y)};
+    return {x + times * step.x, y + times * step.y};
   }
 };
 

@@ -70,8 +70,8 @@ std::optional<CommandStatus> parse_status(std::span<const uint8_t> bytes, uint32
 BulkOnly::BulkOnly(Port& port, Clock& clock)
     : port_(port),
       clock_(clock),
-      packet_size_(std::clamp<size_t>(port.info().packet_size, 16, status_.size())),
-      data_(kMostData + status_.size()) {}
+      packet_size_(std::clamp<size_t>(port.info().packet_size, 16, kLargestPacket)),
+      data_(kMostData + kLargestPacket) {}
 
 Exchange BulkOnly::read(std::span<const uint8_t> command, size_t length, Duration timeout) {
   return run(command, std::min(length, kMostData), true, timeout);

@@ -57,6 +57,7 @@ class BulkOnly {
   [[nodiscard]] const DeviceInfo& device() const { return port_.info(); }
 
  private:
+  static constexpr size_t kLargestPacket = 1024;
   class Transfer;
 
   Exchange run(std::span<const uint8_t> command, size_t length, bool inward, Duration timeout);
@@ -70,7 +71,7 @@ class BulkOnly {
   size_t packet_size_;
   uint32_t tag_ = 0;
   std::array<uint8_t, 31> wrapper_{};
-  std::array<uint8_t, 1024> status_{};
+  std::array<uint8_t, kLargestPacket> status_{};
   std::vector<uint8_t> data_;
 };
 
