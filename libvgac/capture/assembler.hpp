@@ -77,7 +77,7 @@ class Assembler {
   /// All the conflicts are among graded levels, where votes are less sure and a second try no surer.
   [[nodiscard]] bool is_in_soft_drawing(int y) const;
   /// Pixels are so short that guesses are often wrong, and votes now and then.
-  [[nodiscard]] bool is_unsure() const { return ballots_ && geometry_.pitch < 2.3; }
+  [[nodiscard]] bool is_unsure() const { return ballots_ && geometry_.pitch < 2.6; }
   [[nodiscard]] bool may_be_a_miscount(int y) const;
   [[nodiscard]] uint8_t digest(int x, int y) const;
   uint8_t& mark(int x, int y) { return mended_[static_cast<size_t>(y) * geometry_.width + x]; }
