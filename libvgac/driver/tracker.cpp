@@ -75,8 +75,11 @@ SignalFacts Tracker::learn_facts() {
     facts.usable_ticks = probe_usable_ticks(unit_, profile.build, connection_.speed);
   } else {
     const Axis& line = facts.candidates[0].timing.horizontal;
-    facts.usable_ticks = static_cast<int>(facts.line.ticks *
-                                          (line.total() - line.sync - line.front_porch / 4.0) / line.total());
+    // On a jittery host the young beam clock can be further off than the register, and a survey that runs
+    // into HSYNC skips every other line.
+    const double ticks = std::min(facts.line.ticks, facts.sync.line_seconds * tick_rate(profile.build));
+    facts.usable_ticks =
+        static_cast<int>(ticks * (line.total() - line.sync - line.front_porch / 4.0) / line.total());
   }
   return facts;
 }
