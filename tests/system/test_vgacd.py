@@ -27,7 +27,7 @@ def video_frames(path, *filters):
     return np.frombuffer(raw, np.uint8).reshape(-1, 960, 1280, 3).astype(np.int16)
 
 
-@pytest.mark.parametrize("screen", CLASSIC, ids=lambda path: path.stem)
+@pytest.mark.parametrize("screen", CLASSIC, ids=[path.stem for path in CLASSIC])
 def test_the_last_png_is_the_screen(screen, tmp_path):
     status = simulate(screen, 10, "--output", f"{tmp_path}/")
     assert is_right(last_picture(tmp_path), pixels(screen))
