@@ -22,8 +22,7 @@ usb::DeviceInfo choose_device(const Context& context, const std::vector<usb::Dev
   if (!context.device.empty()) return usb::choose_board(devices, usb::DeviceSpec(context.device));
   const host::Registry registry = host::Registry::load(host::kRegistryFile);
   if (!context.board.empty()) return registry.locate(context.board, devices);
-  if (registry.boards().size() > 1)
-    throw UsageError("this host has several boards; name one with --board (see 'vgactl list')");
+  require_one_board(context);
   const bool adopted = std::ranges::any_of(
       devices, [&](const auto& device) { return registry.identify(device, devices) != nullptr; });
   return adopted ? registry.locate(registry.boards()[0].name, devices)

@@ -28,6 +28,11 @@ bool is_stale(const std::filesystem::path& path) { return !connect_to_socket(pat
 
 }  // namespace
 
+void require_one_board(const Context& context) {
+  if (context.board.empty() && host::Registry::load(host::kRegistryFile).boards().size() > 1)
+    throw UsageError("this host has several boards; name one with --board (see 'vgactl list')");
+}
+
 std::optional<Client> Client::find(const Context& context) {
   if (!context.socket.empty()) return Client(context.socket);
   auto sockets = host::daemon_sockets();

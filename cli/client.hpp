@@ -22,6 +22,9 @@ struct Context {
   bool json = false;
 };
 
+/// Throws UsageError if the host has several boards, plugged in or not, and the user named none.
+void require_one_board(const Context& context);
+
 /// Talks to a daemon over its Unix socket. Its methods throw Error, with the daemon's own words if it
 /// refuses.
 class Client {

@@ -3,7 +3,6 @@
 
 #include "cli/commands.hpp"
 #include "host/paths.hpp"
-#include "host/registry.hpp"
 #include "libvgac/base/file.hpp"
 #include "libvgac/base/text.hpp"
 
@@ -57,10 +56,7 @@ void save(const std::string& file, const std::string& bytes) {
 
 /// The wrong PC must never be switched off just because the right one's board is unplugged.
 Client client_for_a_press(const Context& context) {
-  if (context.socket.empty() && context.board.empty() &&
-      host::Registry::load(host::kRegistryFile).boards().size() > 1) {
-    throw UsageError("this host has several boards; name one with --board (see 'vgactl list')");
-  }
+  if (context.socket.empty()) require_one_board(context);
   return Client::require(context);
 }
 

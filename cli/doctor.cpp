@@ -123,7 +123,7 @@ class Doctor {
       return;
     }
     note("board", true, "found " + usb::describe(*board), "", "");
-    const std::string node = fmt::format("/dev/bus/usb/{:03}/{:03}", board->bus_number, board->address);
+    const std::string node = usb::device_node(*board);
     note("permissions", access(node.c_str(), R_OK | W_OK) == 0, "you may use " + node,
          "you may not use " + node, "sudo usermod -aG vgac $USER, then log in again");
   }

@@ -36,7 +36,7 @@ Descriptor lock_registry() {
 std::string unit_of(const std::string& name) { return "vgacd@" + name + ".service"; }
 
 void set_node_group(const usb::DeviceInfo& device, gid_t group) {
-  const std::string node = fmt::format("/dev/bus/usb/{:03}/{:03}", device.bus_number, device.address);
+  const std::string node = usb::device_node(device);
   if (chown(node.c_str(), 0, group) != 0 || chmod(node.c_str(), 0664) != 0)
     fmt::print(stderr, "vgactl: cannot set the group of {}: {}\n", node, system_reason(errno));
 }

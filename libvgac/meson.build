@@ -23,7 +23,7 @@ layers = {
   'capture': {
     'sources': [
       'assembler', 'ballot_box', 'beam_clock', 'bias_probe', 'capture_unit', 'change_finder', 'fixed_sweep',
-      'flatten', 'forecast', 'hot_spots', 'line_probes', 'palette', 'picture', 'planner', 'sampling', 'survey',
+      'flatten', 'forecast', 'hot_spots', 'line_probes', 'mender', 'palette', 'picture', 'planner', 'sampling', 'survey',
     ],
     'headers': ['bands', 'strategy', 'strip'],
     'uses': ['signal', 'pixels'],

@@ -40,7 +40,7 @@ std::optional<uint64_t> Buttons::press(int relay, Duration length, bool wait, co
   const Relays::Ticket ticket = relays_.press(relay, length);
   switch (ticket.refusal) {
     case Relays::Refusal::kNoBoard:
-      reply->send(error_response(503, "UnavailableError", "the board is not connected; see 'vgactl status'"));
+      reply->send(no_board_response());
       return std::nullopt;
     case Relays::Refusal::kNoRelays:
       reply->send(

@@ -55,4 +55,8 @@ Response error_response(int status, const std::string& error, const std::string&
   return {status, "application/json", shared(body.dump() + "\n"), {}};
 }
 
+Response no_board_response() {
+  return error_response(503, "UnavailableError", "the board is not connected; see 'vgactl status'");
+}
+
 }  // namespace vgac::service

@@ -37,6 +37,7 @@ struct Response {
 
 /// In PiKVM's shape, which all our errors share.
 Response error_response(int status, const std::string& error, const std::string& message);
+Response no_board_response();
 
 /// The way back to one client. It may be kept, and used from any thread.
 class Reply {

@@ -29,10 +29,6 @@ Response page(int status) {
             "connect-src 'self'; frame-ancestors 'none'"}}};
 }
 
-Response no_board() {
-  return error_response(503, "UnavailableError", "the board is not connected; see 'vgactl status'");
-}
-
 std::optional<uint64_t> count_in(In request, const std::string& name) {
   if (!request.query.contains(name)) return std::nullopt;
   const long count = parse_integer(request.parameter(name)).value_or(-1);
@@ -169,9 +165,9 @@ void Routes::set_bias(In request, Out reply) const {
 void Routes::with_board(Out reply, std::function<json(Connection&)> work) const {
   parts_.driver.post([reply, work = std::move(work)](Connection* connection) {
     try {
-      reply->send(connection != nullptr ? ok(work(*connection)) : no_board());
+      reply->send(connection != nullptr ? ok(work(*connection)) : no_board_response());
     } catch (const usb::Disconnected&) {
-      reply->send(no_board());
+      reply->send(no_board_response());
       throw;
     }
   });
@@ -189,7 +185,7 @@ void Routes::flash(In request, Out reply) const {
     if (connection == nullptr || !relays.suspend()) {
       reply->send(
           connection == nullptr
-              ? no_board()
+              ? no_board_response()
               : error_response(409, "AtxIsBusyError", "a press is under way; try again when it has ended"));
       return;
     }

@@ -1,15 +1,6 @@
 #include "libvgac/capture/assembler.hpp"
 
-#include <bit>
-
 namespace vgac {
-namespace {
-
-/// Below this pitch, in ticks, a stroke one pixel wide can slip between all the votes.
-constexpr double kPitchThatHidesStrokes = 1.4;
-constexpr int kTextRows = 16;
-
-}  // namespace
 
 Assembler::Assembler(const Geometry& geometry, const Ladder& ladder)
     : geometry_(geometry),
@@ -19,9 +10,9 @@ Assembler::Assembler(const Geometry& geometry, const Ladder& ladder)
       picture_(geometry.width, geometry.height, display_aspect(geometry.width, geometry.height), ladder_,
                palette_),
       finder_(picture_, ladder_, palette_),
+      mender_(geometry_, picture_, ladder_, finder_),
       line_(geometry.width),
-      rows_(geometry.height),
-      mended_(static_cast<size_t>(geometry.width) * geometry.height) {
+      two_toned_(geometry.height, true) {
   adjust(geometry, false);
 }
 
@@ -41,14 +32,14 @@ void Assembler::note_backlog(long pixels) {
 
 void Assembler::forget_row(int y) {
   forget(y, {0, picture_.width()});
-  rows_[y].mending = false;
+  mender_.stop_mending(y);
   picture_.start_from_lowest_step(y);
   picture_.review(y);
 }
 
 void Assembler::learn_palette(bool may_change_view) {
   palette_.learn(
-      picture_.shown(), [this](int y) { return !rows_[y].two_toned || picture_.has_colour(y); },
+      picture_.shown(), [this](int y) { return !two_toned_[y] || picture_.has_colour(y); },
       may_change_view);
 }
 
@@ -63,67 +54,10 @@ void Assembler::forget(int y, Range columns) {
   has_forgotten_ = true;
 }
 
-bool Assembler::is_in_soft_drawing(int y) const {
-  return std::ranges::all_of(finder_.changed_pixels(), [&](int x) {
-    const Range around = Range{x, x + 1}.grown(3).within({0, geometry_.width});
-    for (int channel = 0; channel < 3; ++channel) {
-      uint32_t bins = 0;
-      bool text_levels_only = true;
-      for (const uint8_t level :
-           std::span(picture_.shown().pixels.row(y, channel) + around.begin, around.size())) {
-        bins |= 1U << ladder_.bin_of(level);
-        text_levels_only &= level % 85 == 0;
-      }
-      if (std::popcount(bins) > 2 && !text_levels_only) return true;
-    }
-    return false;
-  });
-}
-
-bool Assembler::may_be_a_miscount(int y) const {
-  constexpr int kLongStreak = 5;
-  if (is_in_soft_drawing(y)) return finder_.longest_streak() < kLongStreak;
-  const bool strokes_can_hide = geometry_.pitch < kPitchThatHidesStrokes;
-  return finder_.longest_streak() < 3 && finder_.longest_streak_in_the_open() < (strokes_can_hide ? 2 : 1);
-}
-
-uint8_t Assembler::digest(int x, int y) const {
-  const Rgb colour = picture_.colour_at(x, y);
-  return static_cast<uint8_t>(64 | colour[0] / 64 << 4 | colour[1] / 64 << 2 | colour[2] / 64);
-}
-
-bool Assembler::is_known_miscount(int y) {
-  return std::ranges::all_of(finder_.changed_pixels(), [&](int x) { return mark(x, y) == digest(x, y); });
-}
-
 void Assembler::mend(int y, Instant now) {
-  // Votes leave a rare pixel wrong beside an edge, and a small change looks the same. Such a pixel is
-  // measured again, once for each colour it shows. After a while it has to keep showing, so that a still
-  // screen settles.
-  Row& row = rows_[y];
-  const auto is_mended = [&](int x) { return mark(x, y) == digest(x, y); };
-  const auto pixels = finder_.changed_pixels();
-  if (!picture_.need(y).confirming || is_known_miscount(y) || is_in_soft_drawing(y)) return;
-  if (now - row.suspected_at > 3s) row.suspicions = 0;
-  if (row.suspicions == 0) {
-    row.suspected_at = now;
-    row.suspect = *std::ranges::find_if_not(pixels, is_mended);
-  }
-  row.suspicions += static_cast<int>(std::ranges::count(pixels, row.suspect));
-  constexpr int kPersistent = 5;
-  const bool recent =
-      now - row.changed_at.value_or(now) < (geometry_.pitch < kPitchThatHidesStrokes ? 20s : 12s);
-  if (!recent && (row.suspicions < (geometry_.pitch < kPitchThatHidesStrokes ? 2 : 1) * kPersistent ||
-                  geometry_.undersampled()))
-    return;
-  row.suspicions = 0;
-  row.mending = true;
-  for (const int x : pixels) {
-    if (is_mended(x)) continue;
-    mark(x, y) = digest(x, y);
-    forget(y, Range{x, x + 1}.grown(2).within({0, geometry_.width}));
-  }
-  picture_.review(y);
+  const auto columns = mender_.columns_to_mend(y, now);
+  for (const int x : columns) forget(y, Range{x, x + 1}.grown(2).within({0, geometry_.width}));
+  if (!columns.empty()) picture_.review(y);
 }
 
 Range Assembler::plain_change(int y, View view, Trust trust, Instant now) {
@@ -145,7 +79,7 @@ Range Assembler::plain_change(int y, View view, Trust trust, Instant now) {
   }
   const Range span = finder_.examine(y, view, line_, Trust::kNothing);
   if (span.empty()) return span;
-  if (may_be_a_miscount(y)) {
+  if (mender_.may_be_a_miscount(y)) {
     mend(y, now);
     return {};
   }
@@ -153,16 +87,11 @@ Range Assembler::plain_change(int y, View view, Trust trust, Instant now) {
 }
 
 Range Assembler::find_change(int y, View view, Trust trust, Instant now) {
-  Row& row = rows_[y];
-  if (!row.changed_at || (!row.mending && !picture_.need(y).confirming)) row.changed_at = now;
+  mender_.note_sight(y, now);
   const Range span = plain_change(y, view, trust, now);
   if (span.empty()) return span;
   for (const Range run : finder_.changed_runs()) forget(y, run);
-  row.mending = false;
-  for (const Range near = Range{y, y + 1}.grown(kTextRows).within({0, geometry_.height});
-       Row & other : std::span(rows_).subspan(near.begin, near.size())) {
-    if (other.changed_at) other.changed_at = now;
-  }
+  mender_.note_change(y, now);
   changed_bits_ |= finder_.changed_bits();
   return span;
 }
@@ -200,7 +129,7 @@ Area Assembler::take_one_bit(const Strip& strip, const CaptureReply& data, Area 
         finder_.repaint(y, area.columns, view, line_, {paint->colours, std::nullopt});
         // Colours change where one bit does not, and finding that out piecemeal would cost passes.
         forget(y, area.columns);
-        rows_[y].two_toned = true;
+        two_toned_[y] = true;
       }
       picture_.start_from_lowest_step(y);
     }
@@ -219,11 +148,11 @@ void Assembler::vote(int y, int step) {
   const int counted = ballots_->counted(y, step);
   const Range columns = need.columns.grown(2).within(line_.columns());
   if (counted < ballots_->quorum(step)) {
-    if (counted == 1 && ladder_.is_coarse(step) && !rows_[y].mending)
+    if (counted == 1 && ladder_.is_coarse(step) && !mender_.is_mending(y))
       picture_.guess(y, columns, step, ballots_->decide(y, columns, false));
     return;
   }
-  const uint8_t* bits = ballots_->decide(y, columns, rows_[y].mending);
+  const uint8_t* bits = ballots_->decide(y, columns, mender_.is_mending(y));
   picture_.guess(y, columns, step, bits);
   for (int x = columns.begin; x < columns.end; ++x) {
     const int begin = x;
@@ -238,7 +167,7 @@ Area Assembler::take_colour(const Strip& strip, const CaptureReply& data, Area a
   Area changed;
   for (int y = area.rows.begin; y < area.rows.end; ++y) {
     line_.load(data.line(y - area.rows.begin));
-    const bool is_first_sight = !rows_[y].changed_at;
+    const bool is_first_sight = !mender_.has_seen(y);
     const Lattice wanted = lattice_for(y);
     const bool on_its_lattice =
         strip.setting.divider == wanted.divider && strip.window.delay % wanted.divider == wanted.phase;
@@ -248,7 +177,7 @@ Area Assembler::take_colour(const Strip& strip, const CaptureReply& data, Area a
     if (useful) vote(y, step);
     // A picture that began in colour has no other guess to hold looks to.
     if (useful && is_first_sight) finder_.note_guess(y, area.columns);
-    rows_[y].two_toned &= !useful;
+    if (useful) two_toned_[y] = false;
     if (useful || !span.empty()) picture_.review(y);
   }
   return changed;

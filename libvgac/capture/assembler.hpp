@@ -2,8 +2,8 @@
 
 #include "libvgac/capture/ballot_box.hpp"
 #include "libvgac/capture/capture_unit.hpp"
-#include "libvgac/capture/change_finder.hpp"
 #include "libvgac/capture/hot_spots.hpp"
+#include "libvgac/capture/mender.hpp"
 
 namespace vgac {
 
@@ -59,30 +59,10 @@ class Assembler {
   [[nodiscard]] Lattice lattice_for(int y) const;
 
  private:
-  struct Row {
-    /// When it was last being measured after a change beyond doubt.
-    std::optional<Instant> changed_at;
-    Instant suspected_at;
-    /// A column that has shown a conflict, and how often since then.
-    int suspect = 0;
-    int suspicions = 0;
-    /// What is open in it is being measured again, not because it has plainly changed.
-    bool mending = false;
-    /// It shows one-bit guesses and nothing of its own colours.
-    bool two_toned = true;
-  };
-
   void begin_strip(const Strip& strip, Range columns);
   void forget(int y, Range columns);
-  /// All the conflicts are among graded levels, where votes are less sure and a second try no surer.
-  [[nodiscard]] bool is_in_soft_drawing(int y) const;
   /// Pixels are so short that guesses are often wrong, and votes now and then.
   [[nodiscard]] bool is_unsure() const { return ballots_ && geometry_.pitch < 2.6; }
-  [[nodiscard]] bool may_be_a_miscount(int y) const;
-  [[nodiscard]] uint8_t digest(int x, int y) const;
-  uint8_t& mark(int x, int y) { return mended_[static_cast<size_t>(y) * geometry_.width + x]; }
-  /// All the conflicts are in pixels that showed the same before they were last measured again.
-  bool is_known_miscount(int y);
   void mend(int y, Instant now);
   /// The span of what has changed beyond doubt. What is in doubt it mends.
   Range plain_change(int y, View view, Trust trust, Instant now);
@@ -96,11 +76,11 @@ class Assembler {
   Palette palette_;
   Picture picture_;
   ChangeFinder finder_;
+  Mender mender_;
   SampleMap line_;
   std::optional<BallotBox> ballots_;
-  std::vector<Row> rows_;
-  /// For each pixel, a digest of the colour that it showed when it was last mended.
-  std::vector<uint8_t> mended_;
+  /// The rows that show one-bit guesses and nothing of their own colours.
+  std::vector<bool> two_toned_;
   bool in_redraw_ = false;
   /// Rows of this strip, close together, that have plainly changed.
   int plain_rows_ = 0;

@@ -3,7 +3,6 @@
 namespace vgac {
 namespace {
 
-constexpr int kTextRows = 16;
 constexpr Duration kQuickest = 22ms;
 constexpr Duration kSlowest = 120ms;
 constexpr Duration kForgottenAfter = 30s;

@@ -8,6 +8,9 @@
 
 namespace vgac {
 
+/// The usual height of a line of text.
+constexpr int kTextRows = 16;
+
 struct Area {
   Range rows;
   Range columns;

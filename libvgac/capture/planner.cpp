@@ -11,7 +11,6 @@ namespace {
 constexpr std::array<double, 3> kWeights = {10, 2, 1};
 /// More changed rows than a moved highlight makes: the screen is scrolling or being repainted.
 constexpr int kTallRows = 34;
-constexpr int kTextRows = 16;
 /// However the screen moves, colour gets its turn after this long.
 constexpr Duration kColourDeadline = 700ms;
 /// A command and its wait for the beam cost as much as this many bytes, so shorter gaps between wanted rows

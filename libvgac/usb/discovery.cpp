@@ -34,6 +34,10 @@ std::string describe(const DeviceInfo& device) {
                      printable(device.product));
 }
 
+std::string device_node(const DeviceInfo& device) {
+  return fmt::format("/dev/bus/usb/{:03}/{:03}", device.bus_number, device.address);
+}
+
 DeviceInfo choose_board(const std::vector<DeviceInfo>& devices, const std::optional<DeviceSpec>& spec) {
   std::vector<DeviceInfo> matching;
   std::vector<std::string> ports;

@@ -22,6 +22,8 @@ bool is_known_board(const DeviceInfo& device);
 std::string objection_to(const DeviceInfo& device);
 /// For messages: port, ID and product.
 std::string describe(const DeviceInfo& device);
+/// The file through which programs reach the device.
+std::string device_node(const DeviceInfo& device);
 
 /// The named device, or else the only known board. Throws OpenError if there is none, or several.
 DeviceInfo choose_board(const std::vector<DeviceInfo>& devices, const std::optional<DeviceSpec>& spec);

@@ -158,7 +158,7 @@ class LibusbPort final : public Port {
 
   void check(int result) const {
     if (result >= 0) return;
-    const std::string node = fmt::format("/dev/bus/usb/{:03}/{:03}", info_.bus_number, info_.address);
+    const std::string node = device_node(info_);
     std::string reason = fmt::format("{}; replug it", libusb_strerror(result));
     if (result == LIBUSB_ERROR_ACCESS) {
       reason = fmt::format(
