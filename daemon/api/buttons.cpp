@@ -39,9 +39,7 @@ std::optional<uint64_t> Buttons::press(int relay, Duration length, bool wait, co
   const std::scoped_lock lock(mutex_);
   const Relays::Ticket ticket = relays_.press(relay, length);
   switch (ticket.refusal) {
-    case Relays::Refusal::kNoBoard:
-      reply->send(no_board_response());
-      return std::nullopt;
+    case Relays::Refusal::kNoBoard: reply->send(no_board_response()); return std::nullopt;
     case Relays::Refusal::kNoRelays:
       reply->send(
           error_response(400, "AtxDisabledError", "this board has no relays, so it can press no button"));

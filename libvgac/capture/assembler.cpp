@@ -39,8 +39,7 @@ void Assembler::forget_row(int y) {
 
 void Assembler::learn_palette(bool may_change_view) {
   palette_.learn(
-      picture_.shown(), [this](int y) { return !two_toned_[y] || picture_.has_colour(y); },
-      may_change_view);
+      picture_.shown(), [this](int y) { return !two_toned_[y] || picture_.has_colour(y); }, may_change_view);
 }
 
 Lattice Assembler::lattice_for(int y) const {

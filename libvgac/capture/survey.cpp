@@ -29,6 +29,7 @@ Survey::Survey(const SignalFacts& facts, int strip_bytes)
   const int total =
       facts.candidates.empty() ? facts.sync.lines * 2 : facts.candidates[0].timing.horizontal.total();
   readings_ = needs_flickers(facts.line.ticks / total, setting_.divider) ? 2 : 1;
+  may_hasten_ = !steps_are_ambiguous(facts.line.ticks / total, setting_.divider);
   const int dots = std::min(facts.usable_ticks / setting_.divider, (strip_bytes - 1) * 8);
   for (const Range lines :
        split_evenly({0, facts.sync.lines}, strip_bytes / line_bytes(dots, Packing::kOr))) {
@@ -82,7 +83,7 @@ void Survey::absorb(const CapturedStrip& captured) {
   constexpr int kEnoughFlickers = 2500;
   // All phases of a band are treated alike, or the picture's coarser patterns would alias onto the dot clock.
   std::optional<bool>& twice = reads_band_twice_[captured.strip.ticket / setting_.divider];
-  if (!twice) twice = !kind_.hasty || flickers_ < kEnoughFlickers;
+  if (!twice) twice = !kind_.hasty || !may_hasten_ || flickers_ < kEnoughFlickers;
   if (edges == 0 || !*twice) piece.wanted = 0;
   if (piece.wanted == 0 && --unfinished_ == 0)
     evidence_.merge(round_, kind_.still ? 0.9F : 0.5F, kind_.whole);

@@ -47,6 +47,7 @@ class Survey {
   int flickers_ = 0;
   std::vector<std::optional<bool>> reads_band_twice_;
   int readings_ = 1;
+  bool may_hasten_ = true;
   int unfinished_ = 0;
   std::vector<Piece> pieces_;
   Evidence round_;

@@ -49,6 +49,34 @@ Probe probe_for(const Evidence& evidence, double pitch, double steps, double fli
   return worth(by_steps.response, steps) > 0 ? by_steps : Probe{};
 }
 
+/// Steps and flickers in one count. Steps fall on whole ticks and flickers between them, so at this weight
+/// the mirror image that each has alone cancels out.
+class Blend {
+ public:
+  Blend(const Evidence& evidence, double pitch) : edges_(evidence.steps()) {
+    // Two readings of an edge give two steps, and a flicker one time in three.
+    constexpr double kStepsToAFlicker = 6;
+    const double of_steps = step_response(pitch, evidence.divider());
+    const double share = of_steps / flicker_response(pitch);
+    const double weight = kStepsToAFlicker * share;
+    response_ = 2 * of_steps / (1 + share);
+    // So that the total still tells how much of a sum is chance.
+    const double scale = (1 + share) / (1 + weight * share);
+    for (size_t direction = 0; direction < edges_.size(); ++direction) {
+      std::ranges::transform(edges_[direction], evidence.flickers()[direction], edges_[direction].begin(),
+                             [&](float steps, float flickers) {
+                               return static_cast<float>(scale * (steps + weight * flickers));
+                             });
+    }
+  }
+
+  [[nodiscard]] Probe probe() const { return {&edges_, response_}; }
+
+ private:
+  Evidence::Edges edges_;
+  double response_ = 0;
+};
+
 /// The edges of one direction, turned by a trial frequency and summed in short stretches, after which
 /// neighbouring frequencies cost little.
 class Spectrum {
@@ -147,14 +175,20 @@ double DotClock::error_at(double tick) const {
   return 2 * std::hypot(boundary_error, pitch_error * (tick - boundary) / pitch);
 }
 
+bool steps_are_ambiguous(double pitch, int divider) { return divider == 1 && std::abs(pitch - 2) < 0.012; }
+
 bool needs_flickers(double pitch, int divider) {
-  return step_response(pitch, divider) < 1.25 * kLeastResponse && flickers_can_show(pitch);
+  return steps_are_ambiguous(pitch, divider) ||
+         (step_response(pitch, divider) < 1.25 * kLeastResponse && flickers_can_show(pitch));
 }
 
 DotClock fit_dot_clock(const Evidence& evidence, const LinePeriod& line, int total, double ticks_per_second) {
   DotClock clock{.pitch = line.ticks / total};
+  std::optional<Blend> blend;
+  if (steps_are_ambiguous(clock.pitch, evidence.divider())) blend.emplace(evidence, clock.pitch);
   const Probe probe =
-      probe_for(evidence, clock.pitch, count_of(evidence.steps()), count_of(evidence.flickers()));
+      blend ? blend->probe()
+            : probe_for(evidence, clock.pitch, count_of(evidence.steps()), count_of(evidence.flickers()));
   if (probe.edges == nullptr) return clock;
   const double trial = 1 / clock.pitch;
   const BothDirections edges(*probe.edges, {0, static_cast<int>((*probe.edges)[0].size())}, trial);

@@ -31,7 +31,10 @@ struct DotClock {
   double agreement_error = 1e9;
 };
 
-/// Whether pixels of this pitch are too short for steps to show them, but not for flickers.
+/// Whether pixels are so nearly two ticks long that steps cannot tell an early boundary from a late one.
+/// The fit then weighs flickers against steps, so every line must have been read twice.
+bool steps_are_ambiguous(double pitch, int divider);
+/// Whether steps alone do not show pixels of this pitch, but flickers help.
 bool needs_flickers(double pitch, int divider);
 
 /// The grid with about `total` pixels a line that suits the edges best.

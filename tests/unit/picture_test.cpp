@@ -81,6 +81,16 @@ TEST(Picture, VotesMakeAFastModeRight) {
   EXPECT_LE(wrong_after(scene(screen("linux-fb-1024x768")), 15s), 393);
 }
 
+TEST(Picture, PixelsOfTwoTicksGetTheirTruePhase) {
+  const sim::Scene shown = scene(framed(tiled(screen("text-attributes"), 800, 600)), "800x600@72");
+  for (const auto& [ppm, delay] : {std::pair{-537, 5}, {-200, 11}, {100, 8}, {100, 14}, {300, 20}}) {
+    Rig rig(shown, "clock=100 ppm=" + std::to_string(ppm) + " delay=" + std::to_string(delay));
+    rig.run(15s);
+    EXPECT_NEAR(mode_of(rig).phase_ns, delay, 0.8) << ppm;
+    EXPECT_LE(wrong_pixels(rig.picture(), shown.picture), 48) << ppm;
+  }
+}
+
 TEST(Picture, ManyLevelsAndTheHomeBuiltCardAreRight) {
   EXPECT_EQ(wrong_after(scene(screen("bios-modes/mode-13")), 10s), 0);
   EXPECT_EQ(wrong_after(*sim::builtin_source("homebuilt", std::nullopt)->scene_at({}), 10s), 0);
