@@ -18,6 +18,7 @@ extern "C" {
 #include "image/frames.hpp"
 #include "libvgac/base/file.hpp"
 #include "libvgac/base/text.hpp"
+#include "tests/support/forwarding_port.hpp"
 #include "tests/support/rig.hpp"
 
 namespace {
@@ -139,8 +140,8 @@ class MeteredBus final : public usb::Bus {
   double seconds = 0;
 
  private:
-  struct Port final : usb::Port {
-    Port(std::unique_ptr<usb::Port> port, double& total) : inner(std::move(port)), seconds(total) {}
+  struct Port final : ForwardingPort {
+    Port(std::unique_ptr<usb::Port> port, double& total) : ForwardingPort(std::move(port)), seconds(total) {}
     template <typename Call>
     auto metered(const Call& call) {
       const double start = processor_seconds(CLOCK_THREAD_CPUTIME_ID);
@@ -148,19 +149,10 @@ class MeteredBus final : public usb::Bus {
       seconds += processor_seconds(CLOCK_THREAD_CPUTIME_ID) - start;
       return result;
     }
-    [[nodiscard]] const usb::DeviceInfo& info() const override { return inner->info(); }
-    usb::TransferId submit(uint8_t endpoint, std::span<uint8_t> buffer) override {
-      return inner->submit(endpoint, buffer);
-    }
     std::optional<usb::Completion> wait(usb::TransferId id, Instant deadline) override {
-      return metered([&] { return inner->wait(id, deadline); });
+      return metered([&] { return ForwardingPort::wait(id, deadline); });
     }
-    usb::Completion cancel(usb::TransferId id) override { return inner->cancel(id); }
-    usb::Outcome clear_halt(uint8_t endpoint) override { return inner->clear_halt(endpoint); }
-    usb::Outcome class_reset() override { return inner->class_reset(); }
-    usb::Outcome port_reset() override { return inner->port_reset(); }
 
-    std::unique_ptr<usb::Port> inner;
     double& seconds;
   };
 

@@ -1,7 +1,8 @@
 support_needs = [layer['driver'], sim]
 support = declare_dependency(
   link_with: static_library(
-    'support', 'support/campaign.cpp', 'support/latency.cpp', 'support/rig.cpp', 'support/screens.cpp',
+    'support', 'support/busy_host.cpp', 'support/campaign.cpp', 'support/latency.cpp', 'support/rig.cpp',
+    'support/screens.cpp',
     cpp_args: '-DVGAC_SCREENS="@0@"'.format(meson.current_source_dir() / 'screens'),
     dependencies: support_needs,
   ),
@@ -9,7 +10,9 @@ support = declare_dependency(
 )
 
 unit_sources = []
-foreach name : ['board', 'camera', 'discovery', 'faults', 'history', 'input', 'kernels', 'picture', 'planner', 'relays']
+foreach name : [
+  'board', 'busy_host', 'camera', 'discovery', 'faults', 'history', 'input', 'kernels', 'picture', 'planner', 'relays',
+]
   unit_sources += 'unit' / name + '_test.cpp'
 endforeach
 test(

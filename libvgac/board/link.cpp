@@ -43,6 +43,7 @@ void Link::sleep_until(Instant time) {
 void Link::recover(const Error& failure, bool out_of_step) {
   ++recoveries_;
   if (++failures_in_a_row_ == 1 && hooks_.on_trouble) hooks_.on_trouble(failure.what());
+  if (hooks_.before_recovery) hooks_.before_recovery();
   if (failures_in_a_row_ >= kReopenAtFailure) throw usb::Disconnected(failure.what());
   try {
     if (failures_in_a_row_ == kPortResetAtFailure) {

@@ -15,6 +15,8 @@ class Link {
     std::function<void()> between_commands;
     /// Told of the first failure in a row.
     std::function<void(const std::string&)> on_trouble;
+    /// Runs after each failure, while the board may be out of step. It may throw to leave it so.
+    std::function<void()> before_recovery;
   };
 
   Link(std::unique_ptr<usb::Port> port, Clock& clock);

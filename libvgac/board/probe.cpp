@@ -105,13 +105,17 @@ BoardProfile probe_commands(Link& link, bool has_relays) {
 }
 
 LinkSpeed probe_link_speed(Link& link, const BoardProfile& profile) {
-  // The quickest of a few tries: anything slower was the host's doing.
+  // The quickest try counts, since anything slower was the host's doing. A busy host seldom gives it thrice.
+  constexpr int kMostTries = 24;
   Duration lead = 1s;
   Duration command = 1s;
-  for (int attempt = 0; attempt < 3; ++attempt) {
+  for (int attempt = 0, alike = 0; attempt < kMostTries && alike < 3; ++attempt) {
     link.get_info();
     const usb::Exchange& exchange = link.board().last_exchange();
-    lead = std::min(lead, exchange.data_done - exchange.sent);
+    const Duration taken = exchange.data_done - exchange.sent;
+    if (taken < lead - 30us) alike = 0;
+    if (taken < lead + 30us) ++alike;
+    lead = std::min(lead, taken);
     command = std::min(command, exchange.done - exchange.sent);
   }
   const int length = std::min(profile.buffer_bytes, 4096);

@@ -15,49 +15,65 @@ constexpr double kLeastScatter = 0.1;
 
 }  // namespace
 
-BeamClock::BeamClock(const Sync& sync, Instant time, int line)
+BeamClock::BeamClock(const Sync& sync, Instant time, int line, Duration doubt)
     : total_(sync.lines), nominal_rate_(sync.line_rate()) {
-  start_over(time, line);
+  start_over(time - doubt / 2, line, to_seconds(doubt / 2) * nominal_rate_);
 }
 
-void BeamClock::start_over(Instant time, int line) {
+void BeamClock::start_over(Instant time, int line, double slack) {
   time_ = time;
   position_ = line + 0.5;
   rate_ = nominal_rate_;
-  position_variance_ = scatter_;
+  position_variance_ = scatter_ + slack * slack;
+  slack_ = slack;
   covariance_ = 0;
   rate_variance_ = std::pow(kRegisterError * rate_, 2);
   readings_ = surprises_ = 0;
 }
 
-void BeamClock::observe(Instant time, int line) {
+void BeamClock::observe(Instant time, int line, Duration doubt) {
+  if (doubt > frame() / 2) return;
+  time -= doubt / 2;
+  // A late host is late at one end or the other, so the truth is seldom near the middle.
+  const double slack = to_seconds(doubt / 2) * rate_;
+  const double own_variance = slack * slack;
   const double elapsed = to_seconds(time - time_);
   const double predicted = position_ + rate_ * elapsed;
   const double variance = position_variance_ + elapsed * (2 * covariance_ + elapsed * rate_variance_);
   const double miss = std::remainder(line + 0.5 - predicted, total_);
   if (variance > std::pow(total_ / 8.0, 2)) {
-    start_over(time, line);  // So much time has passed that the frame cannot be told.
+    start_over(time, line, slack);  // So much time has passed that the frame cannot be told.
     return;
   }
-  if (miss * miss > 25 * (variance + scatter_)) {
+  if (miss * miss > 25 * (variance + scatter_ + own_variance)) {
     // One wild reading is the host's hiccup. A run of them means that we have lost the beam.
     scatter_ = std::min(scatter_ * 2, std::pow(total_ / 16.0, 2));
-    if (++surprises_ >= 4) start_over(time, line);
+    if (++surprises_ >= 4) start_over(time, line, slack);
     return;
   }
   surprises_ = 0;
   readings_ = std::min(readings_ + 1, 30);
-  scatter_ = std::max(kLeastScatter, std::lerp(scatter_, miss * miss * scatter_ / (variance + scatter_),
-                                               1.0 / (readings_ + 2)));
+  scatter_ = std::max(kLeastScatter,
+                      std::lerp(scatter_, miss * miss * scatter_ / (variance + scatter_ + own_variance),
+                                1.0 / (readings_ + 2)));
 
   const double covariance = covariance_ + elapsed * rate_variance_;
-  const double total_variance = variance + scatter_;
+  const double noise = scatter_ + own_variance;
+  const double total_variance = variance + noise;
   time_ = time;
   position_ = std::fmod(predicted + miss * variance / total_variance, total_);
   rate_ += miss * covariance / total_variance;
-  position_variance_ = variance * scatter_ / total_variance;
-  covariance_ = covariance * scatter_ / total_variance;
+  position_variance_ = variance * noise / total_variance;
+  covariance_ = covariance * noise / total_variance;
+  slack_ = std::lerp(slack_, slack, variance / total_variance);
   rate_variance_ += std::pow(kWander * rate_, 2) * elapsed - covariance * covariance / total_variance;
+}
+
+void BeamClock::widen_doubt(Duration more) {
+  const double slack = to_seconds(more / 2) * rate_;
+  time_ -= more / 2;
+  slack_ += slack;
+  position_variance_ += slack * slack;
 }
 
 Instant BeamClock::arrival(int line, Instant time) const {
@@ -71,7 +87,7 @@ Duration BeamClock::margin() const {
   constexpr double kSecondsBetweenReadings = 0.1;
   const double variance =
       scatter_ + position_variance_ + rate_variance_ * kSecondsBetweenReadings * kSecondsBetweenReadings;
-  return std::min(lines(1 + 3 * std::sqrt(variance)), frame() / 4);
+  return std::min(lines(1 + slack_ + 3 * std::sqrt(variance)), frame() / 4);
 }
 
 }  // namespace vgac

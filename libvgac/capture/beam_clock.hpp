@@ -9,10 +9,12 @@ namespace vgac {
 /// the last reading enters the arithmetic, so uptime costs no precision.
 class BeamClock {
  public:
-  BeamClock(const Sync& sync, Instant time, int line);
+  BeamClock(const Sync& sync, Instant time, int line, Duration doubt = {});
 
-  /// The beam was somewhere in `line` at `time`.
-  void observe(Instant time, int line);
+  /// The beam was somewhere in `line` at `time`, or up to `doubt` earlier.
+  void observe(Instant time, int line, Duration doubt = {});
+  /// All readings so far may be older than they were said to be, by up to this much more.
+  void widen_doubt(Duration more);
 
   /// When the line next starts, at or after `time`.
   [[nodiscard]] Instant arrival(int line, Instant time) const;
@@ -25,7 +27,7 @@ class BeamClock {
   [[nodiscard]] Duration margin() const;
 
  private:
-  void start_over(Instant time, int line);
+  void start_over(Instant time, int line, double slack);
 
   int total_;
   double nominal_rate_;
@@ -38,6 +40,8 @@ class BeamClock {
   double rate_variance_ = 0;
   /// How much readings scatter, in lines squared: little on a quiet bus, much behind a busy hub.
   double scatter_ = 1;
+  /// How far off the position is, in lines, if the doubts of all its readings lay on the same side.
+  double slack_ = 0;
   int readings_ = 0;
   int surprises_ = 0;
 };

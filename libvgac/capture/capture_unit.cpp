@@ -8,9 +8,16 @@
 namespace vgac {
 namespace {
 
-BeamClock find_beam(Link& link, const Sync& sync) {
+/// How much longer the registers took to come than the board and the link account for. That was the host's
+/// doing, before or after the board read them.
+Duration host_delay(const usb::Exchange& exchange, const LinkSpeed& speed) {
+  return exchange.data_done - exchange.sent - speed.lead - speed.transfer(exchange.data.size());
+}
+
+BeamClock find_beam(Link& link, const LinkSpeed& speed, const Sync& sync) {
   const int line = link.get_info().current_line;
-  return {sync, link.board().last_exchange().data_done, line};
+  const usb::Exchange& exchange = link.board().last_exchange();
+  return {sync, exchange.data_done, line, std::max(host_delay(exchange, speed), Duration(0))};
 }
 
 }  // namespace
@@ -20,7 +27,7 @@ CaptureUnit::CaptureUnit(Link& link, BoardProfile& profile, LinkSpeed& speed, co
       profile_(profile),
       speed_(speed),
       sync_(sync),
-      beam_(find_beam(link, sync)),
+      beam_(find_beam(link, speed, sync)),
       recoveries_(link.recoveries()),
       started_(now()) {
   for (int reading = 0; reading < 5; ++reading) poll();
@@ -42,12 +49,22 @@ Registers CaptureUnit::poll() {
     const Registers registers = link_.get_info();
     const auto sync = Sync::from(registers);
     if (!sync || !sync->agrees_with(sync_)) continue;
-    beam_.observe(acted_at(), registers.current_line);
+    place_beam(registers.current_line);
     // Often at first, while the beam's speed is still being learnt.
     next_poll_ = now() + std::clamp<Duration>((now() - started_) / 8, 20ms, 150ms);
     return registers;
   }
   throw SignalChanged();
+}
+
+void CaptureUnit::place_beam(int line) {
+  const usb::Exchange& exchange = link_.board().last_exchange();
+  // The probe's tries may all have met a busy host, which then made the board seem slower than it is.
+  const Duration excess = std::clamp(-host_delay(exchange, speed_), Duration(0), speed_.lead);
+  speed_.lead -= excess;
+  speed_.command = std::min(speed_.command, std::max<Duration>(exchange.done - exchange.sent, 100us));
+  beam_.widen_doubt(excess);
+  beam_.observe(acted_at(), line, std::max(host_delay(exchange, speed_), Duration(0)));
 }
 
 void CaptureUnit::notice_recovery() {

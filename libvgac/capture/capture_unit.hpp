@@ -46,6 +46,7 @@ class CaptureUnit {
   [[nodiscard]] Duration settle() const { return profile_.settle.value_or(BoardProfile::kSlowestSettle); }
   /// When the board acted on the last command: no later than its data began.
   [[nodiscard]] Instant acted_at() const;
+  void place_beam(int line);
   void notice_recovery();
   void apply(const Setting& setting);
   void wait_out_early_arrivals(const Strip& strip);

@@ -1,21 +1,46 @@
 #include "libvgac/capture/line_probes.hpp"
 
+#include <cmath>
 #include <numeric>
 
 namespace vgac {
+namespace {
+
+/// Whether the strip takes one line's time for each line, or two because its dots run into the next HSYNC.
+bool fits_in_a_line(CaptureUnit& unit, const Strip& strip, const LinkSpeed& speed) {
+  // A late host only ever adds time. So one quick capture is proof, but a slow one is not.
+  constexpr int kMostTries = 8;
+  const BeamClock& beam = unit.beam();
+  for (int attempt = 0, doubled = 0; attempt < kMostTries && doubled < 2; ++attempt) {
+    unit.capture_now(strip);
+    const usb::Exchange& exchange = unit.link().board().last_exchange();
+    const Instant earliest_start = beam.arrival(0, exchange.sent + speed.lead - beam.margin());
+    const Duration taken = exchange.data_done - speed.transfer(strip.bytes()) - earliest_start;
+    const double slowness = to_seconds(taken) / to_seconds(beam.lines(strip.window.lines));
+    unit.poll();
+    if (slowness < 1.5) return true;
+    if (std::abs(slowness - 2) < 0.1) ++doubled;
+  }
+  return false;
+}
+
+}  // namespace
 
 std::optional<bool> probe_line_origin(CaptureUnit& unit, Duration lead, int frames) {
   Link& link = unit.link();
   for (int frame = 0; frame < frames; ++frame) {
     link.sleep_until(unit.beam().arrival(0, link.clock().now() + lead) - lead);
-    if (const auto leading = line_origin_shown_by(unit.poll())) return leading;
+    const Registers registers = unit.poll();
+    if (const auto leading = line_origin_shown_by(registers)) return leading;
+    // A busy host wakes late, so the next try allows for some of this one's miss.
+    const double miss = std::remainder(registers.current_line, unit.sync().lines);
+    lead = std::max(lead + unit.beam().lines(std::clamp(miss, -40.0, 40.0) / 2), Duration(0));
   }
   return std::nullopt;
 }
 
 int probe_usable_ticks(CaptureUnit& unit, ClockBuild build, const LinkSpeed& speed) {
-  const BeamClock& beam = unit.beam();
-  const double line_ticks = beam.line_seconds() * tick_rate(build);
+  const double line_ticks = unit.beam().line_seconds() * tick_rate(build);
   const int lines = std::min(unit.sync().lines / 3, 120);
   double fits = 0.8 * line_ticks;
   double overruns = line_ticks;
@@ -23,11 +48,7 @@ int probe_usable_ticks(CaptureUnit& unit, ClockBuild build, const LinkSpeed& spe
     const double tried = std::midpoint(fits, overruns);
     const Strip strip{{finest_divider(build), Packing::kOr, 0},
                       {static_cast<int>(tried) - finest_divider(build), 2, lines, 0}};
-    unit.capture_now(strip);
-    const Instant stored = unit.link().board().last_exchange().data_done - speed.transfer(strip.bytes());
-    const Instant started = beam.arrival(0, stored - beam.frame());
-    (stored - started < beam.lines(1.5 * lines) ? fits : overruns) = tried;
-    unit.poll();
+    (fits_in_a_line(unit, strip, speed) ? fits : overruns) = tried;
   }
   return static_cast<int>(fits) - 2;
 }

@@ -201,7 +201,11 @@ void Driver::serve(Link& link) {
     ++status.usb_recoveries;
     reporter_.say(Severity::kWarning, "usb", fmt::format("recovering from a USB fault: {}", cause));
   };
-  link.set_hooks({between_commands, on_trouble});
+  // Resetting a hung board can take seconds, and the next start does it anyway.
+  const auto before_recovery = [&] {
+    if (stopping_ && !relays_.closed()) throw Stopped();
+  };
+  link.set_hooks({between_commands, on_trouble, before_recovery});
   link.board().set_hurried(relays_.closed());
   make_sure_it_is_no_disk(link);
   const bool has_relays = release_relays(link);

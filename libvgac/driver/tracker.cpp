@@ -62,11 +62,10 @@ SignalFacts Tracker::learn_facts() {
     profile.dialect.counts_from_zero = *from_zero;
     connection_.counts_checked = true;
   }
-  if (const auto leading =
-          connection_.origin_checked ? std::nullopt : probe_line_origin(unit_, connection_.speed.lead, 4)) {
-    profile.lines_from_leading_edge = leading;
-    connection_.origin_checked = true;
-  }
+  // A quiet host needs one frame. A busy one hits the few telling lines only by luck.
+  if (!connection_.origin_checked)
+    note_line_origin(
+        probe_line_origin(unit_, connection_.speed.lead, profile.lines_from_leading_edge ? 4 : 40));
   SignalFacts facts{.build = profile.build,
                     .sync = unit_.sync(),
                     .candidates = candidates_for(unit_.sync(), settings_.modes)};
@@ -82,6 +81,23 @@ SignalFacts Tracker::learn_facts() {
         static_cast<int>(ticks * (line.total() - line.sync - line.front_porch / 4.0) / line.total());
   }
   return facts;
+}
+
+void Tracker::note_line_origin(std::optional<bool> leading) {
+  if (!leading) return;
+  connection_.profile.lines_from_leading_edge = leading;
+  connection_.origin_checked = true;
+}
+
+void Tracker::check_line_origin(const Registers& registers) {
+  if (connection_.origin_checked) return;
+  note_line_origin(line_origin_shown_by(registers));
+  if (!connection_.origin_checked && presented_ && now() >= next_origin_probe_) {
+    note_line_origin(probe_line_origin(unit_, connection_.speed.lead, 10));
+    next_origin_probe_ = now() + 500ms + (now() - began_) / 16;
+  }
+  if (connection_.profile.lines_from_leading_edge.value_or(false) != facts_.lines_from_leading_edge)
+    throw SignalChanged();
 }
 
 void Tracker::update_facts() {
@@ -331,13 +347,7 @@ void Tracker::publish_if_due() {
 }
 
 void Tracker::step() {
-  if (unit_.poll_is_due()) {
-    const auto leading = line_origin_shown_by(unit_.poll());
-    if (leading && !std::exchange(connection_.origin_checked, true)) {
-      connection_.profile.lines_from_leading_edge = leading;
-      if (*leading != facts_.lines_from_leading_edge) throw SignalChanged();
-    }
-  }
+  if (unit_.poll_is_due()) check_line_origin(unit_.poll());
   check_bias_circuit();
   check_bias_scale();
   const BiasCurve& curve = connection_.profile.bias;

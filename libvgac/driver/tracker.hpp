@@ -49,6 +49,8 @@ class Tracker {
   [[nodiscard]] int strip_bytes() const;
   [[nodiscard]] uint8_t lowest_bias() const;
   SignalFacts learn_facts();
+  void note_line_origin(std::optional<bool> leading);
+  void check_line_origin(const Registers& registers);
   void update_facts();
   void run(const Strip& strip, Owner owner);
   void deliver(const std::optional<CapturedStrip>& captured);
@@ -91,6 +93,7 @@ class Tracker {
   std::array<uint64_t, 2> changes_at_round_{};
   std::array<uint64_t, 2> large_changes_at_round_{};
 
+  Instant next_origin_probe_;
   Instant next_bias_check_;
   Duration bias_check_interval_ = 500ms;
   std::optional<uint64_t> changes_at_bias_check_;

@@ -90,6 +90,14 @@ std::string run_bad_day(unsigned seed) {
       rig.at((milliseconds - dice.between(0, 200)) * 1ms,
              [&rig, relay] { rig.driver.relays().press(relay, 200ms); });
   }
+  if (dice.one_in(3)) {
+    const Duration latency = dice.between(0, 2000) * 1us;
+    const double chance = dice.between(0, 50) / 1e3;
+    const Duration hiccup = dice.between(1, 20) * 1ms;
+    rig.host.set_load({latency, chance, hiccup, seed});
+    faults += fmt::format(", a host late by {} us, and {} ms at a chance of {}", latency / 1us, hiccup / 1ms,
+                          chance);
+  }
 
   const Image best = best_possible(last.picture, variant(board).bias);
   const double megahertz = last.timing.dot_clock / 1e6;

@@ -16,7 +16,7 @@ sim::Variant variant(std::string_view assignments) {
 Rig::Rig(std::unique_ptr<sim::Source> source, std::string_view board, DriverSettings settings, Instant start)
     : clock(start),
       simulator(clock, std::move(source), variant(board)),
-      driver(simulator, clock, std::move(settings), *this),
+      driver(host, host, std::move(settings), *this),
       last_progress_(start) {
   simulator.processor().on_relay(
       [this](int relay, bool closed, Instant time) { relay_edges.push_back({relay, closed, time}); });

@@ -5,6 +5,7 @@
 #include "libvgac/driver/driver.hpp"
 #include "sim/simulator.hpp"
 #include "sim/virtual_clock.hpp"
+#include "tests/support/busy_host.hpp"
 #include "tests/support/screens.hpp"
 
 namespace vgac::test {
@@ -43,6 +44,7 @@ class Rig final : public Observer {
 
   sim::VirtualClock clock;
   sim::Simulator simulator;
+  BusyHost host{simulator, clock};
   Driver driver;
 
   std::function<void(Instant)> after_frame;

@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "tests/support/campaign.hpp"
+#include "tests/support/forwarding_port.hpp"
 #include "tests/support/rig.hpp"
 #include "tests/support/scratch.hpp"
 
@@ -115,6 +116,49 @@ TEST(Faults, AfterASuspendTheScreenIsLookedAtAnew) {
   EXPECT_EQ(wrong_pixels(rig.picture(), after), 0);
 }
 
+/// As with libusb, a transfer may turn out to have completed just as it is cancelled. A stop comes with that.
+struct RacingBus final : usb::Bus {
+  struct Port final : ForwardingPort {
+    Port(RacingBus& owner, std::unique_ptr<usb::Port> port) : ForwardingPort(std::move(port)), bus(owner) {}
+    usb::TransferId submit(uint8_t endpoint, std::span<uint8_t> buffer) override {
+      bus.late_submissions += bus.stopped ? 1 : 0;
+      return ForwardingPort::submit(endpoint, buffer);
+    }
+    usb::Completion cancel(usb::TransferId transfer) override {
+      usb::Completion completion = ForwardingPort::cancel(transfer);
+      completion.outcome = usb::Outcome::kDone;
+      bus.stopped |= completion.time >= bus.stop_from;
+      if (bus.stopped) bus.driver.stop();
+      return completion;
+    }
+    RacingBus& bus;
+  };
+
+  RacingBus(Rig& parts, Instant stop) : rig(parts), stop_from(stop) {}
+  std::vector<usb::DeviceInfo> devices() override { return rig.simulator.devices(); }
+  std::unique_ptr<usb::Port> open(const usb::DeviceInfo& device) override {
+    return std::make_unique<Port>(*this, rig.simulator.open(device));
+  }
+
+  Rig& rig;
+  Instant stop_from;
+  Driver driver{*this, rig.clock, {}, rig};
+  bool stopped = false;
+  int late_submissions = 0;
+};
+
+TEST(Faults, AStopOnAHungBoardIsPromptAndSubmitsNothingMore) {
+  for (const char* fault : {"timeout@2", "swallow@2"}) {
+    Rig rig(scene(screen("linux-shell")));
+    rig.inject(fault);
+    RacingBus bus(rig, Instant(2s));
+    bus.driver.run(Instant(60s));
+    EXPECT_TRUE(bus.stopped) << fault;
+    EXPECT_EQ(bus.late_submissions, 0) << fault;
+    EXPECT_LT(rig.clock.now(), Instant(2600ms)) << fault;
+  }
+}
+
 TEST(Profiles, AreKeptAndMeasuredAgainIfDamagedOrStale) {
   const Scratch folder;
   const auto path = folder.write("port-1-1.json", "{\"format\": 1, \"fpga");
@@ -134,7 +178,8 @@ TEST(Profiles, AreKeptAndMeasuredAgainIfDamagedOrStale) {
 }
 
 class Campaign : public testing::TestWithParam<unsigned> {};
-INSTANTIATE_TEST_SUITE_P(Faults, Campaign, testing::Values(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 87));
+INSTANTIATE_TEST_SUITE_P(Faults, Campaign,
+                         testing::Values(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 62, 87, 789, 954));
 
 TEST_P(Campaign, ARandomBadDayEndsWell) { EXPECT_EQ(run_bad_day(GetParam()), ""); }
 
