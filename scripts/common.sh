@@ -50,12 +50,12 @@ run_pytest() {
   "$PYTHON" -m pytest -q -p no:cacheprovider "$@"
 }
 
-# Usage: unpack_packages FOLDER ARCHITECTURE PACKAGE... Installs nothing, and needs no root.
+# Usage: unpack_packages FOLDER ARCHITECTURE[/SUITE] PACKAGE... Installs nothing, and needs no root.
 unpack_packages() {
-  local -r folder=$1 architecture=$2
+  local -r folder=$1 target=$2
   shift 2
   local -r downloads=$(mktemp -d)
-  (cd "$downloads" && private_apt "$architecture" apt-get download -qq "$@")
+  (cd "$downloads" && private_apt "$target" apt-get download -qq "$@")
   mkdir -p "$folder"
   local file
   for file in "$downloads"/*.deb; do dpkg -x "$file" "$folder"; done
@@ -64,15 +64,25 @@ unpack_packages() {
 
 readonly PRIVATE_LISTS=$PWD/build/apt
 
-# Usage: private_apt ARCHITECTURE COMMAND... Runs apt on package lists of our own, which it fetches first.
+# The address from which this system gets Debian's own packages.
+debian_mirror() {
+  local -r uri="\$(REPO_URI)"
+  private_apt "$1" apt-get indextargets --format "$uri" 'Label: Debian' 'Created-By: Packages' | sed -n 1p
+}
+
+# Usage: private_apt ARCHITECTURE[/SUITE] COMMAND... Runs apt on package lists of our own, which it fetches first.
 private_apt() {
-  local -r lists=$PRIVATE_LISTS/$1
-  local -ra options=(
-    -o "APT::Architecture=$1" -o "APT::Architectures=$1" -o "Dir::State::Lists=$lists" -o Dir::State::status=/dev/null
-    -o "Dir::Cache=$lists-cache" -o "APT::Sandbox::User=$(id -un)" -o Debug::NoLocking=true
+  local -r architecture=${1%/*} lists=$PRIVATE_LISTS/${1/\//-}
+  local -a options=(
+    -o "APT::Architecture=$architecture" -o "APT::Architectures=$architecture" -o "Dir::State::Lists=$lists"
+    -o Dir::State::status=/dev/null -o "Dir::Cache=$lists-cache" -o "APT::Sandbox::User=$(id -un)" -o Debug::NoLocking=true
   )
+  mkdir -p "$lists/partial" "$lists-cache/archives/partial"
+  if [[ $1 == */* ]]; then
+    echo "deb $(debian_mirror "$architecture") ${1#*/} main" >"$lists.list"
+    options+=(-o "Dir::Etc::SourceList=$lists.list" -o Dir::Etc::SourceParts=/dev/null)
+  fi
   if [[ -z $(find "$lists/fetched" -mmin -60 2>/dev/null) ]]; then
-    mkdir -p "$lists/partial" "$lists-cache/archives/partial"
     apt-get "${options[@]}" update -qq >&2
     touch "$lists/fetched"
   fi

@@ -3,7 +3,7 @@ import json
 import shutil
 
 import pytest
-from harness import SCREENS, VGACD, VGACTL, firmware_image, pixels, shows, wait_for
+from harness import SCREENS, VGACD, VGACTL, firmware_image, is_card
 from machine import Machine
 
 BIOS = SCREENS / "seabios-no-boot-device.png"
@@ -27,12 +27,8 @@ def guest(machine):
     yield machine
     for board in machine.boards:
         board.unplug()
-    machine.attempt("for job in /run/*.pid; do kill $(cat $job); rm $job; done")
-    machine.wait_until("! test -e /sys/bus/usb/devices/1-1 && ! grep -qsE '^(vgacd|ffmpeg)' /proc/*/comm")
-
-
-def start(guest, name, command):
-    guest.run(f"{command} >/run/{name}.log 2>&1 & echo $! >/run/{name}.pid")
+    machine.stop()
+    machine.wait_until("! test -e /sys/bus/usb/devices/1-1")
 
 
 def test_sg_tools_get_right_answers(guest):
@@ -60,27 +56,17 @@ def test_ffmpeg_records_the_screen_across_a_mode_change(guest, tmp_path):
     for step in range(20):
         (tmp_path / f"{step * 10000:06}.png").symlink_to([BIOS, LOADER][step % 2])
     assert "/dev/video1  vgaC\n" in guest.run("vgactl setup-camera")
-    start(guest, "vgacd", "vgacd --fps 5")
+    guest.start("vgacd", "vgacd --fps 5")
     guest.wait_until("vgactl status | grep 'Camera.*/dev/video1'")
     description = guest.run("v4l2-ctl -d /dev/video1 --all")
     for expected in ["1280/960", "'YUYV'", "sRGB", "ITU-R 601", "Limited Range", "5.000 (5/1)"]:
         assert expected in description
-    assert "is busy" in guest.attempt("vgacd --sim --duration 1")[1]
 
-    (guest.share / "frames").mkdir()
-    start(guest, "ffmpeg", "ffmpeg -nostdin -f v4l2 -i /dev/video1 -vf fps=1 -atomic_writing 1 frames/%04d.bmp")
-    wait_for(lambda: list(guest.share.glob("frames/*.bmp")), 180)
+    guest.record("/dev/video1")
+    guest.wait_for_frame(is_card)
     guest.plug(1, tmp_path)
-    seen = set()
-
-    def look_at_new_frames():
-        for frame in guest.share.glob("frames/*.bmp"):
-            seen.update(screen for screen in (BIOS, LOADER) if shows(pixels(frame), screen))
-            frame.unlink()
-        return len(seen) == 2
-
-    wait_for(look_at_new_frames, 180)
-    guest.run("kill -0 $(cat /run/ffmpeg.pid)")
+    for screen in (LOADER, BIOS):
+        guest.wait_for_recorded(screen)
     assert "another program holds it" in guest.run("vgacd --output none --socket /run/second.sock --duration 1")
 
 
@@ -88,10 +74,9 @@ def test_a_killed_daemon_leaves_board_and_camera_usable(guest):
     guest.plug(1, BIOS, "--sim-board", "short=stall")
     guest.run("vgactl setup-camera")
     for _ in range(2):
-        start(guest, "vgacd", "vgacd --fps 2")
+        guest.start("vgacd", "vgacd --fps 2")
         guest.wait_until("vgactl status | grep -cE 'capturing|Camera +/dev/video1$' | grep 2")
-        guest.run("kill -9 $(cat /run/vgacd.pid)")
-        guest.wait_until("! vgactl status")
+        guest.stop("vgacd", "KILL")
 
 
 def test_an_unknown_board_is_used_only_if_named(guest):

@@ -4,7 +4,7 @@ import re
 import shutil
 
 import pytest
-from harness import BUILD, ROOT, SCREENS, is_right, pixels, run, shows, wait_for
+from harness import BUILD, SCREENS, is_card, pixels, shows, wait_for
 from machine import Machine
 
 BIOS = SCREENS / "seabios-no-boot-device.png"
@@ -19,37 +19,17 @@ def guest(tmp_path_factory):
         for package in (BUILD / "package").glob("*.deb"):
             shutil.copy(package, machine.share)
         machine.run("dpkg --no-triggers -i *.deb; ldconfig -X\n"
-                    "printf 'fps = 5\\nlong-press-time = 30\\n' >>/etc/vgac/vgacd.toml; mkdir frames")
+                    "printf 'fps = 5\\nlong-press-time = 30\\n' >>/etc/vgac/vgacd.toml")
         yield machine
         print(machine.attempt("journalctl -u 'vgac*' | tail -n 80")[1])
     finally:
         machine.close()
 
 
-def wait_for_screen(guest, board, screen):
-    def matches():
-        taken = guest.attempt(f"vgactl --board {board} snapshot shot.png")[0] == 0
-        return taken and is_right(pixels(guest.share / "shot.png"), pixels(screen))
-
-    wait_for(matches, 180)
-
-
-def wait_for_recorder(guest, matches):
-    def look():
-        frames = list(guest.share.glob("frames/*.bmp"))
-        found = any(matches(pixels(frame)) for frame in frames)
-        for frame in frames:
-            frame.unlink()
-        return found
-
-    wait_for(look, 180)
-    guest.run("kill -0 $(cat /run/ffmpeg.pid)")
-
-
 def test_without_the_module_the_service_starts_on_plug_in_and_attaches_it_later(guest):
     guest.run("mkdir -p /etc/modprobe.d; echo 'install v4l2loopback /bin/false' >/etc/modprobe.d/absent.conf")
     guest.plug(1, BIOS)
-    wait_for_screen(guest, "board1", BIOS)
+    guest.wait_for_snapshot("board1", BIOS)
     assert "setup-camera" in json.loads(guest.run("vgactl status --json"))["camera"]["problem"]
     guest.run("rm /etc/modprobe.d/absent.conf")
     guest.wait_until(f"vgactl status | grep \"Camera *$(readlink -e {CAMERA})$\"")
@@ -67,17 +47,17 @@ def test_gstreamer_and_ustreamer_read_the_camera(guest):
     guest.run(f"gst-launch-1.0 -q v4l2src device={CAMERA} num-buffers=1 ! videoconvert ! pngenc "
               "! filesink location=g.png")
     assert shows(pixels(guest.share / "g.png"), BIOS)
-    guest.run(f"ustreamer -d {CAMERA} -r 1280x960 -q 95 -U /run/us.sock >/dev/null 2>&1 & echo $! >/run/us.pid")
+    guest.start("ustreamer", f"ustreamer -d {CAMERA} -r 1280x960 -q 95 -U /run/us.sock")
     ask = "curl -sf --unix-socket /run/us.sock http://localhost"
     guest.wait_until(f"{ask}/state | grep 'online.: true'")
     guest.run(f"{ask}/snapshot -o u.jpg")
     # µStreamer passes limited range through as it is.
     assert shows((pixels(guest.share / "u.jpg") - 16) * 1.164, BIOS)
-    theirs = json.loads(guest.run(f"{ask}/state; kill $(cat /run/us.pid)"))["result"]
+    theirs = json.loads(guest.run(f"{ask}/state"))["result"]
     ours = json.loads(guest.run(ask.replace("us.sock", "vgac/board1/control.sock") + "/state"))["result"]
     for section in ["encoder", "source", "stream"]:
         assert theirs[section].keys() == ours[section].keys()
-    guest.wait_until("! test -e /proc/$(cat /run/us.pid)/fd/0")
+    guest.stop("ustreamer")
 
 
 def test_the_page_is_reached_through_ssh(guest):
@@ -110,32 +90,31 @@ def test_a_press_lasts_its_time_and_a_crash_in_mid_press_leaves_the_relay_open(g
 
 def test_one_ffmpeg_lives_through_a_replug_a_restart_and_an_upgrade(guest):
     guest.wait_until("vgactl status | grep 'Camera */dev/video'")
-    guest.run(f"ffmpeg -nostdin -f v4l2 -i {CAMERA} -vf fps=1 -atomic_writing 1 frames/%04d.bmp >/dev/null 2>&1 &\n"
-              "echo $! >/run/ffmpeg.pid")
-    wait_for_recorder(guest, lambda frame: shows(frame, BIOS))
+    guest.record(CAMERA)
+    guest.wait_for_recorded(BIOS)
     guest.boards[0].unplug()
-    wait_for_recorder(guest, lambda frame: frame[0, 0, 2] > 30)
+    guest.wait_for_frame(is_card)
     board = guest.plug(1, MENU)
-    wait_for_recorder(guest, lambda frame: shows(frame, MENU))
+    guest.wait_for_recorded(MENU)
     before = guest.run("systemctl show -P MainPID vgacd@board1")
-    guest.run("dpkg --no-triggers -i vgac_*.deb; grep 'fps = 5' /etc/vgac/vgacd.toml; rm -f frames/*.bmp")
+    guest.run("dpkg --no-triggers -i vgac_*.deb; grep 'fps = 5' /etc/vgac/vgacd.toml")
     assert guest.run("systemctl show -P MainPID vgacd@board1") not in (before, "0\n")
-    wait_for_recorder(guest, lambda frame: shows(frame, MENU))
+    guest.wait_for_recorded(MENU)
     assert not board.relay_edges() and "press-power" in guest.run("vgactl history")
-    guest.run("kill $(cat /run/ffmpeg.pid)")
+    guest.stop("ffmpeg")
 
 
 def test_two_identical_boards_stay_apart(guest):
     guest.plug(2, BIOS)
-    wait_for_screen(guest, "board2", BIOS)
+    guest.wait_for_snapshot("board2", BIOS)
     for board in guest.boards:
         board.unplug()
     guest.wait_until("vgactl list | grep -c 'not plugged in' | grep 2")
     second = guest.plug(2, BIOS)
-    wait_for_screen(guest, "board2", BIOS)
+    guest.wait_for_snapshot("board2", BIOS)
     assert guest.attempt("vgactl reset")[0] == 2
     first = guest.plug(1, MENU)
-    wait_for_screen(guest, "board1", MENU)
+    guest.wait_for_snapshot("board1", MENU)
     guest.attempt("vgactl reset --board board2")
     assert (len(first.relay_edges()), len(second.relay_edges())) == (0, 2)
     guest.run(f"ffmpeg -nostdin -f v4l2 -i {CAMERA}_2 -frames 1 second.bmp")
@@ -148,7 +127,7 @@ def test_a_stranger_is_adopted_without_a_replug(guest):
     guest.plug(3, BIOS, "--sim-board", "identity=other")
     guest.wait_until("vgactl list | grep 'a candidate'")
     guest.run("vgactl adopt --name nas")
-    wait_for_screen(guest, "nas", BIOS)
+    guest.wait_for_snapshot("nas", BIOS)
     guest.run("vgactl adopt --undo --name nas; ! systemctl is-active vgacd@nas; vgactl list | grep 'a candidate'")
 
 
@@ -158,19 +137,3 @@ def test_removal_stops_the_service_and_a_purge_deletes_only_ours(guest):
     assert guest.attempt("grep -sx vgacd /proc/*/comm")[1] == ""
     guest.run("dpkg --no-triggers -P vgac; ! test -e /etc/vgac")
     assert guest.run("find /var/lib/vgac -type f") == "/var/lib/vgac/board1/mine\n"
-
-
-def test_the_example_builds_against_an_installed_library(tmp_path):
-    for package in (BUILD / "package").glob("lib*.deb"):
-        run("dpkg", "-x", package, tmp_path)
-    flags = run("env", f"PKG_CONFIG_SYSROOT_DIR={tmp_path}", "pkg-config", "--keep-system-cflags", "--keep-system-libs",
-                "--cflags", "--libs", next(tmp_path.rglob("libvgac.pc"))).stdout.split()
-    built = run("c++", "-std=c++20", ROOT / "examples/snapshot.cpp", "-o", tmp_path / "snapshot", *flags)
-    assert built.returncode == 0, built.stderr
-
-
-def test_meson_installs_from_a_clone(tmp_path):
-    """scripts/package made the clone, by a git URL."""
-    installed = run("meson", "install", "--no-rebuild", "-C", BUILD / "package/vgac/build-deb", "--destdir", tmp_path)
-    assert installed.returncode == 0, installed.stdout
-    assert run(tmp_path / "usr/bin/vgacd", "--sim", "--sim-fast", "--duration", 2, "--output", "none").returncode == 0

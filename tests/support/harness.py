@@ -64,6 +64,11 @@ def shows(video_frame: Pixels, screen: Path) -> bool:
     return bool(np.abs(error @ [0.299, 0.587, 0.114]).max() <= 42 and np.abs(error).mean() < 6)
 
 
+def is_card(video_frame: Pixels) -> bool:
+    """Whether this is the card that stands in for a picture, whose ground is blue."""
+    return bool(video_frame[0, 0, 2] > 30)
+
+
 @dataclass
 class Answer:
     status: int

@@ -4,8 +4,9 @@ import shutil
 import socket
 import subprocess
 from pathlib import Path
+from typing import Callable
 
-from harness import BUILD, ROOT, Argument, wait_for
+from harness import BUILD, ROOT, Argument, Pixels, is_right, pixels, shows, wait_for
 
 
 class Board:
@@ -77,6 +78,48 @@ class Machine:
 
     def wait_until(self, script: str) -> None:
         wait_for(lambda: self.attempt(script)[0] == 0, 180)
+
+    def start(self, name: str, command: str) -> None:
+        """Runs a command in the background, with its id in /run/NAME.pid and its output in /run/NAME.log."""
+        self.run(f"{command} >/run/{name}.log 2>&1 & echo $! >/run/{name}.pid")
+
+    def stop(self, name: str = "*", signal: str = "TERM") -> None:
+        """Ends what `start` began, and waits until it has closed its files."""
+        self.run(f"""for job in /run/{name}.pid; do
+            test -e $job || continue
+            kill -{signal} $(cat $job) || true
+            while test -e /proc/$(cat $job)/fd/0; do sleep 0.1; done
+            rm $job
+        done""")
+
+    def record(self, camera: str) -> None:
+        """Starts an ffmpeg that saves one of the camera's frames each second."""
+        self.run("rm -rf frames; mkdir frames")
+        self.start("ffmpeg", f"ffmpeg -nostdin -f v4l2 -i {camera} -vf fps=1 -atomic_writing 1 frames/%04d.bmp")
+
+    def wait_for_frame(self, matches: Callable[[Pixels], bool]) -> None:
+        """Waits for the ffmpeg of `record` to save such a frame from now on, and to live."""
+        earlier = set(self.share.glob("frames/*.bmp"))
+
+        def look() -> bool:
+            frames = list(self.share.glob("frames/*.bmp"))
+            found = any(matches(pixels(frame)) for frame in frames if frame not in earlier)
+            for frame in frames:
+                frame.unlink()
+            return found
+
+        wait_for(look, 180)
+        self.run("kill -0 $(cat /run/ffmpeg.pid)")
+
+    def wait_for_recorded(self, screen: Path) -> None:
+        self.wait_for_frame(lambda frame: shows(frame, screen))
+
+    def wait_for_snapshot(self, board: str, screen: Path) -> None:
+        def matches() -> bool:
+            taken = self.attempt(f"vgactl --board {board} snapshot shot.png")[0] == 0
+            return taken and is_right(pixels(self.share / "shot.png"), pixels(screen))
+
+        wait_for(matches, 180)
 
     def plug(self, port: int, *arguments: Argument) -> Board:
         self.boards.append(Board(self.folder / f"usb{port}.sock", *arguments))
