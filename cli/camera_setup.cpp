@@ -40,7 +40,7 @@ std::string try_set_up() {
 
   // Before 0.13 devices come only with loading. So we load with everybody else's, and with spares for later
   // boards.
-  const bool was_loaded = std::filesystem::exists("/sys/module/v4l2loopback");
+  const bool was_loaded = !v4l2::loopback_version().empty();
   const auto theirs = was_loaded
                           ? v4l2::list_loopbacks()
                           : v4l2::configured_loopbacks(run_program({"modprobe", "--showconfig"}).output);

@@ -58,9 +58,10 @@ class Doctor {
 
   void check_module() {
     const std::string kernel = kernel_release();
-    const bool loaded = fs::exists("/sys/module/v4l2loopback");
+    const std::string version = v4l2::loopback_version();
+    const bool loaded = !version.empty();
     const bool built = loaded || run_program({"modinfo", "v4l2loopback"}).succeeded;
-    note("module", loaded, "v4l2loopback is loaded " + read_attribute("/sys/module/v4l2loopback/version"),
+    note("module", loaded, fmt::format("v4l2loopback {} is loaded", version),
          built ? "v4l2loopback is not loaded" : "v4l2loopback is not built for Linux " + kernel,
          built ? "sudo vgactl setup-camera" : "sudo apt install v4l2loopback-dkms linux-headers-$(uname -r)");
     if (!built) {
@@ -159,7 +160,7 @@ void write_report(const Context& context, const Doctor& doctor, const std::strin
                  {"versions",
                   {{"vgactl", VGAC_VERSION},
                    {"linux", kernel_release()},
-                   {"v4l2loopback", read_attribute("/sys/module/v4l2loopback/version")},
+                   {"v4l2loopback", v4l2::loopback_version()},
                    {"debian", read_attribute("/etc/debian_version")}}},
                  {"checks", doctor.findings()},
                  {"daemons", doctor.statuses()},

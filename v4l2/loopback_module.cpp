@@ -48,6 +48,14 @@ std::map<std::string, std::string> options_in(std::string_view modprobe_config) 
 
 std::string camera_label(int camera) { return camera == 1 ? "vgaC" : fmt::format("vgaC {}", camera); }
 
+std::string loopback_version() {
+  const fs::path module = "/sys/module/v4l2loopback";
+  if (!fs::exists(module)) return {};
+  // Version 0.12 does not declare itself.
+  const std::string declared = read_attribute(module / "version");
+  return declared.empty() ? "0.12 or older" : declared;
+}
+
 std::vector<Loopback> list_loopbacks(const fs::path& root) {
   std::vector<Loopback> devices;
   std::error_code error;

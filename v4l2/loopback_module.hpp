@@ -26,6 +26,9 @@ struct Loopback {
 /// vgaC for camera 1, then "vgaC 2" and so on.
 std::string camera_label(int camera);
 
+/// The loaded module's version; empty if it is not loaded.
+std::string loopback_version();
+
 /// The loopback devices that exist, by number. `root` holds sys/.
 std::vector<Loopback> list_loopbacks(const std::filesystem::path& root = "/");
 /// Throws CameraError.

@@ -44,6 +44,10 @@ def publish(guest, screen, size="1280x960"):
     guest.wait_until(f"vgactl status | grep -cE 'capturing|Camera +{CAMERA}$' | grep 2")
 
 
+def test_the_doctor_names_the_version(guest):
+    assert re.search(r"v4l2loopback 0\.1\d.* is loaded", guest.attempt("vgactl doctor")[1])
+
+
 def test_a_still_screen_comes_in_whole_frames_with_rising_timestamps(guest):
     # No whole number of pages, so that a rounded-up size would show.
     publish(guest, BIOS, "720x400")
