@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <set>
 
 namespace vgac::sim {
 namespace {
@@ -188,9 +189,16 @@ void Redirector::answer(Transfer& transfer, const usb::Completion& completion) {
 }
 
 void Redirector::answer_completed() {
-  transfers_.remove_if([this](Transfer& transfer) {
+  // Time goes on between two looks, and QEMU aborts if a transfer overtakes an earlier one on its endpoint.
+  std::set<uint8_t> waiting;
+  transfers_.remove_if([&](Transfer& transfer) {
+    if (waiting.contains(transfer.endpoint)) return false;
     const auto completion = port_->wait(transfer.id, Instant());
-    if (completion) answer(transfer, *completion);
+    if (completion) {
+      answer(transfer, *completion);
+    } else {
+      waiting.insert(transfer.endpoint);
+    }
     return completion.has_value();
   });
 }
