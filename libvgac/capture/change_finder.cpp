@@ -141,7 +141,9 @@ Range ChangeFinder::examine(int y, View view, const SampleMap& line, Trust trust
       streak_in_the_open = clear && conflict_with_all(seen[x], reach.grown(2)) != 0
                                ? (samples_on == 1 ? streak_in_the_open : 0) + 1
                                : 0;
-      if (streak_in_the_open > 0 && far_from_any_edge_ < 2 &&
+      // A guess from OR hides where one colour meets another, and a lone sample can be dark there.
+      const bool may_be_a_seam = view.packing == Packing::kOr && seen[x] == 0 && trust != Trust::kNothing;
+      if (streak_in_the_open > (may_be_a_seam ? 1 : 0) && far_from_any_edge_ < 2 &&
           conflict_with_all(seen[x], reach.grown(kFarFromEdges)) != 0)
         ++far_from_any_edge_;
       longest_streak_ = std::max(longest_streak_, streak);

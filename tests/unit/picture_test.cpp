@@ -136,6 +136,14 @@ TEST(Picture, AnOddBiasCircuitGivesTheBestThatItsThresholdsAllow) {
   }
 }
 
+TEST(Picture, DarkSeamsBetweenColoursAreNotTakenForMotion) {
+  for (const char* timing : {"800x600@72", "1024x768@60"}) {
+    Rig rig(dense_scene(timing), "bias=none");
+    rig.run(20s);
+    EXPECT_LT(rig.frame_times.back(), Instant(16s)) << timing;
+  }
+}
+
 TEST(Picture, TheCurveIsFittedToATextScreensLevels) {
   // To the driver, a weak signal is the same as a steeper curve.
   const Image source = screen("text-attributes");
