@@ -36,6 +36,24 @@ ByteOrder probe_byte_order(Link& link) {
   give_up(fmt::format("READ_BUFF of 256 bytes gave {}, which fits neither byte order", received));
 }
 
+/// The least time that `command` takes to its data, since anything more was the host's doing. It is tried
+/// until that time has come `wanted` times, which on a busy host is seldom.
+template <typename Command>
+Duration quickest_reply(Link& link, int wanted, const Command& command) {
+  constexpr int kMostTries = 24;
+  constexpr Duration kAlike = 30us;
+  Duration least = 1s;
+  for (int attempt = 0, alike = 0; attempt < kMostTries && alike < wanted; ++attempt) {
+    command();
+    const usb::Exchange& exchange = link.board().last_exchange();
+    const Duration taken = exchange.data_done - exchange.sent;
+    if (taken < least - kAlike) alike = 0;
+    if (taken < least + kAlike) ++alike;
+    least = std::min(least, taken);
+  }
+  return least;
+}
+
 }  // namespace
 
 Inquiry make_sure_it_is_no_disk(Link& link) {
@@ -105,26 +123,20 @@ BoardProfile probe_commands(Link& link, bool has_relays) {
 }
 
 LinkSpeed probe_link_speed(Link& link, const BoardProfile& profile) {
-  // The quickest try counts, since anything slower was the host's doing. A busy host seldom gives it thrice.
-  constexpr int kMostTries = 24;
-  Duration lead = 1s;
   Duration command = 1s;
-  for (int attempt = 0, alike = 0; attempt < kMostTries && alike < 3; ++attempt) {
+  const Duration lead = quickest_reply(link, 3, [&] {
     link.get_info();
     const usb::Exchange& exchange = link.board().last_exchange();
-    const Duration taken = exchange.data_done - exchange.sent;
-    if (taken < lead - 30us) alike = 0;
-    if (taken < lead + 30us) ++alike;
-    lead = std::min(lead, taken);
     command = std::min(command, exchange.done - exchange.sent);
-  }
+  });
+  // A rate that is too low makes captures seem armed sooner than they are, and so ended too soon.
   const int length = std::min(profile.buffer_bytes, 4096);
-  double rate = 0;
-  for (int attempt = 0; attempt < 2; ++attempt) {
-    const auto more_bytes = static_cast<double>(read_back(link, length, length)) - Registers::kSize;
-    const usb::Exchange& exchange = link.board().last_exchange();
-    rate = std::max(rate, more_bytes / std::max(to_seconds(exchange.data_done - exchange.sent - lead), 1e-4));
-  }
+  double more_bytes = 0;
+  const Duration reading = quickest_reply(link, 2, [&] {
+    more_bytes =
+        std::max(more_bytes, static_cast<double>(read_back(link, length, length)) - Registers::kSize);
+  });
+  const double rate = more_bytes / std::max(to_seconds(reading - lead), 1e-4);
   LinkSpeed speed{.bytes_per_second = std::max(rate, 5e4)};
   speed.lead = std::max(lead - speed.transfer(Registers::kSize), Duration(0));
   speed.command = std::max(command - speed.transfer(Registers::kSize), Duration(100us));

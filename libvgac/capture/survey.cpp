@@ -11,12 +11,16 @@ int survey_divider(const SignalFacts& facts, int strip_bytes) {
                     coarsest_divider(facts.build));
 }
 
-/// Video is dark in the back porch, but the noise of a capture that a change of settings has hit is not.
-bool is_lit_right_after_sync(const CaptureReply& data, int lines) {
+/// The span of the bytes that are lit in any line.
+Range lit_bytes(const CaptureReply& data, int lines) {
+  Range lit;
   for (int index = 0; index < lines; ++index) {
-    if (data.line(index).front() != 0) return true;
+    const auto bits = data.line(index);
+    for (size_t at = 0; at < bits.size(); ++at) {
+      if (bits[at] != 0) lit.include(static_cast<int>(at));
+    }
   }
-  return false;
+  return lit;
 }
 
 }  // namespace
@@ -61,14 +65,24 @@ std::optional<Strip> Survey::next(const Forecast& forecast) {
   return strip;
 }
 
+int Survey::doubts_about(Range lit) const {
+  // A strip that a change of settings has hit would move or widen the picture for good.
+  if (lit.empty()) return 0;
+  // Video is dark in the back porch, but noise is not.
+  if (lit.begin == 0) return 3;
+  // One taken at another rate looks sound, but has its light elsewhere. The first round changes no setting.
+  const bool is_new = lit.begin < believed_bytes_.begin || lit.end > believed_bytes_.end;
+  return is_new && !evidence_.lit_lines().empty() ? 1 : 0;
+}
+
 void Survey::absorb(const CapturedStrip& captured) {
   Piece& piece = pieces_[captured.strip.ticket];
   --piece.in_flight;
   if (!captured.data) return;
-  // One spoilt strip would move the picture for good. A source that is lit there every time is believed.
-  constexpr int kMostDoubts = 3;
-  if (is_lit_right_after_sync(*captured.data, piece.window.lines) && ++piece.doubts <= kMostDoubts) return;
+  const Range lit = lit_bytes(*captured.data, piece.window.lines);
+  if (piece.doubts++ < doubts_about(lit)) return;
   piece.doubts = 0;
+  believed_bytes_ = believed_bytes_.joined(lit);
   const bool is_first = piece.wanted-- == readings_;
   if (is_first) piece.first.clear();
   int edges = 0;

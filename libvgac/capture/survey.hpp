@@ -42,7 +42,11 @@ class Survey {
     std::vector<uint8_t> first;
   };
 
+  /// How many more readings must agree before a strip that is lit in these bytes is believed.
+  [[nodiscard]] int doubts_about(Range lit) const;
+
   Setting setting_;
+  Range believed_bytes_;
   Round kind_;
   int flickers_ = 0;
   std::vector<std::optional<bool>> reads_band_twice_;

@@ -105,20 +105,22 @@ std::string run_bad_day(unsigned seed) {
                                           : megahertz <= 50 ? 1e-4
                                                             : 5e-4) *
                                          best.width() * best.height());
-  // It ends once the picture has been right for a second after the last fault, or when patience runs out.
+  // It ends once the picture has stayed right after the last fault, or when patience runs out.
+  constexpr int kLongEnough = 5;
   int seconds_right = 0;
   for (Duration time = 6500ms; time < 120s; time += 1s) {
     rig.at(time, [&] {
       const bool right = rig.status.state == State::kCapturing &&
                          wrong_pixels(rig.picture(), best, Match::kRight, allowed + 1) <= allowed;
       seconds_right = right ? seconds_right + 1 : 0;
-      if (seconds_right == 2) rig.driver.stop();
+      if (seconds_right == kLongEnough) rig.driver.stop();
     });
   }
   rig.run(120s);
 
   std::string wrong;
-  if (seconds_right < 2) wrong += fmt::format("{} wrong pixels; ", wrong_pixels(rig.picture(), best));
+  if (seconds_right < kLongEnough)
+    wrong += fmt::format("{} wrong pixels; ", wrong_pixels(rig.picture(), best));
   if (rig.longest_silence > 1s) wrong += "it hung; ";
   if (rig.relay_edges.size() % 2 != 0) wrong += "a relay is closed; ";
   if (rig.relay_edges.size() > 2 * rig.driver.relays().state().presses) wrong += "a press was repeated; ";

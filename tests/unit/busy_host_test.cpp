@@ -39,6 +39,10 @@ TEST_P(OnABusyHost, AModeInNoTableIsNotCutShort) {
       scene(framed(tiled(screen("grub-gfx-menu"), 700, 500)), "30 700 730 830 900 500 510 514 560"));
 }
 
+TEST_P(OnABusyHost, ABoardThatCopiesSlowlyIsNotHurried) {
+  expect_a_steady_right_picture(scene(screen("linux-boot-log")), "copy=1");
+}
+
 TEST_P(OnABusyHost, TheLineOriginIsFound) {
   expect_a_steady_right_picture(scene(screen("linux-boot-log")), "line-origin=leading command=3");
 }
