@@ -37,13 +37,13 @@ ByteOrder probe_byte_order(Link& link) {
 }
 
 /// The least time that `command` takes to its data, since anything more was the host's doing. It is tried
-/// until that time has come `wanted` times, which on a busy host is seldom.
+/// until that time has come three times, which on a busy host is seldom.
 template <typename Command>
-Duration quickest_reply(Link& link, int wanted, const Command& command) {
+Duration quickest_reply(Link& link, const Command& command) {
   constexpr int kMostTries = 24;
   constexpr Duration kAlike = 30us;
   Duration least = 1s;
-  for (int attempt = 0, alike = 0; attempt < kMostTries && alike < wanted; ++attempt) {
+  for (int attempt = 0, alike = 0; attempt < kMostTries && alike < 3; ++attempt) {
     command();
     const usb::Exchange& exchange = link.board().last_exchange();
     const Duration taken = exchange.data_done - exchange.sent;
@@ -124,7 +124,7 @@ BoardProfile probe_commands(Link& link, bool has_relays) {
 
 LinkSpeed probe_link_speed(Link& link, const BoardProfile& profile) {
   Duration command = 1s;
-  const Duration lead = quickest_reply(link, 3, [&] {
+  const Duration lead = quickest_reply(link, [&] {
     link.get_info();
     const usb::Exchange& exchange = link.board().last_exchange();
     command = std::min(command, exchange.done - exchange.sent);
@@ -132,7 +132,7 @@ LinkSpeed probe_link_speed(Link& link, const BoardProfile& profile) {
   // A rate that is too low makes captures seem armed sooner than they are, and so ended too soon.
   const int length = std::min(profile.buffer_bytes, 4096);
   double more_bytes = 0;
-  const Duration reading = quickest_reply(link, 2, [&] {
+  const Duration reading = quickest_reply(link, [&] {
     more_bytes =
         std::max(more_bytes, static_cast<double>(read_back(link, length, length)) - Registers::kSize);
   });

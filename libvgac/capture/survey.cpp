@@ -65,14 +65,12 @@ std::optional<Strip> Survey::next(const Forecast& forecast) {
   return strip;
 }
 
-int Survey::doubts_about(Range lit) const {
-  // A strip that a change of settings has hit would move or widen the picture for good.
-  if (lit.empty()) return 0;
-  // Video is dark in the back porch, but noise is not.
-  if (lit.begin == 0) return 3;
+bool Survey::may_be_spoilt(Range lit) const {
+  if (lit.empty()) return false;
+  // Video is dark in the back porch, but the noise of a capture that a change of settings has hit is not.
+  if (lit.begin == 0) return true;
   // One taken at another rate looks sound, but has its light elsewhere. The first round changes no setting.
-  const bool is_new = lit.begin < believed_bytes_.begin || lit.end > believed_bytes_.end;
-  return is_new && !evidence_.lit_lines().empty() ? 1 : 0;
+  return !evidence_.lit_lines().empty() && believed_bytes_.joined(lit) != believed_bytes_;
 }
 
 void Survey::absorb(const CapturedStrip& captured) {
@@ -80,7 +78,9 @@ void Survey::absorb(const CapturedStrip& captured) {
   --piece.in_flight;
   if (!captured.data) return;
   const Range lit = lit_bytes(*captured.data, piece.window.lines);
-  if (piece.doubts++ < doubts_about(lit)) return;
+  // One spoilt strip would move the picture for good. A source that is lit there every time is believed.
+  constexpr int kMostDoubts = 3;
+  if (may_be_spoilt(lit) && ++piece.doubts <= kMostDoubts) return;
   piece.doubts = 0;
   believed_bytes_ = believed_bytes_.joined(lit);
   const bool is_first = piece.wanted-- == readings_;

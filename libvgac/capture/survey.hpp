@@ -42,8 +42,8 @@ class Survey {
     std::vector<uint8_t> first;
   };
 
-  /// How many more readings must agree before a strip that is lit in these bytes is believed.
-  [[nodiscard]] int doubts_about(Range lit) const;
+  /// Of a strip whose lines are lit in this span of bytes.
+  [[nodiscard]] bool may_be_spoilt(Range lit) const;
 
   Setting setting_;
   Range believed_bytes_;
