@@ -65,8 +65,8 @@ class Table {
 
   /// In whole screens' worth of changed rows, since no two rows of a moving picture are from one instant.
   void motion() {
-    const auto rate = [&](const DriverSettings& settings) {
-      Rig rig(sim::builtin_source("plasma", std::nullopt), board_, settings);
+    const auto rate_at = [&](const DriverSettings& settings, int seed) {
+      Rig rig(sim::builtin_source("plasma", std::nullopt), fmt::format("{} seed={}", board_, seed), settings);
       std::vector<uint64_t> stamps;
       double screens = 0;
       rig.after_frame = [&](Instant now) {
@@ -77,6 +77,13 @@ class Table {
       };
       rig.run(15s);
       return screens / 10;
+    };
+    // Whether the fit allows the coarsest sampling differs from run to run.
+    const auto rate = [&](const DriverSettings& settings) {
+      constexpr int kRuns = 5;
+      double sum = 0;
+      for (int seed = 1; seed <= kRuns; ++seed) sum += rate_at(settings, seed);
+      return sum / kRuns;
     };
     fmt::print("\nFull-motion mode 13: {:.1f} frames a second (plain, in eight colours: {:.1f})\n", rate({}),
                rate(sweeping(2, true)));

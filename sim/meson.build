@@ -9,8 +9,10 @@ sim = declare_dependency(
   dependencies: sim_needs,
 )
 
-vgac_sim = executable(
-  'vgac-sim', 'main.cpp', 'redirector.cpp',
-  dependencies: [sim, cli11, dependency('libusbredirparser-0.5')],
-  install: true,
+redirector_needs = [sim, dependency('libusbredirparser-0.5')]
+redirector = declare_dependency(
+  link_with: static_library('redirector', 'redirector.cpp', dependencies: redirector_needs),
+  dependencies: redirector_needs,
 )
+
+vgac_sim = executable('vgac-sim', 'main.cpp', dependencies: [redirector, cli11], install: true)

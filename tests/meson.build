@@ -11,7 +11,8 @@ support = declare_dependency(
 
 unit_sources = []
 foreach name : [
-  'board', 'busy_host', 'camera', 'discovery', 'faults', 'history', 'input', 'kernels', 'picture', 'planner', 'relays',
+  'board', 'busy_host', 'camera', 'discovery', 'faults', 'history', 'input', 'kernels', 'picture', 'planner',
+  'redirector', 'relays',
 ]
   unit_sources += 'unit' / name + '_test.cpp'
 endforeach
@@ -19,7 +20,7 @@ test(
   'unit',
   executable(
     'unit-tests', unit_sources,
-    dependencies: [support, daemon, dependency('gmock', main: true), dependency('libhwy')],
+    dependencies: [support, daemon, redirector, dependency('gmock', main: true), dependency('libhwy')],
     # The time goes into the libraries, so optimising the tests themselves would only slow the build.
     override_options: ['optimization=0'],
   ),
