@@ -12,6 +12,18 @@ constexpr size_t kRemembered = 12;
 constexpr size_t kJudged = 7;
 constexpr size_t kMajority = 5;
 
+/// The register counts in steps of 0.6 %, and dithers between two of them.
+double mean_frame_seconds(std::span<const Registers> readings) {
+  double sum = 0;
+  int count = 0;
+  for (const Registers& reading : readings) {
+    if (std::abs(reading.v_period - readings.back().v_period) > 1) continue;
+    sum += reading.frame_seconds();
+    ++count;
+  }
+  return sum / count;
+}
+
 }  // namespace
 
 std::optional<Sync> Sync::from(const Registers& registers) {
@@ -70,7 +82,7 @@ SyncTrouble SyncMeter::trouble() const {
             "The PC sends no sync. It may be off, or its display asleep. Check its power and the VGA cable."};
   }
   SyncTrouble trouble{.any_sync = true};
-  if (!last.vsync.overflowed && last.v_period > 0) trouble.refresh_rate = 1 / last.frame_seconds();
+  if (!last.vsync.overflowed && last.v_period > 0) trouble.refresh_rate = 1 / mean_frame_seconds(recent_);
   trouble.line_rate = !last.hsync.overflowed && last.h_period > 0
                           ? 1 / last.line_seconds()
                           : trouble.refresh_rate * (last.max_line + 1);

@@ -241,11 +241,11 @@ TEST(Geometry, ABootIsFollowedAndNoFrameMixesTwoModes) {
 
 TEST(Geometry, ATelevisionRateIsTooLowAndNotMissing) {
   Rig rig(scene(Image(640, 200, 0xffffff), "14.318 640 720 784 912 200 224 227 262"));
-  rig.run(2s);
+  for (Duration time = 1500ms; time < 4s; time += 20ms)
+    rig.at(time, [&] { EXPECT_THAT(rig.status.detail, testing::ContainsRegex("too low.* 15.7 kHz")); });
+  rig.run(4s);
   EXPECT_EQ(rig.status.state, State::kNoSignal);
   EXPECT_TRUE(rig.status.has_sync);
-  EXPECT_THAT(rig.status.detail,
-              testing::AllOf(testing::HasSubstr("too low"), testing::HasSubstr("15.7 kHz")));
 }
 
 TEST(Overrides, EachModeGetsItsOwnFromItsFirstFrame) {
@@ -256,7 +256,7 @@ TEST(Overrides, EachModeGetsItsOwnFromItsFirstFrame) {
   const Image menu = screen("grub-gfx-menu");
   Rig rig({scene(text), scene(menu, {}, 3s), scene(text, {}, 6s)}, {}, settings);
   for (const auto& [time, phase] : {std::pair{2900ms, 6.0}, {5900ms, 4 - 3 * 39.72}, {8900ms, 6.0}}) {
-    rig.at(time, [&] { EXPECT_NEAR(mode_of(rig).phase_ns, phase, 0.1); });
+    rig.at(time, [&rig, wanted = phase] { EXPECT_NEAR(mode_of(rig).phase_ns, wanted, 0.1); });
   }
   rig.at(5900ms, [&] {
     EXPECT_EQ(rig.status.colour_levels, 2);
