@@ -46,6 +46,19 @@ build_with_tests() {
   build build -Dtests=true -Dwerror=true
 }
 
+# Usage: run_unit_tests BUILD_FOLDER. They run in virtual time, so they can share the processors.
+run_unit_tests() {
+  local -a shards=()
+  local -i shard status=0
+  for ((shard = 0; shard < $(nproc); ++shard)); do
+    GTEST_TOTAL_SHARDS=$(nproc) GTEST_SHARD_INDEX=$shard \
+      "$1/tests/unit-tests" --gtest_brief=1 "--gtest_output=xml:$1/results/unit-$shard.xml" &
+    shards+=($!)
+  done
+  for shard in "${shards[@]}"; do wait "$shard" || status=1; done
+  return $status
+}
+
 run_pytest() {
   "$PYTHON" -m pytest -q -p no:cacheprovider "$@"
 }
