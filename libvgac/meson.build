@@ -52,7 +52,9 @@ foreach name, parts : layers
   layer += {name: declare_dependency(link_with: archive, include_directories: root, dependencies: needs)}
 endforeach
 
-libvgac = shared_library('vgac', link_whole: archives, dependencies: outside, version: meson.project_version(), install: true)
+# The headers hold the classes' layouts, so the first number, and the Debian package's, rise when one changes.
+# Programs that are already built then keep the library that they were built with.
+libvgac = shared_library('vgac', link_whole: archives, dependencies: outside, version: '1.0.0', install: true)
 import('pkgconfig').generate(
   name: 'libvgac',
   filebase: 'libvgac',
