@@ -10,10 +10,11 @@ from machine import Machine
 BIOS = SCREENS / "seabios-no-boot-device.png"
 MENU = SCREENS / "grub-text-menu.png"
 CAMERA = "/dev/video1"
-SUITES = [pytest.param(suite, marks=pytest.mark.later_module) for suite in ("bookworm-backports", "trixie")]
+SUITES = [pytest.param("bookworm"),
+          *(pytest.param(suite, marks=pytest.mark.later_module) for suite in ("bookworm-backports", "trixie"))]
 
 
-@pytest.fixture(scope="module", params=["bookworm", *SUITES])
+@pytest.fixture(scope="module", params=SUITES)
 def machine(request, tmp_path_factory):
     guest = Machine(tmp_path_factory.mktemp("guest"))
     try:
