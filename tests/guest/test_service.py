@@ -49,10 +49,14 @@ def test_gstreamer_and_ustreamer_read_the_camera(guest):
     assert shows(pixels(guest.share / "g.png"), BIOS)
     guest.start("ustreamer", f"ustreamer -d {CAMERA} -r 1280x960 -q 95 -U /run/us.sock")
     ask = "curl -sf --unix-socket /run/us.sock http://localhost"
-    guest.wait_until(f"{ask}/state | grep 'online.: true'")
-    guest.run(f"{ask}/snapshot -o u.jpg")
-    # µStreamer passes limited range through as it is.
-    assert shows((pixels(guest.share / "u.jpg") - 16) * 1.164, BIOS)
+
+    def serves_the_screen():
+        taken = guest.attempt(f"{ask}/snapshot -o u.jpg")[0] == 0
+        # µStreamer passes limited range through as it is.
+        return taken and shows((pixels(guest.share / "u.jpg") - 16) * 1.164, BIOS)
+
+    # It calls itself online a moment before it drops its own placeholder.
+    wait_for(serves_the_screen, 180)
     theirs = json.loads(guest.run(f"{ask}/state"))["result"]
     ours = json.loads(guest.run(ask.replace("us.sock", "vgac/board1/control.sock") + "/state"))["result"]
     for section in ["encoder", "source", "stream"]:
