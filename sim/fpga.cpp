@@ -19,7 +19,8 @@ int Fpga::divider(uint8_t options) const { return (options >> 4 & 3) + (variant_
 
 int Fpga::line_number(const Beam& beam, long line) const {
   const Axis& vertical = beam.scene->timing.vertical;
-  return static_cast<int>((line + (variant_.lines_from_leading_edge ? vertical.sync : 0)) % vertical.total());
+  const int shift = variant_.line_offset + (variant_.lines_from_leading_edge ? vertical.sync : 0);
+  return static_cast<int>((line + shift + vertical.total()) % vertical.total());
 }
 
 Seconds Fpga::first_sample(long line) const {
@@ -33,6 +34,14 @@ Seconds Fpga::last_sample(long line) const {
 }
 
 long Fpga::next_stored_line(long line) const { return armed_beam_.line_at(last_sample(line)) + 1; }
+
+size_t Fpga::bytes_for(const CaptureSetup& setup) const {
+  const int more = variant_.counts_from_zero ? 1 : 0;
+  const int packing = options_ & 7;
+  const int per_byte = packing == 0 ? 1 : packing == 1 ? 2 : 8;
+  const int line = 1 + ((setup.dots & 0x7ff) + more + per_byte - 1) / per_byte;
+  return static_cast<size_t>(std::min(line * ((setup.lines & 0x7ff) + more), variant_.processor_buffer()));
+}
 
 void Fpga::arm(const CaptureSetup& setup, Instant when) {
   written_ = {setup.delay & (variant_.clock_126 ? 0x1fff : 0xfff), setup.dots & 0x7ff, setup.lines & 0x7ff,
@@ -72,7 +81,7 @@ void Fpga::advance(Instant now) {
 
 void Fpga::fail_after_timeout(Instant from) {
   state_ = State::kFailing;
-  next_event_ = from + 100ms;
+  next_event_ = from + variant_.patience;
 }
 
 void Fpga::find_first_line() {
@@ -188,7 +197,7 @@ std::array<uint8_t, 32> Fpga::registers(Instant now) {
       const long top = line / total * total;
       v_period = count_units(beam.line_start(top - total), beam.line_start(top), 1e-4L);
       flag(0x07, 6, line / total % 2 == 1);
-      put(0x0e, (total - 1) & 0x7ff);
+      put(0x0e, (variant_.max_line_is_total ? total : total - 1) & 0x7ff);
     }
   }
   flag(0x07, 3, h_period > 511);

@@ -27,6 +27,9 @@ class Fpga {
   [[nodiscard]] bool busy() const { return state_ >= State::kArmed && state_ <= State::kFailing; }
   [[nodiscard]] const std::vector<uint8_t>& memory() const { return memory_; }
 
+  /// How much such a capture would store with the present options.
+  [[nodiscard]] size_t bytes_for(const CaptureSetup& setup) const;
+
   void arm(const CaptureSetup& setup, Instant when);
   void drop() { state_ = State::kIdle; }
   void set_options(uint8_t options);

@@ -45,10 +45,7 @@ void Processor::begin(const std::array<uint8_t, 16>& command, std::span<const ui
 void Processor::execute(std::span<const uint8_t> data, Instant now) {
   const auto length = static_cast<size_t>(field(4));
   switch (command_[0]) {
-    case 0x03:
-      reply(std::array<uint8_t, 18>{0x70, 0, sense_[0], 0, 0, 0, 0, 10, 0, 0, 0, 0, sense_[1]}, command_[4]);
-      sense_ = {};
-      break;
+    case 0x03: request_sense(); break;
     case 0x12: inquiry(); break;
     case 0xc0: get_info(now); break;
     case 0xc1: fpga_.set_bias(command_[2], now); break;
@@ -61,7 +58,7 @@ void Processor::execute(std::span<const uint8_t> data, Instant now) {
     case 0xc6:
       reply(std::array{static_cast<uint8_t>(relays_[0]), static_cast<uint8_t>(relays_[1])}, command_[8]);
       break;
-    case 0xc7: set_relay(command_[2], command_[3] != 0, now); break;
+    case 0xc7: control_relay(now); break;
     case 0xd0: flash_area_.clear(); break;
     case 0xd1: write_flash(data.first(std::min(length, data.size()))); break;
     case 0xd2:
@@ -80,6 +77,22 @@ void Processor::reply(std::span<const uint8_t> bytes, size_t allocation) {
 void Processor::fail(uint8_t key, uint8_t code) {
   answer_.result = Answer::Result::kFailed;
   sense_ = {key, code};
+}
+
+void Processor::request_sense() {
+  std::array<uint8_t, 18> bytes{0x70, 0, sense_[0], 0, 0, 0, 0, 10, 0, 0, 0, 0, sense_[1]};
+  if (variant_.fixed_sense) bytes = {0x70, 0, 0x02, 0, 0, 0, 0, 10, 0, 0, 0, 0, 0x30, 0x01};
+  reply(bytes, command_[4]);
+  sense_ = {};
+}
+
+std::vector<uint8_t> Processor::with_prefix(std::span<const uint8_t> registers) const {
+  // What firmware might say of itself. It looks enough like registers to mislead a driver that guesses.
+  constexpr std::array<uint8_t, 8> kOwn = {'v', 'g', 0x01, 0x00, 0x20, 0x00, 0x80, 0x37};
+  std::vector<uint8_t> bytes(variant_.info_prefix);
+  for (size_t at = 0; at < bytes.size(); ++at) bytes[at] = kOwn[at % kOwn.size()];
+  bytes.insert(bytes.end(), registers.begin(), registers.end());
+  return bytes;
 }
 
 void Processor::inquiry() {
@@ -101,7 +114,7 @@ void Processor::get_info(Instant now) {
     bytes[0x07] |= 0x88;
     std::fill(bytes.begin() + 0x08, bytes.begin() + 0x10, 0);
   }
-  reply(bytes, command_[8]);
+  reply(with_prefix(bytes), command_[8]);
 }
 
 void Processor::begin_capture(Instant now) {
@@ -125,9 +138,8 @@ void Processor::finish_capture() {
   if (state == Fpga::State::kIdle) {
     answer_.data = {0x00};
   } else if (state == Fpga::State::kFailed) {
-    const auto registers = fpga_.registers(answer_.ready);
-    answer_.data.assign(1 + registers.size(), 0xaa);
-    std::ranges::copy(registers, answer_.data.begin() + 1);
+    answer_.data = with_prefix(fpga_.registers(answer_.ready));
+    answer_.data.insert(answer_.data.begin(), 0xaa);
   } else if (state == Fpga::State::kOverflowed || faults_.strikes(FaultKind::kOverflow, answer_.ready)) {
     answer_.data = {0xee};
   } else {
@@ -139,15 +151,28 @@ void Processor::finish_capture() {
     answer_.ready += from_seconds(variant_.copy_seconds_per_byte * static_cast<double>(answer_.data.size()));
   }
   fpga_.drop();
-  if (command_[1] != 0) fpga_.arm(capture_setup(), answer_.ready);
+  if (command_[1] == 0) return;
+  if (variant_.reply_has_current_size) answer_.data.resize(fpga_.bytes_for(capture_setup()));
+  owes_arming_ = variant_.arms_late;
+  if (!owes_arming_) fpga_.arm(capture_setup(), answer_.ready);
+}
+
+void Processor::note_data_sent(Instant now) {
+  if (std::exchange(owes_arming_, false)) fpga_.arm(capture_setup(), now);
+}
+
+void Processor::control_relay(Instant now) {
+  const int relay = command_[2] - variant_.relay_base;
+  if (relay == 0 || relay == 1) {
+    set_relay(relay, command_[3] != 0, now);
+  } else if (!variant_.ignores_bad_relay) {
+    fail(kIllegalRequest, kInvalidField);
+  }
 }
 
 void Processor::set_relay(int relay, bool closed, Instant now) {
-  if (relay > 1) {
-    fail(kIllegalRequest, kInvalidField);
-  } else if (std::exchange(relays_.at(relay), closed) != closed && relay_listener_) {
+  if (std::exchange(relays_.at(relay), closed) != closed && relay_listener_)
     relay_listener_(relay, closed, now);
-  }
 }
 
 void Processor::write_flash(std::span<const uint8_t> data) {
@@ -160,7 +185,7 @@ void Processor::write_flash(std::span<const uint8_t> data) {
 
 void Processor::restart(Instant now) {
   fpga_.reset(now);
-  waiting_ = false;
+  abort_command();
   sense_ = {};
 }
 

@@ -29,8 +29,11 @@ class Processor {
   /// Null while the command waits for the capture unit, until next_event().
   const Answer* answer(Instant now);
   [[nodiscard]] Instant next_event() const { return fpga_.next_event(); }
-  void abort_command() { waiting_ = false; }
+  /// The command's data phase is over.
+  void note_data_sent(Instant now);
+  void abort_command() { waiting_ = owes_arming_ = false; }
   void report_aborted() { sense_ = {0x0b, 0}; }
+  uint8_t random_byte() { return fpga_.random_byte(); }
   [[nodiscard]] bool knows(uint8_t opcode) const;
 
   void restart(Instant now);
@@ -46,10 +49,13 @@ class Processor {
   void execute(std::span<const uint8_t> data, Instant now);
   void reply(std::span<const uint8_t> bytes, size_t allocation);
   void fail(uint8_t key, uint8_t code);
+  void request_sense();
   void inquiry();
+  std::vector<uint8_t> with_prefix(std::span<const uint8_t> registers) const;
   void get_info(Instant now);
   void begin_capture(Instant now);
   void finish_capture();
+  void control_relay(Instant now);
   void set_relay(int relay, bool closed, Instant now);
   void write_flash(std::span<const uint8_t> data);
   [[nodiscard]] int field(size_t at) const;
@@ -61,6 +67,7 @@ class Processor {
   std::array<uint8_t, 16> command_{};
   Answer answer_;
   bool waiting_ = false;
+  bool owes_arming_ = false;
   std::array<uint8_t, 2> sense_{};
   std::vector<uint8_t> buffer_;
   std::array<bool, 2> relays_{};

@@ -155,9 +155,9 @@ std::optional<std::vector<uint8_t>> Redirector::descriptor(uint8_t type, uint8_t
   const auto configuration = info.descriptors.begin() + info.descriptors[0];
   if (type == 1) return std::vector(info.descriptors.begin(), configuration);
   if (type == 2) return std::vector(configuration, info.descriptors.end());
-  if (type != 3 || index > 2) return std::nullopt;
+  if (type != 3 || index > 3) return std::nullopt;
   if (index == 0) return std::vector<uint8_t>{4, 3, 0x09, 0x04};
-  const std::string& text = index == 1 ? info.manufacturer : info.product;
+  const std::string& text = index == 1 ? info.manufacturer : index == 2 ? info.product : info.serial;
   std::vector<uint8_t> bytes(2 + 2 * text.size());
   bytes[0] = static_cast<uint8_t>(bytes.size());
   bytes[1] = 3;

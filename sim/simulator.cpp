@@ -14,10 +14,12 @@ usb::DeviceInfo identity_of(const Variant& variant) {
   info.product = variant.known_identity ? "vgaC" : "Mass <storage> & co";
   info.endpoint_in = UsbDevice::kIn;
   info.endpoint_out = UsbDevice::kOut;
+  info.serial = variant.shared_serial ? "DEADC0DECAFE" : "";
+  const uint8_t serial_index = variant.shared_serial ? 3 : 0;
   const auto product = static_cast<uint8_t>(info.product_id);
   // clang-format off
   info.descriptors = {
-      18, 1, 0x10, 0x01, 0, 0, 0, 64, 0x09, 0x12, product, 0, 0x00, 0x01, 1, 2, 0, 1,  // device
+      18, 1, 0x10, 0x01, 0, 0, 0, 64, 0x09, 0x12, product, 0, 0x00, 0x01, 1, 2, serial_index, 1,  // device
       9, 2, 32, 0, 1, 1, 0, 0x80, 125,                                                 // configuration
       9, 4, 0, 0, 2, 0x08, 0x06, 0x50, 0,                                              // interface
       7, 5, UsbDevice::kIn, 2, 64, 0, 0,                                               // endpoints
@@ -55,7 +57,7 @@ class Simulator::SimulatedPort final : public usb::Port {
     while (true) {
       const Instant time = now();
       const Instant next = device_.advance(time);
-      const auto completion = device_.collect(transfer);
+      const auto completion = device_.collect(transfer, time);
       if (completion || time >= deadline) return completion;
       owner_.clock_.sleep_until(std::min(next, deadline));
     }

@@ -8,20 +8,22 @@ namespace {
 using usb::Outcome;
 
 constexpr size_t kPacket = 64;
+constexpr size_t kMostPadding = 1 << 20;
 constexpr Instant kNever = Instant::max();
 
 }  // namespace
 
 usb::TransferId UsbDevice::submit(uint8_t endpoint, std::span<uint8_t> buffer, Instant now) {
   const auto id = static_cast<usb::TransferId>(++last_id_);
-  transfers_.push_back({id, endpoint, buffer, now, 0, std::nullopt});
+  transfers_.push_back({id, endpoint, buffer, now, 0, std::nullopt, {}});
   if (endpoint != kIn && endpoint != kOut) abort(id, Outcome::kBusError, now);
   return id;
 }
 
-std::optional<usb::Completion> UsbDevice::collect(usb::TransferId transfer) {
+std::optional<usb::Completion> UsbDevice::collect(usb::TransferId transfer, Instant now) {
   const auto found = std::ranges::find(transfers_, transfer, &Transfer::id);
   if (found == transfers_.end()) return usb::Completion{.outcome = Outcome::kGone, .time = time_};
+  if (found->heard_at > now) return std::nullopt;
   const auto completion = found->completion;
   if (completion) transfers_.erase(found);
   return completion;
@@ -71,15 +73,21 @@ UsbDevice::Transfer* UsbDevice::oldest(uint8_t endpoint) {
 
 void UsbDevice::complete(Transfer& transfer, Outcome outcome) {
   transfer.completion = {outcome, transfer.moved, std::max(time_, transfer.submitted)};
+  if (variant_.host_frame == 0s) return;
+  const long frames = (transfer.completion->time.time_since_epoch() - 1ns) / variant_.host_frame + 1;
+  transfer.heard_at = transfer.completion->time = Instant(frames * variant_.host_frame);
 }
 
 Instant UsbDevice::advance(Instant now) {
   while (true) {
     const Instant unplugged = faults_.next_start(FaultKind::kUnplug);
     const Instant limit = std::min(now, unplugged);
-    const Instant next = step(limit);
+    Instant next = step(limit);
     if (next <= limit) continue;
     const auto unplug = faults_.take(FaultKind::kUnplug, limit);
+    for (const Transfer& transfer : transfers_) {
+      if (transfer.heard_at > now) next = std::min(next, transfer.heard_at);
+    }
     if (!unplug) return std::min(next, unplugged);
     leave_bus(unplug->start, unplug->length);
   }
@@ -136,7 +144,7 @@ Instant UsbDevice::receive_command(Instant now) {
   command_.fill(0);
   std::ranges::copy(block.subspan(15, block[14]), command_.begin());
   bytes_.clear();
-  restarts_ = false;
+  restarts_ = phase_error_ = false;
   time_ += variant_.command_cost / 2;
 
   failed_ = faults_.strikes(FaultKind::kStall, arrival);
@@ -182,6 +190,9 @@ Instant UsbDevice::await_answer(Instant now) {
   if (answer->result == Answer::Result::kUnknown) {
     if (asked_ > 0 && (variant_.unknown_stalls || !inward_)) halted(inward_ ? kIn : kOut) = true;
     prepare_status();
+  } else if (variant_.too_little_is_phase_error && answer->data.size() > asked_) {
+    phase_error_ = in_halted_ = true;
+    prepare_status();
   } else if (inward_ && asked_ > 0) {
     prepare_data(*answer);
   } else {
@@ -195,24 +206,59 @@ void UsbDevice::prepare_data(const Answer& answer) {
   bytes_.resize(std::min(bytes_.size(), asked_));
   if (bytes_.size() > 1 && faults_.strikes(FaultKind::kShort, time_)) bytes_.resize(bytes_.size() / 2);
   residue_ = asked_ - bytes_.size();
-  constexpr size_t kMostPadding = 1 << 20;
-  if (variant_.short_style == ShortStyle::kPad) bytes_.resize(std::min(asked_, kMostPadding));
-  if (faults_.strikes(FaultKind::kBabble, time_))
+  ends_with_empty_packet_ = ends_with_stall_ = false;
+  if (residue_ > 0) end_short_data();
+  if (variant_.short_style == ShortStyle::kFill) {
+    stale_bytes_.resize(std::max(stale_bytes_.size(), bytes_.size()));
+    std::ranges::copy(bytes_, stale_bytes_.begin());
+  }
+  if (faults_.strikes(FaultKind::kBabble, time_)) {
     bytes_.resize(std::min(asked_, kMostPadding) + kPacket, 0x5a);
-  const bool is_short = bytes_.size() < asked_;
-  ends_with_empty_packet_ = is_short && variant_.short_style == ShortStyle::kResidue;
-  ends_with_stall_ = is_short && variant_.short_style == ShortStyle::kStall;
+    ends_with_empty_packet_ = ends_with_stall_ = false;
+  }
+  if (bytes_.empty() && ends_with_stall_) {
+    in_halted_ = true;
+    prepare_status();
+    return;
+  }
   sent_ = 0;
   phase_ = Phase::kDataIn;
 }
 
+void UsbDevice::end_short_data() {
+  const size_t whole = std::min(asked_, kMostPadding);
+  switch (variant_.short_style) {
+    case ShortStyle::kResidue: ends_with_empty_packet_ = true; break;
+    case ShortStyle::kStall: ends_with_stall_ = true; break;
+    case ShortStyle::kPad: bytes_.resize(whole); break;
+    case ShortStyle::kBare: break;
+    case ShortStyle::kStallEarly:
+      ends_with_stall_ = true;
+      // The stall usually beats the host to the last packet, which the residue counts as sent all the same.
+      if (!bytes_.empty() && processor_.random_byte() % 4 != 0)
+        bytes_.resize((bytes_.size() - 1) / kPacket * kPacket);
+      break;
+    case ShortStyle::kFill:
+      while (stale_bytes_.size() < whole) stale_bytes_.push_back(processor_.random_byte());
+      bytes_.insert(bytes_.end(), stale_bytes_.begin() + std::ssize(bytes_),
+                    stale_bytes_.begin() + static_cast<long>(whole));
+      residue_ = 0;
+      break;
+  }
+}
+
 void UsbDevice::prepare_status() {
+  processor_.note_data_sent(time_);
   bytes_ = {
       'U', 'S', 'B', 'S', tag_[0], tag_[1], tag_[2], tag_[3], 0, 0, 0, 0, static_cast<uint8_t>(failed_)};
   for (size_t i = 0; i < 4; ++i) bytes_[8 + i] = static_cast<uint8_t>(residue_ >> (8 * i));
+  // Small noise is the harder kind, since it could be true.
+  if (variant_.bogus_residue)
+    std::generate_n(bytes_.begin() + 8, 1 + processor_.random_byte() % 4,
+                    [&] { return processor_.random_byte(); });
   if (faults_.strikes(FaultKind::kBadTag, time_)) bytes_[5] ^= 0x55;
   if (faults_.strikes(FaultKind::kBadStatus, time_)) bytes_[3] = 'X';
-  if (faults_.strikes(FaultKind::kPhaseError, time_)) bytes_[12] = 2;
+  if (faults_.strikes(FaultKind::kPhaseError, time_) || phase_error_) bytes_[12] = 2;
   ends_with_empty_packet_ = ends_with_stall_ = false;
   sent_ = 0;
   time_ += variant_.command_cost / 2;

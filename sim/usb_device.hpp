@@ -21,8 +21,8 @@ class UsbDevice {
   [[nodiscard]] int departures() const { return departures_; }
 
   usb::TransferId submit(uint8_t endpoint, std::span<uint8_t> buffer, Instant now);
-  /// Forgets the transfer if it has completed.
-  std::optional<usb::Completion> collect(usb::TransferId transfer);
+  /// Forgets the transfer if it has completed, and the host has heard of that by `now`.
+  std::optional<usb::Completion> collect(usb::TransferId transfer, Instant now = Instant::max());
   /// Completes the transfer if it has not completed yet.
   void abort(usb::TransferId transfer, usb::Outcome outcome, Instant now);
   void forget_transfers() { transfers_.clear(); }
@@ -40,6 +40,8 @@ class UsbDevice {
     Instant submitted;
     size_t moved = 0;
     std::optional<usb::Completion> completion;
+    /// The end of the host controller's frame in which it completed.
+    Instant heard_at;
   };
 
   /// Each returns the time at which it can act, and acts if that is not after `now`.
@@ -51,6 +53,7 @@ class UsbDevice {
   Instant send(Instant now);
 
   void prepare_data(const Answer& answer);
+  void end_short_data();
   void prepare_status();
   void leave_bus(Instant when, Duration length);
   Transfer* oldest(uint8_t endpoint);
@@ -81,9 +84,12 @@ class UsbDevice {
   bool inward_ = false;
   size_t residue_ = 0;
   bool failed_ = false;
+  bool phase_error_ = false;
   bool restarts_ = false;
 
   std::vector<uint8_t> bytes_;
+  /// What earlier replies have left in the firmware's send buffer.
+  std::vector<uint8_t> stale_bytes_;
   size_t sent_ = 0;
   bool ends_with_empty_packet_ = false;
   bool ends_with_stall_ = false;

@@ -8,7 +8,7 @@
 namespace vgac::sim {
 
 enum class BiasCircuit : uint8_t { kRising, kFalling, kNone };
-enum class ShortStyle : uint8_t { kResidue, kStall, kPad, kBare };
+enum class ShortStyle : uint8_t { kResidue, kStall, kPad, kBare, kStallEarly, kFill };
 
 /// One way in which a real board might turn out. The defaults are the reference board.
 struct Variant {
@@ -39,6 +39,21 @@ struct Variant {
   Duration command_cost = 1ms;
   double copy_seconds_per_byte = 0;
   uint64_t seed = 1;
+
+  // Habits of the usual LPC2148 USB stacks, and other fair readings of the specification.
+  bool bogus_residue = false;
+  bool fixed_sense = false;
+  bool too_little_is_phase_error = false;
+  bool reply_has_current_size = false;
+  int info_prefix = 0;
+  bool arms_late = false;
+  Duration patience = 100ms;
+  int relay_base = 0;
+  bool ignores_bad_relay = false;
+  int line_offset = 0;
+  bool max_line_is_total = false;
+  bool shared_serial = false;
+  Duration host_frame{};
 };
 
 }  // namespace vgac::sim
