@@ -1,6 +1,6 @@
 project(
   'vgac', 'cpp',
-  version: '0.2.0',
+  version: '0.3.0',
   license: 'MIT',
   meson_version: '>= 1.0',
   default_options: ['cpp_std=c++20', 'buildtype=release', 'warning_level=2', 'sysconfdir=/etc'],
@@ -11,6 +11,8 @@ add_project_arguments(
   '-Wshadow',
   # Designated initialisers leave the other members at their defaults on purpose.
   '-Wno-missing-field-initializers',
+  # Without this, our headers also include the deprecated ones that they included in earlier releases.
+  '-DVGAC_NO_COMPAT',
   '-DVGAC_VERSION="@0@"'.format(meson.project_version()),
   language: 'cpp',
 )

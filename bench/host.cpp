@@ -18,7 +18,7 @@ extern "C" {
 #include "image/frames.hpp"
 #include "libvgac/base/file.hpp"
 #include "libvgac/base/text.hpp"
-#include "tests/support/forwarding_port.hpp"
+#include "libvgac/usb/forwarding_port.hpp"
 #include "tests/support/rig.hpp"
 
 namespace {
@@ -140,7 +140,7 @@ class MeteredBus final : public usb::Bus {
   double seconds = 0;
 
  private:
-  struct Port final : ForwardingPort {
+  struct Port final : usb::ForwardingPort {
     Port(std::unique_ptr<usb::Port> port, double& total) : ForwardingPort(std::move(port)), seconds(total) {}
     template <typename Call>
     auto metered(const Call& call) {

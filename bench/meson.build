@@ -1,4 +1,4 @@
-foreach name : ['campaign', 'picture', 'speed']
+foreach name : ['campaign', 'modes', 'picture', 'speed']
   executable(name, name + '.cpp', dependencies: support)
 endforeach
 executable('host', 'host.cpp', dependencies: [support, daemon, dependency('benchmark'), dependency('libswscale'), cpp.find_library('yuv')])

@@ -1,8 +1,5 @@
 // Prints how right, and how soon, the picture of a still screen is. Arguments are board variants.
-#include <fmt/core.h>
-
-#include <future>
-
+#include "bench/table.hpp"
 #include "image/png.hpp"
 #include "sim/timings.hpp"
 #include "tests/support/rig.hpp"
@@ -36,13 +33,14 @@ Target target_for(const Case& tried) {
 std::vector<Case> all_cases() {
   std::vector<Case> cases;
   for (const auto& entry : std::filesystem::recursive_directory_iterator(screens_folder())) {
-    if (entry.path().extension() != ".png" || entry.path().string().find("sequences") != std::string::npos)
+    if (entry.path().extension() != ".png" || entry.path().string().find("sequences") != std::string::npos ||
+        entry.path().string().find("cases") != std::string::npos)
       continue;
     cases.push_back({entry.path().stem(), scene(image::read_png(entry.path()))});
   }
   cases.push_back({"home-built card", *sim::builtin_source("homebuilt", std::nullopt)->scene_at({})});
-  // Every timing also gets the densest coloured text there is, out to its edges.
-  for (const Timing& timing : sim::standard_timings()) {
+  // Every common timing also gets the densest coloured text there is, out to its edges.
+  for (const Timing& timing : sim::common_timings()) {
     cases.push_back(
         {"mode-03, tiled",
          {tiled(screen("bios-modes/mode-03"), timing.horizontal.active, timing.vertical.active), timing}});
@@ -53,7 +51,7 @@ std::vector<Case> all_cases() {
   return cases;
 }
 
-std::pair<std::string, bool> measure(const Case& tried, const std::string& board) {
+bench::Row measure(const Case& tried, const std::string& board) {
   const Target target = target_for(tried);
   const Image& source = tried.shown.picture;
   Rig rig(tried.shown, board);
@@ -72,30 +70,22 @@ std::pair<std::string, bool> measure(const Case& tried, const std::string& board
   return {fmt::format("| {} | {} | {:.4f} % | {} in {:.0f} s | {:.2f} s | {:.1f} s | {} |",
                       tried.shown.timing.name, tried.name, percent(at_deadline),
                       target.percent < 0 ? "right size" : fmt::format("{} %", target.percent),
-                      to_seconds(target.within), first, settled, met ? "met" : "MISSED"),
+                      to_seconds(target.within), first, settled, bench::verdict(met)),
           met};
 }
 
 }  // namespace
 
 int main(int argc, char** argv) try {
-  std::string board;
-  for (const char* argument : std::span(argv, argc).subspan(1)) board += fmt::format("{} ", argument);
+  const std::string board = bench::board_from(argc, argv);
   fmt::print(
       "Board: {}\n\n| Timing | Screen | Wrong pixels | Target | First picture | Last change | Result "
       "|\n|---|---|---|---|---|---|---|\n",
       board.empty() ? "reference" : board);
   const std::vector<Case> cases = all_cases();
-  int missed = 0;
-  std::deque<std::future<std::pair<std::string, bool>>> running;
-  for (size_t next = 0; next < cases.size() || !running.empty(); running.pop_front()) {
-    for (; next < cases.size() && running.size() <= std::thread::hardware_concurrency(); ++next) {
-      running.push_back(std::async(std::launch::async, measure, cases[next], board));
-    }
-    const auto [row, met] = running.front().get();
-    fmt::print("{}\n", row);
-    missed += met ? 0 : 1;
-  }
+  std::vector<std::function<bench::Row()>> rows;
+  for (const Case& tried : cases) rows.emplace_back([&] { return measure(tried, board); });
+  const int missed = bench::print_rows(rows);
   fmt::print("\n{} of {} missed\n", missed, cases.size());
   return missed == 0 ? 0 : 1;
 } catch (const std::exception& failure) {

@@ -1,6 +1,5 @@
 // Prints sweep rates and latencies in virtual time, each beside plain capture. Arguments are board variants.
-#include <fmt/core.h>
-
+#include "bench/table.hpp"
 #include "tests/support/latency.hpp"
 
 namespace {
@@ -97,7 +96,7 @@ class Table {
 
   const char* verdict(bool met) {
     missed_ += met ? 0 : 1;
-    return met ? "met" : "MISSED";
+    return bench::verdict(met);
   }
 
   /// Plain capture has eight colours, so it is only asked to light the right channels.
@@ -137,8 +136,7 @@ class Table {
 }  // namespace
 
 int main(int argc, char** argv) try {
-  std::string board;
-  for (const char* argument : std::span(argv, argc).subspan(1)) board += fmt::format("{} ", argument);
+  const std::string board = bench::board_from(argc, argv);
   fmt::print("Board: {}\n\n", board.empty() ? "reference" : board);
   Table table(board);
   table.sweeps();

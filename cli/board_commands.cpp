@@ -18,29 +18,43 @@ namespace {
 
 using nlohmann::json;
 
-usb::DeviceInfo choose_device(const Context& context, const std::vector<usb::DeviceInfo>& devices) {
-  if (!context.device.empty()) return usb::choose_board(devices, usb::DeviceSpec(context.device));
+struct Choice {
+  usb::DeviceInfo device;
+  bool vouched_for = false;
+};
+
+Choice choose_device(const Context& context, const std::vector<usb::DeviceInfo>& devices) {
   const host::Registry registry = host::Registry::load(host::kRegistryFile);
-  if (!context.board.empty()) return registry.locate(context.board, devices);
-  require_one_board(context);
-  const bool adopted = std::ranges::any_of(
-      devices, [&](const auto& device) { return registry.identify(device, devices) != nullptr; });
-  return adopted ? registry.locate(registry.boards()[0].name, devices)
-                 : usb::choose_board(devices, std::nullopt);
+  const auto is_registered = [&](const usb::DeviceInfo& device) {
+    return registry.identify(device, devices) != nullptr;
+  };
+  const auto choice = [&](const usb::DeviceInfo& device) {
+    return Choice{device, context.force || is_registered(device)};
+  };
+  if (!context.device.empty()) return choice(usb::choose_board(devices, usb::DeviceSpec(context.device)));
+  if (!context.board.empty()) return choice(registry.locate(context.board, devices));
+  require_one_board(context, registry);
+  return choice(std::ranges::any_of(devices, is_registered)
+                    ? registry.locate(registry.boards()[0].name, devices)
+                    : usb::choose_board(devices, std::nullopt));
 }
 
-/// The board without a daemon: checked to be no disk, and with its relays open.
+/// The board without a daemon.
 struct DirectBoard {
   explicit DirectBoard(const Context& context)
-      : link(bus.open(choose_device(context, bus.devices())), clock) {
-    make_sure_it_is_no_disk(link);
-    has_relays = release_relays(link);
+      : choice(choose_device(context, bus.devices())), link(bus.open(choice.device), clock) {}
+
+  /// Makes sure that it is no disk, and opens its relays. False if it has none.
+  bool release() {
+    make_sure_it_is_no_disk(link, choice.vouched_for);
+    return release_relays(link);
   }
+  BoardProfile probe() { return probe_commands(link, release()); }
 
   SystemClock clock;
   usb::LibusbBus bus{clock};
+  Choice choice;
   Link link;
-  bool has_relays = false;
 };
 
 std::optional<Client> daemon_for(const Context& context) {
@@ -90,7 +104,7 @@ void self_test(const Context& context) {
     result = daemon->call("POST", "/api/selftest");
   } else {
     DirectBoard board(context);
-    result = host::self_test_json(run_self_test(board.link, probe_commands(board.link, board.has_relays)));
+    result = host::self_test_json(run_self_test(board.link, board.probe()));
   }
   if (context.json) {
     fmt::print("{}\n", result.dump());
@@ -113,7 +127,7 @@ void update_firmware(const Context& context, const std::string& file, bool confi
     flash_through(*daemon, content);
   } else {
     DirectBoard board(context);
-    probe_commands(board.link, board.has_relays);
+    board.probe();
     flash_firmware(board.link, image, show_progress);
   }
   fmt::print("All {} bytes were acknowledged. The board is restarting with the new firmware.\n",
@@ -123,28 +137,33 @@ void update_firmware(const Context& context, const std::string& file, bool confi
 json report_on_board(const Context& context) {
   if (auto daemon = daemon_for(context)) return daemon->call("POST", "/api/report");
   DirectBoard board(context);
-  BoardProfile profile = probe_commands(board.link, board.has_relays);
-  const auto from_zero = probe_counts(board.link);
-  profile.dialect.counts_from_zero = from_zero.value_or(false);
-  json report = host::board_report(board.link, profile, probe_link_speed(board.link, profile));
-  if (!from_zero) report["profile"]["counts"] = "unknown";
-  return report;
+  try {
+    BoardProfile profile = board.probe();
+    const bool has_signal = probe_counts(board.link).has_value();
+    profile.dialect = board.link.board().dialect();
+    json report = host::board_report(board.link, profile, probe_link_speed(board.link, profile));
+    if (!has_signal) report["profile"]["counts"] = "unknown";
+    report["habits"].erase("arms_late");
+    return report;
+  } catch (const Error& failure) {
+    return host::failure_report(board.choice.device, failure.what(), board.link.transcript().exchanges());
+  }
 }
 
 void release(const Context& context) {
-  SystemClock clock;
-  try {
-    choose_device(context, usb::LibusbBus(clock).devices());
-  } catch (const usb::OpenError&) {
-    return;  // Without power its relays are open.
-  }
   // A daemon that has just died may not quite have let go of the interface.
-  for (int attempts_left = 20;; clock.sleep_for(50ms)) {
+  for (int attempts_left = 20;; SystemClock().sleep_for(50ms)) {
     try {
-      const DirectBoard board(context);
+      DirectBoard(context).release();
       return;
-    } catch (const Error&) {
-      if (--attempts_left == 0) throw;
+    } catch (const usb::NotPluggedIn&) {
+      return;  // Without power its relays are open.
+    } catch (const UsageError&) {
+      throw;
+    } catch (const Error& failure) {
+      if (--attempts_left == 0)
+        throw Error(
+            fmt::format("a relay may still be closed: {}; unplugging the board opens it", failure.what()));
     }
   }
 }

@@ -28,8 +28,8 @@ bool is_stale(const std::filesystem::path& path) { return !connect_to_socket(pat
 
 }  // namespace
 
-void require_one_board(const Context& context) {
-  if (context.board.empty() && host::Registry::load(host::kRegistryFile).boards().size() > 1)
+void require_one_board(const Context& context, const host::Registry& registry) {
+  if (context.board.empty() && registry.boards().size() > 1)
     throw UsageError("this host has several boards; name one with --board (see 'vgactl list')");
 }
 

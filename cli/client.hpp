@@ -4,6 +4,7 @@
 #include <functional>
 #include <nlohmann/json.hpp>
 
+#include "host/registry.hpp"
 #include "libvgac/base/error.hpp"
 
 namespace vgac::cli {
@@ -20,10 +21,12 @@ struct Context {
   std::string board;
   std::string device;
   bool json = false;
+  /// The user says that the device is the board, even if it answers "not ready" under another name.
+  bool force = false;
 };
 
 /// Throws UsageError if the host has several boards, plugged in or not, and the user named none.
-void require_one_board(const Context& context);
+void require_one_board(const Context& context, const host::Registry& registry);
 
 /// Talks to a daemon over its Unix socket. Its methods throw Error, with the daemon's own words if it
 /// refuses.

@@ -56,7 +56,7 @@ void save(const std::string& file, const std::string& bytes) {
 
 /// The wrong PC must never be switched off just because the right one's board is unplugged.
 Client client_for_a_press(const Context& context) {
-  if (context.socket.empty()) require_one_board(context);
+  if (context.socket.empty()) require_one_board(context, host::Registry::load(host::kRegistryFile));
   return Client::require(context);
 }
 

@@ -112,7 +112,13 @@ class Doctor {
   }
 
   void check_bus() {
-    const auto devices = usb::list_storage_devices();
+    std::vector<usb::DeviceInfo> devices;
+    try {
+      devices = usb::list_storage_devices();
+    } catch (const usb::OpenError& failure) {
+      note("board", false, "", "the USB bus cannot be read", failure.what());
+      return;
+    }
     const host::Registry registry = host::Registry::load(host::kRegistryFile);
     const auto board = std::ranges::find_if(devices, [&](const auto& device) {
       return usb::is_known_board(device) || registry.identify(device, devices) != nullptr;
@@ -165,8 +171,12 @@ void write_report(const Context& context, const Doctor& doctor, const std::strin
                  {"checks", doctor.findings()},
                  {"daemons", doctor.statuses()},
                  {"devices", json::array()}};
-  for (const usb::DeviceInfo& device : usb::list_storage_devices()) {
-    if (usb::objection_to(device).empty()) report["devices"].push_back(host::device_json(device));
+  try {
+    for (const usb::DeviceInfo& device : usb::list_storage_devices()) {
+      if (usb::objection_to(device).empty()) report["devices"].push_back(host::device_json(device));
+    }
+  } catch (const usb::OpenError& failure) {
+    report["devices_error"] = printable(failure.what(), 1000);
   }
   try {
     report["board"] = report_on_board(context);

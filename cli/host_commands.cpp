@@ -115,7 +115,7 @@ void adopt(const Context& context, const std::string& name) {
   if (old_name.empty()) {
     SystemClock clock;
     Link link(usb::LibusbBus(clock).open(device), clock);
-    make_sure_it_is_no_disk(link);
+    make_sure_it_is_no_disk(link, context.force);
   } else if (old_name != board.name) {
     run_program({"systemctl", "stop", unit_of(old_name)});
     std::error_code ignored;

@@ -100,6 +100,8 @@ int main(int argc, char** argv) try {
   app.add_option("--device", given.context.device,
                  "A port, VID:PID or serial number, to use without a daemon")
       ->type_name("SPEC");
+  app.add_flag("--force", given.context.force,
+               "Use the device even if it says that it is not ready, as an empty card reader does");
   app.add_flag("--json", given.context.json, "Print JSON");
   add_screen_commands(app, given);
   add_button_commands(app, given);

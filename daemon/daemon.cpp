@@ -1,7 +1,6 @@
 #include "daemon/daemon.hpp"
 
 #include <spdlog/spdlog.h>
-#include <systemd/sd-daemon.h>
 
 #include <list>
 #include <nlohmann/json.hpp>
@@ -14,7 +13,7 @@
 #include "daemon/output/runner.hpp"
 #include "daemon/output/stage.hpp"
 #include "daemon/output/y4m_output.hpp"
-#include "daemon/work_queue.hpp"
+#include "daemon/supervisor.hpp"
 #include "host/paths.hpp"
 #include "host/registry.hpp"
 #include "libvgac/base/text.hpp"
@@ -31,19 +30,20 @@ class Daemon final : public Observer {
         end_(options.duration ? Instant(*options.duration) : Instant::max()),
         hardware_(options),
         server_([this](const Request& request, const SharedReply& reply) { routes_->handle(request, reply); },
-                [this] { stop(); }),
-        driver_(hardware_.bus(), hardware_.clock(), driver_settings(options), *this),
+                {.stop = [this] { stop(); }, .may_suspend = [this] { return may_suspend(); }}),
+        driver_(hardware_.bus(), hardware_.clock(), settings_for_driver(), *this),
         stage_(options.no_signal),
         feed_(options.frames_per_second),
-        buttons_(driver_.relays(), options.buttons,
-                 [this](const std::string& reason) { mark_history(reason); }) {
+        buttons_(
+            driver_.relays(), options.buttons, [this](const std::string& reason) { mark_history(reason); },
+            [this] { supervisor_.shorten_watchdog(); }) {
     // The socket comes first: if another daemon has it, we must not touch that one's files.
     open_api();
     open_history();
-    routes_ = std::make_unique<Routes>(
-        Access(options.token_file.empty() ? "" : read_token(options.token_file), options.allowed_hosts),
-        Routes::Parts{driver_, buttons_, feed_, history_ ? &*history_ : nullptr,
-                      [this] { return overview(); }});
+    routes_ =
+        std::make_unique<Routes>(Access(token(), options.allowed_hosts),
+                                 Routes::Parts{driver_, buttons_, feed_, history_ ? &*history_ : nullptr,
+                                               history_reads_, [this] { return overview(); }});
     for (const std::string& destination :
          options.outputs.empty() ? std::vector<std::string>{"camera"} : options.outputs) {
       if (destination == "none") continue;
@@ -55,7 +55,7 @@ class Daemon final : public Observer {
     if (const auto card = stage_.show_status({}, Instant())) show(*card);
   }
 
-  int run() {
+  int run(Log& log) {
     std::exception_ptr failure;
     std::thread capture([&] {
       try {
@@ -65,16 +65,17 @@ class Daemon final : public Observer {
       }
       server_.stop();
     });
-    sd_notify(0, "READY=1");
+    supervisor_.tell("READY=1");
     server_.run();
     capture.join();
-    sd_notify(0, "STOPPING=1");
+    supervisor_.tell("STOPPING=1");
     mark_history("stop");
     history_queue_.reset();
     bool complete = true;
     for (Runner& runner : runners_) complete &= runner.finish(std::min(hardware_.clock().now(), end_));
     if (failure) std::rethrow_exception(failure);
-    if (options_.duration) fmt::print(stderr, "{}\n", status_json(overview(), buttons_).dump());
+    hardware_.finish_trace();
+    if (options_.duration) log.print(status_json(overview(), buttons_).dump());
     return complete ? 0 : 1;
   }
 
@@ -82,6 +83,33 @@ class Daemon final : public Observer {
   /// A daemon that somebody can reach is of use even without its outputs.
   [[nodiscard]] bool is_service() const {
     return !options_.socket.empty() || options_.listen || !options_.board.empty();
+  }
+
+  DriverSettings settings_for_driver() {
+    DriverSettings settings = driver_settings(options_);
+    if (!options_.sim.fast)
+      settings.run_disk_job = [this](std::function<void()> job) { profile_writes_.add(std::move(job), 100); };
+    return settings;
+  }
+
+  [[nodiscard]] std::string token() const {
+    if (options_.token_file.empty()) return {};
+    std::string secret = read_token(options_.token_file);
+    if (secret.size() < Access::kShortestGoodToken) {
+      spdlog::warn(
+          "the token has only {0} characters, so it can be guessed; make a longer one with 'head -c 18 "
+          "/dev/urandom | base64 > {1}'",
+          secret.size(), options_.token_file.string());
+    }
+    return secret;
+  }
+
+  bool may_suspend() {
+    const bool pressing = driver_.relays().state().busy.has_value();
+    if (pressing)
+      spdlog::warn(
+          "not suspending, since that would keep the button pressed; try again when the press has ended");
+    return !pressing;
   }
 
   void stop() {
@@ -128,7 +156,7 @@ class Daemon final : public Observer {
     }
     if (!options_.sim.fast) history_queue_.emplace();
     const auto defer = [this](std::function<void()> job) {
-      history_queue_ ? history_queue_->add(std::move(job)) : job();
+      history_queue_ ? void(history_queue_->add(std::move(job))) : job();
     };
     recorder_.emplace(*history_, defer, [] {
       return std::chrono::floor<std::chrono::milliseconds>(std::chrono::system_clock::now());
@@ -185,8 +213,7 @@ class Daemon final : public Observer {
   void on_status(const Status& status, Instant time) override {
     {
       const std::scoped_lock lock(mutex_);
-      if (status.state != status_.state)
-        sd_notifyf(0, "STATUS=%s", std::string(name_of(status.state)).c_str());
+      if (status.state != status_.state) supervisor_.tell(fmt::format("STATUS={}", name_of(status.state)));
       status_ = status;
     }
     if (const auto shot = stage_.show_status(status, time)) show(*shot);
@@ -197,14 +224,13 @@ class Daemon final : public Observer {
     if (options_.sim.fast) {
       for (Runner& runner : runners_) runner.advance(std::min(time, end_));
     }
-    // From the capture loop itself, so that systemd restarts us if that hangs.
-    if (watchdog_ && time >= next_ping_) {
-      sd_notify(0, "WATCHDOG=1");
-      next_ping_ = time + 250ms;
-    }
+    supervisor_.note_progress(time);
   }
 
-  void on_press_ended(const PressReport& report) override { buttons_.on_press_ended(report); }
+  void on_press_ended(const PressReport& report) override {
+    supervisor_.restore_watchdog();
+    buttons_.on_press_ended(report);
+  }
 
   void on_message(Severity severity, const std::string& text) override {
     spdlog::log(severity == Severity::kInfo ? spdlog::level::info : spdlog::level::warn, "{}",
@@ -213,6 +239,8 @@ class Daemon final : public Observer {
 
   const Options& options_;
   Instant end_;
+  Supervisor supervisor_;
+  WorkQueue profile_writes_{500ms};
   Hardware hardware_;
   /// Before all that keeps a client's Reply, which must not outlive it.
   Server server_;
@@ -224,17 +252,16 @@ class Daemon final : public Observer {
   std::optional<HistoryStore> history_;
   std::optional<HistoryRecorder> recorder_;
   std::optional<WorkQueue> history_queue_;
+  WorkQueue history_reads_;
   std::unique_ptr<Routes> routes_;
   std::atomic<int> open_outputs_ = 0;
   std::list<Runner> runners_;
-  bool watchdog_ = sd_watchdog_enabled(0, nullptr) > 0;
-  Instant next_ping_;
   std::mutex mutex_;
   Status status_;
 };
 
 }  // namespace
 
-int run_daemon(const Options& options) { return Daemon(options).run(); }
+int run_daemon(const Options& options, Log& log) { return Daemon(options).run(log); }
 
 }  // namespace vgac::service

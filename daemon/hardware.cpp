@@ -2,6 +2,8 @@
 
 #include <spdlog/spdlog.h>
 
+#include <utility>
+
 #include "host/paths.hpp"
 #include "host/registry.hpp"
 #include "libvgac/usb/libusb_bus.hpp"
@@ -30,16 +32,35 @@ Hardware::Hardware(const Options& options) {
   } else {
     bus_ = std::make_unique<usb::LibusbBus>(*clock_);
   }
-  if (!options.trace.empty()) {
-    traced_ = std::make_unique<usb::TracingBus>(*bus_, *clock_, options.trace,
-                                                [](const std::string& text) { spdlog::error("{}", text); });
+  if (!options.trace.empty()) trace_to(options.trace, options.sim.fast);
+}
+
+void Hardware::trace_to(const std::filesystem::path& path, bool virtual_time) {
+  const auto write = std::make_shared<usb::TracingBus::Sink>(
+      usb::TracingBus::file_sink(path, [](const std::string& text) { spdlog::error("{}", text); }));
+  usb::TracingBus::Sink sink = *write;
+  // In virtual time the host's work takes none, so nothing need be queued, or lost.
+  if (!virtual_time) {
+    trace_writes_.emplace(500ms);
+    sink = [this, write, path, has_gap = false](std::span<const uint8_t> block) mutable {
+      // Some seconds of traffic.
+      constexpr size_t kMostWaitingBlocks = 8000;
+      const bool queued = trace_writes_->add(
+          [write, bytes = std::vector(block.begin(), block.end())] { (*write)(bytes); }, kMostWaitingBlocks);
+      if (!queued && !std::exchange(has_gap, true))
+        spdlog::warn(
+            "the trace {} has gaps, since it is not taken as fast as it comes; write it to a faster disk",
+            path.string());
+    };
   }
+  traced_ = std::make_unique<usb::TracingBus>(*bus_, *clock_, std::move(sink));
 }
 
 DriverSettings driver_settings(const Options& options) {
   DriverSettings settings = options.driver;
   if (options.sim.source && !options.device) {
     // --sim names the board, whatever its strings.
+    settings.vouched_for = true;
     settings.choose_board = [](const auto& devices) {
       return devices.empty() ? usb::choose_board(devices, std::nullopt) : devices[0];
     };
@@ -48,6 +69,8 @@ DriverSettings driver_settings(const Options& options) {
       return usb::choose_board(devices, spec);
     };
   } else {
+    // A board gets its name only if it calls itself vgaC, or has passed the checks of 'vgactl adopt'.
+    settings.vouched_for = true;
     settings.choose_board = [name = options.board](const auto& devices) {
       try {
         return host::Registry::load(host::kRegistryFile).locate(name, devices);

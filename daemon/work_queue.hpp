@@ -3,35 +3,44 @@
 #include <condition_variable>
 #include <deque>
 #include <functional>
+#include <memory>
 #include <thread>
+
+#include "libvgac/base/clock.hpp"
 
 namespace vgac::service {
 
-/// Runs jobs one after another on a thread of its own. It finishes them all before it is destroyed.
+/// Runs jobs one after another on a thread of its own, so that a disk or a pipe that hangs holds up nothing
+/// else.
 class WorkQueue {
  public:
-  void add(std::function<void()> job) {
-    const std::scoped_lock lock(mutex_);
-    jobs_.push_back(std::move(job));
-    wake_.notify_one();
-  }
+  /// The destructor waits until all jobs are done. With `patience`, it leaves them behind once no job has
+  /// ended for that long, so they must own all that they use.
+  explicit WorkQueue(std::optional<Duration> patience = std::nullopt);
+  WorkQueue(const WorkQueue&) = delete;
+  WorkQueue& operator=(const WorkQueue&) = delete;
+  ~WorkQueue();
+
+  /// False, and the job is dropped, if `most_waiting` are waiting already.
+  bool add(std::function<void()> job, size_t most_waiting = SIZE_MAX);
+  /// Waits as the destructor does, and returns whether all jobs are done.
+  bool drain();
 
  private:
-  void serve(const std::stop_token& stop) {
-    std::unique_lock lock(mutex_);
-    while (wake_.wait(lock, stop, [this] { return !jobs_.empty(); })) {
-      const std::function<void()> job = std::move(jobs_.front());
-      jobs_.pop_front();
-      lock.unlock();
-      job();
-      lock.lock();
-    }
-  }
+  struct Shared {
+    std::mutex mutex;
+    std::condition_variable changed;
+    /// The first is the one that is running.
+    std::deque<std::function<void()>> jobs;
+    uint64_t done = 0;
+    bool stopping = false;
+  };
 
-  std::mutex mutex_;
-  std::condition_variable_any wake_;
-  std::deque<std::function<void()>> jobs_;
-  std::jthread thread_{[this](const std::stop_token& stop) { serve(stop); }};
+  static void serve(Shared& shared);
+
+  std::optional<Duration> patience_;
+  std::shared_ptr<Shared> shared_ = std::make_shared<Shared>();
+  std::thread thread_{[shared = shared_] { serve(*shared); }};
 };
 
 }  // namespace vgac::service

@@ -42,10 +42,37 @@ json board_report(Link& link, const BoardProfile& profile, const LinkSpeed& spee
             {"revision", inquiry.revision}}},
           {"registers", readings},
           {"profile", json::parse(profile_to_json(profile))},
+          {"habits",
+           {{"info_prefix", link.board().info_prefix()},
+            {"relay_base", link.board().relay_base()},
+            {"arms_late", speed.arms_late}}},
           {"link",
            {{"bytes_per_second", speed.bytes_per_second},
             {"command_seconds", to_seconds(speed.command)},
             {"copy_seconds_per_byte", speed.copy_seconds_per_byte}}}};
+}
+
+json failure_report(const usb::DeviceInfo& device, const std::string& cause,
+                    std::span<const usb::RawExchange> exchanges) {
+  constexpr uint8_t kCapture = 0xc3;
+  constexpr uint8_t kReadBuffer = 0xc4;
+  json list = json::array();
+  for (const usb::RawExchange& exchange : exchanges) {
+    const bool may_hold_screen = exchange.command[0] == kCapture || exchange.command[0] == kReadBuffer;
+    const size_t shown = std::min(exchange.moved, may_hold_screen ? 1 : exchange.data.size());
+    list.push_back(
+        {{"seconds", to_seconds(exchange.sent)},
+         {"command",
+          fmt::format("{:02x}", fmt::join(std::span(exchange.command).first(exchange.command_size), " "))},
+         {"direction", exchange.inward ? "in" : "out"},
+         {"asked", exchange.asked},
+         {"moved", exchange.moved},
+         {"data", fmt::format("{:02x}", fmt::join(std::span(exchange.data).first(shown), " "))},
+         {"stalls", exchange.stalls},
+         {"status", exchange.code < 0 ? json() : json(exchange.code)},
+         {"residue", exchange.residue}});
+  }
+  return {{"device", device_json(device)}, {"error", printable(cause, 1000)}, {"exchanges", list}};
 }
 
 }  // namespace vgac::host

@@ -33,9 +33,9 @@ void check_board_name(const std::string& name) {
 
 Registry Registry::load(const std::filesystem::path& path) {
   Registry registry;
-  if (std::error_code error; !std::filesystem::exists(path, error)) return registry;
+  if (std::error_code error; !std::filesystem::exists(path, error) && !error) return registry;
   try {
-    const auto fields = nlohmann::json::parse(normalised_text(read_file(path, 1 << 20)));
+    const auto fields = nlohmann::json::parse(normalised_text(read_regular_file(path, 1 << 20)));
     if (fields.at("format") != kFormatVersion)
       throw InputError(fmt::format("{} is from a later vgaC; upgrade again", path.string()));
     fields.at("boards").get_to(registry.boards_);
@@ -80,7 +80,11 @@ usb::DeviceInfo Registry::locate(const std::string& name, const Devices& present
   for (const usb::DeviceInfo& device : present) {
     if (identify(device, present) == board) return device;
   }
-  throw usb::OpenError(
+  if (std::ranges::count(present, board->port, &usb::DeviceInfo::port_path) > 0) {
+    throw usb::OpenError(fmt::format("the device on port {} is not the board {}; see 'vgactl list'",
+                                     printable(board->port), name));
+  }
+  throw usb::NotPluggedIn(
       fmt::format("the board {} is not plugged in; plug it into port {}", name, printable(board->port)));
 }
 

@@ -31,7 +31,7 @@ class Registry {
   [[nodiscard]] const RegisteredBoard* named(const std::string& name) const;
   /// By a unique serial number, else by port; a moved board only if it is the only one. Null if unknown.
   [[nodiscard]] const RegisteredBoard* identify(const usb::DeviceInfo& device, const Devices& present) const;
-  /// Throws usb::OpenError if that board is not plugged in.
+  /// Throws usb::NotPluggedIn if that board is not plugged in, and usb::OpenError if that is not certain.
   [[nodiscard]] usb::DeviceInfo locate(const std::string& name, const Devices& present) const;
 
   /// Adds the device, or notes its present port. An empty name keeps or invents one. Throws InputError.

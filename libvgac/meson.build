@@ -1,4 +1,5 @@
-# One library for each folder, each given only the folders below it.
+# One library for each folder, each given only the folders below it. The headers of `sources`, and `headers`, are
+# installed, and their public names are promised to programs.
 layers = {
   'base': {'sources': ['clock', 'file', 'text', 'timing'], 'headers': ['error', 'range'], 'uses': [], 'needs': [fmt]},
   'pixels': {
@@ -10,7 +11,7 @@ layers = {
   },
   'usb': {
     'sources': ['bulk_only', 'discovery', 'libusb_bus', 'sysfs', 'trace'],
-    'headers': ['port'],
+    'headers': ['port', 'transcript'],
     'uses': ['base'],
     'needs': [dependency('libusb-1.0')],
   },
@@ -19,17 +20,39 @@ layers = {
     'uses': ['usb'],
     'needs': [json],
   },
-  'signal': {'sources': ['dot_clock', 'evidence', 'geometry', 'ladder', 'modes', 'sync', 'vesa'], 'uses': ['board']},
+  'signal': {
+    'sources': ['edge_map', 'geometry', 'ladder', 'line_numbering', 'modes', 'pixel_grid', 'sync', 'vesa'],
+    'hidden': ['mode_choice', 'placement'],
+    'uses': ['board'],
+  },
   'capture': {
     'sources': [
       'assembler', 'ballot_box', 'beam_clock', 'bias_probe', 'capture_unit', 'change_finder', 'fixed_sweep',
-      'flatten', 'forecast', 'hot_spots', 'line_probes', 'mender', 'palette', 'picture', 'planner', 'sampling', 'survey',
+      'flatten', 'forecast', 'hot_spots', 'line_probes', 'mender', 'palette', 'picture', 'planner', 'sampling', 'surveyor',
     ],
+    'hidden': ['pipeline_probe'],
     'headers': ['bands', 'strategy', 'strip'],
     'uses': ['signal', 'pixels'],
   },
-  'driver': {'sources': ['driver', 'reporter', 'tracker'], 'headers': ['settings', 'status'], 'uses': ['capture']},
+  'driver': {
+    'sources': ['driver', 'mode_finder', 'reporter', 'tracker'],
+    'headers': ['connection', 'settings', 'status'],
+    'uses': ['capture'],
+  },
+  'compat': {'sources': ['dot_clock', 'evidence', 'fit_geometry', 'survey'], 'uses': ['driver']},
 }
+
+# Headers that have moved to compat/ are still found under their old names.
+foreach old : ['capture/survey', 'signal/dot_clock', 'signal/evidence']
+  folder = old.split('/')[0]
+  stem = old.split('/')[1]
+  configure_file(
+    input: 'compat/moved.hpp.in',
+    output: stem + '.hpp',
+    configuration: {'stem': stem},
+    install_dir: get_option('includedir') / 'libvgac' / folder,
+  )
+endforeach
 
 layer = {}
 archives = []
@@ -54,7 +77,7 @@ endforeach
 
 # The headers hold the classes' layouts, so the first number, and the Debian package's, rise when one changes.
 # Programs that are already built then keep the library that they were built with.
-libvgac = shared_library('vgac', link_whole: archives, dependencies: outside, version: '1.0.0', install: true)
+libvgac = shared_library('vgac', link_whole: archives, dependencies: outside, version: '2.0.0', install: true)
 import('pkgconfig').generate(
   name: 'libvgac',
   filebase: 'libvgac',

@@ -11,8 +11,8 @@ support = declare_dependency(
 
 unit_sources = []
 foreach name : [
-  'board', 'busy_host', 'camera', 'discovery', 'faults', 'history', 'input', 'kernels', 'picture', 'planner',
-  'redirector', 'relays',
+  'board', 'busy_host', 'camera', 'discovery', 'faults', 'habits', 'history', 'input', 'kernels', 'modes',
+  'picture', 'planner', 'redirector', 'relays',
 ]
   unit_sources += 'unit' / name + '_test.cpp'
 endforeach
@@ -20,7 +20,7 @@ test(
   'unit',
   executable(
     'unit-tests', unit_sources,
-    dependencies: [support, daemon, redirector, dependency('gmock', main: true), dependency('libhwy')],
+    dependencies: [support, layer['compat'], daemon, redirector, dependency('gmock', main: true), dependency('libhwy')],
     # The time goes into the libraries, so optimising the tests themselves would only slow the build.
     override_options: ['optimization=0'],
   ),

@@ -75,7 +75,10 @@ bool Access::is_from_another_site(const Request& request) const {
          std::ranges::count(allowed_hosts_, authority) == 0;
 }
 
-bool Access::has_token(const Request& request) const {
+std::optional<bool> Access::verdict_on_token(const Request& request) const {
+  if (request.local || token_.empty() ||
+      (!request.header("x-kvmd-passwd") && !request.header("authorization")))
+    return std::nullopt;
   std::string offered = request.header("x-kvmd-passwd").value_or("");
   const auto words = split(request.header("authorization").value_or(""));
   if (words.size() == 2 && lower_case(words[0]) == "bearer") offered = words[1];
@@ -98,7 +101,7 @@ std::optional<Response> Access::refusal_of(const Request& request) const {
     return error_response(
         403, "ForbiddenError",
         "pages of other sites may not use this service; a proxy's name belongs in allowed-host");
-  if (!request.local && !token_.empty() && !has_token(request)) {
+  if (!request.local && !token_.empty() && verdict_on_token(request) != true) {
     Response refusal = error_response(401, "UnauthorizedError",
                                       "give the token, as 'Authorization: Bearer TOKEN' or as the password");
     // Our page asks for the token itself, and Basic would put the browser's own dialog in its way.

@@ -35,33 +35,50 @@ std::optional<bool> Buttons::is_powered(const Status& status) const {
   return options_.trust_sync && status.state == State::kNoSignal ? std::optional(false) : std::nullopt;
 }
 
-std::optional<uint64_t> Buttons::press(int relay, Duration length, bool wait, const SharedReply& reply) {
+void Buttons::press(int relay, Duration length, bool wait, const SharedReply& reply,
+                    const Relays::StillWanted& still_wanted) {
+  if (!still_wanted(false)) {
+    spdlog::warn("the {} button was not pressed: its client had left before the request was read",
+                 name_of(relay));
+    reply->send(error_response(
+        408, "AtxClientGoneError",
+        "nothing was pressed, since the connection was closed; keep it open until the answer comes"));
+    return;
+  }
   const std::scoped_lock lock(mutex_);
-  const Relays::Ticket ticket = relays_.press(relay, length);
+  const Relays::Ticket ticket = relays_.press(relay, length, [this, still_wanted](bool has_begun) {
+    if (!has_begun) before_closing_();
+    return still_wanted(has_begun);
+  });
   switch (ticket.refusal) {
-    case Relays::Refusal::kNoBoard: reply->send(no_board_response()); return std::nullopt;
+    case Relays::Refusal::kNoBoard: reply->send(no_board_response()); return;
     case Relays::Refusal::kNoRelays:
       reply->send(
           error_response(400, "AtxDisabledError", "this board has no relays, so it can press no button"));
-      return std::nullopt;
+      return;
     case Relays::Refusal::kBusy:
       reply->send(
           error_response(409, "AtxIsBusyError", "another press is under way; try again when it has ended"));
-      return std::nullopt;
+      return;
     case Relays::Refusal::kNone: break;
   }
   before_press_("press-" + name_of(relay));
   if (wait) {
+    reply->set_standing(Reply::Standing::kPressing);
     waiting_[ticket.id] = reply;
   } else {
     reply->send(done());
   }
-  return ticket.id;
 }
 
 void Buttons::press_button(const std::string& button, const Request& request, const SharedReply& reply) {
+  const auto too_late_at = std::chrono::steady_clock::now() - request.unread_for + kLatestClick;
+  const auto still_wanted = [reply, too_late_at](bool has_begun) {
+    return has_begun || std::chrono::steady_clock::now() < too_late_at || !reply->client_has_left();
+  };
   press(button == "reset" ? options_.reset_relay() : options_.power_relay,
-        button == "power_long" ? options_.long_press : options_.press, wants_to_wait(request), reply);
+        button == "power_long" ? options_.long_press : options_.press, wants_to_wait(request), reply,
+        still_wanted);
 }
 
 void Buttons::click(const Request& request, const SharedReply& reply) {
@@ -96,8 +113,8 @@ void Buttons::hold(const Request& request, const SharedReply& reply) {
   const std::string seconds = request.parameter("seconds", "30");
   const double length = parse_number(seconds).value_or(0);
   if (length <= 0 || length > to_seconds(kLongestHold)) refuse("seconds", seconds, "a number up to 30");
-  if (const auto id = press(relay, from_seconds(length), true, reply))
-    reply->on_hang_up([this, id] { relays_.let_go(*id); });
+  press(relay, from_seconds(length), true, reply,
+        [reply](bool /*has_begun*/) { return !reply->client_has_left(); });
 }
 
 void Buttons::on_press_ended(const PressReport& report) {
@@ -109,9 +126,12 @@ void Buttons::on_press_ended(const PressReport& report) {
                         to_seconds(report.asked),
                         report.outcome == PressReport::Outcome::kOverran ? "overrun" : "cut short");
   }
+  if (report.unconfirmed)
+    spdlog::warn("the board did not report that relay as closed; if the PC did not react, set relay-base");
   spdlog::log(as_asked ? spdlog::level::info : spdlog::level::warn, "{}", text);
   const std::scoped_lock lock(mutex_);
   if (const auto waiter = waiting_.extract(report.id)) {
+    waiter.mapped()->set_standing(Reply::Standing::kHasToken);
     waiter.mapped()->send(as_asked
                               ? done(fmt::format(R"({{"held_seconds":{:.3f}}})", to_seconds(report.held)))
                               : error_response(502, "AtxFaultError", text));

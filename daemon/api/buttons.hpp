@@ -11,10 +11,18 @@ class Buttons {
  public:
   /// However long a client stays, a raw hold ends after this.
   static constexpr Duration kLongestHold = 30s;
+  /// A click whose client has left is dropped if it cannot begin within this time: its sender may have given
+  /// up, and dealt with the PC in some other way.
+  static constexpr Duration kLatestClick = 1s;
   using BeforePress = std::function<void(const std::string& reason)>;
 
-  Buttons(Relays& relays, const ButtonOptions& options, BeforePress before_press)
-      : relays_(relays), options_(options), before_press_(std::move(before_press)) {}
+  /// `before_press` runs when a press is accepted, and `before_closing` on the driver's thread as it begins.
+  Buttons(Relays& relays, const ButtonOptions& options, BeforePress before_press,
+          std::function<void()> before_closing)
+      : relays_(relays),
+        options_(options),
+        before_press_(std::move(before_press)),
+        before_closing_(std::move(before_closing)) {}
 
   void click(const Request& request, const SharedReply& reply);
   void power(const Request& request, const SharedReply& reply, const Status& status);
@@ -31,12 +39,13 @@ class Buttons {
 
  private:
   void press_button(const std::string& button, const Request& request, const SharedReply& reply);
-  /// Returns the press's id, unless it was refused.
-  std::optional<uint64_t> press(int relay, Duration length, bool wait, const SharedReply& reply);
+  void press(int relay, Duration length, bool wait, const SharedReply& reply,
+             const Relays::StillWanted& still_wanted);
 
   Relays& relays_;
   ButtonOptions options_;
   BeforePress before_press_;
+  std::function<void()> before_closing_;
   std::mutex mutex_;
   std::map<uint64_t, SharedReply> waiting_;
 };

@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "libvgac/base/clock.hpp"
+
 namespace vgac::service {
 
 using Bytes = std::shared_ptr<const std::string>;
@@ -26,6 +28,10 @@ struct Request {
   std::string body;
   /// It came by the Unix socket.
   bool local = false;
+  /// The client's IP address.
+  std::string peer;
+  /// For how long it may have lain unread, because the daemon was stalled.
+  Duration unread_for{};
 };
 
 struct Response {
@@ -51,6 +57,15 @@ class Reply {
   virtual void push(Bytes part) = 0;
   virtual void finish() = 0;
   [[nodiscard]] virtual bool is_open() const = 0;
+  /// Asks the kernel, so it is true as soon as the client has closed its side, whatever the event loop is
+  /// doing.
+  [[nodiscard]] virtual bool client_has_left() const = 0;
+  /// When connections run out, those with the lowest standing go first. Any thread may set it.
+  enum class Standing : uint8_t { kUnknown, kHasToken, kPressing };
+  virtual void set_standing(Standing standing) = 0;
+  [[nodiscard]] virtual Standing standing() const = 0;
+  /// Runs `action` on the event loop after `delay`, unless the connection has been closed by then.
+  virtual void after(Duration delay, std::function<void()> action) = 0;
   /// Called if the client goes away before the response is complete.
   virtual void on_hang_up(std::function<void()> action) = 0;
 };

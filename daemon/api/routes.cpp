@@ -56,7 +56,7 @@ void Routes::add_screen_routes() {
     }
   });
   get("/snapshot", [this](In, Out reply) { parts_.feed.send_picture(reply, Format::kJpeg); });
-  get("/stream", [this](In, Out reply) { parts_.feed.add_stream(reply); });
+  get("/stream", [this](In request, Out reply) { parts_.feed.add_stream(reply, request.local); });
   get("/state", [this](In, Out reply) { reply->send(ok(streamer_json(parts_.overview()))); });
   get("/metrics", [this](In, Out reply) {
     reply->send({200, "text/plain; version=0.0.4", shared(prometheus_text(parts_.overview())), {}});
@@ -96,15 +96,25 @@ void Routes::add_control_routes() {
       return host::self_test_json(run_self_test(connection.link, connection.profile));
     });
   });
-  post("/api/report", [this](In, Out reply) {
-    with_board(reply, [](Connection& connection) {
-      return host::board_report(connection.link, connection.profile, connection.speed);
-    });
-  });
+  post("/api/report", [this](In, Out reply) { report(reply); });
   post("/api/firmware", [this](In request, Out reply) { flash(request, reply); });
 }
 
 void Routes::handle(In request, Out reply) {
+  const std::optional<bool> right = access_.verdict_on_token(request);
+  const bool has_shown_token = reply->standing() >= Reply::Standing::kHasToken;
+  reply->set_standing(right == true ? Reply::Standing::kHasToken : Reply::Standing::kUnknown);
+  const bool is_a_try = right && !(*right && has_shown_token);
+  const Duration delay =
+      is_a_try ? throttle_.delay_for(request.peer, *right, std::chrono::steady_clock::now()) : 0s;
+  if (delay == 0s) {
+    answer(request, reply);
+  } else {
+    reply->after(delay, [this, request, reply] { answer(request, reply); });
+  }
+}
+
+void Routes::answer(In request, Out reply) {
   if (auto refusal = access_.refusal_of(request)) {
     // The page holds nothing private, and it is what asks for the token.
     if (refusal->status == 401 && request.path == "/" && request.query.empty()) {
@@ -146,11 +156,36 @@ void Routes::send_snapshot(Format format, Out reply) const {
 }
 
 void Routes::send_past_screen(In request, Out reply) const {
-  const auto png =
-      parts_.history != nullptr ? parts_.history->png(count_in(request, "id").value_or(0)) : std::nullopt;
-  reply->send(png ? Response{200, "image/png", shared(*png), {}}
-                  : error_response(404, "NotFoundError",
-                                   "the history has no screen with that id; see 'vgactl history'"));
+  const auto read = [history = parts_.history, id = count_in(request, "id").value_or(0), reply] {
+    try {
+      const auto png = history != nullptr ? history->png(id) : std::nullopt;
+      reply->send(png ? Response{200, "image/png", shared(*png), {}}
+                      : error_response(404, "NotFoundError",
+                                       "the history has no screen with that id; see 'vgactl history'"));
+    } catch (const Error& failure) {
+      reply->send(error_response(500, "InternalError", failure.what()));
+    }
+  };
+  constexpr size_t kMostWaiting = 32;
+  if (!parts_.history_reads.add(read, kMostWaiting))
+    reply->send(
+        error_response(503, "UnavailableError", "the history's disk is not keeping up; try again later"));
+}
+
+void Routes::report(Out reply) const {
+  parts_.driver.post([this, reply](Connection* connection) {
+    if (const auto& failed = parts_.driver.failed_probe(); failed && connection == nullptr) {
+      reply->send(ok(host::failure_report(failed->device, failed->cause, failed->exchanges)));
+      return;
+    }
+    with_board(reply, [](Connection& open) {
+      json report = host::board_report(open.link, open.profile, open.speed);
+      report["habits"].update({{"plain_captures", open.plain_captures},
+                               {"line_offset", open.line_offset},
+                               {"max_line_is_total", open.max_line_is_total}});
+      return report;
+    });
+  });
 }
 
 void Routes::set_bias(In request, Out reply) const {

@@ -2,6 +2,8 @@
 
 #include "daemon/api/access.hpp"
 #include "daemon/api/documents.hpp"
+#include "daemon/api/throttle.hpp"
+#include "daemon/work_queue.hpp"
 #include "libvgac/driver/driver.hpp"
 
 namespace vgac::service {
@@ -15,6 +17,8 @@ class Routes {
     ScreenFeed& feed;
     /// Null if the history is off.
     const HistoryStore* history;
+    /// Where its files are read.
+    WorkQueue& history_reads;
     std::function<Overview()> overview;
   };
 
@@ -25,6 +29,8 @@ class Routes {
  private:
   using Action = std::function<void(const Request&, const SharedReply&)>;
 
+  void answer(const Request& request, const SharedReply& reply);
+  void report(const SharedReply& reply) const;
   void add_screen_routes();
   void add_control_routes();
   void send_snapshot(ScreenFeed::Format format, const SharedReply& reply) const;
@@ -35,6 +41,7 @@ class Routes {
   void with_board(const SharedReply& reply, std::function<nlohmann::json(Connection&)> work) const;
 
   Access access_;
+  Throttle throttle_;
   Parts parts_;
   /// By path, then by method.
   std::map<std::string, std::map<std::string, Action>> actions_;

@@ -53,26 +53,29 @@ void ScreenFeed::present(const Shot& shot) {
   wake_.notify_one();
 }
 
-bool ScreenFeed::has_room_for(const SharedReply& reply) {
-  std::erase_if(streams_, [](const SharedReply& stream) { return !stream->is_open(); });
-  std::erase_if(waiters_, [](const Waiter& waiter) { return !waiter.reply->is_open(); });
-  if (streams_.size() + waiters_.size() < kMostViewers) return true;
-  reply->send(error_response(503, "UnavailableError",
-                             fmt::format("there are {} viewers already; close one", kMostViewers)));
-  return false;
-}
-
 void ScreenFeed::send_picture(const SharedReply& reply, Format format, std::optional<uint64_t> after) {
   const std::scoped_lock lock(mutex_);
-  if (after && !has_room_for(reply)) return;
+  std::erase_if(waiters_, [](const Waiter& waiter) { return !waiter.reply->is_open(); });
   waiters_.push_back({reply, format, after, real_now() + kLongestWait});
   has_news_ = true;
   wake_.notify_one();
 }
 
-void ScreenFeed::add_stream(const SharedReply& reply) {
+void ScreenFeed::add_stream(const SharedReply& reply, bool local) {
   const std::scoped_lock lock(mutex_);
-  if (!has_room_for(reply)) return;
+  std::erase_if(streams_, [](const SharedReply& stream) { return !stream->is_open(); });
+  std::erase_if(local_streams_, [](const auto& weak) {
+    const SharedReply stream = weak.lock();
+    return !stream || !stream->is_open();
+  });
+  if ((local ? std::ssize(local_streams_) : std::ssize(streams_) - std::ssize(local_streams_)) >=
+      kMostViewers) {
+    reply->send(error_response(
+        503, "UnavailableError",
+        fmt::format("there are {} viewers already; close one, or use the page", kMostViewers)));
+    return;
+  }
+  if (local) local_streams_.push_back(reply);
   reply->on_hang_up([] {});
   reply->start({200,
                 fmt::format("multipart/x-mixed-replace;boundary={}", kBoundary),

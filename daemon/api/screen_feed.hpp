@@ -12,8 +12,9 @@ namespace vgac::service {
 class ScreenFeed {
  public:
   enum class Format : uint8_t { kPng, kJpeg };
-  /// Well under the server's limit, so that viewers always leave room for a press.
-  static constexpr size_t kMostViewers = 64;
+  /// Streams by each way in. It is well under the server's limit, so that they leave room for the page and a
+  /// press.
+  static constexpr long kMostViewers = 64;
 
   struct State {
     int width = 0;
@@ -31,7 +32,7 @@ class ScreenFeed {
   void present(const Shot& shot);
   /// With `after`, waits a few seconds for a picture other than the one of that number.
   void send_picture(const SharedReply& reply, Format format, std::optional<uint64_t> after = {});
-  void add_stream(const SharedReply& reply);
+  void add_stream(const SharedReply& reply, bool local);
   [[nodiscard]] State state() const;
 
  private:
@@ -43,7 +44,6 @@ class ScreenFeed {
     Time until;
   };
 
-  bool has_room_for(const SharedReply& reply);
   void serve();
   Bytes encoded(const Shot& shot, uint64_t number, Format format);
   void answer(const Waiter& waiter, const Shot& shot, uint64_t number);
@@ -59,6 +59,8 @@ class ScreenFeed {
   Time presented_at_;
   std::vector<Waiter> waiters_;
   std::vector<SharedReply> streams_;
+  /// Those of them that came by the Unix socket.
+  std::vector<std::weak_ptr<Reply>> local_streams_;
   bool has_news_ = false;
   bool has_new_stream_ = false;
   bool stopping_ = false;

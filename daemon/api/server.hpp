@@ -15,8 +15,14 @@ class Server {
   /// Runs on the loop's thread, and must not block.
   using Handler = std::function<void(const Request&, const SharedReply&)>;
 
-  /// `on_signal` is for SIGINT and SIGTERM.
-  Server(Handler handler, std::function<void()> on_signal);
+  struct SignalActions {
+    /// For every signal that a person or a terminal may send and that would otherwise kill us in mid-press.
+    std::function<void()> stop;
+    /// Asked on Ctrl-Z.
+    std::function<bool()> may_suspend;
+  };
+
+  Server(Handler handler, SignalActions on_signal);
   ~Server();
 
   /// These throw Error. The second returns the port, which the system picks if it is given as 0.

@@ -29,7 +29,7 @@ HistoryStore::HistoryStore(fs::path folder, size_t most_bytes)
   }
   std::ranges::sort(entries_, {}, &HistoryEntry::id);
   if (!entries_.empty()) last_id_ = entries_.back().id;
-  make_room(0, 0);
+  remove_files(make_room(0, 0));
 }
 
 fs::path HistoryStore::path_of(const HistoryEntry& entry) const {
@@ -37,7 +37,13 @@ fs::path HistoryStore::path_of(const HistoryEntry& entry) const {
          fmt::format("{:08}_{}_{}.png", entry.id, entry.time.time_since_epoch().count(), entry.reason);
 }
 
-void HistoryStore::make_room(size_t bytes, size_t entries) {
+void HistoryStore::remove_files(const std::vector<HistoryEntry>& entries) const {
+  std::error_code ignored;
+  for (const HistoryEntry& entry : entries) fs::remove(path_of(entry), ignored);
+}
+
+std::vector<HistoryEntry> HistoryStore::make_room(size_t bytes, size_t entries) {
+  std::vector<HistoryEntry> dropped;
   constexpr size_t kMostEntries = 2000;
   const auto is_ordinary = [](const HistoryEntry& entry) { return entry.reason == HistoryEntry::kChanged; };
   size_t ordinary_bytes = 0;
@@ -56,10 +62,10 @@ void HistoryStore::make_room(size_t bytes, size_t entries) {
     bytes -= oldest->bytes;
     ordinary_bytes -= is_ordinary(*oldest) ? oldest->bytes : 0;
     ordinary -= is_ordinary(*oldest) ? 1 : 0;
-    std::error_code ignored;
-    fs::remove(path_of(*oldest), ignored);
+    dropped.push_back(*oldest);
     entries_.erase(oldest);
   }
+  return dropped;
 }
 
 void HistoryStore::add(const image::Image& picture, WallTime time, std::string_view reason) {
@@ -72,8 +78,10 @@ void HistoryStore::add(const image::Image& picture, WallTime time, std::string_v
   replace_file(path_of(entry), file,
                reason == HistoryEntry::kChanged ? Durability::kCached : Durability::kOnDisk);
   lock.lock();
-  make_room(file.size(), 1);
+  const std::vector<HistoryEntry> dropped = make_room(file.size(), 1);
   entries_.push_back(entry);
+  lock.unlock();
+  remove_files(dropped);
 }
 
 std::vector<HistoryEntry> HistoryStore::entries() const {
@@ -82,10 +90,10 @@ std::vector<HistoryEntry> HistoryStore::entries() const {
 }
 
 std::optional<std::string> HistoryStore::png(uint64_t id) const {
-  const std::scoped_lock lock(mutex_);
-  const auto entry = std::ranges::find(entries_, id, &HistoryEntry::id);
-  if (entry == entries_.end()) return std::nullopt;
-  return read_file(path_of(*entry), entry->bytes);
+  const std::vector<HistoryEntry> all = entries();
+  const auto entry = std::ranges::find(all, id, &HistoryEntry::id);
+  if (entry == all.end()) return std::nullopt;
+  return read_regular_file(path_of(*entry), entry->bytes);
 }
 
 }  // namespace vgac::service

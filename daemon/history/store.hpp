@@ -31,13 +31,15 @@ class HistoryStore {
   HistoryStore(std::filesystem::path folder, size_t most_bytes);
 
   void add(const image::Image& picture, WallTime time, std::string_view reason);
-  /// The oldest first.
+  /// The oldest first. It never waits for the disk.
   [[nodiscard]] std::vector<HistoryEntry> entries() const;
   [[nodiscard]] std::optional<std::string> png(uint64_t id) const;
 
  private:
   [[nodiscard]] std::filesystem::path path_of(const HistoryEntry& entry) const;
-  void make_room(size_t bytes, size_t entries);
+  /// Returns the entries whose files are to be deleted, which is left until the lock is free again.
+  std::vector<HistoryEntry> make_room(size_t bytes, size_t entries);
+  void remove_files(const std::vector<HistoryEntry>& entries) const;
 
   std::filesystem::path folder_;
   size_t most_bytes_;

@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <sys/socket.h>
+#include <sys/stat.h>
 #include <sys/un.h>
 #include <unistd.h>
 
@@ -41,30 +42,55 @@ std::string system_reason(int error_number) {
   }
 }
 
-std::string read_file(const std::filesystem::path& path, size_t limit) {
-  const auto failure = [&] {
-    return InputError(fmt::format("cannot read {}: {}", path.string(), system_reason(errno)));
-  };
-  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
-  if (!file) throw failure();
+namespace {
+
+std::string read_all(const Descriptor& file, const std::filesystem::path& path, size_t limit) {
   std::string content;
-  std::array<char, 16384> chunk{};
-  while (true) {
-    const ssize_t count = read(file.get(), chunk.data(), chunk.size());
-    if (count == 0) return content;
-    if (count < 0 && errno == EINTR) continue;
-    if (count < 0) throw failure();
-    content.append(chunk.data(), static_cast<size_t>(count));
-    if (content.size() > limit) {
-      throw InputError(fmt::format("{} is larger than the limit of {} bytes; check that it is the right file",
-                                   path.string(), limit));
-    }
+  if (!file || !read_up_to(file, limit, content))
+    throw InputError(fmt::format("cannot read {}: {}", path.string(), system_reason(errno)));
+  if (content.size() > limit) {
+    throw InputError(fmt::format("{} is larger than the limit of {} bytes; check that it is the right file",
+                                 path.string(), limit));
   }
+  return content;
+}
+
+}  // namespace
+
+std::string read_file(const std::filesystem::path& path, size_t limit) {
+  return read_all(Descriptor(open(path.c_str(), O_RDONLY | O_CLOEXEC)), path, limit);
+}
+
+std::string read_regular_file(const std::filesystem::path& path, size_t limit) {
+  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY));
+  if (struct stat kind{}; file && fstat(file.get(), &kind) == 0 && !S_ISREG(kind.st_mode))
+    throw InputError(fmt::format("{} is not an ordinary file; delete it", path.string()));
+  return read_all(file, path, limit);
+}
+
+bool read_up_to(const Descriptor& file, size_t limit, std::string& content) {
+  std::array<char, 16384> chunk{};
+  while (content.size() <= limit) {
+    const ssize_t count = read(file.get(), chunk.data(), chunk.size());
+    if (count == 0) break;
+    if (count < 0 && errno != EINTR) return false;
+    if (count > 0) content.append(chunk.data(), static_cast<size_t>(count));
+  }
+  return true;
+}
+
+bool write_all(const Descriptor& file, std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t count = write(file.get(), bytes.data(), bytes.size());
+    if (count < 0 && errno != EINTR) return false;
+    if (count > 0) bytes.remove_prefix(static_cast<size_t>(count));
+  }
+  return true;
 }
 
 std::string read_attribute(const std::filesystem::path& path) {
   try {
-    return std::string(trimmed(read_file(path, 1 << 22)));
+    return std::string(trimmed(read_regular_file(path, 1 << 22)));
   } catch (const InputError&) {
     return {};
   }
@@ -72,13 +98,9 @@ std::string read_attribute(const std::filesystem::path& path) {
 
 void replace_file(const std::filesystem::path& path, std::string_view content, Durability durability) {
   const auto draft = path.parent_path() / fmt::format(".{}.{}.part", path.filename().string(), gettid());
-  const Descriptor file(open(draft.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0666));
-  bool good = static_cast<bool>(file);
-  while (good && !content.empty()) {
-    const ssize_t count = write(file.get(), content.data(), content.size());
-    good = count > 0 || errno == EINTR;
-    if (count > 0) content.remove_prefix(static_cast<size_t>(count));
-  }
+  const Descriptor file(
+      open(draft.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC | O_NONBLOCK, 0666));
+  bool good = file && write_all(file, content);
   if (good && durability == Durability::kOnDisk) good = fsync(file.get()) == 0;
   if (good && rename(draft.c_str(), path.c_str()) == 0) return;
   const int cause = errno;

@@ -32,8 +32,15 @@ std::string system_reason(int error_number);
 
 /// Throws InputError if the file cannot be read or is longer than `limit` bytes.
 std::string read_file(const std::filesystem::path& path, size_t limit);
+/// The same for a file that the program itself keeps. A pipe or a device in its place is refused, since
+/// reading one could block for ever.
+std::string read_regular_file(const std::filesystem::path& path, size_t limit);
 /// The trimmed text of a small file such as a sysfs attribute; empty if there is none.
 std::string read_attribute(const std::filesystem::path& path);
+
+/// Reads to the end, or until `content` is longer than `limit`. If either of these fails, errno says why.
+bool read_up_to(const Descriptor& file, size_t limit, std::string& content);
+bool write_all(const Descriptor& file, std::string_view bytes);
 
 enum class Durability { kCached, kOnDisk };
 /// Readers see the old file or the new one, never a part. Throws Error.

@@ -1,39 +1,28 @@
 #include "libvgac/base/text.hpp"
 
+#include <iconv.h>
+
 #include <algorithm>
 #include <charconv>
 #include <cmath>
-#include <cstdint>
 #include <numeric>
 
 namespace vgac {
 namespace {
 
-void append_utf8(std::string& text, uint32_t code) {
-  if (code < 0x80) {
-    text += static_cast<char>(code);
-    return;
-  }
-  const int followers = code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-  text += static_cast<char>((0xff80U >> followers) | (code >> (6 * followers)));
-  for (int i = followers - 1; i >= 0; --i) text += static_cast<char>(0x80 | ((code >> (6 * i)) & 0x3f));
-}
-
-std::string from_utf16(std::string_view bytes, bool big_endian) {
-  const auto unit = [&](size_t at) -> uint32_t {
-    return static_cast<uint8_t>(bytes[at + (big_endian ? 0 : 1)]) << 8 |
-           static_cast<uint8_t>(bytes[at + (big_endian ? 1 : 0)]);
-  };
-  std::string text;
-  for (size_t at = 0; at + 1 < bytes.size(); at += 2) {
-    uint32_t code = unit(at);
-    if ((code & 0xfc00) == 0xd800 && at + 3 < bytes.size()) {
-      at += 2;
-      code = 0x10000 + ((code & 0x3ff) << 10 | (unit(at) & 0x3ff));
-    }
-    append_utf8(text, code);
-  }
-  return text;
+/// The text's byte-order mark tells iconv which way round it is. Text that is no UTF-16 after all, such as a
+/// binary file that happens to begin like it, stays as it is.
+std::string from_utf16(std::string bytes) {
+  std::string text(2 * bytes.size(), '\0');
+  char* from = bytes.data();
+  char* to = text.data();
+  size_t unread = bytes.size();
+  size_t room = text.size();
+  iconv_t converter = iconv_open("UTF-8", "UTF-16");
+  iconv(converter, &from, &unread, &to, &room);
+  iconv_close(converter);
+  text.resize(text.size() - room);
+  return unread == 0 ? text : bytes;
 }
 
 size_t edit_distance(std::string_view from, std::string_view to) {
@@ -103,7 +92,7 @@ std::optional<double> parse_number(std::string_view text) {
 std::string normalised_text(std::string_view saved) {
   std::string decoded;
   if (saved.starts_with("\xff\xfe") || saved.starts_with("\xfe\xff")) {
-    decoded = from_utf16(saved.substr(2), saved[0] == '\xfe');
+    decoded = from_utf16(std::string(saved));
     saved = decoded;
   }
   if (saved.starts_with("\xef\xbb\xbf")) saved.remove_prefix(3);

@@ -49,8 +49,9 @@ Sense Board::request_sense() {
 bool Board::read_capacity() { return transport_.read(Command{kReadCapacity}, 8, timeout(8, {})).passed; }
 
 Registers Board::get_info() {
-  const Command command{kGetInfo, 0, 0, 0, 0, 0, 0, 0, Registers::kSize};
-  return Registers::parse(read(command, Registers::kSize, Registers::kSize)).value_or(Registers{});
+  const size_t length = info_prefix_ + Registers::kSize;
+  const Command command{kGetInfo, 0, 0, 0, 0, 0, 0, 0, static_cast<uint8_t>(length)};
+  return Registers::parse(read(command, length, length).subspan(info_prefix_)).value_or(Registers{});
 }
 
 void Board::set_bias(uint8_t bias) { write({kSetBias, 0, bias}, {}); }
@@ -58,14 +59,20 @@ void Board::set_bias(uint8_t bias) { write({kSetBias, 0, bias}, {}); }
 void Board::set_options(CaptureOptions options) { write({kSetOption, 0, options.encode()}, {}); }
 
 std::span<const uint8_t> Board::capture(const Window& window, Buffering buffering, size_t reply_bytes) {
+  return capture_exactly(window, buffering, std::max(reply_bytes, CaptureReply::kFailureSize));
+}
+
+std::span<const uint8_t> Board::capture_exactly(const Window& window, Buffering buffering,
+                                                size_t reply_bytes) {
   Command command{kCapture, buffering == Buffering::kDouble ? uint8_t{1} : uint8_t{0}};
   const int less = dialect_.counts_from_zero ? 1 : 0;
   put(command, 2, window.delay);
   put(command, 4, window.dots - less);
   put(command, 6, window.lines - less);
   put(command, 8, window.first_line);
-  // The board gives up on a missing signal after 100 ms, and a slow mode needs two frames of 25 ms.
-  return read(command, std::max(reply_bytes, CaptureReply::kFailureSize), 0, 150ms);
+  // A slow mode needs two frames of 25 ms. Firmware that waits seconds for a missing signal is not waited
+  // for.
+  return read(command, reply_bytes, 0, 150ms);
 }
 
 std::span<const uint8_t> Board::read_buffer(uint16_t length, size_t room) {
@@ -86,7 +93,7 @@ std::array<bool, 2> Board::relay_states() {
 }
 
 void Board::set_relay(int index, bool closed) {
-  write({kRelayControl, 0, static_cast<uint8_t>(index), closed ? uint8_t{1} : uint8_t{0}}, {});
+  write({kRelayControl, 0, static_cast<uint8_t>(relay_base_ + index), closed ? uint8_t{1} : uint8_t{0}}, {});
 }
 
 void Board::erase_flash() { write({kFlashErase}, {}, 5s); }

@@ -56,7 +56,10 @@ class Board {
   void set_bias(uint8_t bias);
   void set_options(CaptureOptions options);
   /// Under double buffering the reply, and so `reply_bytes`, belongs to the previous capture.
+  /// It always leaves room for the report of a failure.
   std::span<const uint8_t> capture(const Window& window, Buffering buffering, size_t reply_bytes);
+  /// The same without that room, since firmware may lose the end of a reply that is shorter than asked.
+  std::span<const uint8_t> capture_exactly(const Window& window, Buffering buffering, size_t reply_bytes);
   /// `room` is the length announced to the transport, which may exceed the command's own field.
   std::span<const uint8_t> read_buffer(uint16_t length, size_t room);
   void write_buffer(std::span<const uint8_t> bytes);
@@ -67,10 +70,17 @@ class Board {
   void write_flash(std::span<const uint8_t> block);
   void reboot_into_flash();
 
+  /// GET_INFO gives this many bytes of the firmware's own before the registers.
+  void set_info_prefix(int bytes) { info_prefix_ = bytes; }
+  [[nodiscard]] int info_prefix() const { return info_prefix_; }
+  /// The firmware's number for the first relay. The methods above always call that one 0.
+  void set_relay_base(int number) { relay_base_ = number; }
+  [[nodiscard]] int relay_base() const { return relay_base_; }
   void set_dialect(Dialect dialect) { dialect_ = dialect; }
   [[nodiscard]] Dialect dialect() const { return dialect_; }
   /// Short timeouts, for while a relay is closed.
   void set_hurried(bool hurried) { hurried_ = hurried; }
+  [[nodiscard]] bool is_hurried() const { return hurried_; }
   /// The timing of the last command that got a status.
   [[nodiscard]] const usb::Exchange& last_exchange() const { return last_; }
   [[nodiscard]] uint64_t bytes_moved() const { return bytes_moved_; }
@@ -87,6 +97,8 @@ class Board {
 
   usb::BulkOnly& transport_;
   Dialect dialect_;
+  int info_prefix_ = 0;
+  int relay_base_ = 0;
   bool hurried_ = false;
   usb::Exchange last_;
   uint64_t bytes_moved_ = 0;

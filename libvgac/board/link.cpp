@@ -40,6 +40,29 @@ void Link::sleep_until(Instant time) {
   clock_.sleep_until(time);
 }
 
+void Link::wait_out_press() {
+  for (yield(); board_.is_hurried(); yield()) {
+    // The board's answers show that it is still there.
+    get_info();
+    clock_.sleep_for(2ms);
+  }
+}
+
+void Link::report_trouble(const std::string& cause) {
+  ++recoveries_;
+  if (hooks_.on_trouble) hooks_.on_trouble(cause);
+}
+
+void Link::get_in_step() {
+  ++recoveries_;
+  if (hooks_.before_recovery) hooks_.before_recovery();
+  try {
+    transport_.reset_recovery();
+  } catch (const usb::TransportError& failure) {
+    recover(failure, true);
+  }
+}
+
 void Link::recover(const Error& failure, bool out_of_step) {
   ++recoveries_;
   if (++failures_in_a_row_ == 1 && hooks_.on_trouble) hooks_.on_trouble(failure.what());

@@ -37,6 +37,24 @@ class Link {
     return false;
   }
 
+  /// For commands whose failure need be no fault, such as a guess at the firmware's habits. It brings the
+  /// transport back in step, tells nobody, and returns the failure. Unlike the others it does not yield
+  /// first.
+  template <typename Commands>
+  std::optional<std::string> failure_of(const Commands& commands) {
+    try {
+      commands(board_);
+      return std::nullopt;
+    } catch (const CommandFailed& failure) {
+      return failure.what();
+    } catch (const usb::TransportError& failure) {
+      get_in_step();
+      return failure.what();
+    }
+  }
+  /// One such failure has turned out to be a fault after all.
+  void report_trouble(const std::string& cause);
+
   /// For commands that are safe to repeat.
   template <typename Commands>
   void insist(const Commands& commands) {
@@ -48,15 +66,20 @@ class Link {
   void sleep_until(Instant time);
   /// Runs the between_commands hook.
   void yield();
+  /// Yields until no relay is closed. A command that may wait for the signal must come straight after this:
+  /// nothing can overtake it, so it would hold up a release for as long as the firmware's patience lasts.
+  void wait_out_press();
   void set_hooks(Hooks hooks) { hooks_ = std::move(hooks); }
 
   [[nodiscard]] Board& board() { return board_; }
   [[nodiscard]] Clock& clock() { return clock_; }
   [[nodiscard]] usb::Port& port() { return *port_; }
+  [[nodiscard]] const usb::Transcript& transcript() const { return transport_.transcript(); }
   /// After a recovery the board's state is unknown; this count shows that there was one.
   [[nodiscard]] uint64_t recoveries() const { return recoveries_; }
 
  private:
+  void get_in_step();
   void recover(const Error& failure, bool out_of_step);
 
   std::unique_ptr<usb::Port> port_;

@@ -11,29 +11,111 @@ namespace vgac {
 namespace {
 
 constexpr int kTries = 4;
-constexpr int kSmallestBuffer = 256;
+constexpr int kSmallestBuffer = 0x0101;
 
 [[noreturn]] void give_up(const std::string& seen) {
   throw ProbeError(seen + "; if this is a vgaC board, send us the file from 'vgactl doctor --report FILE'");
 }
 
-size_t read_back(Link& link, int length, size_t room) {
-  size_t received = 0;
-  link.insist(
+/// How many bytes READ_BUFF gives; empty if it fails.
+std::optional<size_t> read_back(Link& link, int length, size_t room) {
+  std::optional<size_t> received;
+  link.yield();
+  link.failure_of(
       [&](Board& board) { received = board.read_buffer(static_cast<uint16_t>(length), room).size(); });
   return received;
 }
 
+/// Whether GET_INFO, read as the Board is now set to, echoes two settings that differ in every bit that
+/// counts.
+bool echoes_settings(Link& link) {
+  for (const auto& [bias, options] : {std::pair<uint8_t, uint8_t>{0x5a, 0x15}, {0xa5, 0x22}}) {
+    link.insist([&](Board& board) {
+      board.set_bias(bias);
+      board.set_options(CaptureOptions::decode(options));
+    });
+    Registers registers;
+    link.failure_of([&](Board& board) { registers = board.get_info(); });
+    if (registers.bias != bias || registers.options.encode() != options) return false;
+  }
+  return true;
+}
+
+/// The lengths are tried upwards, because a reply that is shorter than asked may be lost.
+void find_the_registers(Link& link) {
+  constexpr int kLongestPrefix = 32;
+  for (int round = 0; round < 2; ++round) {
+    for (int prefix = 0; prefix <= kLongestPrefix; ++prefix) {
+      link.board().set_info_prefix(prefix);
+      // A passing fault must not send us through all the other lengths, so the usual one is asked twice.
+      if (echoes_settings(link) || (prefix == 0 && echoes_settings(link))) return;
+    }
+  }
+  // Without an echo, the specification's layout is the only guess, and the buffer's size will test it.
+  link.board().set_info_prefix(0);
+}
+
+/// Whether a length of 0x0100 is taken for 1. Empty if the commands failed.
+std::optional<bool> swaps_bytes(Link& link) {
+  const std::optional<size_t> received = read_back(link, 0x0100, 0x0100);
+  if (!received || (*received > 1 && *received < 0x0100)) return std::nullopt;
+  if (*received <= 1) return true;
+  // Some firmware fills every reply, so the count proves nothing. What a write has changed does.
+  constexpr uint16_t kSameBothWays = 0x0101;
+  const std::vector<uint8_t> before(kSameBothWays, 0x33);
+  const std::vector<uint8_t> after(0x0100, 0xcc);
+  if (link.failure_of([&](Board& board) { board.write_buffer(before); })) return std::nullopt;
+  link.failure_of([&](Board& board) { board.write_buffer(after); });
+  std::optional<bool> swaps;
+  link.failure_of([&](Board& board) {
+    const auto back = board.read_buffer(kSameBothWays, kSameBothWays);
+    if (back.size() == kSameBothWays && back[0] == after[0]) swaps = back[1] != after[1];
+  });
+  return swaps;
+}
+
+/// The buffer commands are only for tests, so firmware may lack them. Then probe_counts tries both orders.
 ByteOrder probe_byte_order(Link& link) {
   link.board().set_dialect({});
-  size_t received = 0;
   for (int attempt = 0; attempt < kTries; ++attempt) {
-    // A length of 0x0100 reads as 1 the other way round.
-    received = read_back(link, 0x0100, 0x0100);
-    if (received == 0x0100) return ByteOrder::kBig;
-    if (received == 1) return ByteOrder::kLittle;
+    if (const auto swaps = swaps_bytes(link)) return *swaps ? ByteOrder::kLittle : ByteOrder::kBig;
   }
-  give_up(fmt::format("READ_BUFF of 256 bytes gave {}, which fits neither byte order", received));
+  return ByteOrder::kBig;
+}
+
+/// Whether the firmware takes the command to open the relay of this number.
+bool opens_relay(Link& link, int number) {
+  bool opened = false;
+  // A refusal is believed only when it is repeated, and never from a command that merely went wrong.
+  for (int refusals = 0; !opened && refusals < 3;) {
+    link.insist([&](Board& board) {
+      try {
+        board.set_relay(number - board.relay_base(), false);
+        opened = true;
+      } catch (const CommandFailed&) {
+        const uint8_t key = board.request_sense().key;
+        if (key != Sense::kIllegalRequest && key != Sense::kNotReady && key != 0) throw;
+        ++refusals;
+      }
+    });
+  }
+  return opened;
+}
+
+/// The reply to a small capture in the blanking, if it is asked for with this dialect's exact length.
+bool captures_as(Link& link, Dialect dialect, std::vector<uint8_t>& reply) {
+  // Longer than the report of a failure, so that no firmware finds the length too little.
+  constexpr Window kWindow{.delay = 16, .dots = 18, .lines = 4, .first_line = 3};
+  constexpr auto kBytes = size_t{line_bytes(kWindow.dots, Packing::kOnePerByte)} * kWindow.lines;
+  link.board().set_dialect(dialect);
+  link.insist([&](Board& board) { board.set_options({.rate = 0, .packing = Packing::kOnePerByte}); });
+  link.wait_out_press();
+  reply.clear();
+  link.failure_of([&](Board& board) {
+    const auto bytes = board.capture_exactly(kWindow, Buffering::kNormal, kBytes);
+    reply.assign(bytes.begin(), bytes.end());
+  });
+  return CaptureReply(reply, kWindow, Packing::kOnePerByte).kind() == ReplyKind::kData;
 }
 
 /// The least time that `command` takes to its data, since anything more was the host's doing. It is tried
@@ -56,12 +138,16 @@ Duration quickest_reply(Link& link, const Command& command) {
 
 }  // namespace
 
-Inquiry make_sure_it_is_no_disk(Link& link) {
+Inquiry make_sure_it_is_no_disk(Link& link) { return make_sure_it_is_no_disk(link, false); }
+
+Inquiry make_sure_it_is_no_disk(Link& link, bool vouched_for) {
   Inquiry inquiry;
-  link.insist([&](Board& board) { inquiry = board.inquiry(); });
+  // Twice, since the transport learns from INQUIRY whether residues are noise, and noise can be right once.
+  for (int reading = 0; reading < 2; ++reading) link.insist([&](Board& board) { inquiry = board.inquiry(); });
   Sense sense;
   bool has_capacity = false;
-  // A disk may first report that it was reset, so only a refusal of the command itself clears a device.
+  // A disk may first report that it was reset, so only a refusal of the command itself clears a device at
+  // once.
   for (int attempt = 0; attempt < kTries && !has_capacity; ++attempt) {
     link.insist([&](Board& board) {
       has_capacity = board.read_capacity();
@@ -69,38 +155,31 @@ Inquiry make_sure_it_is_no_disk(Link& link) {
     });
     if (!has_capacity && (sense.key == Sense::kIllegalRequest || sense.key == 0)) return inquiry;
   }
-  const bool is_disk = has_capacity || sense.key == Sense::kNotReady || sense.key == Sense::kUnitAttention;
-  if (!is_disk)
+  const bool not_ready = !has_capacity && sense.key == Sense::kNotReady;
+  if (not_ready && (vouched_for || usb::is_known_board(link.port().info()) || inquiry.product == "vgaC"))
+    return inquiry;
+  if (!has_capacity && !not_ready && sense.key != Sense::kUnitAttention)
     throw usb::Disconnected(fmt::format("READ CAPACITY keeps failing with sense key {}", sense.key));
   link.port().give_back();
-  throw NotABoard(fmt::format("refusing {}: it {}, so it is a disk; see 'vgactl list'",
-                              usb::describe(link.port().info()),
-                              has_capacity ? "reports a capacity" : "waits for a medium"));
+  const char* reason = not_ready ? "says that it is not ready, as an empty card reader does; if you are sure "
+                                   "that it is the board, add --force"
+                       : has_capacity ? "reports a capacity, so it is a disk; see 'vgactl list'"
+                                      : "waits for a medium, so it is a disk; see 'vgactl list'";
+  throw NotABoard(fmt::format("refusing {}: it {}", usb::describe(link.port().info()), reason));
 }
 
 bool release_relays(Link& link) {
-  for (const int relay : {0, 1}) {
-    bool released = false;
-    int refusals = 0;
-    // "No relays" is believed only when said twice, and never from a command that merely went wrong.
-    while (!released && refusals < 2) {
-      link.insist([&](Board& board) {
-        try {
-          board.set_relay(relay, false);
-          released = true;
-        } catch (const CommandFailed&) {
-          const uint8_t key = board.request_sense().key;
-          if (key != Sense::kIllegalRequest && key != 0) throw;
-          ++refusals;
-        }
-      });
-    }
-    if (!released) return relay > 0;
-  }
+  const bool has_zero = opens_relay(link, 0);
+  const bool has_one = opens_relay(link, 1);
+  if (!has_zero && !has_one) return false;
+  // Firmware that counts from 1 need not refuse 0, so number 2 is always opened too.
+  opens_relay(link, 2);
+  link.board().set_relay_base(has_zero ? 0 : 1);
   return true;
 }
 
 BoardProfile probe_commands(Link& link, bool has_relays) {
+  find_the_registers(link);
   const Registers registers = link.get_info();
   BoardProfile profile;
   profile.fpga_version = registers.version;
@@ -117,13 +196,19 @@ BoardProfile probe_commands(Link& link, bool has_relays) {
   profile.dialect.byte_order = probe_byte_order(link);
   link.board().set_dialect(profile.dialect);
   for (int attempt = 0; attempt < kTries && profile.short_ending == usb::ShortEnding::kNone; ++attempt) {
-    if (read_back(link, 64, 192) == 64) profile.short_ending = link.board().last_exchange().ending;
+    const std::optional<size_t> received = read_back(link, 64, 192);
+    // All 192 bytes come from firmware that fills its replies, and none if a stall has beaten the only
+    // packet.
+    if (received && *received % 64 == 0)
+      profile.short_ending =
+          *received == 192 ? usb::ShortEnding::kPadding : link.board().last_exchange().ending;
   }
   return profile;
 }
 
 LinkSpeed probe_link_speed(Link& link, const BoardProfile& profile) {
   Duration command = 1s;
+  const size_t info_bytes = link.board().info_prefix() + Registers::kSize;
   const Duration lead = quickest_reply(link, [&] {
     link.get_info();
     const usb::Exchange& exchange = link.board().last_exchange();
@@ -133,39 +218,34 @@ LinkSpeed probe_link_speed(Link& link, const BoardProfile& profile) {
   const int length = std::min(profile.buffer_bytes, 4096);
   double more_bytes = 0;
   const Duration reading = quickest_reply(link, [&] {
-    more_bytes =
-        std::max(more_bytes, static_cast<double>(read_back(link, length, length)) - Registers::kSize);
+    more_bytes = std::max(more_bytes, static_cast<double>(read_back(link, length, length).value_or(0)) -
+                                          static_cast<double>(info_bytes));
   });
-  const double rate = more_bytes / std::max(to_seconds(reading - lead), 1e-4);
-  LinkSpeed speed{.bytes_per_second = std::max(rate, 5e4)};
-  speed.lead = std::max(lead - speed.transfer(Registers::kSize), Duration(0));
-  speed.command = std::max(command - speed.transfer(Registers::kSize), Duration(100us));
+  // Nineteen packets in a frame of 1 ms are all that full speed can carry.
+  constexpr double kFastestLink = 19 * 64e3;
+  const double rate = more_bytes > 0 ? more_bytes / std::max(to_seconds(reading - lead), 1e-4) : kFastestLink;
+  LinkSpeed speed{.bytes_per_second = std::clamp(rate, 5e4, kFastestLink)};
+  speed.lead = std::max(lead - speed.transfer(info_bytes), Duration(0));
+  speed.command = std::max(command - speed.transfer(info_bytes), LinkSpeed::kLeastCommand);
   return speed;
 }
 
 std::optional<bool> probe_counts(Link& link) {
-  Dialect dialect = link.board().dialect();
-  dialect.counts_from_zero = false;
-  link.board().set_dialect(dialect);
-  constexpr Window kAsked{.delay = 16, .dots = 8, .lines = 2, .first_line = 8};
-  constexpr Window kOneMore{.delay = 16, .dots = 9, .lines = 3, .first_line = 8};
+  const Dialect expected = link.board().dialect();
+  const auto other_order = expected.byte_order == ByteOrder::kBig ? ByteOrder::kLittle : ByteOrder::kBig;
   std::vector<uint8_t> reply;
   for (int attempt = 0; attempt < 2 * kTries; ++attempt) {
-    link.insist([&](Board& board) {
-      board.set_options({.rate = 2, .packing = Packing::kOnePerByte});
-      const auto bytes = board.capture(kAsked, Buffering::kNormal, 64);
-      reply.assign(bytes.begin(), bytes.end());
-    });
-    const ReplyKind kind = CaptureReply(reply, kAsked, Packing::kOnePerByte).kind();
-    if (kind == ReplyKind::kFailed) return std::nullopt;
-    if (kind == ReplyKind::kData ||
-        CaptureReply(reply, kOneMore, Packing::kOnePerByte).kind() == ReplyKind::kData) {
-      dialect.counts_from_zero = kind != ReplyKind::kData;
-      link.board().set_dialect(dialect);
-      return dialect.counts_from_zero;
+    for (const bool from_zero : {expected.counts_from_zero, !expected.counts_from_zero}) {
+      const Registers registers = link.get_info();
+      if (registers.hsync.overflowed || registers.vsync.overflowed) {
+        link.board().set_dialect(expected);
+        return std::nullopt;
+      }
+      if (captures_as(link, {attempt % 4 == 2 ? other_order : expected.byte_order, from_zero}, reply))
+        return from_zero;
     }
   }
-  give_up(fmt::format("a capture of 2 lines of 8 dots gave {} bytes: {:02x}", reply.size(),
+  give_up(fmt::format("a small capture in the blanking gave {} bytes: {:02x}", reply.size(),
                       fmt::join(reply, " ")));
 }
 

@@ -4,18 +4,21 @@ namespace vgac {
 namespace {
 
 /// No capture starts this near the end of a press, since it might hold up the release.
-constexpr Duration kQuietBeforeRelease = 35ms;
+constexpr Duration kQuietBeforeRelease = 60ms;
 constexpr Duration kTolerance = 50ms;
 
 }  // namespace
 
-Relays::Ticket Relays::press(int relay, Duration length) {
+Relays::Ticket Relays::press(int relay, Duration length) { return press(relay, length, nullptr); }
+
+Relays::Ticket Relays::press(int relay, Duration length, StillWanted still_wanted) {
   const std::scoped_lock lock(mutex_);
   if (!attached_) return {Refusal::kNoBoard};
   if (!state_.available) return {Refusal::kNoRelays};
   if (state_.busy) return {Refusal::kBusy};
   state_.busy = relay;
   current_ = {.id = ++state_.presses, .relay = relay, .asked = length};
+  still_wanted_ = std::move(still_wanted);
   letting_go_ = false;
   return {.id = current_.id};
 }
@@ -56,8 +59,14 @@ void Relays::serve(Link& link) {
   std::unique_lock lock(mutex_);
   if (!state_.busy) return;
   const PressReport press = current_;
+  letting_go_ = letting_go_ || (still_wanted_ && !still_wanted_(closed()));
   const bool letting_go = letting_go_;
   lock.unlock();
+  if (!letting_go) wanted_at_ = link.clock().now();
+  if (letting_go && !closed_at_) {
+    finish(link.clock().now());
+    return;
+  }
   if (!closed_at_) close(link, press.relay);
   const Instant due = closed_at_.value_or(Instant()) + press.asked;
   if (letting_go || link.recoveries() != recoveries_at_close_) {
@@ -79,7 +88,12 @@ void Relays::close(Link& link, int relay) {
   recoveries_at_close_ = link.recoveries();
   closed_at_ = link.clock().now();
   // Once only. If the status is lost the relay may have closed all the same, and a retry would press twice.
-  link.try_once([&](Board& board) { board.set_relay(relay, true); });
+  if (!link.try_once([&](Board& board) { board.set_relay(relay, true); })) return;
+  // Only a press can show that the firmware numbers its relays otherwise than we think.
+  bool confirmed = true;
+  link.failure_of([&](Board& board) { confirmed = board.relay_states()[relay == 0 ? 0 : 1]; });
+  const std::scoped_lock lock(mutex_);
+  current_.unconfirmed = !confirmed;
 }
 
 void Relays::open(Link& link) {
@@ -92,14 +106,17 @@ void Relays::finish(Instant now) {
   const std::scoped_lock lock(mutex_);
   if (!state_.busy) return;
   current_.held = now - closed_at_.value_or(now);
-  if (current_.held > current_.asked + kTolerance) {
+  const bool let_go_late =
+      closed_at_ && now - wanted_at_ > kTolerance && (letting_go_ || (still_wanted_ && !still_wanted_(true)));
+  if (current_.held > current_.asked + kTolerance || let_go_late) {
     current_.outcome = PressReport::Outcome::kOverran;
     ++state_.overruns;
-  } else if (current_.held < current_.asked && !letting_go_) {
+  } else if (!closed_at_ || (current_.held < current_.asked && !letting_go_)) {
     current_.outcome = PressReport::Outcome::kCutShort;
   }
   state_.last = current_;
   state_.busy.reset();
+  still_wanted_ = nullptr;
   closed_at_.reset();
 }
 

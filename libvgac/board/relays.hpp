@@ -9,7 +9,7 @@ namespace vgac {
 struct PressReport {
   enum class Outcome : uint8_t {
     kDone,
-    /// A fault came first, or may have swallowed the press. It is not repeated.
+    /// It was dropped before it began, or a fault ended it or may have swallowed it. It is not repeated.
     kCutShort,
     /// A fault kept the relay closed for longer than asked.
     kOverran,
@@ -20,6 +20,8 @@ struct PressReport {
   Duration asked{};
   Duration held{};
   Outcome outcome = Outcome::kDone;
+  /// The board took the command, but then did not report this relay as closed.
+  bool unconfirmed = false;
 };
 
 /// Times presses, one at a time, and never leaves a relay closed.
@@ -39,9 +41,14 @@ class Relays {
     std::optional<PressReport> last;
   };
 
-  /// These three may be called from any thread, and return at once.
+  /// Asked on the board's thread just before the relay closes, and then between commands for as long as it is
+  /// closed. False drops the press, or ends it. It must not block.
+  using StillWanted = std::function<bool(bool has_begun)>;
+
+  /// These four may be called from any thread, and return at once.
   Ticket press(int relay, Duration length);
-  /// Ends that press early, by request.
+  Ticket press(int relay, Duration length, StillWanted still_wanted);
+  /// Ends that press early, by request. If it has not begun, it never will.
   void let_go(uint64_t id);
   [[nodiscard]] State state() const;
 
@@ -66,9 +73,12 @@ class Relays {
   State state_;
   bool attached_ = false;
   PressReport current_;
+  StillWanted still_wanted_;
   bool letting_go_ = false;
 
   std::optional<Instant> closed_at_;
+  /// When the press was last known to be wanted.
+  Instant wanted_at_;
   uint64_t recoveries_at_close_ = 0;
 };
 

@@ -8,6 +8,9 @@
 namespace vgac {
 namespace {
 
+/// Bad captures in a row after which the board is opened anew.
+constexpr int kPatience = 8;
+
 /// How much longer the registers took to come than the board and the link account for. That was the host's
 /// doing, before or after the board read them.
 Duration host_delay(const usb::Exchange& exchange, const LinkSpeed& speed) {
@@ -30,8 +33,17 @@ CaptureUnit::CaptureUnit(Link& link, BoardProfile& profile, LinkSpeed& speed, co
       beam_(find_beam(link, speed, sync)),
       recoveries_(link.recoveries()),
       started_(now()) {
-  for (int reading = 0; reading < 5; ++reading) poll();
+  for (int reading = 0; reading < 5; ++reading) may_be_stuck_ = poll().capturing;
 }
+
+int CaptureUnit::line_due_in(Duration ahead) const {
+  const double until_wrap =
+      to_seconds(beam_.arrival(0, now() + ahead) - now() - ahead) / beam_.line_seconds();
+  const int line = sync_.lines - static_cast<int>(until_wrap);
+  return line < 1 || line >= sync_.lines - 1 ? 1 : line;
+}
+
+bool CaptureUnit::is_failing() const { return bad_replies_in_a_row_ >= kPatience / 2; }
 
 Instant CaptureUnit::acted_at() const {
   const usb::Exchange& exchange = link_.board().last_exchange();
@@ -62,7 +74,8 @@ void CaptureUnit::place_beam(int line) {
   // The probe's tries may all have met a busy host, which then made the board seem slower than it is.
   const Duration excess = std::clamp(-host_delay(exchange, speed_), Duration(0), speed_.lead);
   speed_.lead -= excess;
-  speed_.command = std::min(speed_.command, std::max<Duration>(exchange.done - exchange.sent, 100us));
+  speed_.command =
+      std::min(speed_.command, std::max<Duration>(exchange.done - exchange.sent, LinkSpeed::kLeastCommand));
   beam_.widen_doubt(excess);
   beam_.observe(acted_at(), line, std::max(host_delay(exchange, speed_), Duration(0)));
 }
@@ -98,13 +111,35 @@ void CaptureUnit::wait_out_early_arrivals(const Strip& strip) {
   }
 }
 
+void CaptureUnit::drop_stuck_capture() {
+  // Only a normal capture drops a pending one. A double-buffered one would wait for it, perhaps for seconds.
+  may_be_stuck_ = false;
+  if (setting_) run_normal({*setting_, {0, 8, 2, line_due_in(speed_.lead + beam_.margin())}});
+  in_flight_in_doubt_ = true;
+}
+
+void CaptureUnit::look_into(const std::string& failure) {
+  // A signal that has gone is the usual reason, and no fault of the link's.
+  const uint64_t recoveries = link_.recoveries();
+  may_be_stuck_ = poll().capturing;
+  if (link_.recoveries() == recoveries) link_.report_trouble(failure);
+  if (++bad_replies_in_a_row_ >= kPatience) throw usb::Disconnected(failure);
+}
+
 std::optional<CapturedStrip> CaptureUnit::exchange(const Strip& strip) {
   apply(strip.setting);
+  if (may_be_stuck_ && !link_.board().is_hurried()) drop_stuck_capture();
   wait_out_early_arrivals(strip);
+  // The command waits for the running capture, and nothing can overtake it. So while a relay is closed, it is
+  // sent only once that capture has ended.
+  link_.yield();
+  while (link_.board().is_hurried() && (poll().capturing || now() < busy_until_)) link_.yield();
+  // A reply of unknown size is not used, and only has to fit.
   const size_t expected = in_flight_ && !in_flight_in_doubt_ ? in_flight_->bytes() : profile_.buffer_bytes;
   std::span<const uint8_t> bytes;
-  if (!link_.try_once(
-          [&](Board& board) { bytes = board.capture(strip.window, Buffering::kDouble, expected); })) {
+  if (const auto failure = link_.failure_of(
+          [&](Board& board) { bytes = board.capture_exactly(strip.window, Buffering::kDouble, expected); })) {
+    look_into(*failure);
     // Whether the board armed the strip is unknown, so the next reply is no use either.
     auto lost = abandon();
     in_flight_ = strip;
@@ -112,7 +147,8 @@ std::optional<CapturedStrip> CaptureUnit::exchange(const Strip& strip) {
     return lost;
   }
   const Instant previous_end = busy_until_;
-  busy_until_ = beam_.arrival(strip.window.first_line, acted_at() + beam_.margin() * 7 / 8) +
+  const Instant armed = speed_.arms_late ? link_.board().last_exchange().done : acted_at();
+  busy_until_ = beam_.arrival(strip.window.first_line, armed + beam_.margin() * 7 / 8) +
                 beam_.lines(strip.window.lines) + beam_.margin();
   const std::optional<Strip> previous = std::exchange(in_flight_, strip);
   const bool in_doubt = std::exchange(in_flight_in_doubt_, false);
@@ -137,7 +173,8 @@ bool CaptureUnit::vouch_for(const CaptureReply& reply, const Strip& strip) {
   // The board may have restarted without a word, and then runs the new strip with its default settings.
   setting_.reset();
   in_flight_in_doubt_ = true;
-  constexpr int kPatience = 6;
+  // The report of a lost signal is a short reply, which some firmware loses on the way.
+  poll();
   if (++bad_replies_in_a_row_ < kPatience) return false;
   constexpr size_t kSmallestUseful = 1024;
   if (reply.kind() == ReplyKind::kOverflow && strip.bytes() > kSmallestUseful) {
@@ -171,9 +208,14 @@ std::optional<CapturedStrip> CaptureUnit::abandon() {
 
 std::optional<CaptureReply> CaptureUnit::run_normal(const Strip& strip) {
   std::span<const uint8_t> bytes;
-  if (!link_.try_once(
-          [&](Board& board) { bytes = board.capture(strip.window, Buffering::kNormal, strip.bytes()); }))
+  link_.wait_out_press();
+  if (const auto failure = link_.failure_of([&](Board& board) {
+        bytes = board.capture_exactly(strip.window, Buffering::kNormal, strip.bytes());
+      })) {
+    look_into(*failure);
     return std::nullopt;
+  }
+  may_be_stuck_ = false;
   const CaptureReply reply(bytes, strip.window, strip.setting.packing);
   if (!vouch_for(reply, strip)) return std::nullopt;
   return reply;

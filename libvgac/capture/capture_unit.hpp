@@ -32,6 +32,14 @@ class CaptureUnit {
   /// Sets the board up and waits until the threshold has settled. Nothing may be in flight.
   void settle_at(const Setting& setting);
 
+  /// Sets the board up, once the capture in flight has ended.
+  void set_up(const Setting& setting) { apply(setting); }
+  /// The line that the beam reaches this long from now, or one soon after it that every firmware has a number
+  /// for.
+  [[nodiscard]] int line_due_in(Duration ahead) const;
+  /// So many captures in a row were bad that the next few will end the connection.
+  [[nodiscard]] bool is_failing() const;
+
   /// Reads the registers: checks the sync and feeds the beam clock.
   Registers poll();
   [[nodiscard]] bool poll_is_due() const { return now() >= next_poll_; }
@@ -51,6 +59,8 @@ class CaptureUnit {
   void apply(const Setting& setting);
   void wait_out_early_arrivals(const Strip& strip);
   std::optional<CaptureReply> run_normal(const Strip& strip);
+  void look_into(const std::string& failure);
+  void drop_stuck_capture();
   bool vouch_for(const CaptureReply& reply, const Strip& strip);
   void learn_speed(Instant previous_end);
 
@@ -67,6 +77,8 @@ class CaptureUnit {
   uint64_t recoveries_;
   Instant started_;
   Instant next_poll_;
+  /// The capture unit may be waiting for a signal that was away when it was armed.
+  bool may_be_stuck_ = false;
   int bad_replies_in_a_row_ = 0;
   uint64_t dropped_strips_ = 0;
 };

@@ -22,6 +22,8 @@ struct Forecast {
     Instant arm;
     Instant start;
   };
+  /// From the moment that the board takes up a double-buffered command until it arms the capture.
+  [[nodiscard]] Duration time_to_arm() const;
   [[nodiscard]] Schedule schedule(const Strip& strip) const;
 
   const BeamClock& beam;

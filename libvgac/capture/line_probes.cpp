@@ -3,6 +3,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "libvgac/signal/line_numbering.hpp"
+
 namespace vgac {
 namespace {
 
@@ -14,7 +16,8 @@ bool fits_in_a_line(CaptureUnit& unit, const Strip& strip, const LinkSpeed& spee
   for (int attempt = 0, doubled = 0; attempt < kMostTries && doubled < 2; ++attempt) {
     unit.capture_now(strip);
     const usb::Exchange& exchange = unit.link().board().last_exchange();
-    const Instant earliest_start = beam.arrival(0, exchange.sent + speed.lead - beam.margin());
+    const Instant earliest_start =
+        beam.arrival(strip.window.first_line, exchange.sent + speed.lead - beam.margin());
     const Duration taken = exchange.data_done - speed.transfer(strip.bytes()) - earliest_start;
     const double slowness = to_seconds(taken) / to_seconds(beam.lines(strip.window.lines));
     unit.poll();
@@ -25,6 +28,29 @@ bool fits_in_a_line(CaptureUnit& unit, const Strip& strip, const LinkSpeed& spee
 }
 
 }  // namespace
+
+void probe_line_numbering(CaptureUnit& unit, Duration lead, LineNumbering& numbering, bool width_too,
+                          int frames) {
+  Link& link = unit.link();
+  const BeamClock& beam = unit.beam();
+  std::optional<int> wanted = numbering.line_to_read(width_too);
+  if (!wanted) return;
+  Instant due = beam.arrival(*wanted, link.clock().now() + lead) + beam.lines(0.5) - lead;
+  for (int frame = 0; frame < frames && wanted; ++frame) {
+    link.sleep_until(due);
+    const Registers registers = unit.poll();
+    numbering.add(registers);
+    const int aimed_at = *wanted;
+    wanted = numbering.line_to_read(width_too);
+    // Each aim follows from the last one, which makes up for whatever delays this host's commands have. A
+    // miss by many lines is partly chance, so only a part of it is corrected.
+    const double miss = std::remainder(registers.current_line - aimed_at, unit.sync().lines);
+    const double correction =
+        std::abs(miss) <= 4 ? 0.7 * miss : std::clamp(miss, -60.0, 60.0) * (frame < 2 ? 0.9 : 0.4);
+    due += beam.lines(wanted.value_or(0) - aimed_at - correction);
+    while (due < link.clock().now()) due += beam.frame();
+  }
+}
 
 std::optional<bool> probe_line_origin(CaptureUnit& unit, Duration lead, int frames) {
   Link& link = unit.link();
@@ -47,7 +73,7 @@ int probe_usable_ticks(CaptureUnit& unit, ClockBuild build, const LinkSpeed& spe
   for (int halving = 0; halving < 5; ++halving) {
     const double tried = std::midpoint(fits, overruns);
     const Strip strip{{finest_divider(build), Packing::kOr, 0},
-                      {static_cast<int>(tried) - finest_divider(build), 2, lines, 0}};
+                      {static_cast<int>(tried) - finest_divider(build), 2, lines, 2}};
     (fits_in_a_line(unit, strip, speed) ? fits : overruns) = tried;
   }
   return static_cast<int>(fits) - 2;

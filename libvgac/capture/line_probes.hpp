@@ -4,6 +4,13 @@
 
 namespace vgac {
 
+class LineNumbering;
+
+/// Reads the registers once a frame, at the lines that `numbering` wants, until it wants no more or the
+/// frames are over. A busy host hits a given line only by luck, so it takes many.
+void probe_line_numbering(CaptureUnit& unit, Duration lead, LineNumbering& numbering, bool width_too,
+                          int frames);
+
 /// Reads the registers just as the line count wraps, to see on which side VSYNC is. Empty if the host cannot
 /// time a command that closely within these frames; the ordinary polls will then catch it in time.
 std::optional<bool> probe_line_origin(CaptureUnit& unit, Duration lead, int frames);

@@ -81,10 +81,12 @@ void Driver::run(Instant until) {
 void Driver::release_before_leaving() {
   for (int attempt = 0; attempt < 3 && relays_.closed(); ++attempt) {
     try {
-      Link link(bus_.open(settings_.choose_board(bus_.devices())), clock_);
+      Link link(bus_.open(find_board()), clock_);
       link.board().set_hurried(true);
-      make_sure_it_is_no_disk(link);
+      make_sure_it_is_no_disk(link, settings_.vouched_for);
       release_relays(link);
+      relays_.detach(true, clock_.now());
+    } catch (const usb::NotPluggedIn&) {
       relays_.detach(true, clock_.now());
     } catch (const Error& failure) {
       reporter_.say(
@@ -104,18 +106,47 @@ void Driver::lose_board(const std::string& why) {
   reporter_.enter(State::kNoDevice, why);
 }
 
+usb::DeviceInfo Driver::find_board() {
+  const std::vector<usb::DeviceInfo> devices = bus_.devices();
+  if (!relays_.closed()) return settings_.choose_board(devices);
+  // The relay that is closed is on this port, whatever else has been plugged in. And the chooser may read a
+  // disk.
+  const auto found = std::ranges::find(devices, device_.port_path, &usb::DeviceInfo::port_path);
+  if (found == devices.end())
+    throw usb::NotPluggedIn(fmt::format("{} has been unplugged", usb::describe(device_)));
+  return *found;
+}
+
+void Driver::serve_and_release(Link& link) {
+  try {
+    serve(link);
+  } catch (const std::exception& failure) {
+    if (reporter_.status().state != State::kCapturing)
+      failed_probe_ = {device_, failure.what(), link.transcript().exchanges()};
+    if (dynamic_cast<const usb::Disconnected*>(&failure) != nullptr) throw;
+    try {
+      relays_.shut_down(link);
+    } catch (const usb::Disconnected&) {
+      relays_.detach(false, clock_.now());
+    }
+    throw;
+  }
+}
+
 Duration Driver::try_board() {
   const Instant began = clock_.now();
-  usb::DeviceInfo device;
   try {
-    device = settings_.choose_board(bus_.devices());
-  } catch (const usb::OpenError& absence) {
-    relays_.detach(true, clock_.now());
+    device_ = find_board();
+  } catch (const usb::OpenError& failure) {
+    // Only a board that is known to be off the bus has lost its power, and with it its closed relay.
+    relays_.detach(dynamic_cast<const usb::NotPluggedIn*>(&failure) != nullptr, clock_.now());
     refused_.reset();
+    failed_probe_.reset();
     backoff_ = {};
-    lose_board(absence.what());
-    return 100ms;
+    lose_board(failure.what());
+    return relays_.closed() ? 20ms : 100ms;
   }
+  const usb::DeviceInfo& device = device_;
   if (refused_ && refused_->first.port_path == device.port_path &&
       refused_->first.address == device.address) {
     lose_board(refused_->second);
@@ -123,18 +154,7 @@ Duration Driver::try_board() {
   }
   try {
     Link link(bus_.open(device), clock_);
-    try {
-      serve(link);
-    } catch (const usb::Disconnected&) {
-      throw;
-    } catch (...) {
-      try {
-        relays_.shut_down(link);
-      } catch (const usb::Disconnected&) {
-        relays_.detach(false, clock_.now());
-      }
-      throw;
-    }
+    serve_and_release(link);
   } catch (const usb::OpenError& failure) {
     lose_board(failure.what());
   } catch (const usb::Disconnected& failure) {
@@ -151,35 +171,31 @@ Duration Driver::try_board() {
   return relays_.closed() ? 20ms : backoff_;
 }
 
-BoardProfile Driver::starting_profile(const usb::DeviceInfo& device, BoardProfile measured) {
-  std::optional<BoardProfile> stored;
-  if (known_ && known_->device.port_path == device.port_path) {
-    stored = known_->profile;
-  } else if (!settings_.state_dir.empty()) {
-    stored = profile_from_json(read_attribute(profile_path(settings_.state_dir, device)));
-  }
-  if (!stored || !stored->same_board_as(measured)) {
-    known_ = {device, {}};
-    return measured;
-  }
-  known_ = {device, *stored};
-  return *stored;
+std::optional<BoardProfile> Driver::stored_profile(const usb::DeviceInfo& device) const {
+  if (known_ && known_->device.port_path == device.port_path) return known_->profile;
+  if (settings_.state_dir.empty()) return std::nullopt;
+  return profile_from_json(read_attribute(profile_path(settings_.state_dir, device)));
 }
 
 void Driver::keep_profile(const BoardProfile& profile) {
-  if (!known_ || known_->profile == profile) return;
+  if (const std::scoped_lock lock(disk_complaint_->mutex); !disk_complaint_->text.empty())
+    reporter_.say(Severity::kWarning, "profile",
+                  "the board's profile is not kept: " + std::exchange(disk_complaint_->text, {}));
+  if (!known_ || known_->profile == profile || relays_.closed()) return;
   known_->profile = profile;
   reporter_.status().board = known_;
   if (settings_.state_dir.empty()) return;
-  try {
-    make_folder(settings_.state_dir);
-    // Not forced to disk, which could hold up capture: a profile that a crash damages is only measured again.
-    replace_file(profile_path(settings_.state_dir, known_->device), profile_to_json(profile),
-                 Durability::kCached);
-  } catch (const Error& failure) {
-    reporter_.say(Severity::kWarning, "profile",
-                  fmt::format("the board's profile is not kept: {}", failure.what()));
-  }
+  settings_.run_disk_job([path = profile_path(settings_.state_dir, known_->device),
+                          text = profile_to_json(profile), complaint = disk_complaint_] {
+    try {
+      make_folder(path.parent_path());
+      // Not forced to disk: a profile that a crash damages is only measured again.
+      replace_file(path, text, Durability::kCached);
+    } catch (const Error& failure) {
+      const std::scoped_lock lock(complaint->mutex);
+      complaint->text = failure.what();
+    }
+  });
 }
 
 void Driver::serve(Link& link) {
@@ -207,16 +223,22 @@ void Driver::serve(Link& link) {
   };
   link.set_hooks({between_commands, on_trouble, before_recovery});
   link.board().set_hurried(relays_.closed());
-  make_sure_it_is_no_disk(link);
+  make_sure_it_is_no_disk(link, settings_.vouched_for);
   const bool has_relays = release_relays(link);
+  if (settings_.relay_base) link.board().set_relay_base(*settings_.relay_base);
   link.board().set_hurried(false);
+  // Read while no relay is closed and none can be, since a disk may hang.
+  relays_.detach(true, clock_.now());
+  const usb::DeviceInfo& device = link.port().info();
+  const std::optional<BoardProfile> stored = stored_profile(device);
   relays_.attach(has_relays, clock_.now());
   attached = true;
 
-  const usb::DeviceInfo& device = link.port().info();
-  Connection connection{.link = link,
-                        .profile = starting_profile(device, probe_commands(link, has_relays)),
-                        .fixed_bias = fixed_bias_};
+  Connection connection{.link = link, .profile = probe_commands(link, has_relays), .fixed_bias = fixed_bias_};
+  const bool is_known = stored && stored->same_board_as(connection.profile);
+  if (is_known) connection.profile = *stored;
+  known_ = {device, is_known ? *stored : BoardProfile{}};
+  link.board().set_dialect(connection.profile.dialect);
   connection.speed = probe_link_speed(link, connection.profile);
   keep_profile(connection.profile);
   status.board = known_;
@@ -237,7 +259,8 @@ Sync Driver::await_sync(Connection& connection) {
     meter.add(registers);
     if (const auto sync = meter.steady()) {
       status.has_sync = true;
-      return *sync;
+      return {sync->lines - (connection.max_line_is_total ? 1 : 0), sync->line_seconds, sync->negative_hsync,
+              sync->negative_vsync};
     }
     const Duration waited = clock_.now() - began;
     if (waited > (status.state == State::kNoDevice ? 150ms : kLastingLoss)) {
@@ -264,6 +287,7 @@ void Driver::follow_signal(Connection& connection) {
   reporter_.enter(State::kCalibrating);
   try {
     Tracker tracker(connection, sync, settings_, lock_, reporter_);
+    failed_probe_.reset();
     for (bool captured = false; !recalibrating_ && !overslept_;) {
       tracker.step();
       keep_profile(connection.profile);

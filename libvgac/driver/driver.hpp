@@ -28,6 +28,14 @@ class Driver {
   /// One fixed BIAS, and so eight colours. Empty: automatic.
   void set_bias(std::optional<uint8_t> bias);
 
+  /// Why the last attempt to use a device failed, with what crossed the pipes. For tasks only.
+  struct FailedProbe {
+    usb::DeviceInfo device;
+    std::string cause;
+    std::vector<usb::RawExchange> exchanges;
+  };
+  [[nodiscard]] const std::optional<FailedProbe>& failed_probe() const { return failed_probe_; }
+
  private:
   class Stopped : public std::exception {};
 
@@ -35,10 +43,12 @@ class Driver {
   void wait(Duration span);
   /// Returns how long to wait before the next try.
   Duration try_board();
+  usb::DeviceInfo find_board();
+  void serve_and_release(Link& link);
   void serve(Link& link);
   void follow_signal(Connection& connection);
   Sync await_sync(Connection& connection);
-  BoardProfile starting_profile(const usb::DeviceInfo& device, BoardProfile measured);
+  [[nodiscard]] std::optional<BoardProfile> stored_profile(const usb::DeviceInfo& device) const;
   void keep_profile(const BoardProfile& profile);
   void run_tasks(Connection* connection);
   void lose_board(const std::string& why);
@@ -55,6 +65,15 @@ class Driver {
   std::optional<BoardStatus> known_;
   /// A device that turned out to be no board is left alone until it is plugged in anew.
   std::optional<std::pair<usb::DeviceInfo, std::string>> refused_;
+  std::optional<FailedProbe> failed_probe_;
+  /// The device that was opened last.
+  usb::DeviceInfo device_;
+  /// Disk jobs leave their complaints here, since they may run on any thread.
+  struct Complaint {
+    std::mutex mutex;
+    std::string text;
+  };
+  std::shared_ptr<Complaint> disk_complaint_ = std::make_shared<Complaint>();
   Duration backoff_{};
   Instant until_;
   Instant last_tick_;

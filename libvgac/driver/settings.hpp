@@ -18,6 +18,14 @@ struct DriverSettings {
   ModeSettings modes;
   /// Where board profiles are kept. Empty: nowhere.
   std::filesystem::path state_dir;
+  /// Runs a job that writes to a disk, best on another thread. By default it runs at once, but never while a
+  /// relay is closed.
+  std::function<void(std::function<void()>)> run_disk_job = [](const auto& job) { job(); };
+  /// The user has said that the chosen device is the board, even if it answers "not ready" under another
+  /// name.
+  bool vouched_for = false;
+  /// The firmware's number for the first relay. Empty: 1 if it refuses 0, and else 0.
+  std::optional<int> relay_base;
 };
 
 }  // namespace vgac

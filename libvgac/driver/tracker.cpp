@@ -5,15 +5,14 @@
 #include <cmath>
 #include <utility>
 
+#include "libvgac/base/text.hpp"
 #include "libvgac/capture/bias_probe.hpp"
-#include "libvgac/capture/line_probes.hpp"
+#include "libvgac/capture/pipeline_probe.hpp"
 #include "libvgac/capture/planner.hpp"
 
 namespace vgac {
 namespace {
 
-/// The board's crystal against the host's.
-constexpr double kCrystalError = 40e-6;
 /// Midway between black and the dimmest text.
 constexpr double kLitThreshold = 42;
 /// Below this share of lit samples, a screen is text on black.
@@ -39,8 +38,7 @@ Tracker::Tracker(Connection& connection, const Sync& sync, const DriverSettings&
       kept_(lock),
       reporter_(reporter),
       unit_(connection.link, connection.profile, connection.speed, sync),
-      facts_(learn_facts()),
-      survey_(facts_, strip_bytes()) {
+      finder_(connection, checked_unit(), settings.modes, strip_bytes()) {
   lock_on();
   credited_at_ = now();
 }
@@ -54,56 +52,19 @@ int Tracker::strip_bytes() const {
 
 uint8_t Tracker::lowest_bias() const { return connection_.profile.bias.bias_for(32); }
 
-SignalFacts Tracker::learn_facts() {
-  BoardProfile& profile = connection_.profile;
+CaptureUnit& Tracker::checked_unit() {
   if (!connection_.counts_checked) {
-    const auto from_zero = probe_counts(connection_.link);
-    if (!from_zero) throw SignalChanged();
-    profile.dialect.counts_from_zero = *from_zero;
+    if (!probe_counts(connection_.link)) throw SignalChanged();
+    connection_.profile.dialect = connection_.link.board().dialect();
     connection_.counts_checked = true;
   }
-  // A quiet host needs one frame. A busy one hits the few telling lines only by luck.
-  if (!connection_.origin_checked)
-    note_line_origin(
-        probe_line_origin(unit_, connection_.speed.lead, profile.lines_from_leading_edge ? 4 : 40));
-  SignalFacts facts{.build = profile.build,
-                    .sync = unit_.sync(),
-                    .candidates = candidates_for(unit_.sync(), settings_.modes)};
-  facts.line.ticks = unit_.beam().line_seconds() * tick_rate(profile.build);
-  if (facts.candidates.empty() || facts.candidates[0].estimated) {
-    facts.usable_ticks = probe_usable_ticks(unit_, profile.build, connection_.speed);
-  } else {
-    const Axis& line = facts.candidates[0].timing.horizontal;
-    // On a jittery host the young beam clock can be further off than the register, and a survey that runs
-    // into HSYNC skips every other line.
-    const double ticks = std::min(facts.line.ticks, facts.sync.line_seconds * tick_rate(profile.build));
-    facts.usable_ticks =
-        static_cast<int>(ticks * (line.total() - line.sync - line.front_porch / 4.0) / line.total());
+  if (!connection_.pipeline_checked) {
+    const Pipeline pipeline = probe_pipeline(unit_, connection_.profile, connection_.speed);
+    connection_.speed.arms_late = pipeline != Pipeline::kOverlapped;
+    connection_.plain_captures = pipeline == Pipeline::kUnusable;
+    connection_.pipeline_checked = pipeline == Pipeline::kOverlapped;
   }
-  return facts;
-}
-
-void Tracker::note_line_origin(std::optional<bool> leading) {
-  if (!leading) return;
-  connection_.profile.lines_from_leading_edge = leading;
-  connection_.origin_checked = true;
-}
-
-void Tracker::check_line_origin(const Registers& registers) {
-  if (connection_.origin_checked) return;
-  note_line_origin(line_origin_shown_by(registers));
-  if (!connection_.origin_checked && presented_ && now() >= next_origin_probe_) {
-    note_line_origin(probe_line_origin(unit_, connection_.speed.lead, 10));
-    next_origin_probe_ = now() + 500ms + (now() - began_) / 16;
-  }
-  if (connection_.profile.lines_from_leading_edge.value_or(false) != facts_.lines_from_leading_edge)
-    throw SignalChanged();
-}
-
-void Tracker::update_facts() {
-  facts_.line = {unit_.beam().line_seconds() * tick_rate(facts_.build),
-                 std::hypot(unit_.beam().rate_error(), kCrystalError)};
-  facts_.lines_from_leading_edge = connection_.profile.lines_from_leading_edge.value_or(false);
+  return unit_;
 }
 
 void Tracker::deliver(const std::optional<CapturedStrip>& captured) {
@@ -114,7 +75,12 @@ void Tracker::deliver(const std::optional<CapturedStrip>& captured) {
 }
 
 void Tracker::run(const Strip& strip, Owner owner) {
-  if (settings_.sweep && settings_.sweep->in_order) {
+  if (unit_.is_failing() && !std::exchange(connection_.plain_captures, true)) {
+    connection_.pipeline_checked = false;
+    deliver(unit_.abandon());
+    describe_limits();
+  }
+  if (connection_.plain_captures || (settings_.sweep && settings_.sweep->in_order)) {
     in_flight_ = owner;
     deliver(CapturedStrip{strip, unit_.capture_now(strip)});
     return;
@@ -125,34 +91,12 @@ void Tracker::run(const Strip& strip, Owner owner) {
       unit_.dropped_strips() - std::exchange(dropped_counted_, unit_.dropped_strips());
 }
 
-void Tracker::survey_now(Packing packing) {
-  survey_.begin_round(
-      {.packing = packing, .bias = lowest_bias(), .whole = packing == Packing::kOr, .hasty = true});
-  Strip filler;
-  while (survey_.in_round()) {
-    if (unit_.poll_is_due()) unit_.poll();
-    const Forecast forecast = unit_.forecast();
-    if (const auto strip = survey_.next(forecast)) {
-      filler = *strip;
-      run(*strip, Owner::kSurvey);
-    } else {
-      // Only another capture brings the last one home.
-      filler.window = {0, 8, 2, (filler.window.first_line + filler.window.lines + 60) % facts_.sync.lines};
-      run(filler, Owner::kNobody);
-    }
-  }
-  update_facts();
-}
-
 void Tracker::lock_on() {
   ++reporter_.status().calibrations;
-  survey_now(Packing::kOr);
-  Geometry geometry = fit_geometry(survey_.evidence(), facts_, settings_.modes, std::nullopt);
+  Geometry geometry = finder_.survey_now(Packing::kOr, lowest_bias());
   // On a coloured background OR shows no text, and so neither the dot clock nor the width.
-  if (geometry.provisional && survey_.evidence().brightness() >= kMostlyDark && !survey_.reads_twice()) {
-    survey_now(Packing::kGreen);
-    geometry = fit_geometry(survey_.evidence(), facts_, settings_.modes, std::nullopt);
-  }
+  if (geometry.provisional && survey_.map().brightness() >= kMostlyDark && survey_.map().readings() == 1)
+    geometry = finder_.survey_now(Packing::kGreen, lowest_bias());
   const bool same_screen =
       kept_ && kept_->sync.agrees_with(facts_.sync) && kept_->geometry.same_pixels_as(geometry) &&
       kept_->geometry.build == geometry.build && kept_->buffer_bytes == connection_.profile.buffer_bytes &&
@@ -168,7 +112,7 @@ void Tracker::lock_on() {
 }
 
 std::optional<Packing> Tracker::first_view(const Geometry& geometry) const {
-  if (survey_.evidence().brightness() < kMostlyDark) return Packing::kOr;
+  if (survey_.map().brightness() < kMostlyDark) return Packing::kOr;
   // Green alone shows text on the usual blue, but colour is better if it can be had within the first second.
   const double bytes =
       geometry.height * geometry.width * geometry.pitch /
@@ -254,9 +198,8 @@ bool Tracker::survey_in_background(const Forecast& forecast) {
 
 void Tracker::refit() {
   ++rounds_;
-  update_facts();
   Geometry& present = lock_->geometry;
-  const Geometry fitted = fit_geometry(survey_.evidence(), facts_, settings_.modes, present);
+  const Geometry fitted = finder_.choose(present);
   if (!fitted.measured && fitted.width == present.width && fitted.first_line == present.first_line &&
       fitted.height == present.height && (present.measured || fitted.same_pixels_as(present))) {
     return;
@@ -283,7 +226,7 @@ void Tracker::check_bias_circuit() {
   BoardProfile& profile = connection_.profile;
   const Strategy& strategy = *lock_->strategy;
   if ((connection_.direction_checked && connection_.settle_checked) || !presented_ ||
-      now() < next_bias_check_)
+      now() < next_bias_check_ || connection_.link.board().is_hurried())
     return;
   // A screen that could not answer is not asked again until it has changed, and then ever less often.
   if (changes_at_bias_check_ == strategy.changes() &&
@@ -322,6 +265,16 @@ void Tracker::check_bias_scale() {
   }
 }
 
+void Tracker::describe_limits() {
+  if (!presented_) return;
+  std::string limits;
+  if (lock_->curve.direction == BiasDirection::kNone)
+    limits = "The board has no bias circuit, so the picture has eight colours. ";
+  if (connection_.plain_captures)
+    limits += "Double buffering fails on this board, so it gets plain captures, at half the speed.";
+  reporter_.enter(State::kCapturing, std::string(trimmed(limits)));
+}
+
 void Tracker::publish_if_due() {
   const Strategy& strategy = *lock_->strategy;
   if (!strategy.is_presentable()) return;
@@ -338,16 +291,14 @@ void Tracker::publish_if_due() {
   presented_at_ = now();
   sweeps_at_presenting_ = strategy.sweeps();
   reporter_.status().mode = mode_;
-  const bool no_bias = lock_->curve.direction == BiasDirection::kNone;
-  reporter_.enter(State::kCapturing,
-                  no_bias ? "The board has no bias circuit, so the picture has eight colours." : "");
+  describe_limits();
   reporter_.say(Severity::kInfo, mode_.name,
                 fmt::format("capturing {}{}{}", mode_.name, mode_.estimated ? ", estimated" : "",
                             mode_.undersampled ? ", undersampled" : ""));
 }
 
 void Tracker::step() {
-  if (unit_.poll_is_due()) check_line_origin(unit_.poll());
+  if (unit_.poll_is_due() && finder_.note_registers(unit_.poll())) throw SignalChanged();
   check_bias_circuit();
   check_bias_scale();
   const BiasCurve& curve = connection_.profile.bias;

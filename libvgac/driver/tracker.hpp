@@ -1,7 +1,7 @@
 #pragma once
 
 #include "libvgac/capture/strategy.hpp"
-#include "libvgac/capture/survey.hpp"
+#include "libvgac/driver/mode_finder.hpp"
 #include "libvgac/driver/reporter.hpp"
 #include "libvgac/driver/settings.hpp"
 
@@ -16,21 +16,6 @@ struct Lock {
   std::optional<uint8_t> fixed_bias;
   int buffer_bytes = 0;
   std::unique_ptr<Strategy> strategy;
-};
-
-/// An open board, and what has been learnt about it since it was opened.
-struct Connection {
-  Link& link;
-  BoardProfile profile;
-  LinkSpeed speed;
-  /// A stored profile is where we start, but each part of it is measured again once.
-  bool counts_checked = false;
-  bool origin_checked = false;
-  bool direction_checked = false;
-  bool settle_checked = false;
-  bool scale_fitted = false;
-  /// Set by the user at run time.
-  std::optional<uint8_t> fixed_bias;
 };
 
 /// Follows one signal for as long as it lasts: locks on, runs the strategy, and keeps calibrating beside it.
@@ -48,13 +33,9 @@ class Tracker {
   [[nodiscard]] Instant now() const { return connection_.link.clock().now(); }
   [[nodiscard]] int strip_bytes() const;
   [[nodiscard]] uint8_t lowest_bias() const;
-  SignalFacts learn_facts();
-  void note_line_origin(std::optional<bool> leading);
-  void check_line_origin(const Registers& registers);
-  void update_facts();
+  CaptureUnit& checked_unit();
   void run(const Strip& strip, Owner owner);
   void deliver(const std::optional<CapturedStrip>& captured);
-  void survey_now(Packing packing);
   void lock_on();
   [[nodiscard]] std::optional<Packing> first_view(const Geometry& geometry) const;
   void start_strategy(const Geometry& geometry);
@@ -64,6 +45,7 @@ class Tracker {
   void check_bias_scale();
   void publish_if_due();
   void describe_mode();
+  void describe_limits();
 
   Connection& connection_;
   const DriverSettings& settings_;
@@ -71,8 +53,9 @@ class Tracker {
   Reporter& reporter_;
   Instant began_ = now();
   CaptureUnit unit_;
-  SignalFacts facts_;
-  Survey survey_;
+  ModeFinder finder_;
+  const SignalFacts& facts_ = finder_.facts();
+  Surveyor& survey_ = finder_.surveyor();
   Lock* lock_ = nullptr;
   Owner in_flight_ = Owner::kNobody;
 
@@ -93,7 +76,6 @@ class Tracker {
   std::array<uint64_t, 2> changes_at_round_{};
   std::array<uint64_t, 2> large_changes_at_round_{};
 
-  Instant next_origin_probe_;
   Instant next_bias_check_;
   Duration bias_check_interval_ = 500ms;
   std::optional<uint64_t> changes_at_bias_check_;
@@ -102,3 +84,7 @@ class Tracker {
 };
 
 }  // namespace vgac
+
+#ifndef VGAC_NO_COMPAT
+#include "libvgac/compat/survey.hpp"
+#endif

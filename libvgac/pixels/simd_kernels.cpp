@@ -1,10 +1,11 @@
 #include <algorithm>
 #include <cstring>
 
+#include "libvgac/pixels/frame.hpp"
 #include "libvgac/pixels/kernels.hpp"
 
-// The byte shuffles need vectors of a known size, 128 bits or more. Rows are too short to gain from 512.
-#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_AVX3 | HWY_AVX3_DL)
+// On these ARM targets the vectors have no size or operators, and NEON is always there to take their place.
+#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128)
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "libvgac/pixels/simd_kernels.cpp"
 #include <hwy/foreach_target.h>
@@ -13,14 +14,19 @@
 HWY_BEFORE_NAMESPACE();
 namespace vgac::HWY_NAMESPACE {
 
-#if HWY_TARGET == HWY_SCALAR
+// The byte shuffles need vectors of 128 bits or more, whose size is known when they are compiled.
+#if HWY_TARGET == HWY_SCALAR || HWY_HAVE_SCALABLE
 const Kernels& target_kernels() { return plain_kernels(); }
 #else
 namespace hn = hwy::HWY_NAMESPACE;
 
-constexpr hn::ScalableTag<uint8_t> kBytes;
-constexpr hn::ScalableTag<uint16_t> kWords;
-constexpr hn::Half<hn::ScalableTag<uint8_t> > kHalfBytes;
+// However wide a target's vectors are, we use 256 bits at most. Rows are too short to gain from more, and two
+// such vectors are all that kRowSlack allows a kernel to overrun.
+constexpr hn::CappedTag<uint8_t, kRowSlack / 2> kBytes;
+template <typename Lane>
+using SameWidth = hn::Repartition<Lane, hn::CappedTag<uint8_t, kRowSlack / 2> >;
+constexpr SameWidth<uint16_t> kWords;
+constexpr hn::Half<SameWidth<uint8_t> > kHalfBytes;
 constexpr size_t kLanes = hn::MaxLanes(kBytes);
 
 using Words = hn::Vec<decltype(kWords)>;
@@ -30,7 +36,7 @@ HWY_INLINE Words load_widened(const uint8_t* from) {
 }
 
 HWY_INLINE void store_high_bytes(Words words, uint8_t* to) {
-  const hn::ScalableTag<int16_t> signed_words;
+  const SameWidth<int16_t> signed_words;
   hn::StoreU(hn::DemoteTo(kHalfBytes, hn::BitCast(signed_words, hn::ShiftRight<8>(words))), kHalfBytes, to);
 }
 
@@ -52,7 +58,7 @@ void unpack_2(const uint8_t* packed, size_t count, uint8_t* samples) {
 }
 
 void unpack_8(const uint8_t* packed, size_t count, uint8_t* samples) {
-  const hn::ScalableTag<uint64_t> groups;
+  const SameWidth<uint64_t> groups;
   const auto bit_of_lane = hn::BitCast(kBytes, hn::Set(groups, 0x0102040810204080));
   const auto first_bytes = hn::ShiftRight<3>(hn::Iota(kBytes, 0));
   const auto next_bytes = first_bytes + hn::Set(kBytes, kLanes / 8);
@@ -124,7 +130,7 @@ void resample(const uint8_t* source, const Tap* taps, size_t depth, size_t count
 }
 
 void to_yuyv(std::array<const uint8_t*, 3> yuv, size_t count, uint8_t* yuyv) {
-  const hn::ScalableTag<uint32_t> pairs;
+  const SameWidth<uint32_t> pairs;
   const hn::Rebind<uint8_t, decltype(pairs)> chroma;
   for (size_t i = 0; i < count; i += kLanes / 4) {
     const auto luma = hn::BitCast(pairs, load_widened(yuv[0] + 2 * i));

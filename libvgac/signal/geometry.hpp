@@ -1,7 +1,7 @@
 #pragma once
 
-#include "libvgac/signal/dot_clock.hpp"
 #include "libvgac/signal/modes.hpp"
+#include "libvgac/signal/pixel_grid.hpp"
 
 namespace vgac {
 
@@ -44,13 +44,15 @@ struct SignalFacts {
   /// Ticks from the end of HSYNC to a little before the next one.
   int usable_ticks = 0;
   std::vector<Candidate> candidates;
+  /// The board's number for the first line after VSYNC, from which the back porch counts.
+  int line_after_vsync = 0;
 };
-
-/// The likeliest geometry that cuts off nothing lit. It keeps to `previous` where the evidence allows.
-Geometry fit_geometry(const Evidence& evidence, const SignalFacts& facts, const ModeSettings& settings,
-                      const std::optional<Geometry>& previous);
 
 /// The user's offsets and phase, applied to a fitted geometry.
 Geometry overridden(Geometry geometry, const ModeOverride& wishes, const SignalFacts& facts);
 
 }  // namespace vgac
+
+#ifndef VGAC_NO_COMPAT
+#include "libvgac/compat/fit_geometry.hpp"
+#endif

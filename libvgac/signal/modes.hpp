@@ -43,6 +43,9 @@ std::span<const Timing> known_timings();
 
 /// The likeliest first. Empty if neither the tables nor the VESA formulas give this sync.
 std::vector<Candidate> candidates_for(const Sync& sync, const ModeSettings& settings);
+/// The same, if the length of the VSYNC pulse may be known too.
+std::vector<Candidate> candidates_for(const Sync& sync, std::optional<int> vsync_lines,
+                                      const ModeSettings& settings);
 
 /// Width over height on a monitor: the PC's classic modes all fill a 4:3 tube.
 double display_aspect(int width, int height);

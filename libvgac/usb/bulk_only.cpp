@@ -8,6 +8,7 @@ namespace {
 constexpr uint32_t kCommandSignature = 0x43425355;
 constexpr uint32_t kStatusSignature = 0x53425355;
 constexpr size_t kStatusSize = 13;
+constexpr uint8_t kInquiry = 0x12;
 
 uint32_t load_word(std::span<const uint8_t> bytes, size_t at) {
   uint32_t value = 0;
@@ -98,6 +99,9 @@ Exchange BulkOnly::run(std::span<const uint8_t> command, size_t length, bool inw
   wrap(command, length, inward);
   Exchange exchange;
   exchange.sent = exchange.data_done = clock_.now();
+  RawExchange& record = transcript_.begin();
+  record = {.sent = exchange.sent, .command_size = wrapper_[14], .inward = inward, .asked = length};
+  std::copy_n(wrapper_.begin() + 15, record.command.size(), record.command.begin());
   const Instant deadline = exchange.sent + timeout;
   const uint8_t data_endpoint = inward ? device().endpoint_in : device().endpoint_out;
   // Whole packets, so that an over-long last packet cannot overflow the buffer.
@@ -115,8 +119,10 @@ Exchange BulkOnly::run(std::span<const uint8_t> command, size_t length, bool inw
   if (data) {
     const Completion completion = data->finish(deadline, "data");
     exchange.data_done = completion.time;
-    moved = completion.bytes;
+    moved = record.moved = completion.bytes;
+    std::copy_n(data_.begin(), std::min(moved, record.data.size()), record.data.begin());
     if (completion.outcome == Outcome::kStalled) {
+      ++record.stalls;
       exchange.ending = ShortEnding::kStall;
       if (inward) queued_status.reset();
       expect_done(port_.clear_halt(data_endpoint), "clearing a halt");
@@ -134,12 +140,18 @@ Exchange BulkOnly::run(std::span<const uint8_t> command, size_t length, bool inw
     }
   }
   const CommandStatus status = early_status ? *early_status : read_status(queued_status, deadline);
+  record.code = status.code;
+  record.residue = status.residue;
   if (status.code > 1) throw TransportError("the board reported a phase error");
   if (moved > length) throw TransportError("the board sent too much data");
 
   exchange.done = clock_.now();
   exchange.passed = status.code == 0;
-  exchange.residue = std::min<uint32_t>(status.residue, length);
+  // Some firmware never sets the residue. That shows when it exceeds what was asked, or when it is not zero
+  // after a whole INQUIRY, whose length every device has in full.
+  residue_is_noise_ |=
+      status.residue > length || (wrapper_[15] == kInquiry && moved == length && status.residue != 0);
+  exchange.residue = residue_is_noise_ ? static_cast<uint32_t>(length - moved) : status.residue;
   const size_t valid = std::min(moved, length - exchange.residue);
   if (exchange.ending == ShortEnding::kNone && valid < length) {
     exchange.ending = moved > valid ? ShortEnding::kPadding : ShortEnding::kShortPacket;
@@ -155,6 +167,7 @@ CommandStatus BulkOnly::read_status(std::optional<Transfer>& queued, Instant dea
     const Completion completion = queued->finish(deadline, "a status");
     queued.reset();
     if (completion.outcome == Outcome::kStalled) {
+      ++transcript_.newest().stalls;
       expect_done(port_.clear_halt(device().endpoint_in), "clearing a halt");
       continue;
     }

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "libvgac/usb/port.hpp"
+#include "libvgac/usb/transcript.hpp"
 
 namespace vgac::usb {
 
@@ -55,6 +56,7 @@ class BulkOnly {
   void port_reset();
 
   [[nodiscard]] const DeviceInfo& device() const { return port_.info(); }
+  [[nodiscard]] const Transcript& transcript() const { return transcript_; }
 
  private:
   static constexpr size_t kLargestPacket = 1024;
@@ -70,9 +72,11 @@ class BulkOnly {
   Clock& clock_;
   size_t packet_size_;
   uint32_t tag_ = 0;
+  bool residue_is_noise_ = false;
   std::array<uint8_t, 31> wrapper_{};
   std::array<uint8_t, kLargestPacket> status_{};
   std::vector<uint8_t> data_;
+  Transcript transcript_;
 };
 
 }  // namespace vgac::usb

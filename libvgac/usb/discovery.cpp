@@ -47,8 +47,8 @@ DeviceInfo choose_board(const std::vector<DeviceInfo>& devices, const std::optio
     ports.push_back(device.port_path);
   }
   if (matching.empty()) {
-    throw OpenError(fmt::format("no board {}is plugged in; plug it in, or see 'vgactl list'",
-                                spec ? "named " + printable(spec->text()) + " " : ""));
+    throw NotPluggedIn(fmt::format("no board {}is plugged in; plug it in, or see 'vgactl list'",
+                                   spec ? "named " + printable(spec->text()) + " " : ""));
   }
   if (matching.size() > 1) {
     throw OpenError(

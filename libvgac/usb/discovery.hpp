@@ -25,7 +25,8 @@ std::string describe(const DeviceInfo& device);
 /// The file through which programs reach the device.
 std::string device_node(const DeviceInfo& device);
 
-/// The named device, or else the only known board. Throws OpenError if there is none, or several.
+/// The named device, or else the only known board. Throws NotPluggedIn if there is none, and OpenError if
+/// there are several or it is a disk.
 DeviceInfo choose_board(const std::vector<DeviceInfo>& devices, const std::optional<DeviceSpec>& spec);
 
 }  // namespace vgac::usb

@@ -68,9 +68,16 @@ class OpenError : public Error {
   using Error::Error;
 };
 
+/// The bus was read without error, and the device is not on it. Only this says that a board has no power.
+class NotPluggedIn : public OpenError {
+ public:
+  using OpenError::OpenError;
+};
+
 class Bus {
  public:
   virtual ~Bus() = default;
+  /// Throws OpenError if it cannot tell.
   virtual std::vector<DeviceInfo> devices() = 0;
   /// Detaches the kernel's driver and claims the interface. Throws OpenError.
   virtual std::unique_ptr<Port> open(const DeviceInfo& device) = 0;

@@ -9,6 +9,7 @@
 #include <map>
 
 #include "libvgac/base/file.hpp"
+#include "libvgac/usb/forwarding_port.hpp"
 
 namespace vgac::usb {
 namespace {
@@ -50,13 +51,9 @@ int32_t status_of(Outcome outcome) {
 
 class TraceFile {
  public:
-  TraceFile(const std::filesystem::path& path, Instant now, TracingBus::Complaint complain)
-      // Owner only: a trace holds the screen.
-      : file_(::open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600)),
-        path_(path),
-        complain_(std::move(complain)),
+  TraceFile(TracingBus::Sink sink, Instant now)
+      : sink_(std::move(sink)),
         wall_offset_(std::chrono::system_clock::now().time_since_epoch() - now.time_since_epoch()) {
-    if (!file_) throw Error(fmt::format("cannot write {}: {}", path.string(), system_reason(errno)));
     constexpr uint16_t kLinkTypeUsbLinuxMmapped = 220;
     append<uint32_t>(0x1a2b3c4d);
     append(std::array<uint16_t, 2>{1, 0});
@@ -96,17 +93,11 @@ class TraceFile {
     append(size);
     const auto head = std::bit_cast<std::array<uint8_t, 8>>(std::array{type, size});
     block_.insert(block_.begin(), head.begin(), head.end());
-    errno = ENOSPC;
-    if (file_ && write(file_.get(), block_.data(), size) != static_cast<ssize_t>(size)) {
-      complain_(fmt::format("the trace {} ends here: {}", path_.string(), system_reason(errno)));
-      file_ = Descriptor();
-    }
+    sink_(block_);
     block_.clear();
   }
 
-  Descriptor file_;
-  std::filesystem::path path_;
-  TracingBus::Complaint complain_;
+  TracingBus::Sink sink_;
   Duration wall_offset_;
   std::vector<uint8_t> block_;
   uint64_t last_id_ = 0;
@@ -114,55 +105,51 @@ class TraceFile {
 
 namespace {
 
-class TracingPort final : public Port {
+class TracingPort final : public ForwardingPort {
  public:
   TracingPort(std::unique_ptr<Port> inner, Clock& clock, TraceFile& file)
-      : inner_(std::move(inner)), clock_(clock), file_(file) {
+      : ForwardingPort(std::move(inner)), clock_(clock), file_(file) {
     // Wireshark learns from the descriptors that the bulk traffic is mass storage.
-    const std::span<const uint8_t> descriptors = inner_->info().descriptors;
+    const std::span<const uint8_t> descriptors = info().descriptors;
     if (descriptors.size() <= 18) return;
     const auto rest = static_cast<uint8_t>(descriptors.size() - 18);
     control({0x80, 6, 0, 1, 0, 0, 18, 0}, Outcome::kDone, descriptors.first(18));
     control({0x80, 6, 0, 2, 0, 0, rest, 0}, Outcome::kDone, descriptors.subspan(18, rest));
   }
 
-  [[nodiscard]] const DeviceInfo& info() const override { return inner_->info(); }
-
   TransferId submit(uint8_t endpoint, std::span<uint8_t> buffer) override {
     const UsbmonHeader header = submission(endpoint, buffer.size());
     file_.record(header, (endpoint & 0x80) != 0 ? std::span<uint8_t>() : buffer, clock_.now());
-    const TransferId transfer = inner_->submit(endpoint, buffer);
+    const TransferId transfer = ForwardingPort::submit(endpoint, buffer);
     open_[transfer] = {header, buffer};
     return transfer;
   }
 
   std::optional<Completion> wait(TransferId transfer, Instant deadline) override {
-    const auto completion = inner_->wait(transfer, deadline);
+    const auto completion = ForwardingPort::wait(transfer, deadline);
     if (completion) complete(transfer, *completion);
     return completion;
   }
 
   Completion cancel(TransferId transfer) override {
-    const Completion completion = inner_->cancel(transfer);
+    const Completion completion = ForwardingPort::cancel(transfer);
     complete(transfer, completion);
     return completion;
   }
 
   Outcome clear_halt(uint8_t endpoint) override {
-    return control({0x02, 1, 0, 0, endpoint, 0, 0, 0}, inner_->clear_halt(endpoint));
+    return control({0x02, 1, 0, 0, endpoint, 0, 0, 0}, ForwardingPort::clear_halt(endpoint));
   }
   Outcome class_reset() override {
-    return control({0x21, 0xff, 0, 0, info().interface_number, 0, 0, 0}, inner_->class_reset());
+    return control({0x21, 0xff, 0, 0, info().interface_number, 0, 0, 0}, ForwardingPort::class_reset());
   }
-  Outcome port_reset() override { return inner_->port_reset(); }
-  void give_back() override { inner_->give_back(); }
 
  private:
   UsbmonHeader submission(uint8_t endpoint, size_t length) {
     return {.id = file_.new_id(),
             .endpoint = endpoint,
-            .address = inner_->info().address,
-            .bus = inner_->info().bus_number,
+            .address = info().address,
+            .bus = info().bus_number,
             .status = -EINPROGRESS,
             .length = static_cast<uint32_t>(length)};
   }
@@ -190,7 +177,6 @@ class TracingPort final : public Port {
     return outcome;
   }
 
-  std::unique_ptr<Port> inner_;
   Clock& clock_;
   TraceFile& file_;
   std::map<TransferId, std::pair<UsbmonHeader, std::span<uint8_t>>> open_;
@@ -198,12 +184,31 @@ class TracingPort final : public Port {
 
 }  // namespace
 
+TracingBus::TracingBus(Bus& inner, Clock& clock, Sink sink)
+    : inner_(inner), clock_(clock), file_(std::make_unique<TraceFile>(std::move(sink), clock.now())) {}
+
 TracingBus::TracingBus(Bus& inner, Clock& clock, const std::filesystem::path& path, Complaint complain)
-    : inner_(inner),
-      clock_(clock),
-      file_(std::make_unique<TraceFile>(path, clock.now(), std::move(complain))) {}
+    : TracingBus(inner, clock, file_sink(path, std::move(complain))) {}
 
 TracingBus::~TracingBus() = default;
+
+TracingBus::Sink TracingBus::file_sink(const std::filesystem::path& path, Complaint complain) {
+  // Owner only: a trace holds the screen.
+  const auto open_file = [path](int flags) {
+    return Descriptor(::open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC | flags, 0600));
+  };
+  const auto file = std::make_shared<Descriptor>(open_file(O_NONBLOCK));
+  const bool awaits_reader = !*file && errno == ENXIO;
+  if (!*file && !awaits_reader)
+    throw Error(fmt::format("cannot write {}: {}", path.string(), system_reason(errno)));
+  fcntl(file->get(), F_SETFL, 0);
+  return [=, ended = false](std::span<const uint8_t> block) mutable {
+    if (ended) return;
+    if (!*file) *file = open_file(0);
+    ended = !write_all(*file, {reinterpret_cast<const char*>(block.data()), block.size()});
+    if (ended) complain(fmt::format("the trace {} ends here: {}", path.string(), system_reason(errno)));
+  };
+}
 
 std::unique_ptr<Port> TracingBus::open(const DeviceInfo& device) {
   return std::make_unique<TracingPort>(inner_.open(device), clock_, *file_);

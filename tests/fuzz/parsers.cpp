@@ -42,6 +42,10 @@ struct Silence final : service::Reply {
   void push(service::Bytes /*part*/) override {}
   void finish() override {}
   [[nodiscard]] bool is_open() const override { return true; }
+  [[nodiscard]] bool client_has_left() const override { return false; }
+  void set_standing(Standing /*standing*/) override {}
+  [[nodiscard]] Standing standing() const override { return {}; }
+  void after(Duration /*delay*/, std::function<void()> action) override { action(); }
   void on_hang_up(std::function<void()> action) override { action(); }
 };
 
@@ -56,7 +60,7 @@ void fuzz_request(const std::string& text) {
               .has_value());
   Relays relays;
   relays.attach(true, {});
-  service::Buttons buttons(relays, {}, [](const std::string&) {});
+  service::Buttons buttons(relays, {}, [](const std::string&) {}, [] {});
   const auto reply = std::make_shared<Silence>();
   if (request.path == "/click") buttons.click(request, reply);
   if (request.path == "/power") buttons.power(request, reply, {});

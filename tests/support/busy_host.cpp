@@ -1,10 +1,10 @@
 #include "tests/support/busy_host.hpp"
 
-#include "tests/support/forwarding_port.hpp"
+#include "libvgac/usb/forwarding_port.hpp"
 
 namespace vgac::test {
 
-class BusyHost::LatePort final : public ForwardingPort {
+class BusyHost::LatePort final : public usb::ForwardingPort {
  public:
   LatePort(BusyHost& host, std::unique_ptr<usb::Port> port) : ForwardingPort(std::move(port)), host_(host) {}
 

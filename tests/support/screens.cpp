@@ -75,6 +75,13 @@ Image tiled(const Image& picture, int width, int height) {
   return result;
 }
 
+Image few_lines_of_text(int width, int height) {
+  const Image log = screen("linux-boot-log");
+  Image result(width, height);
+  for (int y = 0; y < 48; ++y) std::ranges::copy(log.row(y).first(400), result.row(y).begin());
+  return result;
+}
+
 Image framed(Image picture) {
   for (const int y : {0, picture.height() - 1}) picture.fill(0, y, picture.width(), 1, 0xffffff);
   for (const int x : {0, picture.width() - 1}) picture.fill(x, 0, 1, picture.height(), 0xffffff);

@@ -18,6 +18,8 @@ std::vector<sim::Scene> recording(const std::string& name, Duration delay);
 
 /// Copies of a picture, side by side, to fill another size.
 Image tiled(const Image& picture, int width, int height);
+/// The top left corner of a boot log, on a black screen of this size.
+Image few_lines_of_text(int width, int height);
 /// With its outermost pixels white.
 Image framed(Image picture);
 

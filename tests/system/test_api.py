@@ -55,7 +55,7 @@ def test_power_actions_press_only_when_the_state_calls_for_it(start):
     assert daemon.ask("POST", "/api/atx/power?action=on").status == 200 and not daemon.relay_edges()
     for action in ["off", "reset_hard"]:
         daemon.ask("POST", f"/api/atx/power?action={action}&wait=1")
-    assert daemon.relay_edges() == [(0, "closed"), (0, "opened"), (1, "closed"), (1, "opened")]
+    wait_for(lambda: daemon.relay_edges() == [(0, "closed"), (0, "opened"), (1, "closed"), (1, "opened")])
     for wrong in ["/api/atx/power?action=up", "/api/atx/click", CLICK + "&button=reset", CLICK + "&wait=%zz"]:
         assert daemon.ask("POST", wrong).status == 400
 
@@ -67,9 +67,9 @@ def test_no_sync_is_not_off_unless_trusted(start, trusted):
     assert daemon.ask("POST", "/api/atx/power?action=off").status == (200 if trusted else 400)
     assert not daemon.relay_edges()
     daemon.ask("POST", "/api/atx/power?action=on&wait=1")
-    assert len(daemon.relay_edges()) == 2 * trusted
+    assert daemon.status()["relays"]["presses"] == trusted
     daemon.control("power")
-    assert len(daemon.relay_edges()) == 2 * trusted + 2
+    wait_for(lambda: len(daemon.relay_edges()) == 2 * trusted + 2)
     assert "no live picture" in daemon.control("snapshot", "-").stderr
 
 
@@ -79,7 +79,7 @@ def test_a_raw_hold_ends_when_its_client_dies(start):
         wait_for(daemon.relay_edges)
         holder.kill()
     assert wait_for(lambda: daemon.status()["relays"]["last"])["held_seconds"] < 29
-    assert daemon.relay_edges() == [(1, "closed"), (1, "opened")]
+    wait_for(lambda: daemon.relay_edges() == [(1, "closed"), (1, "opened")])
 
 
 def test_a_board_without_relays_says_so(start):
@@ -171,6 +171,17 @@ def test_the_doctors_report_has_the_probes_and_no_screen(start, tmp_path):
     report = json.loads((tmp_path / "report.json").read_text())
     assert report["holds_screen_content"] is False and report["board"]["profile"]["byte_order"] == "little"
     assert report["board"]["device"]["descriptors"].startswith("1201") and len(report["board"]["registers"]) == 8
+
+
+def test_the_report_of_a_board_that_fails_its_probes_has_the_raw_exchanges(start, tmp_path):
+    daemon = start("--sim-board", "arm-buffer=64", state="no-device")
+    wait_for(lambda: "no usable capture buffer" in daemon.status()["detail"])
+
+    def exchanges():
+        daemon.control("doctor", "--report", tmp_path / "report.json")
+        return json.loads((tmp_path / "report.json").read_text())["board"].get("exchanges")
+
+    assert wait_for(exchanges)[-1]["data"].endswith("20 00 00 40")
 
 
 def test_firmware_asks_first_and_capture_resumes(start, tmp_path):

@@ -2,7 +2,7 @@
 #include <gmock/gmock.h>
 
 #include "libvgac/board/firmware.hpp"
-#include "tests/support/rig.hpp"
+#include "tests/support/bench.hpp"
 
 namespace vgac::test {
 namespace {
@@ -10,23 +10,6 @@ namespace {
 using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::ThrowsMessage;
-using Bytes = std::vector<uint8_t>;
-
-Bytes copy(std::span<const uint8_t> bytes) { return {bytes.begin(), bytes.end()}; }
-
-struct Bench {
-  explicit Bench(std::string_view assignments = {}, const Image& picture = Image(640, 480, 0xaa5500))
-      : simulator(clock, sim::scripted_source({scene(picture)}), variant(assignments)) {}
-
-  Bytes capture(const Window& window, Buffering buffering = Buffering::kNormal) {
-    return copy(board.capture(window, buffering, 30000));
-  }
-
-  sim::VirtualClock clock;
-  sim::Simulator simulator;
-  Link link{simulator.open({}), clock};
-  Board& board = link.board();
-};
 
 constexpr Window kInsidePicture{.delay = 1000, .dots = 3, .lines = 1, .first_line = 100};
 

@@ -59,7 +59,18 @@ TEST(Discovery, ReadsEndpointsAndDisksFromSysfs) {
   EXPECT_THAT(choose, ThrowsMessage<usb::OpenError>(HasSubstr("mounted")));
 }
 
-/// A disk that calls itself vgaC. Its READ CAPACITY fails with each of these sense keys in turn, and then
+TEST(Discovery, ABusThatCannotBeReadIsNotAnEmptyOne) {
+  const Scratch root;
+  EXPECT_THAT([&] { usb::list_storage_devices(root.path()); },
+              ThrowsMessage<usb::OpenError>(HasSubstr("mount sysfs")));
+  make_folder(root.path() / "sys/bus/pci");
+  EXPECT_TRUE(usb::list_storage_devices(root.path()).empty());
+  make_folder(root.path() / "sys/bus/usb/devices/1-4/descriptors");
+  EXPECT_THAT([&] { usb::list_storage_devices(root.path()); },
+              ThrowsMessage<usb::OpenError>(HasSubstr("cannot tell")));
+}
+
+/// A disk. Its READ CAPACITY fails with each of these sense keys in turn, and then
 /// passes.
 struct Disk final : usb::Bus {
   struct Port final : usb::Port {
@@ -119,11 +130,17 @@ TEST(Discovery, ADiskIsHandedBackWithoutHearingAVendorCommand) {
   for (const auto& sense_keys : std::vector<std::vector<uint8_t>>{{}, {6}, std::vector<uint8_t>(20, 2)}) {
     Disk disk;
     disk.sense_keys = sense_keys;
+    // Only a device that is never ready is believed if it calls itself vgaC.
+    if (sense_keys.size() > 1) disk.identity.product = "Card reader";
     Rig listener(scene(Image(640, 480)));
-    Driver(disk, listener.clock, {}, listener).run(Instant(10s));
+    Driver(disk, listener.clock,
+           {.choose_board = [](const auto& devices) { return devices.at(0); },
+            .vouched_for = sense_keys.size() < 2},
+           listener)
+        .run(Instant(10s));
     EXPECT_THAT(disk.opcodes, testing::Each(testing::AnyOf(0x03, 0x12, 0x25)));
     EXPECT_EQ(disk.given_back, 1);
-    EXPECT_THAT(listener.status.detail, HasSubstr("so it is a disk"));
+    EXPECT_THAT(listener.status.detail, HasSubstr(sense_keys.size() > 1 ? "add --force" : "so it is a disk"));
   }
 }
 

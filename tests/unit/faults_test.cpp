@@ -1,7 +1,8 @@
 #include <gmock/gmock.h>
 
+#include "libvgac/compat/survey.hpp"
+#include "libvgac/usb/forwarding_port.hpp"
 #include "tests/support/campaign.hpp"
-#include "tests/support/forwarding_port.hpp"
 #include "tests/support/rig.hpp"
 #include "tests/support/scratch.hpp"
 
@@ -118,7 +119,7 @@ TEST(Faults, AfterASuspendTheScreenIsLookedAtAnew) {
 
 /// As with libusb, a transfer may turn out to have completed just as it is cancelled. A stop comes with that.
 struct RacingBus final : usb::Bus {
-  struct Port final : ForwardingPort {
+  struct Port final : usb::ForwardingPort {
     Port(RacingBus& owner, std::unique_ptr<usb::Port> port) : ForwardingPort(std::move(port)), bus(owner) {}
     usb::TransferId submit(uint8_t endpoint, std::span<uint8_t> buffer) override {
       bus.late_submissions += bus.stopped ? 1 : 0;

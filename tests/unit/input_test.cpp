@@ -1,6 +1,7 @@
 // Files and options as people save and type them.
 #include <gmock/gmock.h>
 
+#include "daemon/api/throttle.hpp"
 #include "daemon/config/config_file.hpp"
 #include "libvgac/base/text.hpp"
 #include "libvgac/board/firmware.hpp"
@@ -103,12 +104,25 @@ TEST(Modes, TheFormulasGiveThePublishedTimings) {
 
 TEST(Modes, TheDriversTableAgreesWithTheSimulators) {
   for (const Timing& timing : sim::standard_timings()) {
-    const auto ours = std::ranges::find(known_timings(), timing.name, &Timing::name);
+    const auto ours = std::ranges::find_if(known_timings(), [&](const Timing& known) {
+      return timing.name.starts_with(known.name) && known.horizontal.total() == timing.horizontal.total();
+    });
     ASSERT_NE(ours, known_timings().end()) << timing.name;
     EXPECT_EQ(std::tie(ours->horizontal, ours->vertical), std::tie(timing.horizontal, timing.vertical))
         << timing.name;
     EXPECT_NEAR(ours->dot_clock, timing.dot_clock, 1);
   }
+}
+
+TEST(Throttle, DelaysEveryTokenFromAnAddressThatGuessesAndThenForgets) {
+  service::Throttle throttle;
+  const service::Throttle::Time start;
+  EXPECT_EQ(throttle.delay_for("a", false, start), 0s);
+  for (int guess = 0; guess < 20; ++guess) throttle.delay_for("a", false, start);
+  EXPECT_EQ(throttle.delay_for("a", false, start), 1s);
+  EXPECT_EQ(throttle.delay_for("a", true, start), 1s);
+  EXPECT_EQ(throttle.delay_for("b", true, start), 0s);
+  EXPECT_EQ(throttle.delay_for("a", true, start + 61s), 0s);
 }
 
 const char* const kHex =

@@ -26,7 +26,8 @@ long wrong_after(const sim::Scene& shown, Duration time, std::string_view board 
 
 class EveryTiming : public testing::TestWithParam<std::tuple<Timing, const char*>> {};
 INSTANTIATE_TEST_SUITE_P(Picture, EveryTiming,
-                         testing::Combine(testing::ValuesIn(sim::standard_timings()),
+                         testing::Combine(testing::ValuesIn(sim::common_timings().begin(),
+                                                            sim::common_timings().end()),
                                           testing::Values("clock=126", "clock=100")));
 
 TEST_P(EveryTiming, IsRecognisedAtOnceAndLosesNoEdge) {

@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "tests/support/rig.hpp"
+#include "tests/support/scratch.hpp"
 
 namespace vgac::test {
 namespace {
@@ -85,6 +86,58 @@ TEST(Relays, OpenOnStopOnLettingGoAndAtTheStart) {
               testing::ElementsAre(false, true));
   rig.run(1s);
   EXPECT_LT(held(rig), 50);
+}
+
+TEST(Relays, APressThatIsLetGoOrUnwantedBeforeItBeginsNeverCloses) {
+  Rig rig(scene(screen("linux-shell")));
+  Relays& relays = rig.driver.relays();
+  rig.at(1s, [&] { relays.let_go(relays.press(0, 30s).id); });
+  rig.at(2s, [&] { relays.press(0, 30s, [](bool) { return false; }); });
+  rig.run(3s);
+  EXPECT_TRUE(rig.relay_edges.empty());
+  ASSERT_EQ(rig.presses.size(), 2U);
+  EXPECT_EQ(rig.presses[1].outcome, Outcome::kCutShort);
+}
+
+TEST(Relays, ABusThatCannotBeReadDoesNotPassForAnOpenRelay) {
+  struct BlindBus final : usb::Bus {
+    explicit BlindBus(Rig& parts) : rig(parts) {}
+    std::vector<usb::DeviceInfo> devices() override {
+      if (rig.clock.now() > Instant(2s) && rig.clock.now() < Instant(6s))
+        throw usb::OpenError("too many open files");
+      return rig.simulator.devices();
+    }
+    std::unique_ptr<usb::Port> open(const usb::DeviceInfo& device) override {
+      return rig.simulator.open(device);
+    }
+    Rig& rig;
+  };
+  Rig rig(scene(screen("linux-shell")));
+  rig.inject("timeout@2.1+2");
+  BlindBus bus(rig);
+  Driver driver(bus, rig.clock, {}, rig);
+  rig.at(2s, [&] { driver.relays().press(0, 200ms); });
+  rig.at(5900ms, [&] { EXPECT_EQ(driver.relays().state().busy, 0); });
+  driver.run(Instant(8s));
+  EXPECT_NEAR(held(rig), 4000, 100);
+  EXPECT_NEAR(to_seconds(rig.presses.at(0).held), 4, 0.1);
+  EXPECT_EQ(rig.presses.at(0).outcome, Outcome::kOverran);
+}
+
+TEST(Relays, NoProfileIsWrittenWhileOneIsClosed) {
+  const Scratch folder;
+  std::function<bool()> is_closed;
+  int writes = 0;
+  const auto write = [&](const std::function<void()>& job) {
+    EXPECT_FALSE(is_closed());
+    ++writes;
+    job();
+  };
+  Rig rig(scene(screen("linux-boot-log")), {}, {.state_dir = folder.path(), .run_disk_job = write});
+  is_closed = [&] { return rig.simulator.processor().relay_closed(0); };
+  rig.at(300ms, [&] { rig.driver.relays().press(0, 2s); });
+  rig.run(5s);
+  EXPECT_GT(writes, 1);
 }
 
 TEST(Relays, ABoardWithoutThemOrNoBoardSaysSo) {

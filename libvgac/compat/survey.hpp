@@ -1,7 +1,7 @@
 #pragma once
 
 #include "libvgac/capture/capture_unit.hpp"
-#include "libvgac/signal/geometry.hpp"
+#include "libvgac/compat/fit_geometry.hpp"
 
 namespace vgac {
 

@@ -1,4 +1,4 @@
-#include "libvgac/capture/survey.hpp"
+#include "libvgac/compat/survey.hpp"
 
 #include "libvgac/capture/bands.hpp"
 

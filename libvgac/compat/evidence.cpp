@@ -1,4 +1,4 @@
-#include "libvgac/signal/evidence.hpp"
+#include "libvgac/compat/evidence.hpp"
 
 #include <bit>
 #include <numeric>

@@ -1,0 +1,275 @@
+#include "daemon/api/session.hpp"
+
+#include <fmt/core.h>
+#include <poll.h>
+
+#include <boost/asio/steady_timer.hpp>
+#include <boost/asio/write.hpp>
+#include <boost/beast/core/flat_buffer.hpp>
+#include <boost/beast/http/read.hpp>
+#include <boost/beast/http/string_body.hpp>
+
+#include "libvgac/base/error.hpp"
+#include "libvgac/base/text.hpp"
+#include "libvgac/board/firmware.hpp"
+
+namespace vgac::service {
+namespace {
+
+namespace asio = boost::asio;
+namespace http = boost::beast::http;
+using boost::system::error_code;
+using Protocol = asio::generic::stream_protocol;
+
+constexpr size_t kLargestHeader = 8192;
+constexpr size_t kLargestRemoteBody = 4096;
+constexpr Duration kRequestTime = 10s;
+constexpr Duration kWriteTime = 20s;
+
+std::string head_of(const Response& response, std::optional<size_t> length, bool keep_alive) {
+  std::string head =
+      fmt::format("HTTP/1.1 {} {}\r\nContent-Type: {}\r\nConnection: {}\r\n", response.status,
+                  std::string(http::obsolete_reason(static_cast<http::status>(response.status))),
+                  response.content_type, keep_alive ? "keep-alive" : "close");
+  if (length) head += fmt::format("Content-Length: {}\r\n", *length);
+  for (const auto& [name, value] : response.headers)
+    head += fmt::format("{}: {}\r\n", name, printable(value, 1000));
+  return head +
+         "Cache-Control: no-store\r\nX-Content-Type-Options: nosniff\r\nX-Frame-Options: DENY\r\n"
+         "Cross-Origin-Resource-Policy: same-origin\r\n\r\n";
+}
+
+class HttpSession final : public Session, public std::enable_shared_from_this<HttpSession> {
+ public:
+  HttpSession(Protocol::socket socket, std::string peer, const Origin& origin)
+      : socket_(std::move(socket)),
+        executor_(socket_.get_executor()),
+        deadline_(executor_),
+        peer_(std::move(peer)),
+        origin_(origin),
+        descriptor_(socket_.native_handle()) {}
+
+  void read_request() {
+    idle_ = true;
+    parser_.emplace();
+    parser_->header_limit(kLargestHeader);
+    parser_->body_limit(origin_.local ? FirmwareImage::kLargestFile : kLargestRemoteBody);
+    allow(kRequestTime);
+    http::async_read(socket_, input_, *parser_,
+                     [self = shared_from_this()](error_code error, size_t) { self->on_request(error); });
+  }
+
+  void close() override {
+    {
+      const std::scoped_lock lock(closing_);
+      open_ = false;
+      error_code ignored;
+      socket_.close(ignored);
+    }
+    deadline_.cancel();
+    if (const auto action = std::exchange(on_hang_up_, nullptr)) action();
+  }
+
+  [[nodiscard]] std::tuple<Standing, bool, Time> worth() const override {
+    return {standing_, !idle_ && !finished_, active_at_};
+  }
+  [[nodiscard]] bool client_has_left() const override {
+    const std::scoped_lock lock(closing_);
+    pollfd events{.fd = descriptor_, .events = POLLRDHUP};
+    return !open_ || poll(&events, 1, 0) > 0;
+  }
+  void set_standing(Standing standing) override { standing_ = standing; }
+  [[nodiscard]] Standing standing() const override { return standing_; }
+  void after(Duration delay, std::function<void()> action) override {
+    on_loop([this, delay, action = std::move(action)] {
+      idle_ = true;
+      deadline_.expires_after(delay);
+      deadline_.async_wait([self = shared_from_this(), action](error_code error) {
+        self->idle_ = false;
+        if (!error && self->open_) self->guarded(action);
+      });
+    });
+  }
+  [[nodiscard]] bool is_open() const override { return open_; }
+  void on_hang_up(std::function<void()> action) override {
+    on_loop([this, action = std::move(action)] { open_ ? void(on_hang_up_ = action) : action(); });
+  }
+  void send(Response response) override {
+    on_loop([this, response = std::move(response)] {
+      finished_ = true;
+      write(head_of(response, response.body->size(), keep_alive_), response.body);
+    });
+  }
+  void start(Response head) override {
+    on_loop([this, head = std::move(head)] {
+      keep_alive_ = false;
+      finished_ = head_only_;
+      write(head_of(head, std::nullopt, false), head.body);
+    });
+  }
+  void push(Bytes part) override {
+    on_loop([this, part = std::move(part)] {
+      next_part_ = part;
+      if (!writing_) proceed();
+    });
+  }
+  void finish() override {
+    on_loop([this] {
+      finished_ = true;
+      if (!writing_) proceed();
+    });
+  }
+
+ private:
+  void on_loop(std::function<void()> work) {
+    asio::post(executor_, [self = shared_from_this(), work = std::move(work)] { work(); });
+  }
+
+  void guarded(const std::function<void()>& handle) {
+    try {
+      handle();
+    } catch (const InputError& failure) {
+      send(error_response(400, "ValidatorError", failure.what()));
+    } catch (const std::exception& failure) {
+      send(error_response(500, "InternalError", failure.what()));
+    }
+  }
+
+  void allow(Duration time) {
+    active_at_ = std::chrono::steady_clock::now();
+    deadline_.expires_after(time);
+    deadline_.async_wait([self = shared_from_this()](error_code error) {
+      if (!error) self->close();
+    });
+  }
+
+  void on_request(error_code error) {
+    deadline_.cancel();
+    idle_ = finished_ = keep_alive_ = head_only_ = false;
+    if (error == http::error::header_limit || error == http::error::body_limit) {
+      send(error_response(
+          error == http::error::body_limit ? 413 : 431, "TooLargeError",
+          fmt::format("the request is too large; keep its header under {} bytes, and send no body",
+                      kLargestHeader)));
+    } else if (error && error != http::error::end_of_stream &&
+               error.category() == error_code(http::error::bad_method).category()) {
+      send(error_response(400, "BadRequestError", "the request is not valid HTTP: " + error.message()));
+    } else if (error || !parser_) {
+      close();
+    } else {
+      dispatch(parser_->release());
+    }
+  }
+
+  void dispatch(http::request<http::string_body> message) {
+    keep_alive_ = message.keep_alive();
+    head_only_ = message.method() == http::verb::head;
+    Request request{.method = std::string(message.method_string()),
+                    .body = std::move(message.body()),
+                    .local = origin_.local,
+                    .peer = peer_,
+                    .unread_for = std::chrono::steady_clock::now() - origin_.idle_at};
+    for (const auto& field : message) {
+      // Joined, a repeated Host or Origin matches nothing that is allowed.
+      std::string& value = request.headers[lower_case(std::string(field.name_string()))];
+      value += (value.empty() ? "" : ", ") + std::string(field.value());
+    }
+    watch_for_hang_up();
+    guarded([&] {
+      request.set_target(std::string(message.target()));
+      origin_.handler(request, shared_from_this());
+    });
+  }
+
+  /// Reads on while the response is awaited, since only a read shows that the client has gone.
+  void watch_for_hang_up() {
+    watching_ = true;
+    socket_.async_read_some(input_.prepare(512), [self = shared_from_this()](error_code error, size_t count) {
+      self->on_watch(error, count);
+    });
+  }
+
+  void on_watch(error_code error, size_t count) {
+    watching_ = false;
+    input_.commit(count);
+    if (std::exchange(wants_next_request_, false) && open_) {
+      read_request();
+    } else if (!error && input_.size() < kLargestHeader) {
+      watch_for_hang_up();
+    } else if (error == asio::error::eof && !on_hang_up_) {
+      // Some clients close their side and still wait for the answer. If this one has gone, a write will tell.
+      keep_alive_ = false;
+    } else {
+      close();
+    }
+  }
+
+  void write(std::string head, Bytes body) {
+    if (!open_) return;
+    writing_ = true;
+    head_ = std::move(head);
+    body_ = head_only_ ? shared({}) : std::move(body);
+    allow(kWriteTime);
+    asio::async_write(socket_, std::array<asio::const_buffer, 2>{asio::buffer(head_), asio::buffer(*body_)},
+                      [self = shared_from_this()](error_code error, size_t) {
+                        self->deadline_.cancel();
+                        self->writing_ = false;
+                        self->body_.reset();
+                        error ? self->close() : self->proceed();
+                      });
+  }
+
+  void proceed() {
+    if (next_part_) {
+      write({}, std::exchange(next_part_, nullptr));
+      return;
+    }
+    if (!finished_) return;
+    on_hang_up_ = nullptr;
+    error_code ignored;
+    if (!keep_alive_) {
+      socket_.shutdown(Protocol::socket::shutdown_send, ignored);
+      close();
+    } else if (watching_) {
+      wants_next_request_ = true;
+      socket_.cancel(ignored);
+    } else {
+      read_request();
+    }
+  }
+
+  Protocol::socket socket_;
+  const asio::any_io_executor executor_;
+  asio::steady_timer deadline_;
+  std::string peer_;
+  const Origin& origin_;
+  /// Keeps the descriptor from being closed, and its number reused, while another thread asks about it.
+  mutable std::mutex closing_;
+  const int descriptor_;
+  std::atomic<Standing> standing_ = Standing::kUnknown;
+  Time active_at_;
+  boost::beast::flat_buffer input_;
+  std::optional<http::request_parser<http::string_body>> parser_;
+  std::atomic<bool> open_ = true;
+  std::function<void()> on_hang_up_;
+  std::string head_;
+  Bytes body_;
+  Bytes next_part_;
+  bool idle_ = true;
+  bool keep_alive_ = false;
+  bool head_only_ = false;
+  bool writing_ = false;
+  bool finished_ = false;
+  bool watching_ = false;
+  bool wants_next_request_ = false;
+};
+
+}  // namespace
+
+std::shared_ptr<Session> Session::serve(Protocol::socket socket, std::string peer, const Origin& origin) {
+  const auto session = std::make_shared<HttpSession>(std::move(socket), std::move(peer), origin);
+  session->read_request();
+  return session;
+}
+
+}  // namespace vgac::service
