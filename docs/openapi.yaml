@@ -77,6 +77,7 @@ paths:
       responses: &press
         "200": {$ref: "#/components/responses/Ok"}
         "400": {description: "A wrong parameter, a board without relays, or power unknown."}
+        "408": {description: "Nothing was pressed: the client of a hold, or of a click that is over 1 s old, has closed its side."}
         "409": {description: Another press is under way.}
         "502": {description: "While waited for: a fault cut the press short or stretched it."}
         "503": {description: There is no board.}

@@ -6,16 +6,26 @@ export PATH=$PATH:/usr/sbin:/sbin
 
 # Debian's own, which sees Debian's Python packages.
 readonly PYTHON=/usr/bin/python3
+# Such as debian-12. The packages below have other names in later releases, and in Ubuntu.
+# shellcheck source=/dev/null
+SYSTEM=$(source /etc/os-release && echo "$ID-${VERSION_ID:-}")
+readonly SYSTEM
+case $SYSTEM in
+  *bian-12) boost=libboost1.81-dev t64='' browser=(chromium chromium-driver) ;;
+  ubuntu-*) boost=libboost-dev t64=t64 browser=(chromium-browser chromium-chromedriver) ;;
+  *) boost=libboost-dev t64=t64 browser=(chromium chromium-driver) ;;
+esac
 readonly BUILD_PACKAGES=(
-  g++ meson ninja-build pkg-config libboost1.81-dev libcli11-dev libfmt-dev libhwy-dev libspdlog-dev libspng-dev
+  g++ meson ninja-build pkgconf "$boost" libcli11-dev libfmt-dev libhwy-dev libspdlog-dev libspng-dev
   libsystemd-dev libtomlplusplus-dev libturbojpeg0-dev libusb-1.0-0-dev libusbredirparser-dev nlohmann-json3-dev
   zlib1g-dev
 )
 readonly TEST_PACKAGES=(
   libbenchmark-dev libgmock-dev libgtest-dev libswscale-dev libyuv-dev
-  python3-numpy python3-pil python3-pytest python3-selenium python3-yaml chromium chromium-driver ffmpeg tshark
-  qemu-system-x86 busybox-static cpio kmod libelf1 make sg3-utils v4l-utils
+  python3-numpy python3-pil python3-pytest python3-selenium python3-yaml "${browser[@]}" ffmpeg git tshark
+  qemu-system-x86 busybox-static cpio kmod "libelf1$t64" make sg3-utils v4l-utils xz-utils
 )
+export HIGHWAY_LIBRARY=libhwy1$t64
 
 as_root() {
   if ((EUID == 0)); then "$@"; else sudo "$@"; fi
@@ -33,17 +43,17 @@ install_packages() {
   as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
-# Usage: build FOLDER [MESON OPTION]...
-build() {
-  local -r folder=$1
-  shift
-  if [[ -f $folder/build.ninja ]]; then meson configure "$folder" "$@"; else meson setup "$folder" "$@" >/dev/null; fi
-  ninja -C "$folder" -j "$(nproc)"
+# Usage: configure_build [MESON OPTION]... No option that changes the compiler's flags belongs here, or each script
+# would compile again what another has built. Only CI sets one, through WERROR.
+configure_build() {
+  set -- "$@" ${WERROR:+-Dwerror=true}
+  if [[ -f build/build.ninja ]]; then meson configure build "$@"; else meson setup build "$@"; fi >/dev/null
 }
 
 build_with_tests() {
   install_packages "${BUILD_PACKAGES[@]}" "${TEST_PACKAGES[@]}"
-  build build -Dtests=true -Dwerror=true
+  configure_build -Dtests=true
+  ninja -C build -j "$(nproc)"
 }
 
 # Usage: run_unit_tests BUILD_FOLDER. They run in virtual time, so they can share the processors.
@@ -71,7 +81,7 @@ unpack_packages() {
   (cd "$downloads" && private_apt "$target" apt-get download -qq "$@")
   mkdir -p "$folder"
   local file
-  for file in "$downloads"/*.deb; do dpkg -x "$file" "$folder"; done
+  for file in "$downloads"/*.deb; do dpkg --fsys-tarfile "$file" | tar -x --keep-directory-symlink -C "$folder"; done
   rm -r "$downloads"
 }
 

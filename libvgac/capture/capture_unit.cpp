@@ -111,6 +111,11 @@ void CaptureUnit::wait_out_early_arrivals(const Strip& strip) {
   }
 }
 
+Window CaptureUnit::on_the_wire(Window window) const {
+  window.first_line %= sync_.lines;
+  return window;
+}
+
 void CaptureUnit::drop_stuck_capture() {
   // Only a normal capture drops a pending one. A double-buffered one would wait for it, perhaps for seconds.
   may_be_stuck_ = false;
@@ -137,8 +142,9 @@ std::optional<CapturedStrip> CaptureUnit::exchange(const Strip& strip) {
   // A reply of unknown size is not used, and only has to fit.
   const size_t expected = in_flight_ && !in_flight_in_doubt_ ? in_flight_->bytes() : profile_.buffer_bytes;
   std::span<const uint8_t> bytes;
-  if (const auto failure = link_.failure_of(
-          [&](Board& board) { bytes = board.capture_exactly(strip.window, Buffering::kDouble, expected); })) {
+  if (const auto failure = link_.failure_of([&](Board& board) {
+        bytes = board.capture_exactly(on_the_wire(strip.window), Buffering::kDouble, expected);
+      })) {
     look_into(*failure);
     // Whether the board armed the strip is unknown, so the next reply is no use either.
     auto lost = abandon();
@@ -210,7 +216,7 @@ std::optional<CaptureReply> CaptureUnit::run_normal(const Strip& strip) {
   std::span<const uint8_t> bytes;
   link_.wait_out_press();
   if (const auto failure = link_.failure_of([&](Board& board) {
-        bytes = board.capture_exactly(strip.window, Buffering::kNormal, strip.bytes());
+        bytes = board.capture_exactly(on_the_wire(strip.window), Buffering::kNormal, strip.bytes());
       })) {
     look_into(*failure);
     return std::nullopt;

@@ -54,6 +54,8 @@ class CaptureUnit {
   [[nodiscard]] Duration settle() const { return profile_.settle.value_or(BoardProfile::kSlowestSettle); }
   /// When the board acted on the last command: no later than its data began.
   [[nodiscard]] Instant acted_at() const;
+  /// Our line numbers run on past the wrap of the count, and the board's do not.
+  [[nodiscard]] Window on_the_wire(Window window) const;
   void place_beam(int line);
   void notice_recovery();
   void apply(const Setting& setting);

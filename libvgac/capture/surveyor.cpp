@@ -9,7 +9,7 @@ namespace {
 
 /// A strip's ticket is its band's index times this, plus the number of the capture.
 constexpr int kTicketsABand = 16;
-/// The first lines after the wrap are blank in every mode, and some firmware has no line 0.
+/// Some firmware has no line 0, and some counts wrap before the picture has ended. This line is blank on all.
 constexpr int kFirstLine = 2;
 
 int divider_for(const SignalFacts& facts, int strip_bytes) {
@@ -38,8 +38,8 @@ Surveyor::Surveyor(const SignalFacts& facts, int readings, int strip_bytes)
       dots_(std::min(facts.usable_ticks / setting_.divider, (strip_bytes - 1) * 8)),
       round_(dots_ * setting_.divider, readings),
       map_(round_) {
-  for (const Range lines :
-       split_evenly({kFirstLine, facts.sync.lines}, strip_bytes / line_bytes(dots_, Packing::kOr)))
+  for (const Range lines : split_evenly({kFirstLine, kFirstLine + facts.sync.lines},
+                                        strip_bytes / line_bytes(dots_, Packing::kOr)))
     bands_.push_back({.lines = lines});
 }
 

@@ -29,8 +29,10 @@ Geometry overridden(Geometry geometry, const ModeOverride& wishes, const SignalF
   geometry.origin -=
       std::max(0.0, std::floor((geometry.origin - facts.usable_ticks) / geometry.pitch + geometry.width)) *
       geometry.pitch;
+  // A board that adds an offset to its line numbers can have the last rows after the wrap of the count.
+  const int lines = facts.sync.lines + std::max(0, facts.line_after_vsync);
   geometry.first_line =
-      std::clamp(geometry.first_line - wishes.offset_y, 0, std::max(0, facts.sync.lines - geometry.height));
+      std::clamp(geometry.first_line - wishes.offset_y, 0, std::max(0, lines - geometry.height));
   return geometry;
 }
 

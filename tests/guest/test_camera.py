@@ -1,9 +1,8 @@
 """A real kernel, libusb and v4l2loopback between the simulated board and ffmpeg."""
 import json
-import shutil
 
 import pytest
-from harness import SCREENS, VGACD, VGACTL, firmware_image, is_card
+from harness import SCREENS, firmware_image, is_card
 from machine import Machine
 
 BIOS = SCREENS / "seabios-no-boot-device.png"
@@ -14,8 +13,7 @@ LOADER = SCREENS / "grub-gfx-menu.png"
 def machine(tmp_path_factory):
     guest = Machine(tmp_path_factory.mktemp("guest"))
     try:
-        for program in (VGACD, VGACTL):
-            shutil.copy(program, guest.share / "bin")
+        guest.copy_programs()
         guest.run("modprobe -a xhci_pci usb_storage sg")
         yield guest
     finally:
@@ -25,8 +23,7 @@ def machine(tmp_path_factory):
 @pytest.fixture
 def guest(machine):
     yield machine
-    for board in machine.boards:
-        board.unplug()
+    machine.unplug_all()
     machine.stop()
     machine.wait_until("! test -e /sys/bus/usb/devices/1-1")
 
@@ -70,6 +67,19 @@ def test_ffmpeg_records_the_screen_across_a_mode_change(guest, tmp_path):
     assert "another program holds it" in guest.run("vgacd --output none --socket /run/second.sock --duration 1")
 
 
+@pytest.mark.parametrize("habits", ["short=stall-early too-little=phase-error", "sense=fixed unknown=status"],
+                         ids=["lpcusb", "keil"])
+def test_a_board_with_a_usual_usb_stack_is_taken_from_usb_storage_and_read_exactly(guest, habits):
+    guest.plug(1, LOADER, *(word for habit in habits.split() for word in ("--sim-board", habit)))
+    guest.wait_until("test -e /dev/sg0")
+    guest.run("vgactl setup-camera")
+    guest.start("vgacd", "vgacd --fps 2")
+    guest.wait_until("vgactl status | grep 'Camera.*/dev/video1'")
+    guest.record("/dev/video1")
+    guest.wait_for_recorded(LOADER)
+    assert "plain captures" not in guest.run("vgactl status")
+
+
 def test_a_killed_daemon_leaves_board_and_camera_usable(guest):
     guest.plug(1, BIOS, "--sim-board", "short=stall")
     guest.run("vgactl setup-camera")
@@ -87,3 +97,15 @@ def test_an_unknown_board_is_used_only_if_named(guest):
     (guest.share / "image.bin").write_bytes(firmware_image())
     assert "All 2000 bytes were acknowledged" in guest.run("vgactl firmware --yes --device 1-1 image.bin")
     guest.wait_until("vgactl selftest --device 1-1")
+
+
+def test_a_stranger_that_is_not_ready_needs_force_and_a_failed_probe_is_reported_raw(guest):
+    guest.plug(1, BIOS, "--sim-board", "identity=other", "--sim-board", "sense=fixed", "--sim-board", "arm-buffer=64")
+    guest.wait_until("vgactl list | grep 'a candidate'")
+    assert "add --force" in guest.attempt("vgactl adopt")[1]
+    guest.attempt("vgactl doctor --device 1-1 --force --report report.json")
+    assert json.loads((guest.share / "report.json").read_text())["board"]["exchanges"][-1]["data"].endswith("00 40")
+    assert "is now the board" in guest.attempt("vgactl adopt --force")[1]
+    guest.run("vgactl release; rm /var/lib/vgac/boards.json")
+    status, output = guest.attempt("unshare -m sh -c 'busybox umount -l /sys; vgactl release'")
+    assert status == 1 and "may still be closed" in output

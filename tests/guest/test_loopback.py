@@ -4,7 +4,7 @@ import re
 import shutil
 
 import pytest
-from harness import BUILD, SCREENS, VGACD, VGACTL, is_card
+from harness import BUILD, SCREENS, is_card
 from machine import Machine
 
 BIOS = SCREENS / "seabios-no-boot-device.png"
@@ -18,8 +18,7 @@ SUITES = [pytest.param("bookworm"),
 def machine(request, tmp_path_factory):
     guest = Machine(tmp_path_factory.mktemp("guest"))
     try:
-        for program in (VGACD, VGACTL):
-            shutil.copy(program, guest.share / "bin")
+        guest.copy_programs()
         if request.param != "bookworm":
             shutil.copy(BUILD / "guest/loopback" / request.param / "v4l2loopback.ko", guest.share)
             guest.run("busybox mount --bind v4l2loopback.ko $(modinfo -n v4l2loopback)")
@@ -33,8 +32,7 @@ def machine(request, tmp_path_factory):
 def guest(machine):
     machine.run("vgactl setup-camera")
     yield machine
-    for board in machine.boards:
-        board.unplug()
+    machine.unplug_all()
     machine.stop(signal="KILL")
     machine.run("rmmod v4l2loopback")
 

@@ -58,6 +58,7 @@ def test_gstreamer_and_ustreamer_read_the_camera(guest):
     # It calls itself online a moment before it drops its own placeholder.
     wait_for(serves_the_screen, 180)
     theirs = json.loads(guest.run(f"{ask}/state"))["result"]
+    assert theirs["source"]["online"]
     ours = json.loads(guest.run(ask.replace("us.sock", "vgac/board1/control.sock") + "/state"))["result"]
     for section in ["encoder", "source", "stream"]:
         assert theirs[section].keys() == ours[section].keys()
@@ -92,6 +93,18 @@ def test_a_press_lasts_its_time_and_a_crash_in_mid_press_leaves_the_relay_open(g
     guest.run("rm -r /run/systemd/system/vgacd@*; systemctl daemon-reload; systemctl start vgacd@board1")
 
 
+def test_a_daemon_that_freezes_in_mid_press_has_its_relay_opened_within_three_seconds(guest):
+    board = guest.boards[0]
+    guest.wait_for_snapshot("board1", BIOS)
+    guest.run("""daemon=$(systemctl show -P MainPID vgacd@board1)
+        curl -sf -X POST --unix-socket /run/vgac/board1/control.sock 'http://localhost/api/atx/click?button=power_long'
+        sleep 0.1; kill -STOP $daemon""")
+    wait_for(lambda: len(board.relay_edges()) == 6)
+    held = board.relay_edges()[5][2] - board.relay_edges()[4][2]
+    print(f"frozen, held for {held:.3f} s")
+    assert held < 3
+
+
 def test_one_ffmpeg_lives_through_a_replug_a_restart_and_an_upgrade(guest):
     guest.wait_until("vgactl status | grep 'Camera */dev/video'")
     guest.record(CAMERA)
@@ -111,8 +124,7 @@ def test_one_ffmpeg_lives_through_a_replug_a_restart_and_an_upgrade(guest):
 def test_two_identical_boards_stay_apart(guest):
     guest.plug(2, BIOS)
     guest.wait_for_snapshot("board2", BIOS)
-    for board in guest.boards:
-        board.unplug()
+    guest.unplug_all()
     guest.wait_until("vgactl list | grep -c 'not plugged in' | grep 2")
     second = guest.plug(2, BIOS)
     guest.wait_for_snapshot("board2", BIOS)
@@ -123,8 +135,7 @@ def test_two_identical_boards_stay_apart(guest):
     assert (len(first.relay_edges()), len(second.relay_edges())) == (0, 2)
     guest.run(f"ffmpeg -nostdin -f v4l2 -i {CAMERA}_2 -frames 1 second.bmp")
     assert shows(pixels(guest.share / "second.bmp"), BIOS)
-    for board in guest.boards:
-        board.unplug()
+    guest.unplug_all()
 
 
 def test_a_stranger_is_adopted_without_a_replug(guest):

@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 from typing import Callable
 
-from harness import BUILD, ROOT, Argument, Pixels, is_right, pixels, shows, wait_for
+from harness import BUILD, ROOT, VGACD, VGACTL, Argument, Pixels, is_right, pixels, shows, wait_for
 
 
 class Board:
@@ -125,8 +125,16 @@ class Machine:
         self.boards.append(Board(self.folder / f"usb{port}.sock", *arguments))
         return self.boards[-1]
 
-    def close(self) -> None:
+    def unplug_all(self) -> None:
         for board in self.boards:
             board.unplug()
+
+    def copy_programs(self) -> None:
+        """Puts the built vgacd and vgactl on the guest's path."""
+        for program in (VGACD, VGACTL):
+            shutil.copy(program, self.share / "bin")
+
+    def close(self) -> None:
+        self.unplug_all()
         self.process.kill()
         self.process.wait()

@@ -103,6 +103,13 @@ TEST_P(EveryHabit, APressThatEndsTheSignalLastsItsTime) {
   }
 }
 
+TEST(Habits, APictureWhoseLastRowComesAfterTheWrapOfTheCountIsWhole) {
+  const sim::Scene shown = scene(framed(screen("grub-gfx-menu")), "640x480@75");
+  Rig rig(shown, "line-origin=leading line-offset=2");
+  rig.run(5s);
+  EXPECT_EQ(wrong_pixels(rig.picture(), shown.picture), 0);
+}
+
 TEST(Habits, TheProbesFindHowThePipelineWorks) {
   for (const auto& [board, late] : {std::pair{"", false},
                                     {"copy=1", false},
