@@ -1,106 +1,222 @@
+// The signal is the sum of its edges, each with the shape of the specimen's step response. Far from any edge
+// and from the threshold nothing can change a comparator's answer, so such stretches are filled in at once.
 #include "sim/analog.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <cstring>
+#include <numbers>
 
 namespace vgac::sim {
 namespace {
 
-constexpr double kEdgeSeconds = 4e-9;
-constexpr double kNoiseLevels = 3;
+constexpr double kEntriesANanosecond = 16;
+constexpr size_t kNoiseEntries = 1 << 16;
+constexpr double kUniformNoise = 3;
+/// A comparator reacts, and its noise changes, in about this many entries.
+constexpr int kReaction = 3 * static_cast<int>(kEntriesANanosecond);
 
-double settled_threshold(BiasCircuit circuit, uint8_t bias) {
-  switch (circuit) {
-    case BiasCircuit::kRising: return 32 + 0.8 * bias;
-    case BiasCircuit::kFalling: return 150 - 0.5 * bias;
-    default: return 100;
-  }
+double minutes_of_warming(Instant time) { return std::min(to_seconds(time) / 60, 10.0); }
+
+uint64_t scrambled(uint64_t value) {
+  value = (value ^ value >> 31) * 0x9e3779b97f4a7c15;
+  return (value ^ value >> 29) * 0xbf58476d1ce4e5b9;
 }
 
 /// The active pixels of a line; empty in the vertical blanking.
 std::span<const image::Colour> pixels_of(const Beam& beam, long line) {
-  if (!beam.hsync) return {};
   const Axis& vertical = beam.scene->timing.vertical;
   const long row = line % vertical.total() - vertical.back_porch;
   if (row < 0 || row >= vertical.active) return {};
   return beam.scene->picture.row(static_cast<int>(row));
 }
 
+/// From lanes that are all ones or all zeros, to 0grb.
+template <typename Lanes>
+unsigned bits_of(Lanes lanes) {
+  return (lanes[0] & 2) | (lanes[1] & 4) | (lanes[2] & 1);
+}
+
 }  // namespace
 
 Analog::Analog(const Variant& variant)
-    : variant_(variant), ramp_from_(settled_threshold(variant.bias, 0)), random_(variant.seed) {}
+    : variant_(variant),
+      specimen_(variant),
+      ramp_from_(variant.threshold(0)),
+      ramp_to_(ramp_from_),
+      random_(variant.seed),
+      noise_state_(random_()),
+      noise_(kNoiseEntries + 4) {
+  std::normal_distribution<double> gaussian;
+  std::uniform_real_distribution<double> uniform(-kUniformNoise, kUniformNoise);
+  for (float& entry : noise_) {
+    entry =
+        static_cast<float>(variant.flaws.noise ? *variant.flaws.noise * gaussian(random_) : uniform(random_));
+    largest_noise_ = std::max(largest_noise_, std::abs(entry));
+  }
+  // The table reaches as far as a white step is off by more than a twentieth of a level.
+  const auto is_moving = [&](int entry, double rest) {
+    return std::ranges::any_of(specimen_.skew_ns, [&](double skew) {
+      return std::abs(specimen_.step_response(entry / kEntriesANanosecond - skew) - rest) > 2e-4;
+    });
+  };
+  int first = -1000;
+  int last = 4000;
+  while (!is_moving(first, 0)) ++first;
+  while (!is_moving(last, 1)) --last;
+  lead_ = -first;
+  for (int entry = first; entry <= last; ++entry) {
+    Levels& shares = response_.emplace_back();
+    for (int channel = 0; channel < 3; ++channel)
+      shares[channel] = static_cast<float>(
+          specimen_.step_response(entry / kEntriesANanosecond - specimen_.skew_ns[channel]));
+  }
+}
 
 void Analog::set_bias(uint8_t bias, Instant now) {
-  ramp_from_ = threshold(now);
+  ramp_from_ = settling_threshold(now);
+  ramp_to_ = variant_.threshold(bias);
   ramp_start_ = now;
   bias_ = bias;
 }
 
-double Analog::threshold(Instant time) const {
-  const double target = settled_threshold(variant_.bias, bias_);
-  if (time >= ramp_start_ + variant_.settle) return target;
-  if (time <= ramp_start_) return ramp_from_;
-  return std::lerp(ramp_from_, target, to_seconds(time - ramp_start_) / to_seconds(variant_.settle));
+double Analog::settling_threshold(Instant time) const {
+  const double elapsed = std::max(0.0, to_seconds(time - ramp_start_));
+  const Duration constant = variant_.flaws.time_constant;
+  if (constant > 0s) return std::lerp(ramp_to_, ramp_from_, std::exp(-elapsed / to_seconds(constant)));
+  return elapsed >= to_seconds(variant_.settle)
+             ? ramp_to_
+             : std::lerp(ramp_from_, ramp_to_, elapsed / to_seconds(variant_.settle));
 }
 
-uint8_t Analog::compare(image::Colour left, image::Colour right, double blend, double threshold,
-                        bool& noisy) {
-  constexpr std::array<uint8_t, 3> kBits = {2, 4, 1};
-  uint8_t bits = 0;
+double Analog::threshold(Instant time) const {
+  const double hum =
+      variant_.flaws.hum * std::sin(2 * std::numbers::pi * specimen_.hum_hz * to_seconds(time));
+  return settling_threshold(time) + hum + specimen_.drift_levels_a_minute * minutes_of_warming(time);
+}
+
+double Analog::sync_jitter(long line) const {
+  if (variant_.flaws.jitter_ns == 0) return 0;
+  const uint64_t bits = scrambled(scrambled(static_cast<uint64_t>(line)) + variant_.seed);
+  const double radius = std::sqrt(-2 * std::log((static_cast<double>(bits >> 32) + 1) * 0x1p-32));
+  return variant_.flaws.jitter_ns * 1e-9 * radius *
+         std::cos(static_cast<double>(bits >> 8 & 0xffffff) * 0x1p-23 * std::numbers::pi);
+}
+
+Analog::Levels Analog::noise() {
+  noise_state_ = noise_state_ * 6364136223846793005 + 1442695040888963407;
+  Levels levels;
+  std::memcpy(&levels, &noise_[noise_state_ >> 48], sizeof levels);
+  return levels;
+}
+
+Analog::Levels Analog::sink(const Scene& scene) {
+  if (!variant_.flaws.ac_coupled || sunk_scene_ == scene.since) return sink_;
+  sunk_scene_ = scene.since;
   for (int channel = 0; channel < 3; ++channel) {
-    const int from = image::channel_of(left, channel);
-    double excess = from + blend * (image::channel_of(right, channel) - from) - threshold;
-    // Further from the threshold, no value of the noise could change the answer.
-    if (std::abs(excess) <= kNoiseLevels) {
-      noisy = true;
-      excess += (static_cast<double>(random_() >> 11) * 0x1p-52 - 1) * kNoiseLevels;
+    double sum = 0;
+    for (int y = 0; y < scene.picture.height(); ++y) {
+      for (const image::Colour pixel : scene.picture.row(y)) sum += image::channel_of(pixel, channel);
     }
-    if (excess > 0) bits |= kBits[channel];
+    sink_[channel] =
+        static_cast<float>(sum / scene.timing.horizontal.total() / scene.timing.vertical.total());
   }
-  return bits;
+  return sink_;
+}
+
+Analog::Levels Analog::find_edges(const Beam& beam, long line, double origin, Range pixels) {
+  const Axis& horizontal = beam.scene->timing.horizontal;
+  const double entries_a_pixel = beam.pixel_seconds * 1e9 * kEntriesANanosecond;
+  const auto levels_of = [](image::Colour colour) {
+    return Levels{static_cast<float>(colour >> 16 & 255), static_cast<float>(colour >> 8 & 255),
+                  static_cast<float>(colour & 255)};
+  };
+  edges_.clear();
+  image::Colour before = 0;
+  const auto step_to = [&](image::Colour colour, int x) {
+    edges_.push_back({static_cast<int>(std::floor((x - origin) * entries_a_pixel + 0.5)) - lead_,
+                      levels_of(colour) - levels_of(before)});
+    before = colour;
+  };
+  std::optional<Levels> first;
+  for (int start = -horizontal.total(); start < pixels.end; start += horizontal.total()) {
+    const auto row = pixels_of(beam, line + start / horizontal.total());
+    const int left = start + horizontal.sync + horizontal.back_porch;
+    const Range active = Range{left, left + static_cast<int>(row.size())}.within(pixels);
+    if (active.empty()) continue;
+    if (!first) {
+      before = active.begin == pixels.begin ? row[active.begin - left] : 0;
+      first = levels_of(before);
+    }
+    for (int x = active.begin; x < active.end; ++x) {
+      if (row[x - left] != before) step_to(row[x - left], x);
+    }
+    if (before != 0 && active.end < pixels.end) step_to(0, active.end);
+  }
+  edges_.push_back({std::numeric_limits<int>::max() / 2, {}});
+  return first.value_or(Levels{});
+}
+
+inline Analog::Levels Analog::signal_at(int time, size_t first, Levels settled) const {
+  const int last_entry = static_cast<int>(response_.size()) - 1;
+  for (const Edge* edge = &edges_[first]; edge->time <= time; ++edge)
+    settled += edge->height * response_[std::min(time - edge->time, last_entry)];
+  return settled;
 }
 
 void Analog::sample(const Beam& beam, Seconds start, double step, std::span<uint8_t> samples) {
   std::ranges::fill(samples, 0);
   if (!beam.hsync) return;
-  const Axis& horizontal = beam.scene->timing.horizontal;
-  const double level = threshold(instant_after(start));
-  const double half_edge = kEdgeSeconds / 2 / beam.pixel_seconds;
-  const double stride = step / beam.pixel_seconds;
-  const int blank = horizontal.sync + horizontal.back_porch;
+  const Instant now = instant_after(start);
+  start -= (specimen_.delay_ns + specimen_.drift_ns_a_minute * minutes_of_warming(now)) * 1e-9;
+  const long line = beam.line_at(start);
+  const double origin = static_cast<double>(start - beam.line_start(line)) / beam.pixel_seconds;
+  const double stride = step * 1e9 * kEntriesANanosecond;
+  const int reach = static_cast<int>(response_.size());
+  const int margin = static_cast<int>((reach + stride) / kEntriesANanosecond * 1e-9 / beam.pixel_seconds) + 2;
+  const auto last =
+      static_cast<int>(origin + static_cast<double>(samples.size()) * step / beam.pixel_seconds);
+  Levels settled = find_edges(beam, line, origin, Range{static_cast<int>(origin), last}.grown(margin));
 
-  long line = beam.line_at(start - variant_.colour_delay);
-  // In pixels from the line's start. A sample within half an edge of a boundary sees both sides of it.
-  double position =
-      static_cast<double>(start - variant_.colour_delay - beam.line_start(line)) / beam.pixel_seconds;
-  auto pixels = pixels_of(beam, line);
-  const auto pixel = [&](int x) {
-    return static_cast<size_t>(x - blank) < pixels.size() ? pixels[x - blank] : 0;
-  };
-  image::Colour steady_colour = 0;
-  uint8_t steady_bits = 0;
-  for (uint8_t& sample : samples) {
-    while (position >= horizontal.total() + 1) {
-      position -= horizontal.total();
-      pixels = pixels_of(beam, ++line);
-    }
-    const auto boundary = static_cast<int>(position + half_edge);
-    const image::Colour right = pixel(boundary);
-    const image::Colour left = pixel(static_cast<int>(position - half_edge));
-    if (left == steady_colour && right == steady_colour) {
-      sample = steady_bits;
-    } else {
-      bool noisy = false;
-      sample = compare(left, right, left == right ? 0 : 0.5 + (position - boundary) / (2 * half_edge), level,
-                       noisy);
-      if (left == right && !noisy) {
-        steady_colour = left;
-        steady_bits = sample;
+  Levels gain{};
+  Levels limit{};
+  const double common = threshold(now);
+  for (int channel = 0; channel < 3; ++channel) {
+    gain[channel] = static_cast<float>(specimen_.gain[channel]);
+    limit[channel] = static_cast<float>(common + specimen_.offset[channel]);
+  }
+  limit += gain * sink(*beam.scene);
+  const auto band = static_cast<float>(variant_.flaws.hysteresis / 2);
+  const int look_back = band > 0 ? std::max(static_cast<int>(stride), kReaction) : 0;
+
+  size_t first = 0;
+  unsigned state = bits_of(gain * settled > limit);
+  for (size_t index = 0; index < samples.size(); ++index) {
+    const auto time = static_cast<int>(static_cast<double>(index) * stride);
+    while (edges_[first].time + reach + look_back <= time) settled += edges_[first++].height;
+    if (edges_[first].time > time) {
+      const Levels excess = gain * settled - limit;
+      const unsigned lit = bits_of(excess > largest_noise_ + band);
+      if ((lit | bits_of(excess < -largest_noise_ - band)) == 7) {
+        const size_t end = stride > 0 ? static_cast<size_t>(std::min(edges_[first].time / stride,
+                                                                     static_cast<double>(samples.size())))
+                                      : 0;
+        const size_t count = std::max(end, index + 1) - index;
+        std::fill_n(samples.begin() + static_cast<long>(index), count, state = lit);
+        index += count - 1;
+        continue;
       }
     }
-    position += stride;
+    // Within its band of hysteresis a comparator says what it said when the signal was last outside.
+    unsigned open = 7;
+    for (int earlier = 0; open != 0 && earlier <= look_back; earlier += kReaction) {
+      const Levels excess = gain * signal_at(time - earlier, first, settled) - limit + noise();
+      const unsigned lit = bits_of(excess > band) & open;
+      const unsigned dark = bits_of(excess <= -band) & open;
+      state = (state | lit) & ~dark;
+      open &= ~(lit | dark);
+    }
+    samples[index] = static_cast<uint8_t>(state);
   }
 }
 

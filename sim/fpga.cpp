@@ -25,7 +25,9 @@ int Fpga::line_number(const Beam& beam, long line) const {
 
 Seconds Fpga::first_sample(long line) const {
   const Seconds rate = variant_.tick_rate();
-  return (std::ceil((armed_beam_.line_start(line) + sync_width_) * rate) + setup_.delay) / rate;
+  return (std::ceil((armed_beam_.line_start(line) + sync_width_ + analog_.sync_jitter(line)) * rate) +
+          setup_.delay) /
+         rate;
 }
 
 Seconds Fpga::last_sample(long line) const {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
 #include <map>
 
@@ -10,6 +11,24 @@
 #include "libvgac/base/text.hpp"
 
 namespace vgac::sim {
+
+namespace {
+
+constexpr std::array<std::string_view, 2> kPresets = {
+    "noise=2.5 hum=1.5 edge=6 tail=4 ringing=6 echo=5 hysteresis=3 jitter=0.6 delay=0 delay-within=30 skew=1 "
+    "white=5 "
+    "gain=3 offset=5 drift-delay=0.2 drift-level=0.3 settle-constant=1 link=800000 copy=0.3 host-frame=125",
+    "noise=5 hum=4 edge=10 tail=8 ringing=10 echo=10 hysteresis=12 jitter=1.2 delay=0 delay-within=70 "
+    "skew=2.5 white=10 "
+    "gain=5 offset=10 drift-delay=0.5 drift-level=1 settle-constant=3 link=600000 copy=0.6 host-frame=1000"};
+
+}  // namespace
+
+double Variant::threshold(uint8_t value) const {
+  constexpr std::array<std::pair<double, double>, 3> kRanges = {{{32, 236}, {150, 22.5}, {100, 100}}};
+  const auto [first, last] = flaws.bias_range.value_or(kRanges.at(static_cast<size_t>(bias)));
+  return std::lerp(first, last, std::pow(value / 255.0, flaws.bias_bend));
+}
 
 void Variant::set(std::string_view assignment) {
   const size_t equals = assignment.find('=');
@@ -37,6 +56,18 @@ void Variant::set(std::string_view assignment) {
       throw refusal(fmt::format("a whole number from {} to {}", least, most));
     return static_cast<int>(*parsed);
   };
+  const auto range = [&] {
+    const auto ends = split(value, ":");
+    const auto end = [&](size_t index) {
+      return ends.size() == 2 ? parse_number(ends[index]).value_or(1e9) : 1e9;
+    };
+    if (std::min(end(0), end(1)) < -400 || std::max(end(0), end(1)) > 900)
+      throw refusal("two levels from -400 to 900, such as 0:300");
+    return std::pair(end(0), end(1));
+  };
+  const auto preset = [&] {
+    for (const std::string& one : split(kPresets.at(choice({"typical", "poor"})))) set(one);
+  };
   const auto bytes = [&] {
     return value == "8k" ? 8192 : value == "24k" ? 24576 : static_cast<int>(number(64, 24576));
   };
@@ -49,7 +80,7 @@ void Variant::set(std::string_view assignment) {
       {"identity", [&] { known_identity = choice({"vgac", "other"}) == 0; }},
       {"bias", [&] { bias = static_cast<BiasCircuit>(choice({"rising", "falling", "none"})); }},
       {"settle", [&] { settle = from_seconds(number(0, 20) * 1e-3); }},
-      {"delay", [&] { colour_delay = number(0, 60) * 1e-9; }},
+      {"delay", [&] { colour_delay = number(-70, 70) * 1e-9; }},
       {"ppm", [&] { ppm = number(-5000, 5000); }},
       {"endian", [&] { big_endian = choice({"big", "little"}) == 0; }},
       {"counts", [&] { counts_from_zero = choice({"n", "n-1"}) == 1; }},
@@ -76,6 +107,26 @@ void Variant::set(std::string_view assignment) {
       {"max-line", [&] { max_line_is_total = choice({"last", "total"}) == 1; }},
       {"serial", [&] { shared_serial = choice({"none", "shared"}) == 1; }},
       {"host-frame", [&] { host_frame = whole_number(0, 1000) * 1us; }},
+      {"analog", preset},
+      {"noise", [&] { flaws.noise = number(0, 20); }},
+      {"hum", [&] { flaws.hum = number(0, 20); }},
+      {"edge", [&] { flaws.edge_ns = number(1, 30); }},
+      {"tail", [&] { flaws.tail = number(0, 30) / 100; }},
+      {"ringing", [&] { flaws.ringing = number(0, 30) / 100; }},
+      {"echo", [&] { flaws.echo = number(0, 30) / 100; }},
+      {"hysteresis", [&] { flaws.hysteresis = number(0, 40); }},
+      {"jitter", [&] { flaws.jitter_ns = number(0, 5); }},
+      {"delay-within", [&] { flaws.delay_within_ns = number(0, 100); }},
+      {"skew", [&] { flaws.skew_within_ns = number(0, 5); }},
+      {"white", [&] { flaws.white_within = number(0, 30) / 100; }},
+      {"gain", [&] { flaws.gain_within = number(0, 30) / 100; }},
+      {"offset", [&] { flaws.offset_within = number(0, 30); }},
+      {"drift-delay", [&] { flaws.drift_ns_a_minute = number(0, 5); }},
+      {"drift-level", [&] { flaws.drift_levels_a_minute = number(0, 5); }},
+      {"settle-constant", [&] { flaws.time_constant = from_seconds(number(0, 5) * 1e-3); }},
+      {"bias-range", [&] { flaws.bias_range = range(); }},
+      {"bias-bend", [&] { flaws.bias_bend = number(0.6, 1.6); }},
+      {"coupling", [&] { flaws.ac_coupled = choice({"dc", "ac"}) == 1; }},
       {"seed", [&] { seed = static_cast<uint64_t>(number(0, 4e9)); }},
   };
   if (const auto setter = setters.find(key); setter != setters.end()) {

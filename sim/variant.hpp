@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string_view>
 
 #include "libvgac/base/clock.hpp"
@@ -10,6 +11,37 @@ namespace vgac::sim {
 enum class BiasCircuit : uint8_t { kRising, kFalling, kNone };
 enum class ShortStyle : uint8_t { kResidue, kStall, kPad, kBare, kStallEarly, kFill };
 
+/// The ways in which a real analog side falls short. Amounts are in levels (1/255 of 700 mV), nanoseconds,
+/// and shares of a step. For those that are "within" a limit, each seed draws its own value.
+struct Flaws {
+  bool operator==(const Flaws&) const = default;
+
+  /// The standard deviation of Gaussian noise. Empty: the reference board's, which is uniform within 3
+  /// levels.
+  std::optional<double> noise;
+  double hum = 0;
+  /// From 10 to 90 % of a smooth edge. Empty: the reference board's, which is linear and 4 ns wide.
+  std::optional<double> edge_ns;
+  double tail = 0;
+  double ringing = 0;
+  double echo = 0;
+  double hysteresis = 0;
+  double jitter_ns = 0;
+  double delay_within_ns = 0;
+  double skew_within_ns = 0;
+  double white_within = 0;
+  double gain_within = 0;
+  double offset_within = 0;
+  double drift_ns_a_minute = 0;
+  double drift_levels_a_minute = 0;
+  /// Of a threshold that settles exponentially. Zero: it moves linearly.
+  Duration time_constant{};
+  /// The thresholds at BIAS 0 and 255, in place of those of `Variant::bias`.
+  std::optional<std::pair<double, double>> bias_range;
+  double bias_bend = 1;
+  bool ac_coupled = false;
+};
+
 /// One way in which a real board might turn out. The defaults are the reference board.
 struct Variant {
   /// Applies KEY=VALUE. Throws InputError.
@@ -17,6 +49,9 @@ struct Variant {
 
   [[nodiscard]] double tick_rate() const { return clock_126 ? 126e6 : 100e6; }
   [[nodiscard]] int processor_buffer() const { return arm_buffer > 0 ? arm_buffer : buffer; }
+
+  /// Where this BIAS puts the threshold once it has settled, before a channel's own offset.
+  [[nodiscard]] double threshold(uint8_t value) const;
 
   bool operator==(const Variant&) const = default;
 
@@ -54,6 +89,8 @@ struct Variant {
   bool max_line_is_total = false;
   bool shared_serial = false;
   Duration host_frame{};
+
+  Flaws flaws;
 };
 
 }  // namespace vgac::sim

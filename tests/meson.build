@@ -11,7 +11,7 @@ support = declare_dependency(
 
 unit_sources = []
 foreach name : [
-  'board', 'busy_host', 'camera', 'discovery', 'faults', 'habits', 'history', 'input', 'kernels', 'modes',
+  'analog', 'board', 'busy_host', 'camera', 'discovery', 'faults', 'habits', 'history', 'input', 'kernels', 'modes',
   'picture', 'planner', 'redirector', 'relays',
 ]
   unit_sources += 'unit' / name + '_test.cpp'
