@@ -4,6 +4,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/process.hpp"
+#include "host/analog_advice.hpp"
 #include "host/board_report.hpp"
 #include "host/paths.hpp"
 #include "host/registry.hpp"
@@ -154,6 +155,14 @@ class Doctor {
          status["mode"].is_null() ? "locking on" : status["mode"].value("name", ""),
          "there is no usable signal",
          detail + " A PC that finds no monitor may need an EDID plug, or video=VGA-1:1024x768@60e.");
+    const auto profile =
+        status["board"].is_object() ? profile_from_json(status["board"]["profile"].dump()) : std::nullopt;
+    if (!profile) return;
+    // A poor signal still gives a picture, so these never fail.
+    for (const auto& [check, found, advice] : host::analog_findings(*profile)) {
+      note(check, true, found, "", "");
+      findings_.back()["advice"] = advice;
+    }
   }
 
   const Context& context_;
@@ -199,6 +208,8 @@ void doctor(const Context& context, const std::string& report_file) {
     fmt::print("{:<5} {:<12} {}\n", finding["ok"] ? "ok" : "FAIL", finding.value("check", ""),
                finding.value("detail", ""));
     if (!finding["ok"]) fmt::print("{:<18} fix: {}\n", "", finding.value("fix", ""));
+    if (const std::string advice = finding.value("advice", ""); !advice.empty())
+      fmt::print("{:<18} advice: {}\n", "", advice);
   }
   if (context.json) fmt::print("{}\n", doctor.findings().dump());
   if (!report_file.empty()) write_report(context, doctor, report_file);

@@ -237,6 +237,8 @@ class Daemon final : public Observer {
                 printable(text, 1000));
   }
 
+  void on_decision(const std::string& text) override { spdlog::info("{}", text); }
+
   const Options& options_;
   Instant end_;
   Supervisor supervisor_;

@@ -1,7 +1,7 @@
 # One library for each folder, each given only the folders below it. The headers of `sources`, and `headers`, are
 # installed, and their public names are promised to programs.
 layers = {
-  'base': {'sources': ['clock', 'file', 'text', 'timing'], 'headers': ['error', 'range'], 'uses': [], 'needs': [fmt]},
+  'base': {'sources': ['clock', 'file', 'text', 'timing'], 'headers': ['decisions', 'error', 'range'], 'uses': [], 'needs': [fmt]},
   'pixels': {
     'sources': ['frame', 'scaler'],
     'hidden': ['plain_kernels', 'simd_kernels'],
@@ -16,34 +16,52 @@ layers = {
     'needs': [dependency('libusb-1.0')],
   },
   'board': {
-    'sources': ['board', 'capture_reply', 'firmware', 'link', 'probe', 'profile', 'registers', 'relays'],
+    'sources': ['board', 'capture_reply', 'firmware', 'front_end', 'link', 'probe', 'profile', 'registers', 'relays'],
     'uses': ['usb'],
     'needs': [json],
   },
   'signal': {
-    'sources': ['edge_map', 'geometry', 'ladder', 'line_numbering', 'modes', 'pixel_grid', 'sync', 'vesa'],
-    'hidden': ['mode_choice', 'placement'],
+    'sources': ['geometry', 'modes', 'pixel_grid', 'sync', 'vesa'],
+    'hidden': [
+      'bias_scale', 'edge_map', 'edge_meter', 'equaliser', 'likeliest_level', 'line_numbering', 'mode_choice',
+      'placement', 'thresholds',
+    ],
     'uses': ['board'],
   },
   'capture': {
     'sources': [
-      'assembler', 'ballot_box', 'beam_clock', 'bias_probe', 'capture_unit', 'change_finder', 'fixed_sweep',
-      'flatten', 'forecast', 'hot_spots', 'line_probes', 'mender', 'palette', 'picture', 'planner', 'sampling', 'surveyor',
+      'beam_clock', 'bias_probe', 'capture_unit', 'fixed_sweep', 'forecast', 'hot_spots', 'line_probes', 'sampling', 'view',
     ],
-    'hidden': ['pipeline_probe'],
+    'hidden': [
+      'canvas', 'change_handler', 'change_test', 'colour_map', 'even_out', 'layout', 'level_scan', 'look_style',
+      'measurer', 'pipeline_probe', 'renderer', 'scheduler', 'screen_reader', 'scroll', 'sighting', 'surveyor',
+      'suspects', 'vote_box',
+    ],
     'headers': ['bands', 'strategy', 'strip'],
     'uses': ['signal', 'pixels'],
   },
   'driver': {
-    'sources': ['driver', 'mode_finder', 'reporter', 'tracker'],
+    'sources': ['driver', 'reporter'],
+    'hidden': ['calibrator', 'follower', 'mode_finder', 'publisher', 'survey_pace'],
     'headers': ['connection', 'settings', 'status'],
     'uses': ['capture'],
   },
-  'compat': {'sources': ['dot_clock', 'evidence', 'fit_geometry', 'survey'], 'uses': ['driver']},
+  'compat': {
+    'sources': [
+      'assembler', 'ballot_box', 'change_finder', 'dot_clock', 'evidence', 'fit_geometry', 'flatten', 'ladder', 'mender',
+      'palette', 'picture', 'planner', 'survey', 'tracker',
+    ],
+    'uses': ['driver'],
+  },
 }
+install_headers('vgac.hpp', subdir: 'libvgac')
 
 # Headers that have moved to compat/ are still found under their old names.
-foreach old : ['capture/survey', 'signal/dot_clock', 'signal/evidence']
+foreach old : [
+  'capture/assembler', 'capture/ballot_box', 'capture/change_finder', 'capture/flatten', 'capture/mender',
+  'capture/palette', 'capture/picture', 'capture/planner', 'capture/survey', 'driver/tracker', 'signal/dot_clock',
+  'signal/evidence', 'signal/ladder',
+]
   folder = old.split('/')[0]
   stem = old.split('/')[1]
   configure_file(

@@ -153,7 +153,7 @@ Analog::Levels Analog::find_edges(const Beam& beam, long line, double origin, Ra
     }
     if (before != 0 && active.end < pixels.end) step_to(0, active.end);
   }
-  edges_.push_back({std::numeric_limits<int>::max() / 2, {}});
+  edges_.push_back({std::numeric_limits<int>::max() / 2, Levels{}});
   return first.value_or(Levels{});
 }
 

@@ -136,6 +136,8 @@ const std::vector<OptionSpec>& option_specs() {
        [](Options& options, Text value) { options.driver.state_dir = value; }},
       {"history-size", Kind::kValue, "MIB", "The most that past screens may take (64); 0 keeps none",
        [](Options& options, Text value) { options.history_bytes = static_cast<size_t>(number(value, 0, 65536) * (1 << 20)); }},
+      {"verbose", Kind::kFlag, "", "Log each decision of the driver, with its values",
+       [](Options& options, Text value) { options.driver.verbose = flag(value); }},
       {"trace", Kind::kValue, "FILE.pcapng", "Record the USB traffic, screen content included, for Wireshark",
        [](Options& options, Text value) { options.trace = value; }},
       {"sim", Kind::kOptionalValue, "[SOURCE]", "Use the simulated board: a PNG, a folder of them, qemu:SOCKET or builtin:NAME",

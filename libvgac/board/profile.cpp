@@ -13,7 +13,6 @@ constexpr std::array<std::string_view, 2> kByteOrders = {"big", "little"};
 constexpr std::array<std::string_view, 2> kCounts = {"n", "n-1"};
 constexpr std::array<std::string_view, 3> kOrigins = {"trailing", "leading", "unknown"};
 constexpr std::array<std::string_view, 5> kEndings = {"unknown", "residue", "stall", "pad", "bare"};
-constexpr std::array<std::string_view, 4> kDirections = {"unknown", "rising", "falling", "none"};
 
 long index_in(std::span<const std::string_view> names, const json& value) {
   const auto found = std::ranges::find(names, value.get<std::string>());
@@ -25,6 +24,53 @@ double bounded(const json& value, double least, double most) {
   const auto number = value.get<double>();
   if (number < least || number > most) throw std::out_of_range("out of bounds");
   return number;
+}
+
+FrontEnd front_end_with(const BiasCurve& line) {
+  FrontEnd front_end = FrontEnd::usual_for(line.direction);
+  for (size_t level = 0; level < kTextLevels.size() && line.slope != 0; ++level) {
+    for (FrontEnd::Channel& channel : front_end.channels)
+      channel.curve.bias_at[level] = (kTextLevels[level] - line.at_zero) / line.slope;
+  }
+  return front_end;
+}
+
+FrontEnd read_front_end(const json& fields, BiasDirection direction) {
+  FrontEnd front_end{.scale = static_cast<FrontEnd::Scale>(index_in(kScaleNames, fields.at("scale"))),
+                     .reaches_black = fields.at("reaches_black").get<bool>(),
+                     .noise_measured = fields.at("noise_measured").get<bool>(),
+                     .edge_ns = bounded(fields.at("edge_ns"), 0.5, 40),
+                     .tail = bounded(fields.at("tail"), -0.5, 0.5),
+                     .edge_measured = fields.at("edge_measured").get<bool>()};
+  for (size_t index = 0; index < kChannelNames.size(); ++index) {
+    const json& stored = fields.at(std::string(kChannelNames[index]));
+    FrontEnd::Channel& channel = front_end.channels[index];
+    channel.noise = bounded(stored.at("noise"), 0, 40);
+    channel.skew_ns = bounded(stored.at("skew_ns"), -20, 20);
+    auto& bias_at = channel.curve.bias_at;
+    for (size_t level = 0; level < bias_at.size(); ++level) {
+      bias_at[level] = bounded(stored.at("bias_at_levels").at(level), -5000, 5000);
+      if (level > 0)
+        bounded((bias_at[level] - bias_at[level - 1]) * (direction == BiasDirection::kFalling ? -1 : 1), 1,
+                5000);
+    }
+  }
+  return front_end;
+}
+
+nlohmann::ordered_json front_end_json(const FrontEnd& front_end) {
+  nlohmann::ordered_json fields = {{"scale", kScaleNames[static_cast<size_t>(front_end.scale)]},
+                                   {"reaches_black", front_end.reaches_black},
+                                   {"noise_measured", front_end.noise_measured},
+                                   {"edge_ns", front_end.edge_ns},
+                                   {"tail", front_end.tail},
+                                   {"edge_measured", front_end.edge_measured}};
+  for (size_t index = 0; index < kChannelNames.size(); ++index) {
+    const FrontEnd::Channel& channel = front_end.channels[index];
+    fields[std::string(kChannelNames[index])] = {
+        {"bias_at_levels", channel.curve.bias_at}, {"noise", channel.noise}, {"skew_ns", channel.skew_ns}};
+  }
+  return fields;
 }
 
 BoardProfile read_profile(const json& fields) {
@@ -41,10 +87,16 @@ BoardProfile read_profile(const json& fields) {
     profile.lines_from_leading_edge = origin == 1;
   const json& bias = fields.at("bias");
   profile.bias =
-      BiasCurve::usual_for(static_cast<BiasDirection>(index_in(kDirections, bias.at("direction"))));
-  const auto [gentle, steep] = std::minmax({profile.bias.slope / 2, profile.bias.slope * 2});
-  profile.bias.slope = bounded(bias.at("slope"), gentle, steep);
-  profile.bias.at_zero = bounded(bias.at("at_zero"), profile.bias.at_zero - 60, profile.bias.at_zero + 60);
+      BiasCurve::usual_for(static_cast<BiasDirection>(index_in(kBiasDirectionNames, bias.at("direction"))));
+  if (fields.contains("front_end")) {
+    profile.set_front_end(read_front_end(fields["front_end"], profile.bias.direction),
+                          profile.bias.direction);
+  } else {
+    // Version 0.2 kept one straight line for all channels.
+    const auto [gentle, steep] = std::minmax({profile.bias.slope / 2, profile.bias.slope * 2});
+    profile.bias.slope = bounded(bias.at("slope"), gentle, steep);
+    profile.bias.at_zero = bounded(bias.at("at_zero"), profile.bias.at_zero - 60, profile.bias.at_zero + 60);
+  }
   if (const json& settle = fields.at("settle_ms"); !settle.is_null())
     profile.settle = from_seconds(bounded(settle, 0, 100) * 1e-3);
   return profile;
@@ -63,6 +115,21 @@ uint8_t BiasCurve::bias_for(double threshold) const {
                     : static_cast<uint8_t>(std::clamp(std::round((threshold - at_zero) / slope), 0.0, 255.0));
 }
 
+FrontEnd BoardProfile::front_end() const {
+  return measured_front_end ? *measured_front_end : front_end_with(bias);
+}
+
+void BoardProfile::set_front_end(const FrontEnd& measured, BiasDirection direction) {
+  measured_front_end = measured;
+  bias = BiasCurve::usual_for(direction);
+  if (direction == BiasDirection::kNone ||
+      measured.common_curve() == FrontEnd::usual_for(direction).common_curve())
+    return;
+  const ThresholdCurve curve = measured.common_curve();
+  bias.slope = kTextLevels[1] / (curve.bias_at[2] - curve.bias_at[1]);
+  bias.at_zero = kTextLevels[1] - bias.slope * curve.bias_at[1];
+}
+
 bool BoardProfile::same_board_as(const BoardProfile& other) const {
   const auto marks = [](const BoardProfile& profile) {
     return std::tie(profile.fpga_version, profile.build, profile.buffer_bytes, profile.has_relays,
@@ -72,7 +139,7 @@ bool BoardProfile::same_board_as(const BoardProfile& other) const {
 }
 
 std::string profile_to_json(const BoardProfile& profile) {
-  const nlohmann::ordered_json fields = {
+  nlohmann::ordered_json fields = {
       {"format", BoardProfile::kFormatVersion},
       {"fpga_version", profile.fpga_version},
       {"clock_mhz", std::lround(tick_rate(profile.build) / 1e6)},
@@ -84,12 +151,13 @@ std::string profile_to_json(const BoardProfile& profile) {
       {"line_origin",
        kOrigins[profile.lines_from_leading_edge ? static_cast<size_t>(*profile.lines_from_leading_edge) : 2]},
       {"bias",
-       {{"direction", kDirections[static_cast<size_t>(profile.bias.direction)]},
+       {{"direction", kBiasDirectionNames[static_cast<size_t>(profile.bias.direction)]},
         {"at_zero", profile.bias.at_zero},
         {"slope", profile.bias.slope}}},
       {"settle_ms",
        profile.settle ? nlohmann::ordered_json(to_milliseconds(*profile.settle)) : nlohmann::ordered_json()},
   };
+  if (profile.measured_front_end) fields["front_end"] = front_end_json(*profile.measured_front_end);
   return fields.dump(2) + "\n";
 }
 

@@ -3,10 +3,9 @@
 #include <filesystem>
 
 #include "libvgac/board/board.hpp"
+#include "libvgac/board/front_end.hpp"
 
 namespace vgac {
-
-enum class BiasDirection : uint8_t { kUnknown, kRising, kFalling, kNone };
 
 /// The comparators' threshold, in picture levels, as a function of BIAS.
 struct BiasCurve {
@@ -28,6 +27,10 @@ struct BoardProfile {
   static constexpr int kFormatVersion = 1;
   static constexpr Duration kSlowestSettle = 21ms;
 
+  /// Sets both `measured_front_end` and `bias`.
+  void set_front_end(const FrontEnd& measured, BiasDirection direction);
+  /// What has been measured, or else what follows from `bias`.
+  [[nodiscard]] FrontEnd front_end() const;
   /// Whether another profile can be of the same hardware and firmware.
   [[nodiscard]] bool same_board_as(const BoardProfile& other) const;
   bool operator==(const BoardProfile&) const = default;
@@ -41,9 +44,11 @@ struct BoardProfile {
   usb::ShortEnding short_ending = usb::ShortEnding::kNone;
   /// Line 0 starts as VSYNC starts, not as it ends. Empty until seen.
   std::optional<bool> lines_from_leading_edge;
+  /// The direction, and one straight line for all of the front end's curves.
   BiasCurve bias;
   /// How long the threshold takes to move. Empty until a screen with middle levels has shown it.
   std::optional<Duration> settle;
+  std::optional<FrontEnd> measured_front_end;
 };
 
 std::string profile_to_json(const BoardProfile& profile);

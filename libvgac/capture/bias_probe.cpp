@@ -73,6 +73,8 @@ BiasProbe::Light BiasProbe::light_at(uint8_t bias) {
     for (int line = 0; line < strip.window.lines; ++line) {
       const Light light = light_in(reply, {line, line + 1});
       total += light;
+      if (light.edges > most_edges_)
+        std::tie(most_edges_, busiest_line_) = std::pair(light.edges, strip.window.first_line + line);
       by_line.push_back(light);
     }
   }

@@ -17,6 +17,8 @@ class BiasProbe {
   BiasDirection direction();
   /// An upper bound on the time that the threshold takes. It follows direction(), and needs more content.
   std::optional<Duration> settle();
+  /// The board's number for the line in which direction() found most edges.
+  [[nodiscard]] int busiest_line() const { return busiest_line_; }
   [[nodiscard]] bool found_content() const { return found_content_; }
 
  private:
@@ -35,6 +37,8 @@ class BiasProbe {
   CaptureUnit& unit_;
   std::vector<Strip> strips_;
   bool found_content_ = false;
+  int busiest_line_ = 0;
+  int most_edges_ = 0;
   /// For each line of the strips, at BIAS 0 and 255.
   std::array<std::vector<Light>, 2> line_light_;
 };

@@ -89,6 +89,9 @@ void CaptureUnit::notice_recovery() {
 void CaptureUnit::apply(const Setting& setting) {
   for (notice_recovery(); setting_ != setting; notice_recovery()) {
     link_.sleep_until(busy_until_);
+    // A capture that was armed just too late runs a frame later, and a new setting would spoil it unnoticed.
+    if (now() < maybe_busy_until_ && poll().capturing) link_.sleep_until(maybe_busy_until_);
+    maybe_busy_until_ = {};
     if (!setting_ || setting_->bias != setting.bias) {
       link_.insist([&](Board& board) { board.set_bias(setting.bias); });
       settled_at_ = now() - speed_.command + speed_.lead + settle();
@@ -156,6 +159,9 @@ std::optional<CapturedStrip> CaptureUnit::exchange(const Strip& strip) {
   const Instant armed = speed_.arms_late ? link_.board().last_exchange().done : acted_at();
   busy_until_ = beam_.arrival(strip.window.first_line, armed + beam_.margin() * 7 / 8) +
                 beam_.lines(strip.window.lines) + beam_.margin();
+  maybe_busy_until_ = busy_until_ + beam_.frame();
+  if (beam_.arrival(strip.window.first_line, armed + beam_.margin() + speed_.command) < busy_until_)
+    maybe_busy_until_ = {};
   const std::optional<Strip> previous = std::exchange(in_flight_, strip);
   const bool in_doubt = std::exchange(in_flight_in_doubt_, false);
   if (!previous) return std::nullopt;

@@ -76,6 +76,8 @@ class CaptureUnit {
   std::optional<Strip> in_flight_;
   bool in_flight_in_doubt_ = false;
   Instant busy_until_;
+  /// When the capture ends if it has just missed the beam.
+  Instant maybe_busy_until_;
   uint64_t recoveries_;
   Instant started_;
   Instant next_poll_;

@@ -29,7 +29,6 @@ class FixedSweep final : public Strategy {
   [[nodiscard]] std::pair<Packing, uint8_t> clearest_view() const override {
     return {Packing::kGreen, bias_};
   }
-  [[nodiscard]] std::vector<long> bin_counts() const override { return {}; }
   void adjust(const Geometry& geometry, bool remeasure) override;
   void resume(Instant now) override;
 

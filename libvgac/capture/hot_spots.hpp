@@ -4,7 +4,7 @@
 
 #include "libvgac/base/clock.hpp"
 #include "libvgac/base/range.hpp"
-#include "libvgac/capture/palette.hpp"
+#include "libvgac/capture/view.hpp"
 
 namespace vgac {
 
@@ -44,3 +44,7 @@ class HotSpots {
 };
 
 }  // namespace vgac
+
+#ifndef VGAC_NO_COMPAT
+#include "libvgac/compat/palette.hpp"
+#endif

@@ -19,6 +19,7 @@ struct Connection {
   /// Set by the user at run time.
   std::optional<uint8_t> fixed_bias;
 
+  bool levels_scanned = false;
   bool pipeline_checked = false;
   /// Double buffering does not work on this board, so each capture is a normal one.
   bool plain_captures = false;

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "libvgac/base/file.hpp"
+#include "libvgac/driver/follower.hpp"
 
 namespace vgac {
 namespace {
@@ -20,6 +21,8 @@ Driver::Driver(usb::Bus& bus, Clock& clock, DriverSettings settings, Observer& o
       settings_(std::move(settings)),
       observer_(observer),
       reporter_(observer, clock) {}
+
+Driver::~Driver() = default;
 
 void Driver::post(Task task) {
   const std::scoped_lock lock(mutex_);
@@ -279,17 +282,20 @@ Sync Driver::await_sync(Connection& connection) {
 void Driver::follow_signal(Connection& connection) {
   const Sync sync = await_sync(connection);
   if (std::exchange(recalibrating_, false)) {
-    lock_.reset();
-    connection.direction_checked = connection.settle_checked = connection.scale_fitted = false;
-    connection.profile.bias = BiasCurve::usual_for(connection.profile.bias.direction);
+    kept_.reset();
+    connection.direction_checked = connection.settle_checked = connection.levels_scanned = false;
+    connection.profile.set_front_end(FrontEnd::usual_for(connection.profile.bias.direction),
+                                     connection.profile.bias.direction);
   }
   overslept_ = false;
   reporter_.enter(State::kCalibrating);
   try {
-    Tracker tracker(connection, sync, settings_, lock_, reporter_);
+    const auto tell = [this](const std::string& text) { observer_.on_decision(text); };
+    Follower follower(connection, sync, settings_, kept_, reporter_,
+                      settings_.verbose ? Decisions(tell) : Decisions());
     failed_probe_.reset();
     for (bool captured = false; !recalibrating_ && !overslept_;) {
-      tracker.step();
+      follower.step();
       keep_profile(connection.profile);
       // The board was silent for a while and is back.
       if (captured && reporter_.status().state == State::kNoDevice) break;

@@ -3,9 +3,13 @@
 #include <atomic>
 #include <deque>
 
-#include "libvgac/driver/tracker.hpp"
+#include "libvgac/driver/connection.hpp"
+#include "libvgac/driver/reporter.hpp"
+#include "libvgac/driver/settings.hpp"
 
 namespace vgac {
+
+struct KeptPicture;
 
 /// Finds the board, follows its signal, and comes back from whatever goes wrong. It has no thread of its own:
 /// run() is straight-line blocking code, and all other methods may be called from any thread.
@@ -15,6 +19,7 @@ class Driver {
   using Task = std::function<void(Connection*)>;
 
   Driver(usb::Bus& bus, Clock& clock, DriverSettings settings, Observer& observer);
+  ~Driver();
 
   /// Returns after stop() or at `until`, with the relays open.
   void run(Instant until = Instant::max());
@@ -60,7 +65,7 @@ class Driver {
   Observer& observer_;
   Reporter reporter_;
   Relays relays_;
-  std::optional<Lock> lock_;
+  std::unique_ptr<KeptPicture> kept_;
   /// The last board and its profile, which a replug need not lose.
   std::optional<BoardStatus> known_;
   /// A device that turned out to be no board is left alone until it is plugged in anew.
@@ -88,3 +93,7 @@ class Driver {
 };
 
 }  // namespace vgac
+
+#ifndef VGAC_NO_COMPAT
+#include "libvgac/compat/tracker.hpp"
+#endif

@@ -26,6 +26,8 @@ struct DriverSettings {
   bool vouched_for = false;
   /// The firmware's number for the first relay. Empty: 1 if it refuses 0, and else 0.
   std::optional<int> relay_base;
+  /// Tell the observer of each decision.
+  bool verbose = false;
 };
 
 }  // namespace vgac

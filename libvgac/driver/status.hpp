@@ -74,6 +74,8 @@ class Observer {
   virtual void on_progress(Instant /*time*/) {}
   virtual void on_press_ended(const PressReport& /*report*/) {}
   virtual void on_message(Severity /*severity*/, const std::string& /*text*/) {}
+  /// With DriverSettings::verbose: what the driver has decided, and from which values.
+  virtual void on_decision(const std::string& /*text*/) {}
 };
 
 }  // namespace vgac

@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "libvgac/base/clock.hpp"
+
 namespace vgac {
 
 /// Kernels may read, and write, this far past the end of any row that they are given.
@@ -35,6 +37,16 @@ class Planes {
   std::vector<uint8_t> bytes_;
 };
 
+/// How far a row of a frame can be trusted.
+struct RowState {
+  bool operator==(const RowState&) const = default;
+
+  /// Some of its shapes or colours come from one bit, or from a scroll, and have yet to be measured.
+  bool is_guess = false;
+  /// When the screen last really changed here. A better measurement of the same content is no change.
+  Instant changed_at;
+};
+
 /// A picture whose rows carry stamps, so that each stage can skip the rows it has seen.
 struct Frame {
   /// Black.
@@ -52,6 +64,7 @@ struct Frame {
   std::vector<uint64_t> stamps;
   /// Width over height as a monitor shows it.
   double aspect;
+  std::vector<RowState> rows;
 };
 
 }  // namespace vgac

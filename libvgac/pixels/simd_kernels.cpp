@@ -160,9 +160,78 @@ void blend(std::span<const uint8_t* const> rows, const uint16_t* weights, size_t
   }
 }
 
+void expect(std::array<const uint8_t*, 3> rgb, const uint8_t* reach, const Certainty& certainty, size_t count,
+            uint8_t* ones, uint8_t* zeros) {
+  const auto lit_above = hn::Set(kBytes, certainty.lit_above);
+  const auto dark_below = hn::Set(kBytes, certainty.dark_below);
+  const auto seven = hn::Set(kBytes, 7);
+  const auto distance = [](auto one, auto other)
+                            HWY_ATTR { return hn::SaturatedSub(one, other) | hn::SaturatedSub(other, one); };
+  for (size_t i = 0; i < count; i += kLanes) {
+    const auto reaches = hn::LoadU(kBytes, reach + i);
+    auto lit = hn::Zero(kBytes);
+    auto dark = lit;
+    for (size_t channel = 0; channel < 3; ++channel) {
+      if ((kChannelBits[channel] & certainty.channel_bits) == 0) continue;
+      const auto own = hn::LoadU(kBytes, rgb[channel] + i);
+      const auto left = hn::LoadU(kBytes, rgb[channel] + i - 1);
+      const auto right = hn::LoadU(kBytes, rgb[channel] + i + 1);
+      const auto neighbour = [&](uint8_t bit, auto side) HWY_ATTR {
+        return hn::IfThenElse(hn::TestBit(reaches, hn::Set(kBytes, bit)), side, own);
+      };
+      const auto step = hn::Max(distance(own, left), distance(own, hn::LoadU(kBytes, rgb[channel] + i - 2)));
+      const auto smear = hn::ShiftRightSame(step, certainty.smear_shift);
+      const auto lowest =
+          hn::Min(own, hn::Min(neighbour(kLeftMayDarken, left), neighbour(kRightMayDarken, right)));
+      const auto highest =
+          hn::Max(own, hn::Max(neighbour(kLeftMayLight, left), neighbour(kRightMayLight, right)));
+      const auto bit = hn::Set(kBytes, kChannelBits[channel]);
+      lit = lit | hn::IfThenElseZero(hn::SaturatedSub(lowest, smear) > lit_above, bit);
+      dark = dark | hn::IfThenElseZero(hn::SaturatedAdd(highest, smear) < dark_below, bit);
+    }
+    if (certainty.one_bit) {
+      lit = hn::IfThenZeroElse(lit == hn::Zero(kBytes), seven);
+      dark = hn::IfThenElseZero(dark == hn::Set(kBytes, certainty.channel_bits), seven);
+    }
+    hn::StoreU(lit, kBytes, ones + i);
+    hn::StoreU(dark, kBytes, zeros + i);
+  }
+}
+
+void add_votes(const uint8_t* samples, uint8_t bit, size_t count, uint8_t* votes) {
+  const hn::Full128<uint8_t> bytes;
+  for (size_t i = 0; i < count; i += 16) {
+    // A true lane is all ones, which is minus one.
+    const auto lit = hn::VecFromMask(bytes, hn::TestBit(hn::LoadU(bytes, samples + i), hn::Set(bytes, bit)));
+    hn::StoreU(hn::LoadU(bytes, votes + i) - lit, bytes, votes + i);
+  }
+}
+
+void equalise(const float* wave, const uint16_t* starts, const float* weights, size_t count, float* result) {
+  const hn::Full128<float> four;
+  for (size_t i = 0; i < count; ++i, weights += kEqualiserTaps) {
+    const float* samples = wave + starts[i];
+    const auto sums = hn::MulAdd(hn::LoadU(four, samples), hn::LoadU(four, weights),
+                                 hn::LoadU(four, samples + 4) * hn::LoadU(four, weights + 4));
+    result[i] = hn::GetLane(hn::SumOfLanes(four, sums));
+  }
+}
+
+void pick(const uint8_t* source, const Picks* picks, size_t count, uint8_t* result) {
+  const hn::Full128<uint8_t> window;
+  const hn::Full64<uint8_t> eight;
+  for (size_t i = 0; i < count; i += 8, ++picks) {
+    const uint8_t* from = source + picks->window;
+    hn::StoreU(
+        hn::TableLookupBytesOr0(hn::LoadU(window, from), hn::LoadU(eight, picks->first.data())) |
+            hn::TableLookupBytesOr0(hn::LoadU(window, from + 16), hn::LoadU(eight, picks->second.data())),
+        eight, result + i);
+  }
+}
+
 const Kernels& target_kernels() {
-  static constexpr Kernels kKernels{unpack_1, unpack_2, unpack_8, find_conflict,
-                                    to_yuv,   resample, to_yuyv,  blend};
+  static constexpr Kernels kKernels{unpack_1, unpack_2, unpack_8, find_conflict, to_yuv,   resample,
+                                    to_yuyv,  blend,    expect,   add_votes,     equalise, pick};
   return kKernels;
 }
 #endif

@@ -14,6 +14,8 @@ struct Geometry {
   /// Nanoseconds by which colour trails sync, if the picture is where its timing says.
   [[nodiscard]] double phase_ns() const;
   [[nodiscard]] double ticks_in(double nanoseconds) const { return nanoseconds * 1e-9 * tick_rate(build); }
+  /// The size of the PC's text mode, which nearly always uses the text levels.
+  [[nodiscard]] bool is_text_mode() const { return width == 720 && height == 400; }
   /// A pixel is shorter than a tick.
   [[nodiscard]] bool undersampled() const { return pitch < 1; }
 

@@ -3,7 +3,7 @@
 #include "daemon/api/buttons.hpp"
 #include "libvgac/base/text.hpp"
 #include "libvgac/board/firmware.hpp"
-#include "libvgac/signal/ladder.hpp"
+#include "libvgac/compat/ladder.hpp"
 #include "libvgac/usb/sysfs.hpp"
 
 namespace {

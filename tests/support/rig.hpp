@@ -42,6 +42,9 @@ class Rig final : public Observer {
   void on_press_ended(const PressReport& report) override { presses.push_back(report); }
   void on_message(Severity /*severity*/, const std::string& text) override { messages.push_back(text); }
 
+  void on_decision(const std::string& text) override { decisions.emplace_back(clock.now(), text); }
+
+  std::vector<std::pair<Instant, std::string>> decisions;
   sim::VirtualClock clock;
   sim::Simulator simulator;
   BusyHost host{simulator, clock};

@@ -1,6 +1,7 @@
 #include "tests/support/screens.hpp"
 
 #include <algorithm>
+#include <map>
 #include <set>
 
 #include "image/png.hpp"
@@ -67,6 +68,8 @@ std::vector<sim::Scene> recording(const std::string& name, Duration delay) {
   return scenes;
 }
 
+std::vector<sim::Scene> recorded_case(const std::string& name) { return recording("../cases/" + name, 0s); }
+
 Image tiled(const Image& picture, int width, int height) {
   Image result(width, height);
   for (int y = 0; y < height; ++y) {
@@ -94,6 +97,48 @@ long wrong_pixels(const Image& shown, const Image& source, Match match, long eno
   for (const int shift : {0, 1, -1, 2, -2})
     fewest = std::min(fewest, count_wrong(shown, source, match, shift, fewest));
   return fewest;
+}
+
+bool is_lit(image::Colour colour) {
+  return std::max(
+             {image::channel_of(colour, 0), image::channel_of(colour, 1), image::channel_of(colour, 2)}) > 42;
+}
+
+int most_shift(const sim::Scene& source) {
+  return std::max(2, static_cast<int>(100e-9 * source.timing.dot_clock));
+}
+
+int best_shift(const Image& shown, const sim::Scene& source) {
+  if (shown.width() != source.picture.width() || shown.height() != source.picture.height()) return 0;
+  const int most = most_shift(source);
+  std::pair<long, int> best{count_wrong(shown, source.picture, Match::kReadable, 0, 1L << 30), 0};
+  for (int shift = -most; shift <= most; ++shift) {
+    if (const long wrong = count_wrong(shown, source.picture, Match::kReadable, shift, best.first);
+        wrong < best.first)
+      best = {wrong, shift};
+  }
+  return best.second;
+}
+
+long unclean_pixels(const Image& shown, const sim::Scene& source) {
+  const Image& picture = source.picture;
+  long unclean = static_cast<long>(picture.width()) * picture.height();
+  if (shown.width() != picture.width() || shown.height() != picture.height()) return unclean;
+  const int shift = best_shift(shown, source);
+  std::map<image::Colour, std::map<image::Colour, long>> counts;
+  for (int y = 0; y < picture.height(); ++y) {
+    for (int x = 0; x < picture.width(); ++x)
+      ++counts[picture.at(x, y)][x + shift >= 0 && x + shift < shown.width() ? shown.at(x + shift, y) : 0];
+  }
+  for (const auto& [sent, seen] : counts) {
+    const auto [colour, count] =
+        *std::ranges::max_element(seen, {}, [](const auto& entry) { return entry.second; });
+    const auto is_near = [&](int channel) {
+      return std::abs(image::channel_of(colour, channel) - image::channel_of(sent, channel)) <= 24;
+    };
+    unclean -= is_near(0) && is_near(1) && is_near(2) ? count : 0;
+  }
+  return unclean;
 }
 
 }  // namespace vgac::test

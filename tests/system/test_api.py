@@ -167,7 +167,8 @@ def test_vgactl_reports_and_adjusts(start, tmp_path):
 
 def test_the_doctors_report_has_the_probes_and_no_screen(start, tmp_path):
     daemon = start("--sim-board", "endian=little")
-    assert "ok    signal       720x400@70" in daemon.control("doctor", "--report", tmp_path / "report.json").stdout
+    findings = daemon.control("doctor", "--report", tmp_path / "report.json").stdout
+    assert "ok    signal       720x400@70" in findings and "ok    bias         thresholds reach from" in findings
     report = json.loads((tmp_path / "report.json").read_text())
     assert report["holds_screen_content"] is False and report["board"]["profile"]["byte_order"] == "little"
     assert report["board"]["device"]["descriptors"].startswith("1201") and len(report["board"]["registers"]) == 8

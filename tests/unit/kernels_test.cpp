@@ -76,6 +76,63 @@ TEST_P(OnEachInstructionSet, FindTheFirstConflictAndNoneBeyondTheEnd) {
   }
 }
 
+TEST_P(OnEachInstructionSet, ExpectLikeThePlainLoop) {
+  for (const Certainty& certainty :
+       {Certainty{7, false, 150, 90, 3}, {7, true, 70, 40, 5}, {2, true, 255, 128, 2}}) {
+    for (const size_t count : kAwkwardCounts) {
+      const std::array levels = {noise(count + 8, 1), noise(count + 8, 2), noise(count + 8, 3)};
+      const auto reach = noise(count, 4, 15);
+      const auto expected_by = [&](const Kernels& kernels) {
+        std::vector<uint8_t> ones(count + kRowSlack);
+        std::vector<uint8_t> zeros(ones.size());
+        kernels.expect({&levels[0][8], &levels[1][8], &levels[2][8]}, reach.data(), certainty, count,
+                       ones.data(), zeros.data());
+        ones.resize(count);
+        zeros.resize(count);
+        return std::pair(ones, zeros);
+      };
+      EXPECT_EQ(expected_by(simd_kernels()), expected_by(plain_kernels())) << count;
+    }
+  }
+}
+
+TEST_P(OnEachInstructionSet, CountVotesAndNothingBeyond) {
+  for (const size_t count : {16, 48, 96}) {
+    const auto samples = noise(count, 1, 7);
+    const auto before = noise(count, 2, 63);
+    for (const Kernels* kernels : {&simd_kernels(), &plain_kernels()}) {
+      auto votes = before;
+      kernels->add_votes(samples.data(), 4, count, votes.data());
+      for (size_t at = 0; at < votes.size(); ++at)
+        ASSERT_EQ(votes[at] - before[at], at < count ? samples[at] >> 2 : 0) << at;
+    }
+  }
+}
+
+TEST_P(OnEachInstructionSet, EqualiseAndPickLikeThePlainLoops) {
+  constexpr size_t kCount = 32;
+  const auto bytes = noise(kCount * kEqualiserTaps, 1);
+  const std::vector<float> values(bytes.begin(), bytes.end());
+  const auto offsets = noise(kCount, 2, 31);
+  const std::vector<uint16_t> starts(offsets.begin(), offsets.end());
+  std::array<Picks, kCount / 8> picks{};
+  for (size_t at = 0; at < kCount; ++at) {
+    picks[at / 8].window = at / 8 * 21;
+    picks[at / 8].first[at % 8] = offsets[at] < 16 ? offsets[at] : 0x80;
+    picks[at / 8].second[at % 8] = offsets[at] < 16 ? 0x80 : offsets[at] - 16;
+  }
+  // Whole numbers this small add up exactly in any order.
+  const auto results_of = [&](const Kernels& kernels) {
+    std::vector<float> sums(kCount);
+    std::vector<uint8_t> picked(kCount + kRowSlack);
+    kernels.equalise(values.data(), starts.data(), values.data(), kCount, sums.data());
+    kernels.pick(bytes.data(), picks.data(), kCount, picked.data());
+    picked.resize(kCount);
+    return std::pair(sums, picked);
+  };
+  EXPECT_EQ(results_of(simd_kernels()), results_of(plain_kernels()));
+}
+
 TEST_P(OnEachInstructionSet, ScaleAndConvertLikeThePlainLoops) {
   for (const auto& [width, height] : {std::pair{1, 1}, {7, 5}, {33, 17}, {719, 41}, {1921, 97}}) {
     const Frame frame = noisy_frame(width, height);

@@ -1,0 +1,213 @@
+#include "libvgac/capture/change_handler.hpp"
+
+#include <bit>
+
+#include "libvgac/capture/hot_spots.hpp"
+
+namespace vgac {
+namespace {
+
+using Opening = Measurer::Opening;
+
+/// What one view sees of a change is seldom all of it, so this many pixels and rows around it are measured
+/// too.
+constexpr int kSurroundings = 8;
+/// More rows than a typed character or an Enter changes.
+constexpr int kTallRows = kTextRows + kTextRows / 4;
+/// Changes that are found this close together are parts of one.
+constexpr Duration kOneEvent = 70ms;
+
+int changed_tiles(const Findings& findings, int y) {
+  int count = 0;
+  for (int tile = findings.tiles.begin; tile < findings.tiles.end; ++tile)
+    count += findings.has_changed(y, tile) ? 1 : 0;
+  return count;
+}
+
+/// The rows that have changed across more than a word's width.
+int widely_changed_rows(const Findings& findings) {
+  int rows = 0;
+  for (int y = findings.changed_rows.begin; y < findings.changed_rows.end; ++y)
+    rows += changed_tiles(findings, y) > 2 ? 1 : 0;
+  return rows;
+}
+
+}  // namespace
+
+ChangeHandler::ChangeHandler(Canvas& canvas, Measurer& measurer, ChangeTest& test, const Decisions& decisions)
+    : canvas_(canvas), measurer_(measurer), test_(test), decisions_(decisions) {}
+
+int ChangeHandler::doubt(const Findings& findings, bool seen_by_look, Instant now) {
+  for (int tile = findings.tiles.begin; tile < findings.tiles.end; ++tile) {
+    for (int end = findings.changed_rows.begin; end < findings.changed_rows.end; ++end) {
+      const int begin = end;
+      uint32_t pixels = 0;
+      for (; end < findings.changed_rows.end && findings.has_changed(end, tile); ++end) {
+        pixels |= findings.conflicts(end, tile);
+        canvas_.place(end).changed_at = now;
+        if (findings.conflicts(end, tile) != 0)
+          canvas_.edit(end).tiles[tile].hides_from_looks = !seen_by_look;
+      }
+      if (pixels == 0) continue;
+      const Range columns =
+          Range{std::countr_zero(pixels), static_cast<int>(std::bit_width(pixels))}.grown(kSurroundings);
+      const Range tiles =
+          canvas_.tiles_of({tile * kTileWidth + columns.begin, tile * kTileWidth + columns.end});
+      const Range rows = Range{begin, end}.grown(kSurroundings).within(canvas_.all_rows());
+      for (int near = tiles.begin; near < tiles.end; ++near) {
+        const int shift = (tile - near) * kTileWidth;
+        const Range bits = Range{columns.begin + shift, columns.end + shift}.within({0, kTileWidth});
+        const auto mask = static_cast<uint32_t>((uint64_t{1} << bits.end) - (uint64_t{1} << bits.begin));
+        for (int y = rows.begin; y < rows.end; ++y) {
+          // A row that this redraw has seen already is up to date.
+          if (redraw_ && !findings.rows.contains(y) && !canvas_.place(y).wants_look && seen_by_look) continue;
+          canvas_.edit(y).tiles[near].doubted |= mask;
+          canvas_.place(y).wants_look = true;
+        }
+      }
+    }
+  }
+  int recent = 0;
+  for (int y = 0; y < canvas_.height(); ++y) recent += now - canvas_.place(y).changed_at < kOneEvent ? 1 : 0;
+  return recent;
+}
+
+void ChangeHandler::open_doubted(int y, Range tiles, Opening opening, Instant now) {
+  bool opened = false;
+  bool doubts_remain = false;
+  for (int tile = 0; tile < canvas_.all_tiles().end; ++tile) {
+    const uint32_t doubted = canvas_.row(y).tiles[tile].doubted;
+    if (doubted == 0) continue;
+    (tiles.contains(tile) ? opened : doubts_remain) = true;
+    if (tiles.contains(tile)) measurer_.open(y, tile, doubted, opening, now);
+  }
+  if (opened) measurer_.review(y);
+  // Outside a redraw, a look is wanted only for the doubts.
+  if (!doubts_remain && (tiles == canvas_.all_tiles() || (opened && !redraw_)))
+    canvas_.place(y).wants_look = false;
+}
+
+void ChangeHandler::begin_redraw(Instant now) {
+  redraw_.emplace(Scroll(canvas_.snapshot(), last_distance_), now);
+  canvas_.want_look(canvas_.all_rows());
+  ++redraws_;
+}
+
+bool ChangeHandler::is_a_new_screen() const {
+  return redraw_ && redraw_->new_rows > 4 * kTextRows && !redraw_->scroll.distance();
+}
+
+bool ChangeHandler::reuse(const Sighting& sighting, int y, Instant now) {
+  const std::shared_ptr<CanvasRow> known = redraw_->scroll.match(sighting, y, test_);
+  if (!known) return false;
+  Canvas::Place& place = canvas_.place(y);
+  if (known == redraw_->scroll.moved_to(y))
+    place.changed_at = std::max(place.changed_at, place.is_predicted ? redraw_->began : now);
+  canvas_.put(y, known);
+  // The doubts came from the move.
+  if (std::ranges::any_of(known->tiles, [](const Tile& tile) { return tile.doubted != 0; })) {
+    for (Tile& tile : canvas_.edit(y).tiles) {
+      tile.doubted = 0;
+      tile.hides_from_looks = false;
+    }
+  }
+  place.wants_look = false;
+  return true;
+}
+
+void ChangeHandler::predict_scroll(Instant now) {
+  redraw_->has_predicted = true;
+  last_distance_ = redraw_->scroll.distance().value_or(0);
+  decisions_.note("the screen has scrolled by {} rows, {:.0f} ms into the redraw", last_distance_,
+                  to_milliseconds(now - redraw_->began));
+  for (int y = 0; y < canvas_.height(); ++y) {
+    Canvas::Place& place = canvas_.place(y);
+    const std::shared_ptr<CanvasRow> moved = redraw_->scroll.moved_to(y);
+    // Rows that were painted before the distance was known get their colours back too.
+    if (!moved || (!place.wants_look && canvas_.row(y).tiles[0].opened_at < redraw_->began)) continue;
+    canvas_.put(y, moved);
+    place.wants_look = place.is_predicted = true;
+    place.changed_at = now;
+  }
+}
+
+void ChangeHandler::end_redraw(Instant now) {
+  decisions_.note("a redraw took {:.0f} ms, and found {} new rows", to_milliseconds(now - redraw_->began),
+                  redraw_->new_rows);
+  // On a new screen, what looks the same in one bit has probably changed its colour.
+  const bool mostly_new = redraw_->new_rows > canvas_.height() / 3;
+  redraw_.reset();
+  for (int y = 0; y < canvas_.height() && mostly_new; ++y) {
+    for (int tile = 0; tile < canvas_.all_tiles().end; ++tile) {
+      if (canvas_.row(y).tiles[tile].basis != Basis::kDark)
+        measurer_.open(y, tile, kWholeTile, Opening::kCheck, now);
+    }
+    measurer_.review(y);
+  }
+}
+
+void ChangeHandler::after_look(const Sighting& sighting, const Findings& findings, const LookStyle& style,
+                               Instant now) {
+  const Job& job = sighting.job();
+  const bool has_changed = !findings.changed_rows.empty();
+  // Rows that change again after a redraw has seen them belong to another change.
+  const auto seen_before = [&](int y) { return !canvas_.place(y).wants_look; };
+  const bool is_another =
+      !redraw_ || (redraw_->has_predicted && has_changed && seen_before(findings.changed_rows.begin));
+  if (is_another && widely_changed_rows(findings) > kTallRows) begin_redraw(now);
+  const bool whole_rows = job.tiles == canvas_.all_tiles();
+  if (redraw_ && whole_rows) redraw_->scroll.search(sighting, findings, test_);
+  if (has_changed) {
+    const int recent_rows = doubt(findings, true, now);
+    if (!redraw_ && recent_rows > 2 * kTallRows) begin_redraw(now);
+    // A change that runs off the strip is followed.
+    if (!redraw_ && findings.changed_rows.begin == job.rows.begin)
+      canvas_.want_look({job.rows.begin - kTextRows, job.rows.begin});
+    if (!redraw_ && findings.changed_rows.end == job.rows.end)
+      canvas_.want_look({job.rows.end, job.rows.end + kTextRows});
+  }
+  for (int y = job.rows.begin; y < job.rows.end; ++y) {
+    Canvas::Place& place = canvas_.place(y);
+    const bool is_new = !(redraw_ && whole_rows && place.wants_look && reuse(sighting, y, now));
+    const bool all_new =
+        is_new && redraw_ && whole_rows &&
+        changed_tiles(findings, y) > (redraw_->new_rows > kTallRows || place.is_predicted ? 0 : 2);
+    for (int tile = 0; tile < job.tiles.end && all_new; ++tile)
+      canvas_.edit(y).tiles[tile].doubted = kWholeTile;
+    if (is_new)
+      open_doubted(y, job.tiles,
+                   !style.is_two_tone          ? Opening::kBlind
+                   : all_new && style.is_plain ? Opening::kRepaint
+                                               : Opening::kLook,
+                   now);
+    if (all_new) ++redraw_->new_rows;
+    if (whole_rows) place.is_predicted = place.is_unseen = false;
+  }
+  if (!redraw_) return;
+  if (redraw_->scroll.is_certain() && !redraw_->has_predicted) predict_scroll(now);
+  bool is_over = true;
+  for (int y = 0; y < canvas_.height(); ++y) is_over &= seen_before(y);
+  if (is_over) end_redraw(now);
+}
+
+void ChangeHandler::after_other_view(const Findings& findings, const LookStyle& style, Instant now) {
+  if (findings.changed_rows.empty()) return;
+  const bool is_tall = widely_changed_rows(findings) > std::min(kTallRows, findings.rows.size() * 3 / 4) &&
+                       findings.rows.size() > kTextRows / 2;
+  if (is_tall && !redraw_ && style.is_two_tone) begin_redraw(now);
+  doubt(findings, false, now);
+  if (style.is_two_tone || redraw_) return;
+  // One bit says too little of a photograph, so colour comes at once. If much of it moves, all of it does.
+  redraws_ += is_tall ? 1 : 0;
+  const Range rows =
+      is_tall ? canvas_.all_rows() : findings.changed_rows.grown(kSurroundings).within(canvas_.all_rows());
+  for (int y = rows.begin; y < rows.end; ++y) {
+    for (int tile = 0; tile < canvas_.all_tiles().end && is_tall; ++tile) {
+      if (canvas_.row(y).tiles[tile].basis != Basis::kNothing)
+        canvas_.edit(y).tiles[tile].doubted = kWholeTile;
+    }
+    open_doubted(y, canvas_.all_tiles(), Opening::kBlind, now);
+  }
+}
+
+}  // namespace vgac

@@ -1,0 +1,112 @@
+#include "libvgac/capture/even_out.hpp"
+
+#include <cmath>
+
+namespace vgac {
+namespace {
+
+struct Point {
+  int16_t x;
+  int16_t y;
+};
+
+class AreaFinder {
+ public:
+  AreaFinder(const Canvas& canvas, const Thresholds& thresholds, double noise)
+      : canvas_(canvas),
+        step_(static_cast<int>(13 + noise)),
+        // Several sweeps share the lowest threshold, and the highest, so there noise moves a reading by
+        // several steps.
+        lowest_(static_cast<int>(thresholds.lowest())),
+        highest_(static_cast<int>(thresholds.highest())),
+        visited_(static_cast<size_t>(canvas.width()) * canvas.height()) {}
+
+  /// Empty if the point belongs to an area found earlier. Valid until the next call.
+  const std::vector<Point>& area_around(Point seed) {
+    area_.clear();
+    visit(seed);
+    for (size_t next = 0; next < area_.size(); ++next) {
+      const Point at = area_[next];
+      for (const auto& [right, down] : {std::pair{1, 0}, {-1, 0}, {0, 1}, {0, -1}}) {
+        const Point other{static_cast<int16_t>(at.x + right), static_cast<int16_t>(at.y + down)};
+        const bool is_inside =
+            other.x >= 0 && other.x < canvas_.width() && canvas_.all_rows().contains(other.y);
+        if (is_inside && !visited_[index_of(other)] && are_alike(at, other)) visit(other);
+      }
+    }
+    return area_;
+  }
+
+  [[nodiscard]] int reading(Point at, int channel) const { return canvas_.row(at.y).readings(channel)[at.x]; }
+  [[nodiscard]] bool is_out_of_reach(double reading) const {
+    return (reading > 0 && reading < lowest_) || (reading > highest_ && reading < 255);
+  }
+
+ private:
+  [[nodiscard]] size_t index_of(Point at) const { return static_cast<size_t>(at.y) * canvas_.width() + at.x; }
+
+  [[nodiscard]] bool are_alike(Point one, Point other) const {
+    for (int channel = 0; channel < 3; ++channel) {
+      const int first = reading(one, channel);
+      const int second = reading(other, channel);
+      if (std::abs(first - second) > (is_out_of_reach(first) || is_out_of_reach(second) ? 3 * step_ : step_))
+        return false;
+    }
+    return true;
+  }
+
+  void visit(Point at) {
+    if (visited_[index_of(at)] || canvas_.row(at.y).tiles[at.x / kTileWidth].basis != Basis::kFinished)
+      return;
+    visited_[index_of(at)] = true;
+    area_.push_back(at);
+  }
+
+  const Canvas& canvas_;
+  int step_;
+  int lowest_;
+  int highest_;
+  std::vector<bool> visited_;
+  std::vector<Point> area_;
+};
+
+void even_out_area(const std::vector<Point>& area, int channel, const AreaFinder& finder, double noise,
+                   Canvas& canvas) {
+  double sum = 0;
+  double squares = 0;
+  for (const Point at : area) {
+    sum += finder.reading(at, channel);
+    squares += std::pow(finder.reading(at, channel), 2);
+  }
+  const double mean = sum / static_cast<double>(area.size());
+  const double deviation = std::sqrt(std::max(0.0, squares / static_cast<double>(area.size()) - mean * mean));
+  // A gradient is connected too, but its readings spread further.
+  if (deviation == 0 || deviation > 5.5 + noise + (finder.is_out_of_reach(mean) ? 6 : 0)) return;
+  for (const Point at : area) {
+    canvas.edit(at.y).readings(channel)[at.x] = static_cast<uint8_t>(std::lround(mean));
+    ++canvas.place(at.y).version;
+  }
+}
+
+}  // namespace
+
+void even_out(Canvas& canvas, const ColourMap& colours, const Thresholds& thresholds, double noise,
+              int edge_doubt) {
+  constexpr size_t kLeastPixels = 12;
+  AreaFinder finder(canvas, thresholds, noise);
+  for (int y = 0; y < canvas.height(); ++y) {
+    for (int x = 0; x < canvas.width(); ++x) {
+      const auto is_flat = [&](int channel) {
+        return colours.is_flat_level(channel, canvas.row(y).readings(channel) + x, edge_doubt);
+      };
+      if (canvas.row(y).tiles[x / kTileWidth].basis != Basis::kFinished ||
+          (is_flat(0) && is_flat(1) && is_flat(2)))
+        continue;
+      const std::vector<Point>& area = finder.area_around({static_cast<int16_t>(x), static_cast<int16_t>(y)});
+      for (int channel = 0; channel < 3 && area.size() >= kLeastPixels; ++channel)
+        even_out_area(area, channel, finder, noise, canvas);
+    }
+  }
+}
+
+}  // namespace vgac

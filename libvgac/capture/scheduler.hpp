@@ -1,0 +1,86 @@
+#pragma once
+
+#include "libvgac/capture/forecast.hpp"
+#include "libvgac/capture/hot_spots.hpp"
+#include "libvgac/capture/layout.hpp"
+#include "libvgac/capture/look_style.hpp"
+#include "libvgac/capture/sighting.hpp"
+
+namespace vgac {
+
+/// Picks the next capture. It reads what the canvas wants, and changes nothing in it.
+class Scheduler {
+ public:
+  /// What it is given must outlive it.
+  Scheduler(const Canvas& canvas, const Layout& layout, const Thresholds& thresholds, int strip_bytes);
+
+  /// What it needs to know beyond the canvas.
+  struct Situation {
+    const LookStyle& style;
+    /// Null if no pixel is under suspicion.
+    const Job* recheck = nullptr;
+    /// Tiles that are open, and rows that are guesses.
+    int open_tiles = 0;
+    int guessed_rows = 0;
+    bool wants_looks = false;
+    bool is_presentable = true;
+    bool refinement_pays = true;
+  };
+
+  Strip next(const Forecast& forecast, const Situation& situation);
+  /// The job of a strip that has come back. Empty if it was given up meanwhile.
+  std::optional<Job> take(const Strip& strip);
+  void give_up_jobs() { jobs_ = {}; }
+  /// A change was found in this view. If it `fills_strip`, and looks may not show it, all rows are patrolled
+  /// so at once.
+  void note_change(Area area, View view, bool fills_strip, Instant now);
+  /// Passes over the whole screen.
+  [[nodiscard]] uint64_t patrols() const { return patrols_; }
+
+ private:
+  /// One capture of one sweep, which all rows take before any takes the next, since a change of BIAS is
+  /// costly.
+  struct Step {
+    int sweep = 0;
+    int capture = 0;
+  };
+
+  [[nodiscard]] Job make_job(Work work, Range rows, Range tiles, View view, Lattice lattice) const;
+  [[nodiscard]] const Job* in_flight() const;
+  /// The cheapest job among the rows for which `wanted` gives some tiles.
+  template <typename Wanted>
+  std::optional<Job> gather(const Forecast& forecast, const Job& model, Lattice lattice,
+                            const Wanted& wanted) const;
+  std::optional<Job> look_job(const Forecast& forecast, View view) const;
+  std::optional<Job> sweep_job(const Forecast& forecast, Work work);
+  std::optional<Job> watch_job(const Forecast& forecast, const Situation& situation);
+  std::optional<Job> recheck_job(const Forecast& forecast, const Job* wanted);
+  Job patrol_job(const Forecast& forecast) const;
+  Job shared_job(const Forecast& forecast, const Situation& situation);
+  Job choose(const Forecast& forecast, const Situation& situation);
+
+  const Canvas& canvas_;
+  const Layout& layout_;
+  const Thresholds& thresholds_;
+  int strip_bytes_;
+  /// The job in flight and the one after it. A strip's ticket is its index.
+  std::array<std::optional<Job>, 2> jobs_;
+  int ticket_ = 0;
+
+  HotSpots hot_spots_;
+  Instant next_watch_at_;
+  Instant next_recheck_at_;
+  /// For colour and for refinement.
+  std::array<Step, 2> steps_{Step{0, 0}, Step{1, 0}};
+  /// Link time that colour, refinement and the patrol have used, over their weights.
+  std::array<Duration, 3> used_{};
+  /// Since when looks have kept colour waiting, and the link time now promised to it.
+  Instant colour_owed_since_;
+  Duration colour_credit_{};
+
+  std::vector<bool> to_patrol_;
+  std::optional<View> urgent_patrol_;
+  uint64_t patrols_ = 0;
+};
+
+}  // namespace vgac

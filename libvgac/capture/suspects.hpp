@@ -1,0 +1,26 @@
+#pragma once
+
+#include "libvgac/capture/change_test.hpp"
+
+namespace vgac {
+
+/// Lone pixels that disagreed with the canvas. Each is captured again in the same way until it is clear, by
+/// Wald's sequential test, whether that was noise.
+class Suspects {
+ public:
+  /// The capture that would bring the oldest case on, if there is one.
+  [[nodiscard]] const Job* next_recheck() const { return cases_.empty() ? nullptr : &cases_.front().job; }
+  /// Takes up a sighting's new suspects, and returns the one that it has convicted, if it was a recheck.
+  std::optional<Findings::Suspect> note(const Job& job, const Findings& findings, const Canvas& canvas);
+
+ private:
+  struct Case {
+    Findings::Suspect suspect;
+    Job job;
+    double log_odds = 0;
+  };
+
+  std::vector<Case> cases_;
+};
+
+}  // namespace vgac

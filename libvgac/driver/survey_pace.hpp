@@ -1,0 +1,30 @@
+#pragma once
+
+#include "libvgac/capture/strategy.hpp"
+#include "libvgac/capture/surveyor.hpp"
+
+namespace vgac {
+
+/// Gives the background survey its share of the link: much while the geometry is in doubt, and else little.
+class SurveyPace {
+ public:
+  /// `settled_share` is the share of the link once nothing is in doubt.
+  SurveyPace(double settled_share, Instant now) : settled_share_(settled_share), credited_at_(now) {}
+
+  /// The survey's next strip, if it is its turn. `in_a_run`: the strip in flight is the survey's too.
+  std::optional<Strip> next(Surveyor& surveyor, const Forecast& forecast, const Strategy& strategy,
+                            const Geometry& geometry, uint8_t look_bias, bool in_a_run);
+  /// Another strategy takes over, whose counts begin at zero.
+  void start_anew() { changes_at_round_ = large_changes_at_round_ = {}; }
+
+ private:
+  double settled_share_;
+  Duration credit_{};
+  Instant credited_at_;
+  uint64_t rounds_ = 0;
+  /// The strategy's counts when the last two rounds began, the older first.
+  std::array<uint64_t, 2> changes_at_round_{};
+  std::array<uint64_t, 2> large_changes_at_round_{};
+};
+
+}  // namespace vgac

@@ -1,0 +1,169 @@
+// Every circuit that the board might have is tried: the usual one with small errors of gain and offset, and
+// any other range and bend. Each scores by how many of the screen's levels it puts on text levels, less a
+// cost for being unusual. Scores and costs are logarithms of odds.
+#include "libvgac/signal/bias_scale.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace vgac {
+namespace {
+
+/// The odds against a circuit that is not the usual one.
+constexpr double kCostOfAnOddCircuit = 7.5;
+
+/// Thresholds from `first` at BIAS 0 to `last` at 255, along a power curve.
+struct Circuit {
+  [[nodiscard]] double level_at(double bias) const {
+    return std::lerp(first, last, std::pow(std::clamp(bias / 255, 0.0, 1.0), bend));
+  }
+  [[nodiscard]] double bias_for(double level) const {
+    const double share = (level - first) / (last - first);
+    return 255 * (share < 0 || share > 1 ? share : std::pow(share, 1 / bend));
+  }
+
+  double first = 0;
+  double last = 0;
+  double bend = 1;
+};
+
+/// Channels differ in offset and gain, so a level may be this far from where the common curve has it.
+double mismatch_at(double level) { return 6 + 0.025 * level; }
+size_t nearest_text_level(double level) {
+  return static_cast<size_t>(std::clamp(std::round(level / kTextLevels[1]), 1.0, 3.0));
+}
+double misses_by(double level) {
+  return std::abs(level - kTextLevels[nearest_text_level(level)]) / mismatch_at(level);
+}
+
+double score_of(const Circuit& circuit, const LevelsSeen& seen) {
+  // Grey is the commonest level of text, and a screen whose brightest level is dim is rare.
+  constexpr std::array<double, 4> kOdds = {0, 2.8, 3.3, 2.8};
+  double score = 0;
+  double brightest = 0;
+  for (const LevelsSeen::Channel& channel : seen.channels) {
+    const double black =
+        channel.black ? circuit.level_at(*channel.black) : std::min({circuit.first, circuit.last, 0.0});
+    score -= std::pow(black / mismatch_at(0), 2) / 6;
+    if (channel.has_brighter) {
+      brightest = 255;
+      score -= std::pow(std::max(0.0, std::max(circuit.first, circuit.last) - 255) / mismatch_at(255), 2) / 6;
+    }
+    for (const double flip : channel.flips) {
+      const double level = circuit.level_at(flip);
+      brightest = std::max(brightest, level);
+      // The three channels of one grey are one piece of evidence, not three.
+      score += (std::max(0.0, kOdds[nearest_text_level(level)] - std::pow(misses_by(level), 2) / 2) -
+                std::max(0.0, level - 280) / 5) /
+               3;
+    }
+  }
+  return score - (brightest > 0 && brightest < 125 ? 4 : 0);
+}
+
+struct Fit {
+  Circuit circuit;
+  double score = -1e9;
+  bool is_usual = true;
+};
+
+Fit best_fit(BiasDirection direction, const LevelsSeen& seen) {
+  Fit best;
+  const auto consider = [&](const Circuit& circuit, double cost, bool is_usual) {
+    if (const double score = score_of(circuit, seen) - cost; score > best.score)
+      best = {circuit, score, is_usual};
+  };
+  const ThresholdCurve usual = FrontEnd::usual_for(direction).common_curve();
+  for (int percent = -18; percent <= 18; ++percent) {
+    const double gain = 1 + percent / 100.0;
+    consider({usual.level_at(0) * gain, usual.level_at(255) * gain}, std::pow(percent / 8.0, 2) / 2, true);
+  }
+  for (int low = -400; low <= 120; low += 8) {
+    for (int high = std::max(low, 0) + 100; high <= 900; high += high / 40) {
+      for (const double bend : {0.6, 0.8, 1.0, 1.25, 1.6}) {
+        const Circuit circuit = direction == BiasDirection::kFalling ? Circuit{1.0 * high, 1.0 * low, bend}
+                                                                     : Circuit{1.0 * low, 1.0 * high, bend};
+        consider(circuit, kCostOfAnOddCircuit + std::abs(bend - 1), false);
+      }
+    }
+  }
+  return best;
+}
+
+/// Puts a curve through the flips that stand on text levels, and moves its other points along with their
+/// neighbours. Returns a bit for each level that a flip stood on, and bit 0 if some flip stood on none.
+template <typename Curve>
+unsigned anchor(ThresholdCurve& curve, const Curve& guide, const LevelsSeen::Channel& seen,
+                double most_missed) {
+  std::array<std::optional<double>, 4> anchors{seen.black};
+  unsigned found = 0;
+  for (const double flip : seen.flips) {
+    const double level = guide.level_at(flip);
+    const size_t index = misses_by(level) < most_missed ? nearest_text_level(level) : 0;
+    if (index > 0) anchors[index] = flip;
+    found |= 1U << index;
+  }
+  ThresholdCurve moved;
+  for (size_t index = 0; index < anchors.size(); ++index) {
+    double shift = 0;
+    double weight = 0.05;
+    for (size_t other = 0; other < anchors.size(); ++other) {
+      if (!anchors[other]) continue;
+      const double nearness =
+          std::pow(0.3, std::abs(static_cast<double>(other) - static_cast<double>(index)));
+      shift += nearness * (*anchors[other] - guide.bias_for(kTextLevels[other]));
+      weight += nearness;
+    }
+    moved.bias_at[index] = anchors[index].value_or(guide.bias_for(kTextLevels[index]) + shift / weight);
+  }
+  const double direction = std::copysign(1.0, guide.bias_for(255) - guide.bias_for(0));
+  const auto is_too_close = [&](double lower, double higher) { return (higher - lower) * direction < 2; };
+  if (std::ranges::adjacent_find(moved.bias_at, is_too_close) == moved.bias_at.end()) curve = moved;
+  return found;
+}
+
+}  // namespace
+
+FrontEnd tie_scale(FrontEnd front_end, const LevelsSeen& seen) {
+  if (front_end.scale == FrontEnd::Scale::kTied) {
+    // Drift is slow, so a level that is further off than this is another level.
+    constexpr double kMostDrift = 0.8;
+    FrontEnd followed = front_end;
+    unsigned found = 0;
+    for (size_t index = 0; index < 3; ++index)
+      found |= anchor(followed.channels[index].curve, front_end.channels[index].curve, seen.channels[index],
+                      kMostDrift);
+    if ((found & 1) == 0) return followed;
+    if (!seen.in_text_mode) return front_end;
+  }
+  const bool has_black =
+      std::ranges::any_of(seen.channels, [](const auto& channel) { return channel.black.has_value(); });
+  const bool has_levels =
+      std::ranges::any_of(seen.channels, [](const auto& channel) { return !channel.flips.empty(); });
+  if (!has_levels) return front_end;
+  const ThresholdCurve before = front_end.common_curve();
+  const Fit fit = best_fit(
+      before.bias_at[1] > before.bias_at[0] ? BiasDirection::kRising : BiasDirection::kFalling, seen);
+  FrontEnd fitted = front_end;
+  unsigned found = 0;
+  bool has_two_levels = false;
+  for (size_t index = 0; index < 3; ++index) {
+    const unsigned own = anchor(fitted.channels[index].curve, fit.circuit, seen.channels[index], 2.2);
+    has_two_levels |= (own >> 1 & own >> 2) != 0 || (own & 0b1010) == 0b1010;
+    found |= own;
+  }
+  fitted.reaches_black = has_black;
+  const bool all_are_text = (found & 1) == 0;
+  if (all_are_text && has_two_levels &&
+      (fit.is_usual || has_black || seen.in_text_mode || front_end.scale == FrontEnd::Scale::kGuessed)) {
+    fitted.scale = FrontEnd::Scale::kTied;
+    return fitted;
+  }
+  // One level could be any. It is worth a guess only where the usual curve is known to be wrong.
+  if (fit.is_usual || front_end.scale == FrontEnd::Scale::kTied || !(has_black || seen.in_text_mode))
+    return front_end;
+  fitted.scale = FrontEnd::Scale::kGuessed;
+  return fitted;
+}
+
+}  // namespace vgac
