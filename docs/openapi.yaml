@@ -111,7 +111,7 @@ paths:
       responses: {"200": {$ref: "#/components/responses/Ok"}, "503": {$ref: "#/components/responses/Error"}}
   /api/report:
     post:
-      summary: Descriptors, registers and probe results, for a bug report.
+      summary: Descriptors, registers and probe results, for a bug report. If the probes fail, their raw exchanges.
       responses: {"200": {$ref: "#/components/responses/Ok"}, "503": {$ref: "#/components/responses/Error"}}
   /api/firmware:
     post:

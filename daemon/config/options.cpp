@@ -106,7 +106,7 @@ const std::vector<OptionSpec>& option_specs() {
        [](Options& options, Text value) { options.format.matrix = static_cast<ColourMatrix>(choice(value, {"bt601", "bt709", "601", "709"}) % 2); }},
       {"no-signal", Kind::kValue, "card|hold|black", "What the video shows without a picture",
        [](Options& options, Text value) { options.no_signal = static_cast<NoSignalStyle>(choice(value, {"card", "hold", "black"})); }},
-      {"pack", Kind::kValue, "auto|1|2|8", "Sweep whole frames at this many pixels a byte, in place of the planner", set_pack},
+      {"pack", Kind::kValue, "auto|1|2|8", "Sweep whole frames at this many pixels a byte, and at one threshold", set_pack},
       {"bias", Kind::kValue, "auto|0-255", "One fixed BIAS, and so eight colours",
        [](Options& options, Text value) { options.bias = lower_case(value) == "auto" ? std::nullopt : std::optional<uint8_t>(whole_number(value, 0, 255)); }},
       {"modeline", Kind::kList, "MODELINE", "A timing to know besides the built-in ones",

@@ -1,6 +1,7 @@
 #include "libvgac/capture/change_handler.hpp"
 
 #include <bit>
+#include <utility>
 
 #include "libvgac/capture/hot_spots.hpp"
 
@@ -94,7 +95,7 @@ void ChangeHandler::begin_redraw(Instant now) {
 }
 
 bool ChangeHandler::is_a_new_screen() const {
-  return redraw_ && redraw_->new_rows > 4 * kTextRows && !redraw_->scroll.distance();
+  return redraw_ && redraw_->new_rows > canvas_.height() / 3 && !redraw_->scroll.distance();
 }
 
 bool ChangeHandler::reuse(const Sighting& sighting, int y, Instant now) {
@@ -134,10 +135,14 @@ void ChangeHandler::predict_scroll(Instant now) {
 void ChangeHandler::end_redraw(Instant now) {
   decisions_.note("a redraw took {:.0f} ms, and found {} new rows", to_milliseconds(now - redraw_->began),
                   redraw_->new_rows);
-  // On a new screen, what looks the same in one bit has probably changed its colour.
+  // Among new rows, and all over a new screen, what looks the same in one bit has probably changed its
+  // colour.
   const bool mostly_new = redraw_->new_rows > canvas_.height() / 3;
+  const Range rows = mostly_new                     ? canvas_.all_rows()
+                     : redraw_->scroll.is_certain() ? Range{}
+                                                    : redraw_->new_span;
   redraw_.reset();
-  for (int y = 0; y < canvas_.height() && mostly_new; ++y) {
+  for (int y = rows.begin; y < rows.end; ++y) {
     for (int tile = 0; tile < canvas_.all_tiles().end; ++tile) {
       if (canvas_.row(y).tiles[tile].basis != Basis::kDark)
         measurer_.open(y, tile, kWholeTile, Opening::kCheck, now);
@@ -180,7 +185,10 @@ void ChangeHandler::after_look(const Sighting& sighting, const Findings& finding
                    : all_new && style.is_plain ? Opening::kRepaint
                                                : Opening::kLook,
                    now);
-    if (all_new) ++redraw_->new_rows;
+    if (all_new) {
+      ++redraw_->new_rows;
+      redraw_->new_span.include(y);
+    }
     if (whole_rows) place.is_predicted = place.is_unseen = false;
   }
   if (!redraw_) return;
@@ -197,12 +205,14 @@ void ChangeHandler::after_other_view(const Findings& findings, const LookStyle& 
   if (is_tall && !redraw_ && style.is_two_tone) begin_redraw(now);
   doubt(findings, false, now);
   if (style.is_two_tone || redraw_) return;
-  // One bit says too little of a photograph, so colour comes at once. If much of it moves, all of it does.
-  redraws_ += is_tall ? 1 : 0;
+  // One bit says too little of a photograph, so colour comes at once. If two strips running have moved, all
+  // of it has.
+  const bool all_moves = is_tall && now - std::exchange(tall_change_at_, now) < 3 * kOneEvent;
+  redraws_ += all_moves ? 1 : 0;
   const Range rows =
-      is_tall ? canvas_.all_rows() : findings.changed_rows.grown(kSurroundings).within(canvas_.all_rows());
+      all_moves ? canvas_.all_rows() : findings.changed_rows.grown(kSurroundings).within(canvas_.all_rows());
   for (int y = rows.begin; y < rows.end; ++y) {
-    for (int tile = 0; tile < canvas_.all_tiles().end && is_tall; ++tile) {
+    for (int tile = 0; tile < canvas_.all_tiles().end && all_moves; ++tile) {
       if (canvas_.row(y).tiles[tile].basis != Basis::kNothing)
         canvas_.edit(y).tiles[tile].doubted = kWholeTile;
     }

@@ -30,6 +30,7 @@ class ChangeHandler {
     Instant began;
     /// Rows that were neither the same as before nor moved.
     int new_rows = 0;
+    Range new_span;
     bool has_predicted = false;
   };
 
@@ -48,6 +49,7 @@ class ChangeHandler {
   const Decisions& decisions_;
   std::optional<Redraw> redraw_;
   int last_distance_ = 0;
+  Instant tall_change_at_;
   uint64_t redraws_ = 0;
 };
 

@@ -80,6 +80,9 @@ void ColourMap::learn(const Canvas& canvas) {
                                             .within(lit_readings));
   }
   is_graded_ = flat < 0.7 * lit;
+  has_few_levels_ = !is_graded_ && std::ranges::all_of(channels_, [](const Channel& channel) {
+    return channel.peaks.size() <= kTextLevels.size();
+  });
 }
 
 LevelsSeen ColourMap::levels_seen() const {

@@ -24,6 +24,8 @@ class ColourMap {
   [[nodiscard]] uint8_t nearest(int channel, uint8_t reading) const {
     return channels_[channel].entries[reading].nearest;
   }
+  /// No channel has more levels than text has.
+  [[nodiscard]] bool has_few_levels() const { return has_few_levels_; }
   /// The reading that a true level has.
   [[nodiscard]] uint8_t reading_of(int channel, uint8_t level) const;
   /// Whether the pixel at `reading`, whose neighbours lie beside it, is taken to have a flat level. Beside an
@@ -59,6 +61,7 @@ class ColourMap {
   /// Much of what is lit has no flat level.
   bool is_graded_ = false;
   bool was_graded_ = false;
+  bool has_few_levels_ = true;
 };
 
 }  // namespace vgac

@@ -5,6 +5,9 @@
 namespace vgac {
 namespace {
 
+/// Two readings of one level can be a step of the thresholds apart.
+constexpr int kLikeReadings = 13;
+
 struct Point {
   int16_t x;
   int16_t y;
@@ -14,7 +17,7 @@ class AreaFinder {
  public:
   AreaFinder(const Canvas& canvas, const Thresholds& thresholds, double noise)
       : canvas_(canvas),
-        step_(static_cast<int>(13 + noise)),
+        step_(static_cast<int>(kLikeReadings + noise)),
         // Several sweeps share the lowest threshold, and the highest, so there noise moves a reading by
         // several steps.
         lowest_(static_cast<int>(thresholds.lowest())),
@@ -38,8 +41,9 @@ class AreaFinder {
   }
 
   [[nodiscard]] int reading(Point at, int channel) const { return canvas_.row(at.y).readings(channel)[at.x]; }
-  [[nodiscard]] bool is_out_of_reach(double reading) const {
-    return (reading > 0 && reading < lowest_) || (reading > highest_ && reading < 255);
+  [[nodiscard]] bool is_near_the_ends(double reading) const {
+    return (reading > 0 && reading < lowest_ + kLikeReadings) ||
+           (reading > highest_ - kLikeReadings && reading < 255);
   }
 
  private:
@@ -49,7 +53,8 @@ class AreaFinder {
     for (int channel = 0; channel < 3; ++channel) {
       const int first = reading(one, channel);
       const int second = reading(other, channel);
-      if (std::abs(first - second) > (is_out_of_reach(first) || is_out_of_reach(second) ? 3 * step_ : step_))
+      if (std::abs(first - second) >
+          (is_near_the_ends(first) || is_near_the_ends(second) ? 3 * step_ : step_))
         return false;
     }
     return true;
@@ -81,7 +86,7 @@ void even_out_area(const std::vector<Point>& area, int channel, const AreaFinder
   const double mean = sum / static_cast<double>(area.size());
   const double deviation = std::sqrt(std::max(0.0, squares / static_cast<double>(area.size()) - mean * mean));
   // A gradient is connected too, but its readings spread further.
-  if (deviation == 0 || deviation > 5.5 + noise + (finder.is_out_of_reach(mean) ? 6 : 0)) return;
+  if (deviation == 0 || deviation > 5.5 + noise + (finder.is_near_the_ends(mean) ? 6 : 0)) return;
   for (const Point at : area) {
     canvas.edit(at.y).readings(channel)[at.x] = static_cast<uint8_t>(std::lround(mean));
     ++canvas.place(at.y).version;
@@ -97,7 +102,11 @@ void even_out(Canvas& canvas, const ColourMap& colours, const Thresholds& thresh
   for (int y = 0; y < canvas.height(); ++y) {
     for (int x = 0; x < canvas.width(); ++x) {
       const auto is_flat = [&](int channel) {
-        return colours.is_flat_level(channel, canvas.row(y).readings(channel) + x, edge_doubt);
+        const uint8_t* reading = canvas.row(y).readings(channel) + x;
+        // An area midway between two flat levels would be speckled with both.
+        const bool is_torn = std::abs(reading[0] - reading[-1]) <= kLikeReadings &&
+                             colours.nearest(channel, reading[0]) != colours.nearest(channel, reading[-1]);
+        return !is_torn && colours.is_flat_level(channel, reading, edge_doubt);
       };
       if (canvas.row(y).tiles[x / kTileWidth].basis != Basis::kFinished ||
           (is_flat(0) && is_flat(1) && is_flat(2)))

@@ -16,8 +16,10 @@ Layout::Layout(const Geometry& geometry, const FrontEnd& front_end, bool in_moti
   const double edge_ns = std::max(1.25, front_end.edge_spread_ns());
   const double still_ns =
       front_end.edge_measured ? front_end.edge_ns + front_end.widest_skew_ns() + doubt_ns : kMostSlackNs;
+  const double least_slack =
+      geometry.ticks_in(std::min(0.7 + edge_ns + front_end.widest_skew_ns() + doubt_ns, kMostSlackNs));
   const double colour_slack =
-      geometry.ticks_in(std::min(in_motion ? 0.7 + edge_ns + doubt_ns : still_ns, kMostSlackNs));
+      in_motion ? least_slack : std::max(least_slack, geometry.ticks_in(std::min(still_ns, kMostSlackNs)));
   const double quick_slack =
       std::min(colour_slack, geometry.ticks_in(std::max(0.9, 1.6 * edge_ns - 1.5) + doubt_ns));
 
@@ -33,9 +35,11 @@ Layout::Layout(const Geometry& geometry, const FrontEnd& front_end, bool in_moti
     }
     return std::nullopt;
   };
-  const std::optional<Lattice> exact = slowest_clearing(colour_slack);
-  needs_votes_ = !exact && finest <= 2;
-  colour_ = exact.value_or(Lattice{finest, 0});
+  // Votes take twice as long, so the finest rate is tried with less to spare before them.
+  const Lattice at_finest = best_lattice(geometry, {0, geometry.width}, finest);
+  needs_votes_ = finest <= 2 && clearance(geometry, {0, geometry.width}, at_finest) < least_slack &&
+                 !slowest_clearing(colour_slack);
+  colour_ = slowest_clearing(colour_slack).value_or(Lattice{finest, 0});
   // Where any phase will do, it is always the same one, so that a slight move of the picture spoils no votes.
   if (divider_clearing(geometry, colour_slack).value_or(0) >= colour_.divider) colour_.phase = 0;
   const int sure_divider = std::max(finest, divider_clearing(geometry, quick_slack).value_or(0));

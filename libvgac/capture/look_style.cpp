@@ -80,7 +80,7 @@ std::optional<LookStyle> LookStyle::for_screen(const Canvas& canvas, const Thres
       tried.level = thresholds.level_at(tried.view.step);
       tried.is_plain = most < 0;
       const double edges =
-          (tried.view == present ? 1.2 : 1) * edges_where([&](int from, int to) {
+          (tried.view == present && !tried.is_plain ? 1.2 : 1) * edges_where([&](int from, int to) {
             return tried.is_lit(readings_of(from, colours)) != tried.is_lit(readings_of(to, colours));
           });
       // The plain view gives way only to a much better one.

@@ -30,6 +30,20 @@ const uint8_t* seen_in(const Sighting& sighting, int y, int tile) {
   return sighting.nearest(y) + static_cast<long>(tile - sighting.job().tiles.begin) * kTileWidth;
 }
 
+/// The mean of the pixels around `x` that are within `step` of it. A level right at a threshold gets that
+/// vote in every other pixel, and would be speckled until more sweeps are in.
+float mean_of_like(const VoteBox::Pixels& pixels, int x, float step) {
+  const Range nearby = Range{x, x + 1}.grown(kTileWidth / 3).within({0, kTileWidth});
+  float sum = 0;
+  float count = 0;
+  for (int other = nearby.begin; other < nearby.end; ++other) {
+    const float weight = std::abs(pixels[other] - pixels[x]) <= step ? 1 : 0;
+    sum += weight * pixels[other];
+    count += weight;
+  }
+  return sum / count;
+}
+
 /// Only after these counts do the sweeps' thresholds lie evenly enough for a fair mean.
 bool is_even_count(int sweeps) {
   const int in_round = sweeps % Thresholds::kSweepsInARound;
@@ -74,7 +88,8 @@ void Measurer::open(int y, int index, uint32_t pixels, Opening opening, Instant 
   tile.doubted = 0;
   if (pixels == 0) return;
   const bool has_changed = opening < Opening::kCheck;
-  if (!has_changed && (pixels & ~tile.open) == 0) return;
+  // Votes that have been read already may be for what was there before, and are counted anew.
+  if (opening == Opening::kCheck && (pixels & ~tile.open) == 0 && tile.basis <= Basis::kLooks) return;
   const bool comes_quickly = has_changed && now - std::exchange(tile.opened_at, now) < kQuickSuccession;
   tile.restarts = comes_quickly ? std::min(tile.restarts + 1, kRestless) : 0;
   tile.mends = opening == Opening::kMend ? tile.mends + 1 : 0;
@@ -232,10 +247,12 @@ int Measurer::read_votes(CanvasRow& row, int index) {
   const int sweeps = tile.sweeps;
   const uint32_t pixels = sweeps == 1 ? tile.open : tile.open & ~tile.spoilt;
   const int half_gap = sweeps < Thresholds::kSweepsInARound ? kHalfGaps[sweeps] : 0;
-  const int edge_share = layout_.needs_votes() ? 3 : 6;
+  const double edge_share =
+      layout_.needs_votes() ? 0.33 : std::clamp((front_end_.edge_ns - 2.6) / 15, 0.02, 0.25);
   const float worth = 255.0F / static_cast<float>(thresholds_.count() * sweeps);
   // A vote beside an edge is a toss of a coin, which is the fairer the shorter the pixels are.
-  const auto scatter = static_cast<float>(25 / geometry_.pitch / geometry_.pitch / sweeps);
+  const auto scatter =
+      static_cast<float>((layout_.needs_votes() ? 25 : 4) / geometry_.pitch / geometry_.pitch / sweeps);
   int farthest = 0;
   for (int channel = 0; channel < 3; ++channel) {
     const VoteBox::Pixels& weighed = votes_.weigh(row, index, channel, worth, sweeps * thresholds_.count());
@@ -243,7 +260,10 @@ int Measurer::read_votes(CanvasRow& row, int index) {
     std::array<uint8_t, kTileWidth> levels{};
     uint8_t* readings = row.readings(channel) + static_cast<long>(index) * kTileWidth;
     for (int x = 0; x < kTileWidth; ++x) {
-      values[x + 1] = static_cast<uint8_t>(std::clamp(weighed[x] + 0.5F, 0.0F, 255.0F));
+      const float value = sweeps > 1 && half_gap > 0 && !layout_.needs_votes()
+                              ? mean_of_like(weighed, x, 1.1F * worth)
+                              : weighed[x];
+      values[x + 1] = static_cast<uint8_t>(std::clamp(value + 0.5F, 0.0F, 255.0F));
       levels[x] = colours_.nearest(channel, values[x + 1]);
     }
     // Flat pixels that are at no flat level, as in a gradient. The heights of their edges are unknown.
@@ -253,11 +273,15 @@ int Measurer::read_votes(CanvasRow& row, int index) {
     for (int x = 0; x < kTileWidth; ++x) {
       const int value = values[x + 1];
       const int edge = std::max(std::abs(value - values[x]), std::abs(value - values[x + 2]));
+      // Among many levels, one that happens to be near says nothing.
       const bool is_flat_level =
-          half_gap > 0 && (sweeps == 1 || std::abs(value - levels[x]) <= half_gap + edge / edge_share);
-      int best = is_flat_level ? levels[x] : value;
+          half_gap > 0 && colours_.has_few_levels() &&
+          std::abs(value - levels[x]) <= std::min(half_gap, kHalfGaps[3]) + edge * edge_share;
+      int best = is_flat_level ? levels[x]
+                 : sweeps == 1 ? kTextLevels[(value + half_gap) / kTextLevels[1]]
+                               : value;
       stray_pixels += edge < kHalfGaps[3] && std::abs(value - levels[x]) > kHalfGaps[5] ? 1 : 0;
-      if (edge > kAnotherColour) {
+      if (edge > kAnotherColour && (layout_.needs_votes() || colours_.has_few_levels())) {
         // However many votes there are, the equaliser leaves about this share of an edge.
         constexpr double kLeftOver = 0.05;
         const auto height = static_cast<float>(edge);
@@ -268,7 +292,9 @@ int Measurer::read_votes(CanvasRow& row, int index) {
           best = likeliest;
       }
       // What an earlier and finer measurement gave stays, if this one agrees with it.
-      if ((pixels >> x & 1) == 0 || std::abs(best - readings[x]) <= half_gap) continue;
+      if ((pixels >> x & 1) == 0 ||
+          std::abs(best - readings[x]) <= std::max(half_gap, tile.mends > 0 ? kHalfGaps[2] : 0))
+        continue;
       farthest = std::max(farthest, std::abs(best - readings[x]));
       readings[x] = static_cast<uint8_t>(best);
     }
@@ -287,12 +313,11 @@ void Measurer::end_sweep(CanvasRow& row, int y, int index, Instant now) {
   // The second sweep has the lowest threshold, so a tile that is still dark has nothing more to show.
   const bool is_done = (tile.sweeps >= sweeps_wanted() && is_even_count(tile.sweeps)) ||
                        (tile.sweeps == 3 && votes_.is_all_dark(row, index));
-  // Where edges need votes, each early sweep helps much. But a few are not enough to overrule the many that a
-  // mended pixel has had.
+  // Each early sweep helps much. But a few votes are not enough to overrule the many that a mended pixel has
+  // had.
+  const bool is_outvoted = (layout_.needs_votes() || !colours_.has_few_levels()) && tile.mends > 0;
   const bool may_speak =
-      is_done || (layout_.needs_votes() ? tile.mends == 0 && (tile.sweeps < Thresholds::kSweepsInARound ||
-                                                              is_even_count(tile.sweeps))
-                                        : is_even_count(tile.sweeps));
+      is_done || (!is_outvoted && (tile.sweeps < Thresholds::kSweepsInARound || is_even_count(tile.sweeps)));
   if (may_speak) {
     const int farthest = read_votes(row, index);
     const bool has_moved = farthest > kAnotherColour;
@@ -302,7 +327,8 @@ void Measurer::end_sweep(CanvasRow& row, int y, int index, Instant now) {
     if (has_moved && !layout_.needs_votes()) tile.mends = 0;
     tile.basis = Basis::kSweep;
     ++canvas_.place(y).version;
-    rounds_done_ += is_done || tile.sweeps >= Thresholds::kSweepsInARound ? 1 : 0;
+    rounds_done_ +=
+        (is_done || tile.sweeps >= Thresholds::kSweepsInARound) && (tile.mends == 0 || farthest > 0) ? 1 : 0;
   }
   if (!is_done && (tile.open & ~tile.spoilt) != 0) return;
   tile.open = tile.spoilt;

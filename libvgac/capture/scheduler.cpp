@@ -13,7 +13,7 @@ namespace {
 /// The shares of the link for colour, refinement and the patrol, while all three have work.
 constexpr std::array<double, 3> kWeights = {10, 2.5, 0.25};
 /// The same while refinement only confirms what is shown.
-constexpr std::array<double, 3> kWeightsForChecking = {10, 0.5, 0.25};
+constexpr std::array<double, 3> kWeightsForChecking = {10, 0.3, 0.35};
 /// Time in which the link idles counts this many times over, so that work of one kind comes in batches.
 constexpr int kIdlePenalty = 4;
 /// Work that has had nothing to do saves up a claim of at most this much link time.
@@ -197,15 +197,17 @@ std::optional<Job> Scheduler::recheck_job(const Forecast& forecast, const Job* w
   return job;
 }
 
-Job Scheduler::patrol_job(const Forecast& forecast) const {
+Job Scheduler::patrol_job(const Forecast& forecast, const Situation& situation) const {
   // A cycle of nine passes sees any channel of any pixel move by a text level.
   constexpr std::array kChannels = {Packing::kGreen, Packing::kRed, Packing::kBlue};
   const auto heights = static_cast<uint64_t>(thresholds_.count());
   const uint64_t cycle = patrols_ / heights / kChannels.size();
   const uint64_t height = patrols_ % heights;
-  const View view = urgent_patrol_.value_or(
-      View{kChannels[(patrols_ / heights + height) % kChannels.size()],
-           thresholds_.bias(kPatrolSweeps[cycle % kPatrolSweeps.size()], static_cast<int>(height))});
+  // Of a tile that is still being measured, the first sweep's own thresholds could tell nothing new.
+  const int sweep = situation.open_tiles > canvas_.height() ? 1 + static_cast<int>(cycle % 2)
+                                                            : kPatrolSweeps[cycle % kPatrolSweeps.size()];
+  const View view = urgent_patrol_.value_or(View{kChannels[(patrols_ / heights + height) % kChannels.size()],
+                                                 thresholds_.bias(sweep, static_cast<int>(height))});
   // Where one phase cannot tell a pixel from its neighbour, the next cycle's can.
   const Lattice lattice =
       layout_.quick_lattice(static_cast<int>((cycle + cycle / kPatrolSweeps.size()) % 60));
@@ -230,7 +232,7 @@ Job Scheduler::shared_job(const Forecast& forecast, const Situation& situation) 
   std::array<std::optional<Job>, 3> offers;
   if (situation.open_tiles > 0)
     offers = {sweep_job(forecast, Work::kColour), sweep_job(forecast, Work::kRefine), std::nullopt};
-  if (situation.is_presentable || !offers[0]) offers[2] = patrol_job(forecast);
+  if (situation.is_presentable || !offers[0]) offers[2] = patrol_job(forecast, situation);
   // Fair queueing: the kind of work that has had least of its share goes next.
   const auto turn = [&](size_t kind) {
     return offers[kind]
@@ -263,7 +265,7 @@ Job Scheduler::choose(const Forecast& forecast, const Situation& situation) {
       colour_credit_ += forecast.cost(job->strip) / 2;
     return *job;
   }
-  if (urgent_patrol_) return patrol_job(forecast);
+  if (urgent_patrol_) return patrol_job(forecast, situation);
   if (const auto job = watch_job(forecast, situation)) return *job;
   if (const auto job = recheck_job(forecast, situation.recheck)) return *job;
   return shared_job(forecast, situation);

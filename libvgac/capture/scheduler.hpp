@@ -55,7 +55,7 @@ class Scheduler {
   std::optional<Job> sweep_job(const Forecast& forecast, Work work);
   std::optional<Job> watch_job(const Forecast& forecast, const Situation& situation);
   std::optional<Job> recheck_job(const Forecast& forecast, const Job* wanted);
-  Job patrol_job(const Forecast& forecast) const;
+  Job patrol_job(const Forecast& forecast, const Situation& situation) const;
   Job shared_job(const Forecast& forecast, const Situation& situation);
   Job choose(const Forecast& forecast, const Situation& situation);
 

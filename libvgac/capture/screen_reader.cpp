@@ -93,7 +93,7 @@ Edit ScreenReader::absorb(const CapturedStrip& captured, Instant now) {
   const Findings& findings = test_.examine(sighting_, canvas_, style_.view);
   const bool has_changed = !findings.changed_rows.empty();
   if (has_changed) note_change(*job, findings, now);
-  const auto convicted = suspects_.note(*job, findings, canvas_);
+  const auto convicted = suspects_.note(*job, findings, canvas_, !measurer_.refinement_pays());
   if (convicted) {
     decisions_.note("pixels {:#x} of tile {} in row {} keep conflicting, and are measured again",
                     convicted->pixels, convicted->tile, convicted->y);
@@ -141,11 +141,11 @@ void ScreenReader::take_stock() {
   measurer_.note_backlog(static_cast<double>(backlog.peak) / canvas_.height() / canvas_.all_tiles().size());
 }
 
-void ScreenReader::set_style(const LookStyle& style) {
+void ScreenReader::set_style(const LookStyle& style, bool repaint) {
   const bool same_view = std::exchange(style_, style).view == style.view;
-  if (same_view) return;
+  if (same_view && !repaint) return;
   decisions_.note("looks now use {} at BIAS {}", style.view.name(), style.view.step);
-  measurer_.forget_looks(handler_.is_a_new_screen());
+  measurer_.forget_looks(repaint);
   take_stock();
 }
 
@@ -153,15 +153,16 @@ void ScreenReader::follow_style(Instant now) {
   if (handler_.is_a_new_screen()) {
     // The old screen's view may show nothing of this one, and its colours would be wrong guesses.
     const LookStyle plain = LookStyle::plain(thresholds_, colours_);
+    if (plain.view == style_.view && plain.paints == style_.paints) return;
     if (plain.view != style_.view) canvas_.want_look(canvas_.all_rows());
-    set_style(plain);
+    set_style(plain, true);
     return;
   }
   if (now < style_due_at_.value_or(Instant::max()) || handler_.is_redrawing()) return;
   style_due_at_ = now + kLearningInterval / 5;
   const std::optional<LookStyle> style = LookStyle::for_screen(canvas_, thresholds_, colours_, style_.view);
   if (!style) return;
-  set_style(*style);
+  set_style(*style, false);
   style_due_at_ = backlog_.guessed_rows == 0 ? std::nullopt : std::optional(now + kLearningInterval);
 }
 
@@ -169,13 +170,14 @@ void ScreenReader::lay_out(bool remeasure, Instant now) {
   // A slower rate saves time, but spoils the votes so far. So it waits until there is much to measure.
   const Layout wanted(geometry_, front_end_, is_in_motion_);
   const bool has_little_to_do = 4 * backlog_.open_tiles < canvas_.height() * canvas_.all_tiles().size();
+  const bool is_in_first_sweep = backlog_.guessed_rows > 0 && !changing_since_;
   // A faster rate waits until the edges are clearly too soft for this one, since each fit finds them a little
   // otherwise.
   FrontEnd sharper = front_end_;
   sharper.edge_ns *= 0.8;
   const bool is_close_call = Layout(geometry_, sharper, is_in_motion_).spacing() >= layout_.spacing();
   const bool can_wait = !remeasure && (wanted.spacing() > layout_.spacing()
-                                           ? has_little_to_do
+                                           ? has_little_to_do || is_in_first_sweep
                                            : wanted.spacing() < layout_.spacing() && is_close_call);
   const bool votes_hold = can_wait || layout_.change_to(wanted);
   measurer_.redesign();
@@ -191,6 +193,8 @@ void ScreenReader::follow_motion(Instant now) {
   constexpr Duration kLongerThanANewScreen = 1s;
   const bool is_changing =
       is_mostly_guessed() && changed_at_ && now - *changed_at_ < kLongerThanANewScreen / 2;
+  const bool has_just_ended = std::exchange(had_guesses_, backlog_.guessed_rows > 0) &&
+                              backlog_.guessed_rows == 0 && backlog_.open_tiles > canvas_.height();
   const bool has_just_begun = is_changing && !changing_since_;
   changing_since_ = is_changing ? std::optional(changing_since_.value_or(now)) : std::nullopt;
   if (!is_changing) redraws_at_rest_ = handler_.redraws();
@@ -203,7 +207,8 @@ void ScreenReader::follow_motion(Instant now) {
   }
   const bool in_motion = is_changing ? is_in_motion_ || now - *changing_since_ > kLongerThanANewScreen
                                      : is_in_motion_ && backlog_.guessed_rows > 0;
-  if (std::exchange(is_in_motion_, in_motion) != in_motion || has_just_begun) lay_out(false, now);
+  if (std::exchange(is_in_motion_, in_motion) != in_motion || has_just_begun || has_just_ended)
+    lay_out(false, now);
 }
 
 void ScreenReader::follow_edges(Instant now) {
@@ -232,6 +237,9 @@ void ScreenReader::follow_colours(Instant now) {
   const uint64_t rounds = measurer_.rounds_done();
   if ((rounds == rounds_learnt_ && (rounds == rounds_evened_ || !is_at_rest)) ||
       now - colours_followed_at_ < kLearningInterval)
+    return;
+  // The levels of a small part of the screen would be a poor guide to the rest.
+  if (!layout_.needs_votes() && 2 * backlog_.open_tiles > canvas_.height() * canvas_.all_tiles().size())
     return;
   colours_followed_at_ = now;
   rounds_learnt_ = rounds;

@@ -43,8 +43,10 @@ class ScreenReader final : public Strategy {
   void adjust(const Geometry& geometry, bool remeasure) override;
   void resume(Instant now) override;
 
-  /// Nearly all rows have their text colours.
-  [[nodiscard]] bool has_colours() const { return is_presentable_ && backlog_.guessed_rows <= 2 * kTextRows; }
+  /// All rows have their text colours, or nearly all on a screen that changes.
+  [[nodiscard]] bool has_colours() const {
+    return is_presentable_ && backlog_.guessed_rows <= (changed_at_ ? 2 * kTextRows : 0);
+  }
   [[nodiscard]] const Thresholds& thresholds() const { return thresholds_; }
   /// These two with all that the picture has added to them.
   [[nodiscard]] const Geometry& geometry() const { return geometry_; }
@@ -70,7 +72,7 @@ class ScreenReader final : public Strategy {
   void follow_edges(Instant now);
   void follow_colours(Instant now);
   void follow_style(Instant now);
-  void set_style(const LookStyle& style);
+  void set_style(const LookStyle& style, bool repaint);
   void lay_out(bool remeasure, Instant now);
 
   Setup setup_;
@@ -99,6 +101,7 @@ class ScreenReader final : public Strategy {
   /// Since when most of the screen has been changing without a pause.
   std::optional<Instant> changing_since_;
   bool is_in_motion_ = false;
+  bool had_guesses_ = true;
   uint64_t redraws_at_rest_ = 0;
   std::optional<Instant> edges_followed_at_;
   Instant colours_followed_at_;

@@ -17,10 +17,12 @@ constexpr int kMostMends = 2;
 }  // namespace
 
 std::optional<Findings::Suspect> Suspects::note(const Job& job, const Findings& findings,
-                                                const Canvas& canvas) {
+                                                const Canvas& canvas, bool one_sweep_is_exact) {
   const auto is_at_rest = [&](const Findings::Suspect& suspect) {
     const Tile& tile = canvas.row(suspect.y).tiles[suspect.tile];
-    return tile.open == 0 && tile.mends < kMostMends && !canvas.place(suspect.y).wants_look;
+    const bool is_known =
+        tile.open == 0 || (one_sweep_is_exact && tile.basis == Basis::kSweep && tile.mends == 0);
+    return is_known && tile.mends < kMostMends && !canvas.place(suspect.y).wants_look;
   };
   const auto case_at = [&](int y, int tile) {
     return std::ranges::find_if(

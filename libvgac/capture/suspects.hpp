@@ -11,7 +11,8 @@ class Suspects {
   /// The capture that would bring the oldest case on, if there is one.
   [[nodiscard]] const Job* next_recheck() const { return cases_.empty() ? nullptr : &cases_.front().job; }
   /// Takes up a sighting's new suspects, and returns the one that it has convicted, if it was a recheck.
-  std::optional<Findings::Suspect> note(const Job& job, const Findings& findings, const Canvas& canvas);
+  std::optional<Findings::Suspect> note(const Job& job, const Findings& findings, const Canvas& canvas,
+                                        bool one_sweep_is_exact);
 
  private:
   struct Case {

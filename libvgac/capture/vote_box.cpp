@@ -109,7 +109,8 @@ const VoteBox::Pixels& VoteBox::weigh(const CanvasRow& row, int tile, int channe
 
 void VoteBox::trace_edges(int tile, int channel, const std::array<uint8_t, kTileWidth>& levels, float weight,
                           EdgeMeter& meter) const {
-  constexpr int kLeastStep = 70;
+  // Noise on a level near a threshold makes steps of one text level, which are no edges.
+  constexpr int kLeastStep = 130;
   // The edge before must have died down, and the edge after must not have begun.
   constexpr double kQuietBeforeNs = 26;
   const double tick_ns = 1 / geometry_.ticks_in(1);

@@ -111,8 +111,10 @@ void Calibrator::scan(const Geometry& geometry, const Frame& shown) {
   profile.set_front_end(front_end, profile.bias.direction);
   if (found->settle) profile.settle = found->settle;
   connection_.levels_scanned = any_noise.has_value();
-  // Another try at the same screen would find no more.
+  // Another try at the same screen would find no more, and a screen that has changed a little probably not
+  // either.
   found_content_ = false;
+  pause_ = std::max<Duration>(pause_, 4s);
   decisions_.note("the scale is {}, and the threshold settles in {:.1f} ms", name_of(front_end.scale),
                   to_milliseconds(profile.settle.value_or(BoardProfile::kSlowestSettle)));
 }

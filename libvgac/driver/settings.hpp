@@ -13,7 +13,7 @@ struct DriverSettings {
 
   /// Picks the board from the bus's devices, or throws usb::OpenError.
   Chooser choose_board = [](const auto& devices) { return usb::choose_board(devices, std::nullopt); };
-  /// Empty: the planner.
+  /// Empty: full colour, by the scheduler.
   std::optional<SweepStyle> sweep;
   ModeSettings modes;
   /// Where board profiles are kept. Empty: nowhere.

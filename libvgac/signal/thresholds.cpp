@@ -63,9 +63,11 @@ Thresholds::Limits Thresholds::limits_after_a_sweep(int at, double noise) const 
   Limits limits;
   for (int index = 0; index < count(); ++index) {
     const double gap = level_at(bias(0, index)) - level_at(at);
-    const auto boundary = static_cast<uint8_t>((index + 0.5) * kSpacing);
-    if (gap >= margin) limits.lit_above = std::min(limits.lit_above, boundary);
-    if (gap <= -std::min(margin, 20.0)) limits.dark_below = boundary;
+    // After an even number of sweeps a reading can be just midway, and then says nothing of its side.
+    const double boundary = (index + 0.5) * kSpacing;
+    if (gap >= margin)
+      limits.lit_above = std::min(limits.lit_above, static_cast<uint8_t>(boundary + kFineStep));
+    if (gap <= -std::min(margin, 20.0)) limits.dark_below = static_cast<uint8_t>(boundary - kFineStep);
   }
   return limits;
 }

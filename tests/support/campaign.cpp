@@ -10,6 +10,11 @@
 namespace vgac::test {
 namespace {
 
+/// The share of wrong pixels on the reference, the typical and the poor board: up to 29 MHz, up to 50 MHz,
+/// and above.
+constexpr std::array<std::array<double, 3>, 3> kAllowedShares = {
+    {{0, 1e-4, 5e-4}, {1e-4, 1e-4, 1e-3}, {5e-4, 5e-3, 2e-2}}};
+
 class Dice {
  public:
   explicit Dice(unsigned seed) : random_(seed) {}
@@ -140,7 +145,11 @@ class PressLog {
 
 std::string run_bad_day(unsigned seed) {
   Dice dice(seed);
-  const std::string board = random_board(dice);
+  std::string board = random_board(dice);
+  // The other circuits' thresholds end so near a text level that an offset decides what their best picture
+  // is.
+  const size_t analog = board.ends_with("rising") && seed % 3 == 0 ? 1 + seed / 3 % 2 : 0;
+  board += std::array{"", " analog=typical", " analog=poor"}[analog];
   const sim::Scene first = random_scene(dice, 0s);
   const sim::Scene last = random_scene(dice, dice.between(100, 3000) * 1ms);
   Rig rig(
@@ -176,9 +185,9 @@ std::string run_bad_day(unsigned seed) {
 
   const Image best = best_possible(last.picture, variant(board).bias);
   const double megahertz = last.timing.dot_clock / 1e6;
-  const auto allowed = static_cast<long>((megahertz < 29    ? 0
-                                          : megahertz <= 50 ? 1e-4
-                                                            : 5e-4) *
+  const auto allowed = static_cast<long>(kAllowedShares[analog][megahertz < 29    ? 0
+                                                                : megahertz <= 50 ? 1
+                                                                                  : 2] *
                                          best.width() * best.height());
   // It ends once the picture has stayed right after the last fault, or when patience runs out.
   constexpr int kLongEnough = 5;

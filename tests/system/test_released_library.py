@@ -23,7 +23,7 @@ template <auto... kFunctions> int count() { int found = 0; for (volatile auto on
 int main() {
   BoardProfile profile;
   profile.bias = BiasCurve::usual_for(BiasDirection::kFalling);
-  const Ladder ladder(profile.bias, std::nullopt);
+  const Ladder ladder(profile.bias);
   Frame frame(8, 4);
   frame.touch(1);
   static_assert(std::is_base_of_v<Strategy, Planner> && std::is_base_of_v<Strategy, FixedSweep>);

@@ -104,10 +104,10 @@ TEST(Suspects, OneConflictIsForgottenAndSeveralConvict) {
     Suspects suspects;
     const Findings findings{
         .rows = {0, 1}, .tiles = {0, 1}, .conflicting = {conflicts}, .suspects = {{0, 0, 4}}};
-    bool convicted = suspects.note({.work = Work::kPatrol}, findings, canvas).has_value();
+    bool convicted = suspects.note({.work = Work::kPatrol}, findings, canvas, true).has_value();
     EXPECT_FALSE(convicted);
     while (const Job* recheck = suspects.next_recheck())
-      convicted = suspects.note(Job(*recheck), findings, canvas).has_value();
+      convicted = suspects.note(Job(*recheck), findings, canvas, true).has_value();
     EXPECT_EQ(convicted, conflicts != 0);
   }
 }

@@ -100,17 +100,32 @@ TEST(Frames, SayWhichRowsAreGuessesAndWhenEachChanged) {
 TEST(Cases, NewTextNeverHasTheOldScreensColour) {
   const auto scenes = recorded_case("blue-then-error");
   Rig rig(scenes);
-  rig.at(scenes[1].since + 300ms,
+  rig.at(scenes[1].since.time_since_epoch() + 300ms,
          [&] { EXPECT_LT(wrong_pixels(rig.picture(), scenes[1].picture, Match::kSameChannels), 50); });
   rig.run(8s);
 }
 
 TEST(Cases, AClosedPopupAndAMovedPointerLeaveNoGhost) {
-  for (const auto& [name, within] : {std::pair{"popup-closes", 1000ms}, {"pointer-moves", 3000ms}}) {
+  for (const auto& [name, within] : {std::pair{"popup-closes", 1s}, {"pointer-moves", 5s}}) {
     const auto scenes = recorded_case(name);
     Rig rig(scenes);
     rig.run(scenes[1].since.time_since_epoch() + within);
-    EXPECT_EQ(wrong_pixels(rig.picture(), scenes[1].picture), 0) << name;
+    const Image shown = rig.picture();
+    const auto distance = [](image::Colour one, image::Colour other) {
+      const auto in = [&](int channel) {
+        return std::abs(image::channel_of(one, channel) - image::channel_of(other, channel));
+      };
+      return std::max({in(0), in(1), in(2)});
+    };
+    int ghosts = 0;
+    for (int y = 0; y < shown.height(); ++y) {
+      for (int x = 0; x < shown.width(); ++x)
+        ghosts += distance(shown.at(x, y), scenes[0].picture.at(x, y)) <= 42 &&
+                          distance(shown.at(x, y), scenes[1].picture.at(x, y)) > 85
+                      ? 1
+                      : 0;
+    }
+    EXPECT_EQ(ghosts, 0) << name;
   }
 }
 

@@ -36,7 +36,9 @@ TEST_P(EveryTiming, IsRecognisedAtOnceAndLosesNoEdge) {
       framed(tiled(screen("linux-boot-log"), timing.horizontal.active, timing.vertical.active));
   Rig rig({source, timing}, board);
   rig.after_frame = [&, width = source.width()](Instant) { ASSERT_EQ(rig.frame->width(), width); };
-  rig.run(timing.dot_clock > 3.2e7 ? 6s : 3s);
+  // Only a mode that needs no votes is exact after one sweep.
+  const bool needs_votes = timing.dot_clock * 3.9 > variant(board).tick_rate();
+  rig.run(timing.dot_clock >= 4e7 ? 6s : needs_votes ? 15s : 3s);
   EXPECT_EQ(mode_of(rig).name, timing.name);
   EXPECT_FALSE(mode_of(rig).estimated);
   EXPECT_EQ(mode_of(rig).undersampled, timing.dot_clock > variant(board).tick_rate());

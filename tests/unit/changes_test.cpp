@@ -12,7 +12,7 @@ using testing::Lt;
 
 constexpr double kNever = 1e9;
 
-TEST(Planner, EveryStepOfTheRecordingsComesOutRight) {
+TEST(Changes, EveryStepOfTheRecordingsComesOutRight) {
   for (const char* name : {"typing", "menu", "scrolling"}) {
     for (const char* board : {"", "link=400000 command=4 copy=1 settle=20"}) {
       EXPECT_THAT(latencies(recording(name, 3s), Match::kRight, board), Each(Lt(kNever))) << name << board;
@@ -20,14 +20,14 @@ TEST(Planner, EveryStepOfTheRecordingsComesOutRight) {
   }
 }
 
-TEST(Planner, NoSinglePixelStaysUnseen) {
+TEST(Changes, NoSinglePixelStaysUnseen) {
   for (const char* name : {"text-attributes", "grub-gfx-menu"}) {
     const auto scenes = lone_pixel_changes(screen(name), 8, 7);
     EXPECT_THAT(latencies(scenes, Match::kRight), Each(Lt(3000))) << name;
   }
 }
 
-TEST(Planner, AChangeOfBrightnessAloneIsSeenEvenWhenSmall) {
+TEST(Changes, AChangeOfBrightnessAloneIsSeenEvenWhenSmall) {
   Image before = screen("dialog-installer");
   before.fill(100, 360, 200, 16, 0xaaaaaa);
   Image after = before;
@@ -37,20 +37,20 @@ TEST(Planner, AChangeOfBrightnessAloneIsSeenEvenWhenSmall) {
   EXPECT_NEAR(image::channel_of(rig.picture().at(150, 368), 2), 200, 8);
 }
 
-TEST(Planner, ABlinkingCursorStarvesNothing) {
+TEST(Changes, ABlinkingCursorStarvesNothing) {
   const Image dark = screen("bios-modes/mode-13");
   Image lit = dark;
   lit.fill(600, 370, 8, 14, 0x5555ff);
   std::vector<sim::Scene> scenes;
-  scenes.reserve(90);
-  for (int blink = 0; blink < 90; ++blink)
+  scenes.reserve(180);
+  for (int blink = 0; blink < 180; ++blink)
     scenes.push_back(scene(blink % 2 == 0 ? dark : lit, {}, blink * 114ms));
   Rig rig(scenes);
-  rig.run(10s);
+  rig.run(20s);
   EXPECT_LE(wrong_pixels(rig.picture(), dark), 8 * 14);
 }
 
-TEST(Planner, ALevelAtTheWatchingThresholdDoesNotPassForMotion) {
+TEST(Changes, ALevelAtTheWatchingThresholdDoesNotPassForMotion) {
   for (const int level : {39, 46, 53, 59, 124}) {
     Image second = screen("linux-boot-log");
     for (int y = 0; y < second.height(); ++y)
@@ -62,7 +62,7 @@ TEST(Planner, ALevelAtTheWatchingThresholdDoesNotPassForMotion) {
   }
 }
 
-TEST(Planner, ColourComesEvenWhileTheScreenNeverStops) {
+TEST(Changes, ColourComesEvenWhileTheScreenNeverStops) {
   const Image page = screen("linux-fb-640x480");
   std::vector<sim::Scene> scenes;
   for (int step = 0; step < 200; ++step) {
@@ -83,7 +83,7 @@ TEST(Planner, ColourComesEvenWhileTheScreenNeverStops) {
   EXPECT_GT(frames_with_red, 0);
 }
 
-TEST(Planner, AChangedCharacterIsFollowedInAFastMode) {
+TEST(Changes, AChangedCharacterIsFollowedInAFastMode) {
   const Image before = screen("linux-fb-1024x768");
   std::vector scenes = {scene(before)};
   for (int step = 1; step <= 4; ++step) {
