@@ -177,8 +177,13 @@ void ChangeHandler::after_look(const Sighting& sighting, const Findings& finding
     const bool all_new =
         is_new && redraw_ && whole_rows &&
         changed_tiles(findings, y) > (redraw_->new_rows > kTallRows || place.is_predicted ? 0 : 2);
-    for (int tile = 0; tile < job.tiles.end && all_new; ++tile)
+    for (int tile = 0; tile < job.tiles.end && all_new; ++tile) {
       canvas_.edit(y).tiles[tile].doubted = kWholeTile;
+      // Old text that is lit like the new background would stay as a ghost.
+      if (style.is_two_tone && findings.has_changed(y, tile))
+        measurer_.open(y, tile, kWholeTile, Opening::kRepaint, now);
+    }
+    if (all_new) measurer_.review(y);
     if (is_new)
       open_doubted(y, job.tiles,
                    !style.is_two_tone          ? Opening::kBlind

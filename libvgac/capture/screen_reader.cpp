@@ -62,7 +62,8 @@ int ScreenReader::edge_doubt() const {
   // In 256ths of an edge's height: the more of its neighbours a sample holds, the less exactly they can be
   // taken out.
   return static_cast<int>(layout_.needs_votes() ? 90
-                                                : std::clamp(20 * (front_end_.edge_ns - 2.2), 8.0, 80.0));
+                                                : std::clamp(20 * (front_end_.edge_ns - 2.2), 8.0,
+                                                             colours_.has_few_levels() ? 80.0 : 20.0));
 }
 
 Strip ScreenReader::next(const Forecast& forecast) {
