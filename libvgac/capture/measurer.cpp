@@ -281,7 +281,7 @@ int Measurer::read_votes(CanvasRow& row, int index) {
                  : sweeps == 1 ? kTextLevels[(value + half_gap) / kTextLevels[1]]
                                : value;
       stray_pixels += edge < kHalfGaps[3] && std::abs(value - levels[x]) > kHalfGaps[5] ? 1 : 0;
-      if (edge > kAnotherColour && (layout_.needs_votes() || colours_.has_few_levels())) {
+      if (edge > kAnotherColour && (layout_.needs_votes() || (half_gap > 0 && colours_.has_few_levels()))) {
         // However many votes there are, the equaliser leaves about this share of an edge.
         constexpr double kLeftOver = 0.05;
         const auto height = static_cast<float>(edge);
