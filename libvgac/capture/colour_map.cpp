@@ -164,7 +164,11 @@ bool ColourMap::update(const FrontEnd& front_end) {
       const Level& level = *std::ranges::min_element(levels, {}, [&](const Level& one) {
         return std::abs(one.reading - reading) + (one.is_measured ? 0 : 8);
       });
-      const double allowed = level.is_measured || !is_graded_ ? noise : 7;
+      // Among many levels the nearest flat one can be far off, and no edge is then an excuse.
+      constexpr double kFarOff = 34;
+      const bool is_far_off =
+          !has_few_levels_ && std::abs(level.shown - level_of(front_end.channels[index], reading)) > kFarOff;
+      const double allowed = is_far_off ? -128 : level.is_measured || !is_graded_ ? noise : 7;
       channel.entries[reading] = {
           .nearest = static_cast<uint8_t>(std::lround(level.reading)),
           .excess =
