@@ -118,7 +118,7 @@ void scaling(int& missed) {
     const double copying = time_of([&] { std::memcpy(yuyv.data(), scaled.data(), yuyv.size()); });
     fmt::print("| {}x{} | {:.0f} µs | {:.0f} µs | {:.0f} µs | {:.0f} µs | {} |\n", picture.width(),
                picture.height(), ours, with_libyuv, with_swscale, copying,
-               verdict(ours < std::min(with_libyuv, with_swscale), missed));
+               verdict(1.5 * ours <= with_libyuv && ours < with_swscale, missed));
   }
 }
 
@@ -189,7 +189,7 @@ void still_screen(const char* name, Duration settling, int& missed) {
   } watcher;
   const sim::Scene shown = scene(screen(name));
   SystemClock clock;
-  sim::Simulator simulator(clock, sim::scripted_source({shown}));
+  sim::Simulator simulator(clock, sim::scripted_source({shown}), variant("analog=typical"));
   MeteredBus bus(simulator);
   service::CameraState state;
   const auto open = [] {
@@ -210,8 +210,8 @@ void still_screen(const char* name, Duration settling, int& missed) {
   const double megabytes = (resident - 8.0 * shown.picture.width() * shown.picture.height() -
                             static_cast<double>(VideoFormat{}.frame_bytes())) /
                            1e6;
-  fmt::print("| {} | {:.1f} % | {:.0f} MB | 3 %, 40 MB | {} |\n", shown.timing.name, percent, megabytes,
-             verdict(percent <= 3 && megabytes <= 40, missed));
+  fmt::print("| {} | {:.1f} % | {:.0f} MB | 2 %, 40 MB | {} |\n", shown.timing.name, percent, megabytes,
+             verdict(percent <= 2 && megabytes <= 40, missed));
 }
 
 }  // namespace
@@ -222,8 +222,8 @@ int main() try {
   // First, while the process holds nothing else.
   fmt::print(
       "| Still screen, in real time | Of one core | Resident | Target | Result |\n|---|---|---|---|---|\n");
-  still_screen("text-attributes", 8s, missed);
-  still_screen("linux-fb-1024x768", 25s, missed);
+  still_screen("text-attributes", 25s, missed);
+  still_screen("linux-fb-1024x768", 60s, missed);
   fmt::print("\n");
   unpacking(missed);
   scaling(missed);

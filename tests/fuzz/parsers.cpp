@@ -3,7 +3,7 @@
 #include "daemon/api/buttons.hpp"
 #include "libvgac/base/text.hpp"
 #include "libvgac/board/firmware.hpp"
-#include "libvgac/compat/ladder.hpp"
+#include "libvgac/signal/thresholds.hpp"
 #include "libvgac/usb/sysfs.hpp"
 
 namespace {
@@ -82,7 +82,10 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
       case 3: require(parse_modeline(text).refresh_rate() > 0); break;
       case 4: require(FirmwareImage::parse(text).bytes().size() <= FirmwareImage::kLargestImage); break;
       case 5: fuzz_request(text); break;
-      case 6: require(Ladder(profile_from_json(text).value_or(BoardProfile{}).bias).steps() > 0); break;
+      case 6:
+        require(Thresholds(profile_from_json(text).value_or(BoardProfile{}).front_end(), std::nullopt)
+                    .output_levels() >= 2);
+        break;
       default: require(!usb::read_descriptors(device) || device.endpoint_in >= 0x80);
     }
   } catch (const InputError& refusal) {
