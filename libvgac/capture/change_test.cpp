@@ -57,7 +57,8 @@ void ChangeTest::aim(const Sighting& sighting, View look_view) {
     return Certainty{view.channel_bits(), !view.in_colour(), limits.lit_above, limits.dark_below,
                      std::clamp(static_cast<int>(std::lround(-std::log2(smear))), 2, 6)};
   };
-  const double noise = front_end_.worst_noise();
+  // Soft edges come with ringing and echoes, which a scan of flat areas does not see.
+  const double noise = std::max(front_end_.worst_noise(), 0.8 * (front_end_.edge_ns - 1.5));
   const double level = thresholds_.level_at(view.step);
   certainty_ = {};
   certainty_[index_of(Basis::kSweep)] = certain_by(thresholds_.limits_after_a_sweep(view.step, noise));

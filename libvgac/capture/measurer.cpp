@@ -252,7 +252,10 @@ int Measurer::read_votes(CanvasRow& row, int index) {
   const float worth = 255.0F / static_cast<float>(thresholds_.count() * sweeps);
   // A vote beside an edge is a toss of a coin, which is the fairer the shorter the pixels are.
   const auto scatter =
-      static_cast<float>((layout_.needs_votes() ? 25 : 4) / geometry_.pitch / geometry_.pitch / sweeps);
+      static_cast<float>((layout_.needs_votes() ? 14 : 4) / geometry_.pitch / geometry_.pitch / sweeps);
+  // A finer reading has an error of its own, and a mended pixel was probably right.
+  const int agrees_within =
+      sweeps == 1 ? half_gap + 7 : std::max(half_gap, tile.mends > 0 ? kHalfGaps[2] : 0);
   int farthest = 0;
   for (int channel = 0; channel < 3; ++channel) {
     const VoteBox::Pixels& weighed = votes_.weigh(row, index, channel, worth, sweeps * thresholds_.count());
@@ -292,9 +295,7 @@ int Measurer::read_votes(CanvasRow& row, int index) {
           best = likeliest;
       }
       // What an earlier and finer measurement gave stays, if this one agrees with it.
-      if ((pixels >> x & 1) == 0 ||
-          std::abs(best - readings[x]) <= std::max(half_gap, tile.mends > 0 ? kHalfGaps[2] : 0))
-        continue;
+      if ((pixels >> x & 1) == 0 || std::abs(best - readings[x]) <= agrees_within) continue;
       farthest = std::max(farthest, std::abs(best - readings[x]));
       readings[x] = static_cast<uint8_t>(best);
     }

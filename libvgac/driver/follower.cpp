@@ -188,7 +188,9 @@ void Follower::refit() {
   }
   // Only a move beyond both fits' errors is real. A smaller one is followed only by a better fit.
   const double moved = fitted.distance_to(present);
-  const bool misled = moved > std::max(fitted.ticks_in(2),
+  // Surveys at different thresholds place a soft edge differently.
+  const double harmless_ns = std::max(2.0, 0.6 * connection_.profile.front_end().edge_ns);
+  const bool misled = moved > std::max(fitted.ticks_in(harmless_ns),
                                        present.measured ? 1.5 * std::hypot(present.error, fitted.error) : 0);
   present.provisional = fitted.provisional && (present.provisional || misled);
   const bool is_better = fitted.measured && (!present.measured || fitted.error < 0.8 * present.error);
@@ -210,7 +212,9 @@ void Follower::calibrate() {
   if (!is_due && !recheck_pipeline && now() < next_profile_update_) return;
   // The picture's own findings come in small steps, and each change of the profile is a write to the disk.
   next_profile_update_ = now() + 1s;
-  if (reader != nullptr && (is_due || reader->is_settled()))
+  const bool has_first_edges =
+      reader != nullptr && reader->front_end().edge_measured && !profile.front_end().edge_measured;
+  if (reader != nullptr && (is_due || has_first_edges || reader->is_settled()))
     profile.set_front_end(reader->front_end(), profile.bias.direction);
   if (is_due || recheck_pipeline) deliver(unit_.abandon());
   if (recheck_pipeline) check_pipeline();

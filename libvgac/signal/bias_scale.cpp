@@ -149,7 +149,14 @@ FrontEnd tie_scale(FrontEnd front_end, const LevelsSeen& seen) {
   bool has_two_levels = false;
   for (size_t index = 0; index < 3; ++index) {
     const unsigned own = anchor(fitted.channels[index].curve, fit.circuit, seen.channels[index], 2.2);
-    has_two_levels |= (own >> 1 & own >> 2) != 0 || (own & 0b1010) == 0b1010;
+    // An offset moves all levels alike, so those of text also keep their distances.
+    const auto keeps_distance = [&](size_t upper) {
+      const std::array<double, 4>& bias_at = fitted.channels[index].curve.bias_at;
+      const double distance = fit.circuit.level_at(bias_at[upper]) - fit.circuit.level_at(bias_at[1]);
+      return (own & 2) != 0 && (own >> upper & 1) != 0 &&
+             std::abs(distance / (kTextLevels[upper] - kTextLevels[1]) - 1) < 0.2;
+    };
+    has_two_levels |= keeps_distance(2) || keeps_distance(3) || (own & 0b1110) == 0b1100;
     found |= own;
   }
   fitted.reaches_black = has_black;

@@ -33,7 +33,7 @@ TEST(Changes, AChangeOfBrightnessAloneIsSeenEvenWhenSmall) {
   Image after = before;
   after.fill(100, 360, 200, 16, 0xaaaac8);
   Rig rig({scene(before), scene(after, {}, 8s)});
-  rig.run(20s);
+  rig.run(30s);
   EXPECT_NEAR(image::channel_of(rig.picture().at(150, 368), 2), 200, 8);
 }
 

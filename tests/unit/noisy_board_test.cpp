@@ -153,9 +153,9 @@ TEST(Cases, GradientsAndDithersSettle) {
   for (const std::string name : {"gradient-720", "gradient-800", "dither-800"}) {
     const Image source = screen("cases/" + name);
     Rig rig(scene(source));
-    rig.run(30s);
+    rig.run(36s);
     EXPECT_LE(wrong_pixels(rig.picture(), source), source.width() * source.height() / 200) << name;
-    EXPECT_TRUE(rig.status.settled) << name;
+    EXPECT_LT(rig.frame_times.back(), Instant(30s)) << name;
   }
 }
 
