@@ -29,6 +29,10 @@ enum class Basis : uint8_t {
 };
 
 struct Tile {
+  /// After so many changes in quick succession its votes go on regardless, or its still pixels would never be
+  /// measured.
+  static constexpr int kRestless = 8;
+
   /// The pixels being measured. The others keep their readings.
   uint32_t open = kWholeTile;
   /// Open pixels that have changed again since the votes began.

@@ -50,11 +50,13 @@ int ChangeHandler::doubt(const Findings& findings, bool seen_by_look, Instant no
           canvas_.edit(end).tiles[tile].hides_from_looks = !seen_by_look;
       }
       if (pixels == 0) continue;
+      // Something that blinks has shown its extent by now.
+      const int around = canvas_.row(begin).tiles[tile].restarts == Tile::kRestless ? 0 : kSurroundings;
       const Range columns =
-          Range{std::countr_zero(pixels), static_cast<int>(std::bit_width(pixels))}.grown(kSurroundings);
+          Range{std::countr_zero(pixels), static_cast<int>(std::bit_width(pixels))}.grown(around);
       const Range tiles =
           canvas_.tiles_of({tile * kTileWidth + columns.begin, tile * kTileWidth + columns.end});
-      const Range rows = Range{begin, end}.grown(kSurroundings).within(canvas_.all_rows());
+      const Range rows = Range{begin, end}.grown(around).within(canvas_.all_rows());
       for (int near = tiles.begin; near < tiles.end; ++near) {
         const int shift = (tile - near) * kTileWidth;
         const Range bits = Range{columns.begin + shift, columns.end + shift}.within({0, kTileWidth});

@@ -11,8 +11,6 @@ namespace {
 
 /// Changes closer together than this come from something that blinks or moves.
 constexpr Duration kQuickSuccession = 600ms;
-/// After so many of them a tile's votes go on regardless, or its still pixels would never be measured.
-constexpr int kRestless = 8;
 /// A reading that moves this far is another colour, and not a better measure of the same.
 constexpr int kAnotherColour = 50;
 
@@ -91,11 +89,11 @@ void Measurer::open(int y, int index, uint32_t pixels, Opening opening, Instant 
   // Votes that have been read already may be for what was there before, and are counted anew.
   if (opening == Opening::kCheck && (pixels & ~tile.open) == 0 && tile.basis <= Basis::kLooks) return;
   const bool comes_quickly = has_changed && now - std::exchange(tile.opened_at, now) < kQuickSuccession;
-  tile.restarts = comes_quickly ? std::min(tile.restarts + 1, kRestless) : 0;
+  tile.restarts = comes_quickly ? std::min(tile.restarts + 1, Tile::kRestless) : 0;
   tile.mends = opening == Opening::kMend ? tile.mends + 1 : 0;
   tile.repaints = opening == Opening::kRepaint;
   const bool has_still_pixels = (tile.open & ~tile.spoilt & ~pixels) != 0;
-  if (tile.restarts == kRestless && tile.open != 0 && tile.looks_left == 0 &&
+  if (tile.restarts == Tile::kRestless && tile.open != 0 && tile.looks_left == 0 &&
       (has_still_pixels || tile.sweeps == 0)) {
     tile.spoilt |= pixels;
   } else {
@@ -253,9 +251,12 @@ int Measurer::read_votes(CanvasRow& row, int index) {
   // A vote beside an edge is a toss of a coin, which is the fairer the shorter the pixels are.
   const auto scatter =
       static_cast<float>((layout_.needs_votes() ? 14 : 4) / geometry_.pitch / geometry_.pitch / sweeps);
-  // A finer reading has an error of its own, and a mended pixel was probably right.
-  const int agrees_within =
-      sweeps == 1 ? half_gap + 7 : std::max(half_gap, tile.mends > 0 ? kHalfGaps[2] : 0);
+  // On a screen of few levels what a changed tile showed is no help, and would stay as a faint ghost.
+  const bool forgets = sweeps == 1 && tile.basis <= Basis::kLooks && colours_.has_few_levels();
+  // Otherwise a finer reading has an error of its own, and a mended pixel was probably right.
+  const int agrees_within = forgets       ? 0
+                            : sweeps == 1 ? half_gap + 7
+                                          : std::max(half_gap, tile.mends > 0 ? kHalfGaps[2] : 0);
   int farthest = 0;
   for (int channel = 0; channel < 3; ++channel) {
     const VoteBox::Pixels& weighed = votes_.weigh(row, index, channel, worth, sweeps * thresholds_.count());
