@@ -85,6 +85,12 @@ void ColourMap::learn(const Canvas& canvas) {
   });
 }
 
+void ColourMap::forget() {
+  for (Channel& channel : channels_) channel.peaks.clear();
+  is_graded_ = false;
+  has_few_levels_ = true;
+}
+
 LevelsSeen ColourMap::levels_seen() const {
   LevelsSeen seen;
   for (size_t channel = 0; channel < 3 && !is_graded_; ++channel) {

@@ -15,6 +15,8 @@ class ColourMap {
 
   /// Finds the flat levels in the tiles that have had a whole round of sweeps.
   void learn(const Canvas& canvas);
+  /// Goes back to the text levels.
+  void forget();
   /// What the last learn() found, for tying the bias scale.
   [[nodiscard]] LevelsSeen levels_seen() const;
   /// Works out the map for the levels found. False if it is as good as the one before, which then stays.

@@ -198,6 +198,11 @@ void ScreenReader::follow_motion(Instant now) {
                               backlog_.guessed_rows == 0 && backlog_.open_tiles > canvas_.height();
   const bool has_just_begun = is_changing && !changing_since_;
   changing_since_ = is_changing ? std::optional(changing_since_.value_or(now)) : std::nullopt;
+  if (has_just_begun) {
+    // The old screen's levels would be a poor guide to this one's.
+    colours_.forget();
+    if (colours_.update(front_end_)) renderer_.invalidate();
+  }
   if (!is_changing) redraws_at_rest_ = handler_.redraws();
   // A level right at the look's threshold flickers like a screen that never stops. Another threshold tells
   // them apart.

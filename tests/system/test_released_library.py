@@ -21,7 +21,7 @@ template <auto... kFunctions> int count() { int found = 0; for (volatile auto on
                                             return found; }
 
 int main() {
-  BoardProfile profile;
+  BoardProfile profile{.fpga_version = 1, .buffer_bytes = 8192};
   profile.bias = BiasCurve::usual_for(BiasDirection::kFalling);
   const Ladder ladder(profile.bias);
   Frame frame(8, 4);
