@@ -107,5 +107,5 @@ def test_a_stranger_that_is_not_ready_needs_force_and_a_failed_probe_is_reported
     assert json.loads((guest.share / "report.json").read_text())["board"]["exchanges"][-1]["data"].endswith("00 40")
     assert "is now the board" in guest.attempt("vgactl adopt --force")[1]
     guest.run("vgactl release; rm /var/lib/vgac/boards.json")
-    status, output = guest.attempt("unshare -m sh -c 'busybox umount -l /sys; vgactl release'")
+    status, output = guest.attempt("unshare -m sh -c 'busybox mount -t tmpfs none /sys && vgactl release'")
     assert status == 1 and "may still be closed" in output
