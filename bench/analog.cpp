@@ -124,8 +124,11 @@ bench::Row measure(const Delay& delay, size_t board) {
   }
   const double value = percentile(all, delay.share);
   const bool met = value <= delay.targets[board];
-  return {fmt::format("| {} | {} | {:.0f} ms | {} | {} |", delay.name, preset, value, delay.targets[board],
-                      bench::verdict(met)),
+  const auto text = [](double time, const char* if_endless) {
+    return std::isfinite(time) ? fmt::format("{:.0f} ms", time) : if_endless;
+  };
+  return {fmt::format("| {} | {} | {} | {} | {} |", delay.name, board == 0 ? "reference" : preset,
+                      text(value, "never"), text(delay.targets[board], "none"), bench::verdict(met)),
           met};
 }
 

@@ -224,8 +224,8 @@ class Scanner {
 bool blanking_is_lit(CaptureUnit& unit, ClockBuild build, uint8_t bias) {
   // Twice, since a fault can fill one capture with noise.
   constexpr double kMoreThanNoise = 0.02;
-  return lit_share_of_blanking(unit, build, bias) > kMoreThanNoise &&
-         lit_share_of_blanking(unit, build, bias) > kMoreThanNoise;
+  if (lit_share_of_blanking(unit, build, bias) <= kMoreThanNoise) return false;
+  return lit_share_of_blanking(unit, build, bias) > kMoreThanNoise;
 }
 
 std::optional<BlackEdge> find_black(CaptureUnit& unit, ClockBuild build) {

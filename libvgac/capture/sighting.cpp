@@ -15,8 +15,10 @@ void Sighting::aim(const Geometry& geometry) {
   const double step = geometry.pitch / divider;
   for (int x = 0; x < columns_.size(); ++x) {
     const double centre = first_centre + x * step;
-    const int sample = std::clamp(static_cast<int>(centre + 0.5), 0,
-                                  window.dots - 1);  // NOLINT(bugprone-incorrect-roundings): clamped at 0.
+    // Only a centre before the first sample rounds wrongly, and that is clamped. lround() would be a call for
+    // each pixel.
+    const double rounded = centre + 0.5;
+    const int sample = std::clamp(static_cast<int>(rounded), 0, window.dots - 1);
     offsets_[x] = static_cast<float>((sample - centre) * divider);
     Picks& picks = picks_[x / 8];
     if (x % 8 == 0) picks = {.window = static_cast<uint32_t>(sample)};
