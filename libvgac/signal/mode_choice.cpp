@@ -101,7 +101,8 @@ Geometry choose_geometry(const EdgeMap& map, const SignalFacts& facts, const Mod
     placements.push_back(place(candidate, map, facts, previous));
   const bool was_guessed = previous && previous->timing.vertical.sync == 0;
   if (placements.empty() || was_guessed) {
-    const double total = was_guessed ? facts.line.ticks / previous->pitch : facts.sync.lines * 165 / 800 * 8;
+    const int usual_total = facts.sync.lines * 165 / 800 * 8;
+    const double total = was_guessed ? facts.line.ticks / previous->pitch : usual_total;
     placements.push_back(place_by_light(total, map, facts, previous));
     // A guess that the edges bore out once is not given up for a screen that says nothing.
     placements.back().doubt = was_guessed && previous->measured ? -10 : 50;
