@@ -14,9 +14,7 @@ constexpr double kMostTail = 0.1;
 constexpr double kMostSkewNs = 1.5;
 
 AnalogFinding about_scale(const FrontEnd& front_end) {
-  const ThresholdCurve curve = front_end.common_curve();
-  const double lowest = std::min(curve.level_at(0), curve.level_at(255));
-  const double highest = std::max(curve.level_at(0), curve.level_at(255));
+  const auto [lowest, highest] = front_end.common_curve().reach();
   const bool is_tied = front_end.scale == FrontEnd::Scale::kTied;
   AnalogFinding finding{"bias",
                         fmt::format("thresholds reach from level {:.0f} to {:.0f}, {}", lowest, highest,

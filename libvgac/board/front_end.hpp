@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <string_view>
@@ -15,6 +16,8 @@ constexpr std::array<uint8_t, 4> kTextLevels = {0, 85, 170, 255};
 /// values for the four text levels, and on beyond them. Those values may lie outside 0 to 255.
 struct ThresholdCurve {
   [[nodiscard]] double level_at(double bias) const;
+  /// The lowest and the highest threshold that BIAS can set.
+  [[nodiscard]] std::pair<double, double> reach() const { return std::minmax({level_at(0), level_at(255)}); }
   [[nodiscard]] double bias_for(double level) const;
   bool operator==(const ThresholdCurve&) const = default;
 

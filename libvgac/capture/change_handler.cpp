@@ -8,7 +8,7 @@
 namespace vgac {
 namespace {
 
-using Opening = Measurer::Opening;
+using Opening = TileOpener::Opening;
 
 /// What one view sees of a change is seldom all of it, so this many pixels and rows around it are measured
 /// too.
@@ -35,8 +35,8 @@ int widely_changed_rows(const Findings& findings) {
 
 }  // namespace
 
-ChangeHandler::ChangeHandler(Canvas& canvas, Measurer& measurer, ChangeTest& test, const Decisions& decisions)
-    : canvas_(canvas), measurer_(measurer), test_(test), decisions_(decisions) {}
+ChangeHandler::ChangeHandler(Canvas& canvas, TileOpener& opener, ChangeTest& test, const Decisions& decisions)
+    : canvas_(canvas), opener_(opener), test_(test), decisions_(decisions) {}
 
 int ChangeHandler::doubt(const Findings& findings, bool seen_by_look, Instant now) {
   for (int tile = findings.tiles.begin; tile < findings.tiles.end; ++tile) {
@@ -82,9 +82,9 @@ void ChangeHandler::open_doubted(int y, Range tiles, Opening opening, Instant no
     const uint32_t doubted = canvas_.row(y).tiles[tile].doubted;
     if (doubted == 0) continue;
     (tiles.contains(tile) ? opened : doubts_remain) = true;
-    if (tiles.contains(tile)) measurer_.open(y, tile, doubted, opening, now);
+    if (tiles.contains(tile)) opener_.open(y, tile, doubted, opening, now);
   }
-  if (opened) measurer_.review(y);
+  if (opened) opener_.review(y);
   // Outside a redraw, a look is wanted only for the doubts.
   if (!doubts_remain && (tiles == canvas_.all_tiles() || (opened && !redraw_)))
     canvas_.place(y).wants_look = false;
@@ -147,9 +147,9 @@ void ChangeHandler::end_redraw(Instant now) {
   for (int y = rows.begin; y < rows.end; ++y) {
     for (int tile = 0; tile < canvas_.all_tiles().end; ++tile) {
       if (canvas_.row(y).tiles[tile].basis != Basis::kDark)
-        measurer_.open(y, tile, kWholeTile, Opening::kCheck, now);
+        opener_.open(y, tile, kWholeTile, Opening::kCheck, now);
     }
-    measurer_.review(y);
+    opener_.review(y);
   }
 }
 
@@ -183,9 +183,9 @@ void ChangeHandler::after_look(const Sighting& sighting, const Findings& finding
       canvas_.edit(y).tiles[tile].doubted = kWholeTile;
       // Old text that is lit like the new background would stay as a ghost.
       if (style.is_two_tone && findings.has_changed(y, tile))
-        measurer_.open(y, tile, kWholeTile, Opening::kRepaint, now);
+        opener_.open(y, tile, kWholeTile, Opening::kRepaint, now);
     }
-    if (all_new) measurer_.review(y);
+    if (all_new) opener_.review(y);
     if (is_new)
       open_doubted(y, job.tiles,
                    !style.is_two_tone          ? Opening::kBlind
@@ -203,6 +203,23 @@ void ChangeHandler::after_look(const Sighting& sighting, const Findings& finding
   bool is_over = true;
   for (int y = 0; y < canvas_.height(); ++y) is_over &= seen_before(y);
   if (is_over) end_redraw(now);
+}
+
+void ChangeHandler::in_a_film(const Job& job, const Findings& findings, const LookStyle& style, Instant now) {
+  // All rows keep in step, or the picture would be a patchwork of old and new. So a first sweep runs to its
+  // end, and the next wide change renews them all.
+  if (job.work == Work::kColour) return;
+  if (2 * widely_changed_rows(findings) <= findings.rows.size()) {
+    after_other_view(findings, style, now);
+    return;
+  }
+  ++redraws_;
+  for (int y = 0; y < canvas_.height(); ++y) {
+    for (int tile = 0; tile < canvas_.all_tiles().end; ++tile)
+      opener_.open(y, tile, kWholeTile, Opening::kBlind, now);
+    canvas_.place(y).changed_at = now;
+    opener_.review(y);
+  }
 }
 
 void ChangeHandler::after_other_view(const Findings& findings, const LookStyle& style, Instant now) {

@@ -1,8 +1,9 @@
 #pragma once
 
 #include "libvgac/base/decisions.hpp"
-#include "libvgac/capture/measurer.hpp"
+#include "libvgac/capture/look_style.hpp"
 #include "libvgac/capture/scroll.hpp"
+#include "libvgac/capture/tile_opener.hpp"
 
 namespace vgac {
 
@@ -11,12 +12,14 @@ namespace vgac {
 class ChangeHandler {
  public:
   /// What it is given must outlive it.
-  ChangeHandler(Canvas& canvas, Measurer& measurer, ChangeTest& test, const Decisions& decisions);
+  ChangeHandler(Canvas& canvas, TileOpener& opener, ChangeTest& test, const Decisions& decisions);
 
   /// For a sighting in the look view, which `test` has just examined.
   void after_look(const Sighting& sighting, const Findings& findings, const LookStyle& style, Instant now);
   /// For any other.
   void after_other_view(const Findings& findings, const LookStyle& style, Instant now);
+  /// For any sighting of a film, which is a picture of many colours that moves all over.
+  void in_a_film(const Job& job, const Findings& findings, const LookStyle& style, Instant now);
   void begin_redraw(Instant now);
 
   [[nodiscard]] bool is_redrawing() const { return redraw_.has_value(); }
@@ -39,12 +42,12 @@ class ChangeHandler {
   int doubt(const Findings& findings, bool seen_by_look, Instant now);
   /// True if the row is one that was known, in this place or another.
   bool reuse(const Sighting& sighting, int y, Instant now);
-  void open_doubted(int y, Range tiles, Measurer::Opening opening, Instant now);
+  void open_doubted(int y, Range tiles, TileOpener::Opening opening, Instant now);
   void predict_scroll(Instant now);
   void end_redraw(Instant now);
 
   Canvas& canvas_;
-  Measurer& measurer_;
+  TileOpener& opener_;
   ChangeTest& test_;
   const Decisions& decisions_;
   std::optional<Redraw> redraw_;

@@ -86,7 +86,10 @@ void ColourMap::learn(const Canvas& canvas) {
 }
 
 void ColourMap::forget() {
-  for (Channel& channel : channels_) channel.peaks.clear();
+  for (Channel& channel : channels_) {
+    channel.peaks.clear();
+    channel.was_a_level.reset();
+  }
   is_graded_ = false;
   has_few_levels_ = true;
 }
@@ -163,7 +166,10 @@ bool ColourMap::update(const FrontEnd& front_end) {
     };
     if (same_kind && std::ranges::equal(levels, channel.levels, is_alike)) continue;
     changed = true;
-    channel.levels = levels;
+    // Early sweeps give a pixel the very reading of its likeliest level. When that level is measured better,
+    // such pixels go with it.
+    for (const Level& level : std::exchange(channel.levels, levels))
+      channel.was_a_level.set(std::lround(level.reading));
     const double noise = thresholds_.count() == 1 ? 255 : std::min(10 + 4 * front_end.worst_noise(), 30.0);
     for (int reading = 0; reading < 256; ++reading) {
       // A level that the screen is known to use wins a close call against one that it only may use.
@@ -174,7 +180,10 @@ bool ColourMap::update(const FrontEnd& front_end) {
       constexpr double kFarOff = 34;
       const bool is_far_off =
           !has_few_levels_ && std::abs(level.shown - level_of(front_end.channels[index], reading)) > kFarOff;
-      const double allowed = is_far_off ? -128 : level.is_measured || !is_graded_ ? noise : 7;
+      const double allowed = is_far_off                                        ? -128
+                             : has_few_levels_ && channel.was_a_level[reading] ? 255
+                             : level.is_measured || !is_graded_                ? noise
+                                                                               : 7;
       channel.entries[reading] = {
           .nearest = static_cast<uint8_t>(std::lround(level.reading)),
           .excess =

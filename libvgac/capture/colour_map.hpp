@@ -1,5 +1,7 @@
 #pragma once
 
+#include <bitset>
+
 #include "libvgac/capture/canvas.hpp"
 #include "libvgac/signal/bias_scale.hpp"
 #include "libvgac/signal/thresholds.hpp"
@@ -52,6 +54,7 @@ class ColourMap {
   struct Channel {
     std::vector<double> peaks;
     std::vector<Level> levels;
+    std::bitset<256> was_a_level;
     std::array<Entry, 256> entries{};
   };
 

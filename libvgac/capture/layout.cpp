@@ -6,7 +6,7 @@
 
 namespace vgac {
 
-Layout::Layout(const Geometry& geometry, const FrontEnd& front_end, bool in_motion) : geometry_(geometry) {
+Layout::Layout(const Geometry& geometry, const FrontEnd& front_end, Subject subject) : geometry_(geometry) {
   // How far from its pixel's boundaries a sample must stay. On a very soft edge no rate could keep clear, and
   // the equaliser does better than a second phase would.
   const double doubt_ns = std::clamp(geometry.error / geometry.ticks_in(1), 0.5, 2.5);
@@ -19,7 +19,8 @@ Layout::Layout(const Geometry& geometry, const FrontEnd& front_end, bool in_moti
   const double least_slack =
       geometry.ticks_in(std::min(0.7 + edge_ns + front_end.widest_skew_ns() + doubt_ns, kMostSlackNs));
   const double colour_slack =
-      in_motion ? least_slack : std::max(least_slack, geometry.ticks_in(std::min(still_ns, kMostSlackNs)));
+      subject != Subject::kStill ? least_slack
+                                 : std::max(least_slack, geometry.ticks_in(std::min(still_ns, kMostSlackNs)));
   const double quick_slack =
       std::min(colour_slack, geometry.ticks_in(std::max(0.9, 1.6 * edge_ns - 1.5) + doubt_ns));
 
@@ -37,9 +38,14 @@ Layout::Layout(const Geometry& geometry, const FrontEnd& front_end, bool in_moti
   };
   // Votes take twice as long, so the finest rate is tried with less to spare before them.
   const Lattice at_finest = best_lattice(geometry, {0, geometry.width}, finest);
-  needs_votes_ = finest <= 2 && clearance(geometry, {0, geometry.width}, at_finest) < least_slack &&
-                 !slowest_clearing(colour_slack);
-  colour_ = slowest_clearing(colour_slack).value_or(Lattice{finest, 0});
+  // A film gets little more than one sample a pixel, wherever in the pixel that falls.
+  const int one_a_pixel = std::clamp(static_cast<int>(geometry.pitch - 0.1), finest,
+                                     std::max(finest, coarsest_divider(geometry.build)));
+  const std::optional<Lattice> clearing =
+      subject == Subject::kFilm ? Lattice{one_a_pixel, 0} : slowest_clearing(colour_slack);
+  needs_votes_ =
+      !clearing && finest <= 2 && clearance(geometry, {0, geometry.width}, at_finest) < least_slack;
+  colour_ = clearing.value_or(Lattice{finest, 0});
   // Where any phase will do, it is always the same one, so that a slight move of the picture spoils no votes.
   if (divider_clearing(geometry, colour_slack).value_or(0) >= colour_.divider) colour_.phase = 0;
   const int sure_divider = std::max(finest, divider_clearing(geometry, quick_slack).value_or(0));

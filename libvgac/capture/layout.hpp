@@ -9,8 +9,10 @@ namespace vgac {
 /// At which ticks a mode is sampled, and which samples belong to each tile.
 class Layout {
  public:
-  /// A picture `in_motion` needs speed more than it needs exact edges.
-  Layout(const Geometry& geometry, const FrontEnd& front_end, bool in_motion = false);
+  /// The more a picture moves, the more it needs speed rather than exact edges.
+  enum class Subject : uint8_t { kStill, kMovingText, kFilm };
+
+  Layout(const Geometry& geometry, const FrontEnd& front_end, Subject subject = Subject::kStill);
 
   /// No single capture has a sample well inside every pixel, so every tick is read, and votes decide.
   [[nodiscard]] bool needs_votes() const { return needs_votes_; }
@@ -21,6 +23,8 @@ class Layout {
   [[nodiscard]] Lattice colour_lattice(int phase) const { return {colour_.divider, colour_.phase + phase}; }
   /// For one bit a sample, which can do with less clearance. Where any phase will do, `turn` picks one.
   [[nodiscard]] Lattice quick_lattice(int turn) const;
+  /// Ticks a pixel.
+  [[nodiscard]] double pitch() const { return geometry_.pitch; }
   /// Ticks between the samples of a row's votes.
   [[nodiscard]] int spacing() const { return colour_.divider / phases(); }
 

@@ -18,11 +18,11 @@ struct Census {
 /// A prime stride does not fall in step with rows of text.
 constexpr int kStride = 5;
 
-Census take_census(const Canvas& canvas) {
+Census take_census(const Canvas& canvas, bool with_guesses) {
   Census census;
   for (int y = 0; y < canvas.height(); y += kStride) {
     const CanvasRow& row = canvas.row(y);
-    if (row.wants.is_guess) continue;
+    if (row.wants.is_guess && !with_guesses) continue;
     ++census.rows;
     const auto [red, green, blue] = row.readings_from(0);
     const auto code_at = [&](int x) {
@@ -60,8 +60,8 @@ bool LookStyle::is_lit(const Rgb& readings) const {
 }
 
 std::optional<LookStyle> LookStyle::for_screen(const Canvas& canvas, const Thresholds& thresholds,
-                                               const ColourMap& colours, View present) {
-  const Census census = take_census(canvas);
+                                               const ColourMap& colours, View present, bool in_motion) {
+  const Census census = take_census(canvas, in_motion);
   if (census.rows * kStride * 4 < canvas.height() * 3) return std::nullopt;
   const auto edges_where = [&](const auto& separates) {
     double edges = 0;
@@ -97,6 +97,9 @@ std::optional<LookStyle> LookStyle::for_screen(const Canvas& canvas, const Thres
     commonest[side] = census.pixels[code];
     best.paints[side] = readings_of(code, colours);
   }
+  // Looks take the link from colour. On a screen in motion they are worth that only if their two paints are
+  // most of the picture.
+  if (in_motion) best.is_two_tone &= 2 * (commonest[0] + commonest[1]) > census.rows * canvas.width();
   return best;
 }
 

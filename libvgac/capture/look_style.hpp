@@ -11,9 +11,9 @@ struct LookStyle {
   static LookStyle plain(const Thresholds& thresholds, const ColourMap& colours);
   /// What suits the canvas: the view that shows most of its edges, and the commonest colour on each side of
   /// that view's threshold. The `present` view wins a close call. Empty while too little of it has been
-  /// measured.
+  /// measured. A screen `in_motion` is never measured, so there guesses count too.
   static std::optional<LookStyle> for_screen(const Canvas& canvas, const Thresholds& thresholds,
-                                             const ColourMap& colours, View present);
+                                             const ColourMap& colours, View present, bool in_motion);
 
   [[nodiscard]] bool is_lit(const Rgb& readings) const;
 

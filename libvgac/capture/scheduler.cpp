@@ -229,6 +229,7 @@ Job Scheduler::patrol_job(const Forecast& forecast, const Situation& situation) 
 }
 
 Job Scheduler::shared_job(const Forecast& forecast, const Situation& situation) {
+  if (const auto job = situation.is_film ? sweep_job(forecast, Work::kColour) : std::nullopt) return *job;
   std::array<std::optional<Job>, 3> offers;
   if (situation.open_tiles > 0)
     offers = {sweep_job(forecast, Work::kColour), sweep_job(forecast, Work::kRefine), std::nullopt};

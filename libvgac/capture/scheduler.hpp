@@ -25,6 +25,8 @@ class Scheduler {
     bool wants_looks = false;
     bool is_presentable = true;
     bool refinement_pays = true;
+    /// The whole picture moves, so its first sweeps are all that is worth capturing.
+    bool is_film = false;
   };
 
   Strip next(const Forecast& forecast, const Situation& situation);

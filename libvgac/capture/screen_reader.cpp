@@ -36,17 +36,21 @@ ScreenReader::ScreenReader(const Setup& setup, Decisions decisions, Instant now)
       style_(LookStyle::plain(thresholds_, colours_)),
       scheduler_(canvas_, layout_, thresholds_, setup.strip_bytes),
       test_(geometry_, front_end_, thresholds_),
-      measurer_(canvas_, geometry_, front_end_, layout_, thresholds_, colours_),
-      handler_(canvas_, measurer_, test_, decisions_),
+      votes_(geometry_, front_end_, layout_),
+      opener_(canvas_, layout_, thresholds_, votes_),
+      painter_(canvas_, geometry_, front_end_, layout_, votes_, opener_),
+      sweeps_(canvas_, front_end_, layout_, thresholds_, colours_, votes_, opener_),
+      handler_(canvas_, opener_, test_, decisions_),
       renderer_(geometry_.width, geometry_.height),
       now_(now),
+      phase_(geometry_.height),
       style_due_at_(now) {
   for (int y = 0; y < canvas_.height(); ++y) {
     for (int tile = 0; tile < canvas_.all_tiles().end; ++tile)
-      measurer_.open(y, tile, kWholeTile,
-                     setup.is_bright ? Measurer::Opening::kBlind : Measurer::Opening::kRepaint, now);
+      opener_.open(y, tile, kWholeTile,
+                   setup.is_bright ? TileOpener::Opening::kBlind : TileOpener::Opening::kRepaint, now);
     canvas_.place(y) = {.wants_look = !setup.is_bright, .is_unseen = !setup.is_bright, .changed_at = now};
-    measurer_.review(y);
+    opener_.review(y);
   }
   take_stock();
   decisions_.note("reading every {} ticks in {} phases, with thresholds from {:.0f} to {:.0f}",
@@ -55,7 +59,7 @@ ScreenReader::ScreenReader(const Setup& setup, Decisions decisions, Instant now)
 }
 
 bool ScreenReader::is_settled() const {
-  return backlog_.open_tiles == 0 && !backlog_.wants_looks && rounds_evened_ == measurer_.rounds_done();
+  return backlog_.open_tiles == 0 && !backlog_.wants_looks && rounds_evened_ == sweeps_.rounds_done();
 }
 
 int ScreenReader::edge_doubt() const {
@@ -67,9 +71,9 @@ int ScreenReader::edge_doubt() const {
 }
 
 Strip ScreenReader::next(const Forecast& forecast) {
-  return scheduler_.next(forecast,
-                         {style_, suspects_.next_recheck(), backlog_.open_tiles, backlog_.guessed_rows,
-                          backlog_.wants_looks, is_presentable_, measurer_.refinement_pays()});
+  return scheduler_.next(forecast, {style_, suspects_.next_recheck(), backlog_.open_tiles,
+                                    backlog_.guessed_rows, backlog_.wants_looks, is_presentable_,
+                                    sweeps_.refinement_pays(), subject() == Layout::Subject::kFilm});
 }
 
 void ScreenReader::note_change(const Job& job, const Findings& findings, Instant now) {
@@ -94,28 +98,30 @@ Edit ScreenReader::absorb(const CapturedStrip& captured, Instant now) {
   const Findings& findings = test_.examine(sighting_, canvas_, style_.view);
   const bool has_changed = !findings.changed_rows.empty();
   if (has_changed) note_change(*job, findings, now);
-  const auto convicted = suspects_.note(*job, findings, canvas_, !measurer_.refinement_pays());
+  const auto convicted = suspects_.note(*job, findings, canvas_, !sweeps_.refinement_pays());
   if (convicted) {
     decisions_.note("pixels {:#x} of tile {} in row {} keep conflicting, and are measured again",
                     convicted->pixels, convicted->tile, convicted->y);
     const uint32_t pixels = convicted->pixels;
-    measurer_.open(convicted->y, convicted->tile, pixels | pixels << 1 | pixels >> 1,
-                   Measurer::Opening::kMend, now);
-    measurer_.review(convicted->y);
+    opener_.open(convicted->y, convicted->tile, pixels | pixels << 1 | pixels >> 1,
+                 TileOpener::Opening::kMend, now);
+    opener_.review(convicted->y);
     changed_at_ = now;
   }
   if (!has_changed && !convicted && is_settled() && !style_due_at_) return Edit::kNone;
 
   const bool is_look = job->view == style_.view && job->work != Work::kRecheck;
-  if (is_look) {
+  if (subject() == Layout::Subject::kFilm && !backlog_.wants_looks) {
+    handler_.in_a_film(*job, findings, style_, now);
+  } else if (is_look) {
     handler_.after_look(sighting_, findings, style_, now);
-    measurer_.take_look(sighting_, style_);
+    painter_.take(sighting_, style_);
   } else {
     handler_.after_other_view(findings, style_, now);
   }
-  if (job->work == Work::kColour || job->work == Work::kRefine) measurer_.take_sweep(sighting_, now);
+  if (job->work == Work::kColour || job->work == Work::kRefine) sweeps_.take(sighting_, now);
   take_stock();
-  follow_motion(now);
+  follow_phase(now);
   follow_style(now);
   follow_edges(now);
   follow_colours(now);
@@ -139,19 +145,27 @@ void ScreenReader::take_stock() {
                                            : std::max(backlog.open_tiles, backlog_.peak);
   backlog_ = backlog;
   is_presentable_ |= all_seen;
-  measurer_.note_backlog(static_cast<double>(backlog.peak) / canvas_.height() / canvas_.all_tiles().size());
+  sweeps_.note_backlog(share_of_screen(backlog.peak));
 }
 
 void ScreenReader::set_style(const LookStyle& style, bool repaint) {
   const bool same_view = std::exchange(style_, style).view == style.view;
   if (same_view && !repaint) return;
   decisions_.note("looks now use {} at BIAS {}", style.view.name(), style.view.step);
-  measurer_.forget_looks(repaint);
+  opener_.forget_looks(repaint);
   take_stock();
 }
 
 void ScreenReader::follow_style(Instant now) {
-  if (handler_.is_a_new_screen()) {
+  if (phase_.phase() < Phase::kRepainting) redraws_at_rest_ = handler_.redraws();
+  if (handler_.is_a_new_screen() && subject() != Layout::Subject::kFilm) {
+    // A level right at the look's threshold flickers like a screen that never stops. Another threshold tells
+    // them apart.
+    constexpr uint64_t kRedrawsInARow = 4;
+    if (handler_.redraws() - redraws_at_rest_ >= kRedrawsInARow) {
+      thresholds_.move_looks();
+      redraws_at_rest_ = handler_.redraws();
+    }
     // The old screen's view may show nothing of this one, and its colours would be wrong guesses.
     const LookStyle plain = LookStyle::plain(thresholds_, colours_);
     if (plain.view == style_.view && plain.paints == style_.paints) return;
@@ -161,64 +175,66 @@ void ScreenReader::follow_style(Instant now) {
   }
   if (now < style_due_at_.value_or(Instant::max()) || handler_.is_redrawing()) return;
   style_due_at_ = now + kLearningInterval / 5;
-  const std::optional<LookStyle> style = LookStyle::for_screen(canvas_, thresholds_, colours_, style_.view);
+  const std::optional<LookStyle> style =
+      LookStyle::for_screen(canvas_, thresholds_, colours_, style_.view, phase_.phase() == Phase::kInMotion);
   if (!style) return;
+  const Layout::Subject before = subject();
   set_style(*style, false);
+  if (subject() != before) lay_out(false, now);
   style_due_at_ = backlog_.guessed_rows == 0 ? std::nullopt : std::optional(now + kLearningInterval);
 }
 
-void ScreenReader::lay_out(bool remeasure, Instant now) {
-  // A slower rate saves time, but spoils the votes so far. So it waits until there is much to measure.
-  const Layout wanted(geometry_, front_end_, is_in_motion_);
-  const bool has_little_to_do = 4 * backlog_.open_tiles < canvas_.height() * canvas_.all_tiles().size();
-  const bool is_in_first_sweep = backlog_.guessed_rows > 0 && !changing_since_;
+void ScreenReader::update_colours() {
+  if (colours_.update(front_end_)) renderer_.invalidate();
+}
+
+Layout::Subject ScreenReader::subject() const {
+  if (phase_.phase() != Phase::kInMotion) return Layout::Subject::kStill;
+  return style_.is_two_tone ? Layout::Subject::kMovingText : Layout::Subject::kFilm;
+}
+
+bool ScreenReader::can_wait_for(const Layout& wanted) const {
+  // A slower rate saves time, but spoils the votes so far. So it waits until there is much to measure, and
+  // does not break into a first sweep.
+  if (wanted.spacing() > layout_.spacing())
+    return share_of_screen(backlog_.open_tiles) < 0.25 || phase_.phase() == Phase::kGuessing;
+  if (wanted.spacing() == layout_.spacing()) return false;
   // A faster rate waits until the edges are clearly too soft for this one, since each fit finds them a little
   // otherwise.
   FrontEnd sharper = front_end_;
   sharper.edge_ns *= 0.8;
-  const bool is_close_call = Layout(geometry_, sharper, is_in_motion_).spacing() >= layout_.spacing();
-  const bool can_wait = !remeasure && (wanted.spacing() > layout_.spacing()
-                                           ? has_little_to_do || is_in_first_sweep
-                                           : wanted.spacing() < layout_.spacing() && is_close_call);
-  const bool votes_hold = can_wait || layout_.change_to(wanted);
-  measurer_.redesign();
-  if (votes_hold && !remeasure) return;
+  return Layout(geometry_, sharper, subject()).spacing() >= layout_.spacing();
+}
+
+void ScreenReader::lay_out(bool remeasure, Instant now) {
+  const Layout wanted(geometry_, front_end_, subject());
+  if (!remeasure && can_wait_for(wanted)) return;
+  if (layout_.change_to(wanted) && !remeasure) return;
+  votes_.design();
   decisions_.note("measuring anew, every {} ticks in {} phases", layout_.colour_lattice(0).divider,
                   layout_.phases());
   scheduler_.give_up_jobs();
-  measurer_.check_everything(now);
+  opener_.check_everything(now);
   take_stock();
 }
 
-void ScreenReader::follow_motion(Instant now) {
-  constexpr Duration kLongerThanANewScreen = 1s;
-  const bool is_changing =
-      is_mostly_guessed() && changed_at_ && now - *changed_at_ < kLongerThanANewScreen / 2;
-  const bool has_just_ended = std::exchange(had_guesses_, backlog_.guessed_rows > 0) &&
-                              backlog_.guessed_rows == 0 && backlog_.open_tiles > canvas_.height();
-  const bool has_just_begun = is_changing && !changing_since_;
-  changing_since_ = is_changing ? std::optional(changing_since_.value_or(now)) : std::nullopt;
-  if (has_just_begun) {
+void ScreenReader::refit(bool remeasure, Instant now) {
+  votes_.design();
+  lay_out(remeasure, now);
+}
+
+void ScreenReader::follow_phase(Instant now) {
+  if (!phase_.update(backlog_.guessed_rows, changed_at_, now)) return;
+  if (phase_.phase() == Phase::kRepainting) {
     // The old screen's levels would be a poor guide to this one's.
     colours_.forget();
-    if (colours_.update(front_end_)) renderer_.invalidate();
+    update_colours();
   }
-  if (!is_changing) redraws_at_rest_ = handler_.redraws();
-  // A level right at the look's threshold flickers like a screen that never stops. Another threshold tells
-  // them apart.
-  constexpr uint64_t kRedrawsInARow = 4;
-  if (handler_.is_a_new_screen() && handler_.redraws() - redraws_at_rest_ >= kRedrawsInARow) {
-    thresholds_.move_looks();
-    redraws_at_rest_ = handler_.redraws();
-  }
-  const bool in_motion = is_changing ? is_in_motion_ || now - *changing_since_ > kLongerThanANewScreen
-                                     : is_in_motion_ && backlog_.guessed_rows > 0;
-  if (std::exchange(is_in_motion_, in_motion) != in_motion || has_just_begun || has_just_ended)
-    lay_out(false, now);
+  lay_out(false, now);
 }
 
 void ScreenReader::follow_edges(Instant now) {
-  EdgeMeter& meter = measurer_.edge_meter();
+  EdgeMeter& meter = sweeps_.edge_meter();
   if (!meter.has_news() || now - edges_followed_at_.value_or(Instant() - 1h) < kLearningInterval / 2) return;
   const double tick_ns = 1 / geometry_.ticks_in(1);
   const double late_ns = meter.fit(front_end_, tick_ns);
@@ -234,19 +250,18 @@ void ScreenReader::follow_edges(Instant now) {
     meter.move_boundaries(move_ns);
   }
   edges_followed_at_ = now;
-  lay_out(false, now);
+  refit(false, now);
 }
 
 void ScreenReader::follow_colours(Instant now) {
   // A blinking cursor keeps a few tiles open for ever, and must not hold up the rest.
   const bool is_at_rest = backlog_.open_tiles <= 8 * kTextRows;
-  const uint64_t rounds = measurer_.rounds_done();
+  const uint64_t rounds = sweeps_.rounds_done();
   if ((rounds == rounds_learnt_ && (rounds == rounds_evened_ || !is_at_rest)) ||
       now - colours_followed_at_ < kLearningInterval)
     return;
   // The levels of a small part of the screen would be a poor guide to the rest.
-  if (!layout_.needs_votes() && 2 * backlog_.open_tiles > canvas_.height() * canvas_.all_tiles().size())
-    return;
+  if (!layout_.needs_votes() && share_of_screen(backlog_.open_tiles) > 0.5) return;
   colours_followed_at_ = now;
   rounds_learnt_ = rounds;
   colours_.learn(canvas_);
@@ -258,7 +273,7 @@ void ScreenReader::follow_colours(Instant now) {
       seen.channels[channel].black = front_end_.channels[channel].curve.bias_at[0];
     front_end_ = tie_scale(front_end_, seen);
   }
-  if (colours_.update(front_end_)) renderer_.invalidate();
+  update_colours();
   if (!is_at_rest) return;
   even_out(canvas_, colours_, thresholds_, front_end_.worst_noise(), edge_doubt());
   rounds_evened_ = rounds;
@@ -266,7 +281,7 @@ void ScreenReader::follow_colours(Instant now) {
 
 void ScreenReader::set_front_end(const FrontEnd& front_end) {
   front_end_ = front_end;
-  if (colours_.update(front_end_)) renderer_.invalidate();
+  update_colours();
   style_due_at_ = now_;
 }
 
@@ -283,8 +298,8 @@ void ScreenReader::adjust(const Geometry& geometry, bool remeasure) {
   const double centre = centre_of(geometry_) + shift;
   setup_.geometry = geometry_ = geometry;
   geometry_.origin = centre - middle * geometry.pitch;
-  if (!follows_edges) measurer_.edge_meter() = {};
-  lay_out(remeasure, now_);
+  if (!follows_edges) sweeps_.edge_meter() = {};
+  refit(remeasure, now_);
 }
 
 void ScreenReader::resume(Instant now) {

@@ -1,15 +1,18 @@
 #pragma once
 
 #include "libvgac/capture/change_handler.hpp"
+#include "libvgac/capture/look_painter.hpp"
 #include "libvgac/capture/renderer.hpp"
 #include "libvgac/capture/scheduler.hpp"
+#include "libvgac/capture/screen_phase.hpp"
 #include "libvgac/capture/strategy.hpp"
 #include "libvgac/capture/suspects.hpp"
+#include "libvgac/capture/sweep_reader.hpp"
 
 namespace vgac {
 
 /// The strategy that keeps a picture in full colour. It only joins the parts, through which each strip flows
-/// once: scheduler, sighting, change test, change handler, measurer, renderer.
+/// once: scheduler, sighting, change test, change handler, look painter or sweep reader, renderer.
 class ScreenReader final : public Strategy {
  public:
   struct Setup {
@@ -65,14 +68,22 @@ class ScreenReader final : public Strategy {
   };
 
   [[nodiscard]] int edge_doubt() const;
-  [[nodiscard]] bool is_mostly_guessed() const { return 2 * backlog_.guessed_rows > canvas_.height(); }
+  [[nodiscard]] double share_of_screen(int tiles) const {
+    return static_cast<double>(tiles) / canvas_.height() / canvas_.all_tiles().size();
+  }
   void note_change(const Job& job, const Findings& findings, Instant now);
   void take_stock();
-  void follow_motion(Instant now);
+  void follow_phase(Instant now);
   void follow_edges(Instant now);
   void follow_colours(Instant now);
   void follow_style(Instant now);
   void set_style(const LookStyle& style, bool repaint);
+  void update_colours();
+  [[nodiscard]] Layout::Subject subject() const;
+  /// Whether the present layout may stay for now, although `wanted` would be chosen afresh.
+  [[nodiscard]] bool can_wait_for(const Layout& wanted) const;
+  /// Follows a change of geometry or front end.
+  void refit(bool remeasure, Instant now);
   void lay_out(bool remeasure, Instant now);
 
   Setup setup_;
@@ -89,7 +100,10 @@ class ScreenReader final : public Strategy {
   Sighting sighting_;
   ChangeTest test_;
   Suspects suspects_;
-  Measurer measurer_;
+  VoteBox votes_;
+  TileOpener opener_;
+  LookPainter painter_;
+  SweepReader sweeps_;
   ChangeHandler handler_;
   Renderer renderer_;
 
@@ -98,14 +112,13 @@ class ScreenReader final : public Strategy {
   uint64_t changes_ = 0;
   Instant now_;
   std::optional<Instant> changed_at_;
-  /// Since when most of the screen has been changing without a pause.
-  std::optional<Instant> changing_since_;
-  bool is_in_motion_ = false;
-  bool had_guesses_ = true;
+  PhaseTracker phase_;
+  /// The count of redraws when the screen last stood still, or the looks' threshold was last moved.
   uint64_t redraws_at_rest_ = 0;
   std::optional<Instant> edges_followed_at_;
   Instant colours_followed_at_;
-  /// The measurer's count of rounds when the colours were last learnt, and when areas were last evened out.
+  /// The sweep reader's count of rounds when the colours were last learnt, and when areas were last evened
+  /// out.
   uint64_t rounds_learnt_ = 0;
   uint64_t rounds_evened_ = 0;
   /// Empty while the style suits the screen.

@@ -51,6 +51,10 @@ class Sighting {
   [[nodiscard]] const uint8_t* nearest(int y) const {
     return nearest_.data() + (y - job_.rows.begin) * pixel_stride_;
   }
+  /// The same from the first pixel of a tile on.
+  [[nodiscard]] const uint8_t* tile(int y, int index) const {
+    return nearest(y) + static_cast<long>(index - job_.tiles.begin) * kTileWidth;
+  }
   /// How many ticks after its pixel's centre that sample is taken on average, in the same order.
   [[nodiscard]] std::span<const float> offsets() const { return offsets_; }
 

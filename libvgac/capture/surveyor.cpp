@@ -31,6 +31,15 @@ Range lit_bytes(const CaptureReply& data, int lines) {
   return span;
 }
 
+/// Neighbouring ticks come from different frames. On a still picture they agree better than ticks that are
+/// `step` apart, which come from one frame. On a moving picture they agree worse.
+bool is_combed(std::span<const uint8_t> lit, size_t step) {
+  long balance = 0;
+  for (size_t tick = step; tick < lit.size(); ++tick)
+    balance += (lit[tick] != lit[tick - 1] ? 1 : 0) - (lit[tick] != lit[tick - step] ? 1 : 0);
+  return balance > 0;
+}
+
 }  // namespace
 
 Surveyor::Surveyor(const SignalFacts& facts, int readings, int strip_bytes)
@@ -76,7 +85,6 @@ std::optional<Strip> Surveyor::next(const Forecast& forecast) {
   constexpr int kLongestPause = 10;
   band.welcome_from = ++strips_ + (map_.readings() > 1 ? static_cast<int>(random_() % kLongestPause) : 0);
   return strip;
-  return strip;
 }
 
 bool Surveyor::may_be_spoilt(Range lit) const {
@@ -119,10 +127,14 @@ void Surveyor::absorb(const CapturedStrip& captured) {
 
 void Surveyor::finish(Band& band) {
   const size_t ticks = static_cast<size_t>(dots_) * setting_.divider;
+  const auto step = static_cast<size_t>(setting_.divider);
+  const bool has_moved = map_.readings() == 1 && is_combed(band.lit, step);
   for (int line = 0; line < band.lines.size(); ++line) {
     const auto lit = std::span(band.lit).subspan(line * ticks, ticks);
     round_.add_light(band.lines.begin + line, lit);
-    if (std::popcount(band.received) == band.wanted) edges_ += round_.add_edges(lit);
+    for (size_t phase = 0; phase < step && has_moved; ++phase)
+      edges_ += round_.add_coarse_edges(lit, phase, step);
+    if (!has_moved && std::popcount(band.received) == band.wanted) edges_ += round_.add_edges(lit);
   }
   band = {.lines = band.lines};
   if (--unfinished_ == 0) map_.merge(round_, kind_.still ? 0.9F : 0.5F, kind_.whole);

@@ -8,6 +8,7 @@
 #include "libvgac/capture/bias_probe.hpp"
 #include "libvgac/capture/line_probes.hpp"
 #include "libvgac/compat/planner.hpp"
+#include "libvgac/driver/publisher.hpp"
 
 namespace vgac {
 namespace {
@@ -206,14 +207,7 @@ void Tracker::describe_mode() {
   Status& status = reporter_.status();
   status.line_rate_hz = 1 / unit_.beam().line_seconds();
   status.frame_rate_hz = status.line_rate_hz / facts_.sync.lines;
-  mode_ = {.name = geometry.timing.name,
-           .width = geometry.width,
-           .height = geometry.height,
-           .refresh_hz = status.frame_rate_hz,
-           .dot_clock_hz = tick_rate(geometry.build) / geometry.pitch,
-           .phase_ns = geometry.phase_ns(),
-           .estimated = geometry.estimated,
-           .undersampled = geometry.undersampled()};
+  mode_ = mode_status(geometry, status.frame_rate_hz);
   if (presented_) status.mode = mode_;
   status.colour_levels = settings_.sweep ? 2 : ladder_of(*lock_).output_levels();
   status.fixed_bias = lock_->fixed_bias;

@@ -7,12 +7,6 @@
 #include "libvgac/capture/pipeline_probe.hpp"
 
 namespace vgac {
-namespace {
-
-/// Below this share of lit samples, a screen is text on black.
-constexpr double kMostlyDark = 0.25;
-
-}  // namespace
 
 Follower::Follower(Connection& connection, const Sync& sync, const DriverSettings& settings,
                    std::unique_ptr<KeptPicture>& kept, Reporter& reporter, Decisions decisions)
@@ -88,7 +82,7 @@ void Follower::lock_on() {
   Geometry geometry = finder_.survey_now(Packing::kOr, look_bias());
   // On a coloured background OR shows no text, and so neither the dot clock nor the width.
   const EdgeMap& map = finder_.surveyor().map();
-  if (geometry.provisional && map.brightness() >= kMostlyDark && map.readings() == 1)
+  if (geometry.provisional && map.is_bright() && map.readings() == 1)
     geometry = finder_.survey_now(Packing::kGreen, look_bias());
   const bool same_screen = kept_ && kept_->sync.agrees_with(unit_.sync()) &&
                            kept_->geometry.same_pixels_as(geometry) &&
@@ -124,7 +118,7 @@ void Follower::start_strategy(const Geometry& geometry) {
         .front_end = profile.front_end(),
         .fixed_bias = picture->fixed_bias,
         .strip_bytes = strip_bytes(),
-        .is_bright = finder_.surveyor().map().brightness() >= kMostlyDark,
+        .is_bright = finder_.surveyor().map().is_bright(),
         .keeps_phase = settings_.modes.override_for(geometry.timing.name).phase_ns.has_value()};
     auto reader = std::make_unique<ScreenReader>(setup, decisions_, now());
     picture->reader = reader.get();
@@ -209,7 +203,8 @@ void Follower::calibrate() {
   const bool is_due =
       may_probe && calibrator_.is_due(*kept_->strategy, reader != nullptr && reader->has_colours(), now());
   const bool recheck_pipeline = may_probe && connection_.plain_captures && now() >= next_pipeline_check_;
-  if (!is_due && !recheck_pipeline && now() < next_profile_update_) return;
+  const bool has_new_bias = fixed_bias_for(kept_->geometry) != kept_->fixed_bias;
+  if (!is_due && !recheck_pipeline && !has_new_bias && now() < next_profile_update_) return;
   // The picture's own findings come in small steps, and each change of the profile is a write to the disk.
   next_profile_update_ = now() + 1s;
   const bool has_first_edges =
@@ -219,23 +214,23 @@ void Follower::calibrate() {
   if (is_due || recheck_pipeline) deliver(unit_.abandon());
   if (recheck_pipeline) check_pipeline();
   if (is_due) calibrator_.run(kept_->geometry, *kept_->strategy);
-  if (reader != nullptr && is_due && thresholds_hold()) reader->set_front_end(profile.front_end());
+  if (!thresholds_hold()) {
+    // The survey, too, was made at thresholds that were not what we took them for.
+    kept_.reset();
+    throw SignalChanged();
+  }
+  if (reader != nullptr && is_due) reader->set_front_end(profile.front_end());
   describe();
 }
 
 void Follower::step() {
   if (unit_.poll_is_due() && finder_.note_registers(unit_.poll())) throw SignalChanged();
   calibrate();
-  if (!thresholds_hold()) {
-    // The survey, too, was made at thresholds that were not what we took them for.
-    kept_.reset();
-    throw SignalChanged();
-  }
   Surveyor& surveyor = finder_.surveyor();
   const bool was_surveying = surveyor.in_round();
   const Forecast forecast = unit_.forecast();
-  const auto survey = survey_pace_.next(surveyor, forecast, *kept_->strategy, kept_->geometry, look_bias(),
-                                        in_flight_ == Owner::kSurvey);
+  const auto survey = survey_pace_.next(surveyor, forecast, *kept_->strategy, kept_->geometry,
+                                        connection_.profile.front_end(), in_flight_ == Owner::kSurvey);
   survey ? run(*survey, Owner::kSurvey) : run(kept_->strategy->next(forecast), Owner::kStrategy);
   publisher_.update(*kept_->strategy, now());
   if (was_surveying && !surveyor.in_round()) refit();

@@ -6,18 +6,22 @@
 
 namespace vgac {
 
+ModeStatus mode_status(const Geometry& geometry, double refresh_hz) {
+  return {.name = geometry.timing.name,
+          .width = geometry.width,
+          .height = geometry.height,
+          .refresh_hz = refresh_hz,
+          .dot_clock_hz = tick_rate(geometry.build) / geometry.pitch,
+          .phase_ns = geometry.phase_ns(),
+          .estimated = geometry.estimated,
+          .undersampled = geometry.undersampled()};
+}
+
 void Publisher::describe(const Geometry& geometry, std::string limits) {
   Status& status = reporter_.status();
   status.line_rate_hz = 1 / unit_.beam().line_seconds();
   status.frame_rate_hz = status.line_rate_hz / unit_.sync().lines;
-  mode_ = {.name = geometry.timing.name,
-           .width = geometry.width,
-           .height = geometry.height,
-           .refresh_hz = status.frame_rate_hz,
-           .dot_clock_hz = tick_rate(geometry.build) / geometry.pitch,
-           .phase_ns = geometry.phase_ns(),
-           .estimated = geometry.estimated,
-           .undersampled = geometry.undersampled()};
+  mode_ = mode_status(geometry, status.frame_rate_hz);
   limits_ = std::move(limits);
   if (!has_presented()) return;
   status.mode = mode_;

@@ -5,6 +5,8 @@
 
 namespace vgac {
 
+ModeStatus mode_status(const Geometry& geometry, double refresh_hz);
+
 /// Decides when one strategy's picture goes out, and keeps the status that describes it.
 class Publisher {
  public:

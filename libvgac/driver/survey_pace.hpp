@@ -1,5 +1,6 @@
 #pragma once
 
+#include "libvgac/board/front_end.hpp"
 #include "libvgac/capture/strategy.hpp"
 #include "libvgac/capture/surveyor.hpp"
 
@@ -13,7 +14,7 @@ class SurveyPace {
 
   /// The survey's next strip, if it is its turn. `in_a_run`: the strip in flight is the survey's too.
   std::optional<Strip> next(Surveyor& surveyor, const Forecast& forecast, const Strategy& strategy,
-                            const Geometry& geometry, uint8_t look_bias, bool in_a_run);
+                            const Geometry& geometry, const FrontEnd& front_end, bool in_a_run);
   /// Another strategy takes over, whose counts begin at zero.
   void start_anew() { changes_at_round_ = large_changes_at_round_ = {}; }
 
@@ -22,6 +23,8 @@ class SurveyPace {
   Duration credit_{};
   Instant credited_at_;
   uint64_t rounds_ = 0;
+  /// Rounds in a row that began soon after a large change.
+  int rounds_in_motion_ = 0;
   /// The strategy's counts when the last two rounds began, the older first.
   std::array<uint64_t, 2> changes_at_round_{};
   std::array<uint64_t, 2> large_changes_at_round_{};

@@ -66,6 +66,26 @@ int EdgeMap::add_edges(std::span<const uint8_t> lit) {
   return found;
 }
 
+int EdgeMap::add_coarse_edges(std::span<const uint8_t> lit, size_t first, size_t step) {
+  int found = 0;
+  // Where a gentle slope passes the threshold, noise makes edges all along it. Only an edge between two
+  // steady runs is likely to be a step from one pixel to the next.
+  constexpr size_t kSteady = 3;
+  const auto is_steady_from = [&](size_t tick) {
+    for (size_t sample = 1; sample < kSteady; ++sample) {
+      if (lit[tick + sample * step] != lit[tick]) return false;
+    }
+    return true;
+  };
+  for (size_t tick = first + kSteady * step; tick + kSteady * step < lit.size(); tick += step) {
+    if (lit[tick] == lit[tick - step] || !is_steady_from(tick - kSteady * step) || !is_steady_from(tick))
+      continue;
+    edges_[lit[tick] != 0 ? 0 : 1][2 * tick + 1 - step] += 1.0F / static_cast<float>(step);
+    ++found;
+  }
+  return found / static_cast<int>(step);
+}
+
 void EdgeMap::merge(const EdgeMap& newer, float weight, bool whole) {
   if (newer.lit_lines_.empty()) return;
   const auto blend = [](std::vector<float>& kept, const std::vector<float>& added, float share) {

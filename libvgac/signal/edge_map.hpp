@@ -17,6 +17,9 @@ class EdgeMap {
   void add_light(int line, std::span<const uint8_t> lit);
   /// The same line, if it had all its readings. Returns the number of edges.
   int add_edges(std::span<const uint8_t> lit);
+  /// For one capture's samples, which are `step` ticks apart from tick `first` on. That places an edge less
+  /// exactly, but holds on a picture that has moved between the captures of a line.
+  int add_coarse_edges(std::span<const uint8_t> lit, size_t first, size_t step);
   /// Older edges keep `weight` of their count. `whole`: the newer map saw all that is lit, so the old light
   /// goes.
   void merge(const EdgeMap& newer, float weight, bool whole);
@@ -34,8 +37,8 @@ class EdgeMap {
   [[nodiscard]] std::pair<double, double> lit_span() const;
   /// Both ends of that span are lit in nearly every lit line, so they are the ends of the picture.
   [[nodiscard]] bool has_lit_sides() const;
-  /// The share of all samples that were lit.
-  [[nodiscard]] double brightness() const { return samples_ > 0 ? lit_samples_ / samples_ : 0; }
+  /// More of it was lit than text on black would light.
+  [[nodiscard]] bool is_bright() const { return lit_samples_ > 0.25 * samples_; }
 
  private:
   [[nodiscard]] Range lit_ticks() const;

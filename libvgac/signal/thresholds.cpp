@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace vgac {
 namespace {
@@ -20,8 +21,8 @@ double margin_for(double noise) { return std::max(4.0, 3.1 * noise); }
 Thresholds::Thresholds(const FrontEnd& front_end, std::optional<uint8_t> fixed_bias)
     : curve_(front_end.common_curve()),
       fixed_bias_(fixed_bias),
-      lowest_(std::min(curve_.level_at(0), curve_.level_at(255))),
-      highest_(std::min(std::max(curve_.level_at(0), curve_.level_at(255)), 255 - kFineStep / 2)),
+      lowest_(curve_.reach().first),
+      highest_(std::min(curve_.reach().second, 255 - kFineStep / 2)),
       // Noise that has not been measured yet may be a poor board's.
       look_margin_(1.5 + margin_for(front_end.noise_measured ? front_end.worst_noise() : 3)) {
   // Black must stay dark on every channel, or nothing would ever be at rest.
@@ -40,6 +41,10 @@ uint8_t Thresholds::bias_near(double level) const {
 
 uint8_t Thresholds::bias(int sweep, int index) const {
   return bias_near((index + 0.5) * kSpacing + kShifts[sweep % kSweepsInARound] * kFineStep);
+}
+
+double Thresholds::mean_shift(int sweeps) {
+  return std::accumulate(kShifts.begin(), kShifts.begin() + sweeps % kSweepsInARound, 0) * kFineStep / sweeps;
 }
 
 uint8_t Thresholds::look_bias(int zone) const {

@@ -24,6 +24,9 @@ class Thresholds {
   /// Thresholds in a sweep.
   [[nodiscard]] int count() const { return fixed_bias_ ? 1 : 3; }
   [[nodiscard]] uint8_t bias(int sweep, int index) const;
+  /// How far the thresholds of the first so many sweeps lie above the first sweep's, on average. The mean of
+  /// their votes is too low by as much.
+  [[nodiscard]] static double mean_shift(int sweeps);
   /// For one bit a sample: low enough for dim text, and clear of the first sweep's lowest threshold.
   [[nodiscard]] uint8_t look_bias(int zone = 0) const;
   /// Takes the other of two thresholds for looks.

@@ -77,11 +77,14 @@ std::vector<double> times_until_readable(const std::vector<sim::Scene>& scenes, 
     const sim::Scene& source = scenes[step];
     if (shown.width() != source.picture.width() || shown.height() != source.picture.height()) return false;
     // A small change could match by chance at a wrong shift, so the shift must also be the whole picture's.
-    for (int shift = -most_shift(source); shift <= most_shift(source); ++shift) {
-      if (changes[step - 1].is_readable(shown, source.picture, shift) && shift == best_shift(shown, source))
-        return true;
-    }
-    return false;
+    // That one is costly to find, and is asked for only when some shift would do.
+    const auto is_readable_at = [&](int shift) {
+      return changes[step - 1].is_readable(shown, source.picture, shift);
+    };
+    bool may_be = false;
+    for (int shift = -most_shift(source); shift <= most_shift(source) && !may_be; ++shift)
+      may_be = is_readable_at(shift);
+    return may_be && is_readable_at(best_shift(shown, source));
   };
   return times_until(shows, scenes, board, {});
 }

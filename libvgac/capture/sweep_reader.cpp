@@ -1,32 +1,19 @@
-#include "libvgac/capture/measurer.hpp"
+#include "libvgac/capture/sweep_reader.hpp"
 
 #include <bit>
 #include <cmath>
-#include <utility>
 
 #include "libvgac/signal/likeliest_level.hpp"
 
 namespace vgac {
 namespace {
 
-/// Changes closer together than this come from something that blinks or moves.
-constexpr Duration kQuickSuccession = 600ms;
 /// A reading that moves this far is another colour, and not a better measure of the same.
 constexpr int kAnotherColour = 50;
 
 /// Before a whole round, a reading is good only to half the widest gap between its thresholds. By the number
 /// of sweeps.
 constexpr std::array<int, Thresholds::kSweepsInARound> kHalfGaps = {128, 42, 32, 20, 20, 13, 13};
-
-uint32_t lit_pixels(const uint8_t* seen) {
-  uint32_t lit = 0;
-  for (int x = 0; x < kTileWidth; ++x) lit |= (seen[x] & 1U) << x;
-  return lit;
-}
-
-const uint8_t* seen_in(const Sighting& sighting, int y, int tile) {
-  return sighting.nearest(y) + static_cast<long>(tile - sighting.job().tiles.begin) * kTileWidth;
-}
 
 /// The mean of the pixels around `x` that are within `step` of it. A level right at a threshold gets that
 /// vote in every other pixel, and would be speckled until more sweeps are in.
@@ -50,181 +37,14 @@ bool is_even_count(int sweeps) {
 
 }  // namespace
 
-Measurer::Measurer(Canvas& canvas, const Geometry& geometry, const FrontEnd& front_end, const Layout& layout,
-                   const Thresholds& thresholds, const ColourMap& colours)
-    : canvas_(canvas),
-      geometry_(geometry),
-      front_end_(front_end),
-      layout_(layout),
-      thresholds_(thresholds),
-      colours_(colours),
-      votes_(geometry, front_end, layout) {}
-
-uint8_t Measurer::looks_wanted() const {
-  if (!layout_.needs_votes()) return 1;
-  return geometry_.pitch > 2.4 ? 2 : geometry_.pitch > 1.7 ? 3 : 8;
-}
-
-int Measurer::sweeps_wanted() const {
+int SweepReader::sweeps_wanted() const {
   if (!layout_.needs_votes()) return thresholds_.count() == 1 ? 1 : Thresholds::kSweepsInARound;
   // With pixels of three ticks, one tick is always well inside.
-  const int sweeps = geometry_.pitch > 2.4 ? 7 : geometry_.pitch > 1.7 ? 10 : 14;
+  const int sweeps = layout_.pitch() > 2.4 ? 7 : layout_.pitch() > 1.7 ? 10 : 14;
   return backlog_ < 0.15 ? 2 * sweeps : sweeps;
 }
 
-void Measurer::restart(CanvasRow& row, int index) {
-  Tile& tile = row.tiles[index];
-  votes_.clear(row, index);
-  tile.spoilt = 0;
-  tile.looks = tile.looks_left = tile.sweeps = tile.captures = 0;
-}
-
-void Measurer::open(int y, int index, uint32_t pixels, Opening opening, Instant now) {
-  CanvasRow& row = canvas_.edit(y);
-  Tile& tile = row.tiles[index];
-  pixels &= canvas_.pixels_of(index);
-  tile.doubted = 0;
-  if (pixels == 0) return;
-  const bool has_changed = opening < Opening::kCheck;
-  // Votes that have been read already may be for what was there before, and are counted anew.
-  if (opening == Opening::kCheck && (pixels & ~tile.open) == 0 && tile.basis <= Basis::kLooks) return;
-  const bool comes_quickly = has_changed && now - std::exchange(tile.opened_at, now) < kQuickSuccession;
-  tile.restarts = comes_quickly ? std::min(tile.restarts + 1, Tile::kRestless) : 0;
-  tile.mends = opening == Opening::kMend ? tile.mends + 1 : 0;
-  tile.repaints = opening == Opening::kRepaint;
-  const bool has_still_pixels = (tile.open & ~tile.spoilt & ~pixels) != 0;
-  if (tile.restarts == Tile::kRestless && tile.open != 0 && tile.looks_left == 0 &&
-      (has_still_pixels || tile.sweeps == 0)) {
-    tile.spoilt |= pixels;
-  } else {
-    restart(row, index);
-    tile.looks_left = opening <= Opening::kRepaint ? looks_wanted() : 0;
-  }
-  tile.open = (tile.open | pixels) & canvas_.pixels_of(index);
-  tile.basis = has_changed ? Basis::kNothing : std::min(tile.basis, Basis::kSweep);
-}
-
-void Measurer::check_everything(Instant now) {
-  for (int y = 0; y < canvas_.height(); ++y) {
-    CanvasRow& row = canvas_.edit(y);
-    row.votes.clear();
-    for (int tile = 0; tile < canvas_.all_tiles().end; ++tile) {
-      row.tiles[tile].looks = row.tiles[tile].sweeps = row.tiles[tile].captures = 0;
-      if (row.tiles[tile].basis != Basis::kDark) open(y, tile, kWholeTile, Opening::kCheck, now);
-    }
-    review(y);
-  }
-}
-
-void Measurer::forget_looks(bool repaint) {
-  for (int y = 0; y < canvas_.height(); ++y) {
-    if (!canvas_.row(y).wants.is_guess) continue;
-    CanvasRow& row = canvas_.edit(y);
-    for (int index = 0; index < canvas_.all_tiles().end; ++index) {
-      Tile& tile = row.tiles[index];
-      if (tile.basis > Basis::kLooks) continue;
-      tile.basis = Basis::kNothing;
-      if (!repaint && tile.looks_left == 0) continue;
-      restart(row, index);
-      tile.looks_left = looks_wanted();
-      tile.repaints = true;
-    }
-    review(y);
-  }
-}
-
-void Measurer::paint(CanvasRow& row, int tile, uint32_t pixels, uint32_t lit, const LookStyle& style) {
-  const std::array planes = {row.readings(0), row.readings(1), row.readings(2)};
-  for (; pixels != 0; pixels &= pixels - 1) {
-    const int bit = std::countr_zero(pixels);
-    const int x = tile * kTileWidth + bit;
-    const bool is_lit = (lit >> bit & 1) != 0;
-    if (!row.tiles[tile].repaints && style.is_lit({planes[0][x], planes[1][x], planes[2][x]}) == is_lit)
-      continue;
-    for (size_t channel = 0; channel < 3; ++channel)
-      planes[channel][x] = style.paints[is_lit ? 1 : 0][channel];
-  }
-  row.tiles[tile].basis = Basis::kLooks;
-  row.count_texture(tile);
-}
-
-bool Measurer::is_slab(const Sighting& sighting, int y, int tile) const {
-  constexpr int kThickerThanALine = 3;
-  const auto is_all_lit = [&](int row) {
-    return sighting.job().rows.contains(row) &&
-           (~lit_pixels(seen_in(sighting, row, tile)) & canvas_.pixels_of(tile)) == 0;
-  };
-  Range lit{y, y};
-  while (lit.size() < kThickerThanALine && is_all_lit(lit.end)) ++lit.end;
-  while (!lit.empty() && lit.size() < kThickerThanALine && is_all_lit(lit.begin - 1)) --lit.begin;
-  return lit.size() == kThickerThanALine;
-}
-
-void Measurer::end_looks(CanvasRow& row, int index, bool is_dark) {
-  Tile& tile = row.tiles[index];
-  restart(row, index);
-  tile.repaints = false;
-  if (!is_dark || tile.hides_from_looks) return;
-  for (int channel = 0; channel < 3; ++channel)
-    std::fill_n(row.readings(channel) + static_cast<long>(index) * kTileWidth, kTileWidth, 0);
-  tile = {.open = 0, .basis = Basis::kDark, .restarts = tile.restarts, .opened_at = tile.opened_at};
-}
-
-void Measurer::look_at(CanvasRow& row, int y, int index, const Sighting& sighting, const LookStyle& style) {
-  Tile& tile = row.tiles[index];
-  const uint32_t lit = lit_pixels(seen_in(sighting, y, index)) & canvas_.pixels_of(index);
-  // An area that is lit all over could have any colour, so it waits for its first sweep.
-  if (style.is_plain && tile.looks == 0 && tile.captures == 0 && is_slab(sighting, y, index)) {
-    end_looks(row, index, false);
-    return;
-  }
-  if (!layout_.needs_votes()) {
-    paint(row, index, tile.open, lit, style);
-    end_looks(row, index, lit == 0 && style.is_plain);
-    return;
-  }
-  const int phase = sighting.job().capture;
-  if ((tile.captures >> phase & 1) != 0) return;
-  votes_.add(row, index, sighting, y, phase);
-  // One phase misreads some pixels, which is still better than an old screen.
-  if (tile.basis == Basis::kNothing && tile.repaints) paint(row, index, tile.open, lit, style);
-  tile.captures |= 1 << phase;
-  if (std::popcount(tile.captures) < layout_.phases()) return;
-  tile.captures = 0;
-  ++tile.looks;
-  const bool is_dark = style.is_plain && votes_.is_all_dark(row, index);
-  // A low threshold widens what is lit, so a pixel needs more than half of its votes.
-  const double spread = geometry_.ticks_in(front_end_.edge_spread_ns()) / geometry_.pitch;
-  // But a pixel that is shorter than a tick never gets them all, and a stroke is better too thick than lost.
-  const double needed =
-      std::max(0.45, 0.5 + 1.2 * spread * (1 - style.level / 85)) * std::min(1.0, geometry_.pitch);
-  uint32_t voted = 0;
-  const VoteBox::Pixels& shares =
-      votes_.weigh(row, index, 0, 1.0F / static_cast<float>(tile.looks), tile.looks);
-  for (int x = 0; x < kTileWidth; ++x) voted |= (shares[x] > needed ? 1U : 0U) << x;
-  paint(row, index, tile.open, voted, style);
-  if (--tile.looks_left == 0 || is_dark) end_looks(row, index, is_dark);
-}
-
-void Measurer::take_look(const Sighting& sighting, const LookStyle& style) {
-  const Job& job = sighting.job();
-  for (int y = job.rows.begin; y < job.rows.end; ++y) {
-    if (!canvas_.row(y).wants.is_guess) continue;
-    CanvasRow& row = canvas_.edit(y);
-    for (int index = job.tiles.begin; index < job.tiles.end; ++index) {
-      const Tile& tile = row.tiles[index];
-      if (tile.looks_left > 0) {
-        look_at(row, y, index, sighting, style);
-      } else if (tile.spoilt != 0 && tile.basis == Basis::kNothing) {
-        paint(row, index, tile.spoilt, lit_pixels(seen_in(sighting, y, index)), style);
-      }
-    }
-    ++canvas_.place(y).version;
-    review(y);
-  }
-}
-
-void Measurer::follow_one_capture(CanvasRow& row, int tile, const uint8_t* seen, int threshold) const {
+void SweepReader::follow_one_capture(CanvasRow& row, int tile, const uint8_t* seen, int threshold) const {
   // A pixel that is on the wrong side of this threshold gets the likeliest text level on the right side.
   const bool is_only_one = thresholds_.count() == 1;
   const int boundary = is_only_one ? 127 : kTextLevels[threshold] + kTextLevels[1] / 2;
@@ -240,7 +60,7 @@ void Measurer::follow_one_capture(CanvasRow& row, int tile, const uint8_t* seen,
   }
 }
 
-int Measurer::read_votes(CanvasRow& row, int index) {
+int SweepReader::read_votes(CanvasRow& row, int index) {
   const Tile& tile = row.tiles[index];
   const int sweeps = tile.sweeps;
   const uint32_t pixels = sweeps == 1 ? tile.open : tile.open & ~tile.spoilt;
@@ -250,13 +70,18 @@ int Measurer::read_votes(CanvasRow& row, int index) {
   const float worth = 255.0F / static_cast<float>(thresholds_.count() * sweeps);
   // A vote beside an edge is a toss of a coin, which is the fairer the shorter the pixels are.
   const auto scatter =
-      static_cast<float>((layout_.needs_votes() ? 14 : 4) / geometry_.pitch / geometry_.pitch / sweeps);
+      static_cast<float>((layout_.needs_votes() ? 14 : 4) / layout_.pitch() / layout_.pitch() / sweeps);
   // On a screen of few levels what a changed tile showed is no help, and would stay as a faint ghost.
   const bool forgets = sweeps == 1 && tile.basis <= Basis::kLooks && colours_.has_few_levels();
   // Otherwise a finer reading has an error of its own, and a mended pixel was probably right.
   const int agrees_within = forgets       ? 0
                             : sweeps == 1 ? half_gap + 7
                                           : std::max(half_gap, tile.mends > 0 ? kHalfGaps[2] : 0);
+  // A pixel that got no votes, or all of them, is beyond the thresholds however they are shifted.
+  const auto unshifted = [&, shift = static_cast<float>(Thresholds::mean_shift(sweeps))](float mean) {
+    return static_cast<uint8_t>(
+        std::clamp(mean + shift * std::min(1.0F, (255 - mean) / worth) + 0.5F, 0.0F, 255.0F));
+  };
   int farthest = 0;
   for (int channel = 0; channel < 3; ++channel) {
     const VoteBox::Pixels& weighed = votes_.weigh(row, index, channel, worth, sweeps * thresholds_.count());
@@ -267,7 +92,7 @@ int Measurer::read_votes(CanvasRow& row, int index) {
       const float value = sweeps > 1 && half_gap > 0 && !layout_.needs_votes()
                               ? mean_of_like(weighed, x, 1.1F * worth)
                               : weighed[x];
-      values[x + 1] = static_cast<uint8_t>(std::clamp(value + 0.5F, 0.0F, 255.0F));
+      values[x + 1] = unshifted(value);
       levels[x] = colours_.nearest(channel, values[x + 1]);
     }
     // Flat pixels that are at no flat level, as in a gradient. The heights of their edges are unknown.
@@ -297,6 +122,8 @@ int Measurer::read_votes(CanvasRow& row, int index) {
       }
       // What an earlier and finer measurement gave stays, if this one agrees with it.
       if ((pixels >> x & 1) == 0 || std::abs(best - readings[x]) <= agrees_within) continue;
+      if (sweeps > 1 && !layout_.needs_votes() && std::abs(unshifted(weighed[x]) - readings[x]) < half_gap)
+        continue;
       farthest = std::max(farthest, std::abs(best - readings[x]));
       readings[x] = static_cast<uint8_t>(best);
     }
@@ -308,7 +135,7 @@ int Measurer::read_votes(CanvasRow& row, int index) {
   return farthest;
 }
 
-void Measurer::end_sweep(CanvasRow& row, int y, int index, Instant now) {
+void SweepReader::end_sweep(CanvasRow& row, int y, int index, Instant now) {
   Tile& tile = row.tiles[index];
   tile.captures = 0;
   ++tile.sweeps;
@@ -334,13 +161,13 @@ void Measurer::end_sweep(CanvasRow& row, int y, int index, Instant now) {
   }
   if (!is_done && (tile.open & ~tile.spoilt) != 0) return;
   tile.open = tile.spoilt;
-  restart(row, index);
+  opener_.restart(row, index);
   if (tile.open != 0) return;
   tile.basis = Basis::kFinished;
   tile.hides_from_looks = false;
 }
 
-void Measurer::take_sweep(const Sighting& sighting, Instant now) {
+void SweepReader::take(const Sighting& sighting, Instant now) {
   const Job& job = sighting.job();
   const int captures = layout_.phases() * thresholds_.count();
   for (int y = job.rows.begin; y < job.rows.end; ++y) {
@@ -357,12 +184,12 @@ void Measurer::take_sweep(const Sighting& sighting, Instant now) {
       votes_.add(row, index, sighting, y, job.capture % layout_.phases());
       tile.captures |= 1 << job.capture;
       if (tile.basis == Basis::kNothing && job.sweep == 0) {
-        follow_one_capture(row, index, seen_in(sighting, y, index), job.capture / layout_.phases());
+        follow_one_capture(row, index, sighting.tile(y, index), job.capture / layout_.phases());
         ++canvas_.place(y).version;
       }
       if (std::popcount(tile.captures) == captures) end_sweep(row, y, index, now);
     }
-    review(y);
+    opener_.review(y);
   }
 }
 
