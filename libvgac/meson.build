@@ -33,7 +33,7 @@ layers = {
       'beam_clock', 'bias_probe', 'capture_unit', 'fixed_sweep', 'forecast', 'hot_spots', 'line_probes', 'sampling', 'view',
     ],
     'hidden': [
-      'canvas', 'change_handler', 'change_test', 'colour_map', 'even_out', 'layout', 'level_scan', 'look_painter',
+      'black_probe', 'canvas', 'change_handler', 'change_test', 'colour_map', 'even_out', 'layout', 'level_scan', 'look_painter',
       'look_style', 'pipeline_probe', 'renderer', 'scheduler', 'screen_phase', 'screen_reader', 'scroll', 'sighting',
       'surveyor', 'suspects', 'sweep_reader', 'tile_opener', 'vote_box',
     ],

@@ -27,6 +27,13 @@ double ThresholdCurve::bias_for(double level) const {
   return std::lerp(bias_at[part], bias_at[part + 1], level / kLevelsApart - static_cast<double>(part));
 }
 
+ThresholdCurve ThresholdCurve::with_black_at(double level) const {
+  ThresholdCurve moved;
+  std::ranges::transform(kTextLevels, moved.bias_at.begin(),
+                         [&](double text) { return bias_for(level + text); });
+  return moved;
+}
+
 FrontEnd FrontEnd::usual_for(BiasDirection direction) {
   const auto [at_zero, slope] =
       direction == BiasDirection::kFalling ? std::pair(150.0, -0.5) : std::pair(32.0, 0.8);
@@ -42,7 +49,11 @@ ThresholdCurve FrontEnd::common_curve() const {
   for (size_t level = 0; level < mean.bias_at.size(); ++level) {
     for (const Channel& channel : channels) mean.bias_at[level] += channel.curve.bias_at[level] / 3;
   }
-  return mean;
+  constexpr double kHighestBlack = 16;
+  double excess = 0;
+  for (const Channel& channel : channels)
+    excess = std::max(excess, mean.level_at(channel.curve.bias_at[0]) - kHighestBlack);
+  return excess > 0 ? mean.with_black_at(excess) : mean;
 }
 
 double FrontEnd::worst_noise() const { return std::ranges::max(channels, {}, &Channel::noise).noise; }

@@ -19,6 +19,8 @@ struct ThresholdCurve {
   /// The lowest and the highest threshold that BIAS can set.
   [[nodiscard]] std::pair<double, double> reach() const { return std::minmax({level_at(0), level_at(255)}); }
   [[nodiscard]] double bias_for(double level) const;
+  /// The same curve for a picture whose black lies at what is `level` now.
+  [[nodiscard]] ThresholdCurve with_black_at(double level) const;
   bool operator==(const ThresholdCurve&) const = default;
 
   std::array<double, 4> bias_at{};
@@ -49,7 +51,8 @@ struct FrontEnd {
   /// What to assume before anything is measured.
   static FrontEnd usual_for(BiasDirection direction);
 
-  /// One BIAS serves all three comparators, so thresholds are chosen by the mean of their curves.
+  /// One BIAS serves all three comparators, so thresholds are chosen by the mean of their curves. Where their
+  /// blacks lie far apart it keeps near the highest, since no channel's black may be lit.
   [[nodiscard]] ThresholdCurve common_curve() const;
   [[nodiscard]] double worst_noise() const;
   [[nodiscard]] double widest_skew_ns() const;

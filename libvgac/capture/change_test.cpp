@@ -19,6 +19,9 @@ constexpr double kChangeLimit = 18;
 /// A sum that gets this far is worth a few more captures of its pixel.
 constexpr double kSuspicionLimit = 5;
 constexpr size_t kMostSuspects = 8;
+/// With fewer ticks than this, a pixel is hardly longer than the jitter, and however many votes it gets it
+/// may be misread beside an edge.
+constexpr double kShortPixel = 1.7;
 
 size_t index_of(Basis basis) { return static_cast<size_t>(basis); }
 
@@ -61,7 +64,10 @@ void ChangeTest::aim(const Sighting& sighting, View look_view) {
   const double noise = std::max(front_end_.worst_noise(), 0.8 * (front_end_.edge_ns - 1.5));
   const double level = thresholds_.level_at(view.step);
   certainty_ = {};
-  certainty_[index_of(Basis::kSweep)] = certain_by(thresholds_.limits_after_a_sweep(view.step, noise));
+  // Where pixels are short, a few sweeps misread whole strokes, and the next sweep would
+  // take that for a change. There it is left to the looks and the patrol to find changes in unfinished tiles.
+  if (geometry_.pitch > kShortPixel || sighting.job().work != Work::kRefine)
+    certainty_[index_of(Basis::kSweep)] = certain_by(thresholds_.limits_after_a_sweep(view.step, noise));
   certainty_[index_of(Basis::kFinished)] = certain_by(thresholds_.limits_after_a_round(view.step, noise));
   certainty_[index_of(Basis::kDark)] = certain_by({255, static_cast<uint8_t>(std::clamp(level, 1.0, 255.0))});
   // Looks have painted each pixel with a colour on the side of the threshold on which they found it.
@@ -125,6 +131,13 @@ void ChangeTest::test_column(int tile, const Canvas& canvas) {
   double peak = 0;
   Range rows;
   uint32_t pixels = 0;
+  // Measuring short pixels again beside an edge mends some and spoils others, and the picture would never
+  // rest.
+  const auto suspicion_limit = [&](Range conflicting) {
+    const bool is_doubtful = geometry_.pitch <= kShortPixel && !conflicting.empty() &&
+                             canvas.row(conflicting.begin).tiles[tile].texture > 0;
+    return is_doubtful ? 2.5 * kSuspicionLimit : kSuspicionLimit;
+  };
   const auto conclude = [&] {
     if (peak > kChangeLimit) {
       for (int y = rows.begin; y < rows.end; ++y) findings_.changed[findings_.index_of(y, tile)] = 1;
@@ -132,7 +145,7 @@ void ChangeTest::test_column(int tile, const Canvas& canvas) {
       findings_.changed_columns =
           findings_.changed_columns.joined({tile * kTileWidth + std::countr_zero(pixels),
                                             tile * kTileWidth + static_cast<int>(std::bit_width(pixels))});
-    } else if (peak > kSuspicionLimit && findings_.suspects.size() < kMostSuspects) {
+    } else if (peak > suspicion_limit(rows) && findings_.suspects.size() < kMostSuspects) {
       findings_.suspects.push_back({rows.begin, tile, findings_.conflicts(rows.begin, tile)});
     }
     sum = peak = 0;

@@ -127,7 +127,8 @@ std::vector<ColourMap::Level> ColourMap::levels_for(const FrontEnd& front_end, s
   // It is moved no further than would keep it close to the truth either way.
   const bool may_be_text =
       front_end.scale != FrontEnd::Scale::kTied && !is_graded_ && peaks.size() <= kTextLevels.size();
-  const double pull = may_be_text ? std::min(10 + 3 * front_end.worst_noise(), 25.0) : 2 + channel.noise;
+  const double pull = may_be_text ? std::min(10 + 3 * front_end.worst_noise(), 25.0)
+                                  : (has_few_levels_ ? 6 : 2) + channel.noise;
   constexpr double kHalfStep = 7;
   std::vector<Level> levels;
   for (const double peak : peaks) {
@@ -170,7 +171,9 @@ bool ColourMap::update(const FrontEnd& front_end) {
     // such pixels go with it.
     for (const Level& level : std::exchange(channel.levels, levels))
       channel.was_a_level.set(std::lround(level.reading));
-    const double noise = thresholds_.count() == 1 ? 255 : std::min(10 + 4 * front_end.worst_noise(), 30.0);
+    const double noise = thresholds_.count() == 1 ? 255
+                                                  : std::clamp(10 + 4 * front_end.worst_noise(),
+                                                               has_few_levels_ ? 25.0 : 0.0, 30.0);
     for (int reading = 0; reading < 256; ++reading) {
       // A level that the screen is known to use wins a close call against one that it only may use.
       const Level& level = *std::ranges::min_element(levels, {}, [&](const Level& one) {

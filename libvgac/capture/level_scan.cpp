@@ -2,33 +2,17 @@
 
 #include <bit>
 #include <cmath>
-#include <map>
 #include <numbers>
 #include <numeric>
 
+#include "libvgac/capture/black_probe.hpp"
 #include "libvgac/pixels/kernels.hpp"
 
 namespace vgac {
 namespace {
 
-/// The back porch of every mode is longer than this many ticks.
-constexpr int kBlankTicks = 48;
 /// At most 32, so that a sample's answers are one word.
 constexpr int kPoints = 26;
-
-double lit_share_of_blanking(CaptureUnit& unit, ClockBuild build, int bias) {
-  constexpr int kLines = 24;
-  const Setting setting{finest_divider(build), Packing::kOr, static_cast<uint8_t>(bias)};
-  unit.settle_at(setting);
-  const int dots = kBlankTicks / setting.divider;
-  const CaptureReply reply =
-      unit.capture_now({setting, {0, dots, kLines, unit.line_due_in(1ms + unit.beam().margin())}});
-  int lit = 0;
-  for (int line = 0; line < kLines; ++line) {
-    for (const uint8_t byte : reply.line(line)) lit += std::popcount(byte);
-  }
-  return static_cast<double>(lit) / dots / kLines;
-}
 
 /// From the end of HSYNC, so that it holds some blanking too, at the slowest rate with two samples a pixel.
 Strip strip_for(const Geometry& geometry, Range rows, int buffer_bytes) {
@@ -220,31 +204,6 @@ class Scanner {
 };
 
 }  // namespace
-
-bool blanking_is_lit(CaptureUnit& unit, ClockBuild build, uint8_t bias) {
-  // Twice, since a fault can fill one capture with noise.
-  constexpr double kMoreThanNoise = 0.02;
-  if (lit_share_of_blanking(unit, build, bias) <= kMoreThanNoise) return false;
-  return lit_share_of_blanking(unit, build, bias) > kMoreThanNoise;
-}
-
-std::optional<BlackEdge> find_black(CaptureUnit& unit, ClockBuild build) {
-  const bool lit_at_first = blanking_is_lit(unit, build, 0);
-  if (lit_at_first == blanking_is_lit(unit, build, 255)) return std::nullopt;
-  std::map<int, double> shares;
-  const auto first_below = [&](double limit) {
-    int lit = lit_at_first ? 0 : 255;
-    int dark = 255 - lit;
-    while (std::abs(lit - dark) > 1) {
-      const int tried = (lit + dark) / 2;
-      if (!shares.contains(tried)) shares[tried] = lit_share_of_blanking(unit, build, tried);
-      (shares[tried] > limit ? lit : dark) = tried;
-    }
-    return dark;
-  };
-  return BlackEdge{lit_at_first ? BiasDirection::kRising : BiasDirection::kFalling, first_below(0.5),
-                   first_below(0.005)};
-}
 
 Range rows_to_scan(const Frame& shown, const Geometry& geometry, int buffer_bytes) {
   const int most_rows = std::max(

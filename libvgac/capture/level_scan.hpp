@@ -7,21 +7,6 @@
 
 namespace vgac {
 
-// These probes use normal captures, so nothing may be in flight. They throw SignalChanged.
-
-/// Whether the blanking is lit at this BIAS, which then puts a threshold below black.
-bool blanking_is_lit(CaptureUnit& unit, ClockBuild build, uint8_t bias);
-
-/// Where BIAS crosses black.
-struct BlackEdge {
-  BiasDirection direction = BiasDirection::kUnknown;
-  /// The BIAS at which half of the blanking's samples are lit, and the nearest at which hardly any are.
-  int half_lit = 0;
-  int dark = 0;
-};
-/// Empty if BIAS does not cross it.
-std::optional<BlackEdge> find_black(CaptureUnit& unit, ClockBuild build);
-
 struct LevelScan {
   LevelsSeen seen;
   /// For each channel, one standard deviation of its noise in steps of BIAS. Empty without a flat level in
@@ -35,7 +20,7 @@ struct LevelScan {
 Range rows_to_scan(const Frame& shown, const Geometry& geometry, int buffer_bytes);
 /// Captures these rows at many values of BIAS, from `lowest` up. The share of a flat area's samples that are
 /// lit falls along an S-curve, whose middle is the level and whose width is the noise. Empty if the screen
-/// changed meanwhile.
+/// changed meanwhile. It uses normal captures, so nothing may be in flight, and it throws SignalChanged.
 std::optional<LevelScan> scan_levels(CaptureUnit& unit, const Geometry& geometry, Range rows, int lowest,
                                      BiasDirection direction, int buffer_bytes);
 

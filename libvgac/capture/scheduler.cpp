@@ -13,7 +13,7 @@ namespace {
 /// The shares of the link for colour, refinement and the patrol, while all three have work.
 constexpr std::array<double, 3> kWeights = {10, 2.5, 0.25};
 /// The same while refinement only confirms what is shown.
-constexpr std::array<double, 3> kWeightsForChecking = {10, 0.3, 0.35};
+constexpr std::array<double, 3> kWeightsForChecking = {10, 0.3, 0.45};
 /// Time in which the link idles counts this many times over, so that work of one kind comes in batches.
 constexpr int kIdlePenalty = 4;
 /// Work that has had nothing to do saves up a claim of at most this much link time.

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "libvgac/capture/bias_probe.hpp"
+#include "libvgac/capture/black_probe.hpp"
 #include "libvgac/capture/level_scan.hpp"
 #include "libvgac/signal/thresholds.hpp"
 
@@ -40,7 +41,25 @@ void Calibrator::clear_black() {
     start_from_black();
 }
 
+bool Calibrator::black_is_due(const Strategy& strategy, Instant now) const {
+  return connection_.profile.front_end().reaches_black && now >= next_black_check_ &&
+         strategy.large_changes() != large_changes_at_black_check_;
+}
+
+void Calibrator::check_black(const Strategy& strategy) {
+  BoardProfile& profile = connection_.profile;
+  const FrontEnd followed = follow_black(unit_, profile.build, profile.front_end());
+  if (followed != profile.front_end())
+    decisions_.note("black has moved, to BIAS {:.1f}, {:.1f} and {:.1f}",
+                    followed.channels[0].curve.bias_at[0], followed.channels[1].curve.bias_at[0],
+                    followed.channels[2].curve.bias_at[0]);
+  profile.set_front_end(followed, profile.bias.direction);
+  large_changes_at_black_check_ = strategy.large_changes();
+  next_black_check_ = connection_.link.clock().now() + 2s;
+}
+
 bool Calibrator::is_due(const Strategy& strategy, bool has_colours, Instant now) const {
+  if (black_is_due(strategy, now)) return true;
   const bool may_scan = has_colours || connection_.profile.front_end().scale == FrontEnd::Scale::kGuessed;
   if (now < next_try_ || (connection_.direction_checked && (connection_.levels_scanned || !may_scan)))
     return false;
@@ -86,7 +105,13 @@ void Calibrator::scan(const Geometry& geometry, const Frame& shown) {
   if (rows.empty()) return;
   // The channels' offsets put their blacks to both sides of the common one.
   constexpr double kBelowBlack = -30;
-  const double lowest = std::clamp(profile.front_end().common_curve().bias_for(kBelowBlack), 0.0, 255.0);
+  if (profile.front_end().reaches_black)
+    profile.set_front_end(follow_black(unit_, profile.build, profile.front_end()), profile.bias.direction);
+  const ThresholdCurve common = profile.front_end().common_curve();
+  double lowest_black = 0;
+  for (const FrontEnd::Channel& channel : profile.front_end().channels)
+    lowest_black = std::min(lowest_black, common.level_at(channel.curve.bias_at[0]));
+  const double lowest = std::clamp(common.bias_for(lowest_black + kBelowBlack), 0.0, 255.0);
   const int end = profile.bias.direction == BiasDirection::kFalling ? 255 : 0;
   const auto found =
       scan_levels(unit_, geometry, rows, profile.front_end().reaches_black ? static_cast<int>(lowest) : end,
@@ -120,6 +145,10 @@ void Calibrator::scan(const Geometry& geometry, const Frame& shown) {
 }
 
 void Calibrator::run(const Geometry& geometry, const Strategy& strategy) {
+  if (black_is_due(strategy, connection_.link.clock().now())) {
+    check_black(strategy);
+    return;
+  }
   const bool knew_direction = connection_.direction_checked;
   knew_direction ? scan(geometry, strategy.frame()) : check_direction(geometry, strategy.frame());
   if (!knew_direction && connection_.direction_checked) return;

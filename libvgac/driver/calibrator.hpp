@@ -21,6 +21,8 @@ class Calibrator {
   void run(const Geometry& geometry, const Strategy& strategy);
 
  private:
+  [[nodiscard]] bool black_is_due(const Strategy& strategy, Instant now) const;
+  void check_black(const Strategy& strategy);
   void check_direction(const Geometry& geometry, const Frame& shown);
   void scan(const Geometry& geometry, const Frame& shown);
   /// Sets a rough curve from black alone. It does nothing if BIAS does not reach black.
@@ -35,6 +37,8 @@ class Calibrator {
   std::optional<uint64_t> changes_at_try_;
   bool found_content_ = false;
   int busiest_line_ = 0;
+  Instant next_black_check_;
+  uint64_t large_changes_at_black_check_ = 0;
 };
 
 }  // namespace vgac

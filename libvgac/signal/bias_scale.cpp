@@ -21,6 +21,11 @@ struct Circuit {
     const double share = (level - first) / (last - first);
     return 255 * (share < 0 || share > 1 ? share : std::pow(share, 1 / bend));
   }
+  /// As this channel sees it, counting from its own black if that is known.
+  [[nodiscard]] Circuit for_channel(const LevelsSeen::Channel& channel) const {
+    const double black = channel.black ? level_at(*channel.black) : 0;
+    return {first - black, last - black, bend};
+  }
 
   double first = 0;
   double last = 0;
@@ -36,15 +41,23 @@ double misses_by(double level) {
   return std::abs(level - kTextLevels[nearest_text_level(level)]) / mismatch_at(level);
 }
 
-double score_of(const Circuit& circuit, const LevelsSeen& seen) {
-  // Grey is the commonest level of text, and a screen whose brightest level is dim is rare.
+double score_of(const Circuit& common, const LevelsSeen& seen) {
+  // Grey is the commonest level of text. A level that is none of text's is common in graphics and rare in a
+  // text mode, and so is a screen whose brightest level is dim.
   constexpr std::array<double, 4> kOdds = {0, 2.8, 3.3, 2.8};
+  const double odds_of_a_stray = seen.in_text_mode ? -7 : 0;
+  const double cost_of_a_dim_screen = seen.in_text_mode ? 7 : 4;
+  // A signal that is coupled through a capacitor has its black anywhere.
+  constexpr double kMostCostOfBlack = 2;
   double score = 0;
   double brightest = 0;
+  bool has_dim = false;
   for (const LevelsSeen::Channel& channel : seen.channels) {
     const double black =
-        channel.black ? circuit.level_at(*channel.black) : std::min({circuit.first, circuit.last, 0.0});
-    score -= std::pow(black / mismatch_at(0), 2) / 6;
+        channel.black ? common.level_at(*channel.black) : std::min({common.first, common.last, 0.0});
+    const double cost_of_black = std::pow(black / mismatch_at(0), 2) / 6;
+    score -= channel.black ? std::min(cost_of_black, kMostCostOfBlack) : cost_of_black;
+    const Circuit circuit = common.for_channel(channel);
     if (channel.has_brighter) {
       brightest = 255;
       score -= std::pow(std::max(0.0, std::max(circuit.first, circuit.last) - 255) / mismatch_at(255), 2) / 6;
@@ -52,13 +65,18 @@ double score_of(const Circuit& circuit, const LevelsSeen& seen) {
     for (const double flip : channel.flips) {
       const double level = circuit.level_at(flip);
       brightest = std::max(brightest, level);
+      has_dim |= nearest_text_level(level) == 1;
       // The three channels of one grey are one piece of evidence, not three.
-      score += (std::max(0.0, kOdds[nearest_text_level(level)] - std::pow(misses_by(level), 2) / 2) -
-                std::max(0.0, level - 280) / 5) /
-               3;
+      score +=
+          (std::max(odds_of_a_stray, kOdds[nearest_text_level(level)] - std::pow(misses_by(level), 2) / 2) -
+           std::max(0.0, level - 280) / 5) /
+          3;
     }
   }
-  return score - (brightest > 0 && brightest < 125 ? 4 : 0);
+  // Of the nine text colours that have the dim level, seven also have the full one.
+  constexpr double kCostOfDimWithoutFull = 1.5;
+  score -= has_dim && nearest_text_level(brightest) < 3 ? kCostOfDimWithoutFull : 0;
+  return score - (brightest > 0 && brightest < 125 ? cost_of_a_dim_screen : 0);
 }
 
 struct Fit {
@@ -148,7 +166,8 @@ FrontEnd tie_scale(FrontEnd front_end, const LevelsSeen& seen) {
   unsigned found = 0;
   bool has_two_levels = false;
   for (size_t index = 0; index < 3; ++index) {
-    const unsigned own = anchor(fitted.channels[index].curve, fit.circuit, seen.channels[index], 2.2);
+    const unsigned own = anchor(fitted.channels[index].curve, fit.circuit.for_channel(seen.channels[index]),
+                                seen.channels[index], 2.2);
     // An offset moves all levels alike, so those of text also keep their distances.
     const auto keeps_distance = [&](size_t upper) {
       const std::array<double, 4>& bias_at = fitted.channels[index].curve.bias_at;

@@ -142,7 +142,7 @@ def test_tshark_dissects_the_trace_as_mass_storage(tmp_path):
     trace = tmp_path / "usb.pcapng"
     simulate(BIOS, 0.5, "--output", "none", "--trace", trace)
     dissected = run("tshark", "-r", trace).stdout
-    assert "SCSI: Inquiry" in dissected and "Request Sense" in dissected and "USBMS" in dissected
+    assert re.search("SCSI:? Inquiry", dissected) and "Request Sense" in dissected and "USBMS" in dissected
     assert len(run("tshark", "-r", trace, "-Y", "usbms.dCSWStatus == 0").stdout.splitlines()) > 50
 
 

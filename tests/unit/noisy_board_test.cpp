@@ -64,12 +64,41 @@ TEST(NoisyBoard, TheFrontEndIsMeasuredKeptAndExplained) {
 }
 
 TEST(NoisyBoard, OtherBiasCircuitsGiveACleanPicture) {
-  for (const char* board : {"bias-range=-400:900", "bias-range=300:-50", "bias-range=0:255 bias-bend=1.6"}) {
+  for (const char* board : {"bias-range=-400:900", "bias-range=300:-50", "bias-range=0:255 bias-bend=1.6",
+                            "bias-range=20:330 bias-bend=0.6"}) {
     const sim::Scene shown = scene(screen("text-attributes"));
     Rig rig(shown, board);
     rig.run(20s);
     EXPECT_LE(unclean_pixels(rig.picture(), shown), 28) << board;
   }
+}
+
+TEST(NoisyBoard, ABlackThatMovesWithThePictureIsFollowed) {
+  const std::vector scenes = {scene(screen("dialog-installer")), scene(screen("linux-boot-log"), {}, 8s),
+                              scene(screen("text-attributes"), {}, 14s)};
+  Rig rig(scenes, "coupling=ac bias-range=-150:300");
+  for (size_t index = 0; index < 2; ++index)
+    rig.at(scenes[index + 1].since.time_since_epoch() - 100ms,
+           [&, index] { EXPECT_LE(wrong_pixels(rig.picture(), scenes[index].picture), 28) << index; });
+  rig.run(22s);
+  EXPECT_LE(unclean_pixels(rig.picture(), scenes[2]), 28);
+}
+
+TEST(NoisyBoard, RefinementDoesNotSpoilWhatTheFirstSweepGotRight) {
+  const sim::Scene shown = scene(screen("bios-modes/mode-03"));
+  Rig rig(shown, "analog=typical seed=3");
+  rig.after_frame = [&](Instant now) {
+    EXPECT_LE(now > Instant(5s) ? unclean_pixels(rig.picture(), shown) : 0, 28);
+  };
+  rig.run(12s);
+  EXPECT_LE(unclean_pixels(rig.picture(), shown), 28);
+}
+
+TEST(Cases, APictureThatMovesAllOverGetsItsSizeAndIsReadAsAFilm) {
+  Rig rig(sim::builtin_source("plasma", std::nullopt), "");
+  rig.run(8s);
+  EXPECT_EQ(rig.picture().width(), 640);
+  for (const RowState& row : rig.frame->rows) EXPECT_GT(row.changed_at, Instant(7s));
 }
 
 TEST(NoisyBoard, LevelsThatAreNotThoseOfTextDoNotBendTheScale) {
