@@ -222,7 +222,7 @@ int main() try {
   // First, while the process holds nothing else.
   fmt::print(
       "| Still screen, in real time | Of one core | Resident | Target | Result |\n|---|---|---|---|---|\n");
-  still_screen("text-attributes", 25s, missed);
+  still_screen("text-attributes", 40s, missed);
   still_screen("linux-fb-1024x768", 60s, missed);
   fmt::print("\n");
   unpacking(missed);

@@ -11,8 +11,8 @@ support = declare_dependency(
 
 unit_sources = []
 foreach name : [
-  'analog', 'board', 'busy_host', 'camera', 'capture_parts', 'changes', 'discovery', 'faults', 'habits', 'history', 'input',
-  'kernels', 'modes', 'noisy_board', 'picture', 'redirector', 'relays',
+  'analog', 'board', 'busy_host', 'camera', 'capture_flow', 'capture_parts', 'changes', 'discovery', 'faults', 'habits',
+  'history', 'input', 'kernels', 'modes', 'noisy_board', 'picture', 'redirector', 'relays',
 ]
   unit_sources += 'unit' / name + '_test.cpp'
 endforeach

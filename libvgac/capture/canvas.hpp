@@ -97,6 +97,7 @@ class CanvasRow {
   std::vector<Tile> tiles;
   /// The counts of lit samples for the open tiles. Empty if there are none.
   std::vector<uint8_t> votes;
+  Instant last_vote_at = Instant(-1h);
   Wants wants;
 
  private:

@@ -56,7 +56,9 @@ int ChangeHandler::doubt(const Findings& findings, bool seen_by_look, Instant no
           Range{std::countr_zero(pixels), static_cast<int>(std::bit_width(pixels))}.grown(around);
       const Range tiles =
           canvas_.tiles_of({tile * kTileWidth + columns.begin, tile * kTileWidth + columns.end});
-      const Range rows = Range{begin, end}.grown(around).within(canvas_.all_rows());
+      // Looks follow a change that they can see. Of any other, a whole character or pointer may be left.
+      const Range rows =
+          Range{begin, end}.grown(seen_by_look ? around : 2 * around).within(canvas_.all_rows());
       for (int near = tiles.begin; near < tiles.end; ++near) {
         const int shift = (tile - near) * kTileWidth;
         const Range bits = Range{columns.begin + shift, columns.end + shift}.within({0, kTileWidth});
@@ -91,6 +93,9 @@ void ChangeHandler::open_doubted(int y, Range tiles, Opening opening, Instant no
 }
 
 void ChangeHandler::begin_redraw(Instant now) {
+  // Between a scroll and our noticing it, sweeps have counted votes for the wrong rows.
+  constexpr Duration kTimeToNotice = 150ms;
+  opener_.forget_votes_since(now - kTimeToNotice);
   redraw_.emplace(Scroll(canvas_.snapshot(), last_distance_), now);
   canvas_.want_look(canvas_.all_rows());
   ++redraws_;

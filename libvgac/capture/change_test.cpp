@@ -22,6 +22,8 @@ constexpr size_t kMostSuspects = 8;
 /// With fewer ticks than this, a pixel is hardly longer than the jitter, and however many votes it gets it
 /// may be misread beside an edge.
 constexpr double kShortPixel = 1.7;
+/// A pixel of about two ticks may have none that is well inside it.
+constexpr double kTwoTicks = 2.4;
 
 size_t index_of(Basis basis) { return static_cast<size_t>(basis); }
 
@@ -64,9 +66,11 @@ void ChangeTest::aim(const Sighting& sighting, View look_view) {
   const double noise = std::max(front_end_.worst_noise(), 0.8 * (front_end_.edge_ns - 1.5));
   const double level = thresholds_.level_at(view.step);
   certainty_ = {};
-  // Where pixels are short, a few sweeps misread whole strokes, and the next sweep would
-  // take that for a change. There it is left to the looks and the patrol to find changes in unfinished tiles.
-  if (geometry_.pitch > kShortPixel || sighting.job().work != Work::kRefine)
+  // Where pixels are short, a few sweeps misread whole strokes. Each further sweep or watch would take that
+  // for a change, and the tile would never be finished. There the looks and the patrol find such changes.
+  const Work work = sighting.job().work;
+  const bool comes_often = work == Work::kRefine || (work == Work::kWatch && view != look_view);
+  if (geometry_.pitch > kTwoTicks || !comes_often)
     certainty_[index_of(Basis::kSweep)] = certain_by(thresholds_.limits_after_a_sweep(view.step, noise));
   certainty_[index_of(Basis::kFinished)] = certain_by(thresholds_.limits_after_a_round(view.step, noise));
   certainty_[index_of(Basis::kDark)] = certain_by({255, static_cast<uint8_t>(std::clamp(level, 1.0, 255.0))});
@@ -74,6 +78,11 @@ void ChangeTest::aim(const Sighting& sighting, View look_view) {
   if (view == look_view)
     certainty_[index_of(Basis::kLooks)] = certain_by(
         {static_cast<uint8_t>(std::min(level + 10, 254.0)), static_cast<uint8_t>(std::max(level - 10, 1.0))});
+
+  // A tile that has had only a sweep rules out too little: a row of any dim colour would fit any look. To
+  // pass for a moved row, it must look like one.
+  likeness_ = certainty_;
+  if (view == look_view) likeness_[index_of(Basis::kSweep)] = certainty_[index_of(Basis::kLooks)];
 
   // A low threshold is crossed early by a rising edge and late by a falling one, so light reaches further
   // than dark.
@@ -92,7 +101,8 @@ void ChangeTest::aim(const Sighting& sighting, View look_view) {
   });
 }
 
-uint8_t ChangeTest::find_conflicts(const Sighting& sighting, int y, const CanvasRow& row, uint32_t* masks) {
+uint8_t ChangeTest::find_conflicts(const Sighting& sighting, int y, const CanvasRow& row,
+                                   const Certainties& certainties, uint32_t* masks) {
   const Kernels& kernels = simd_kernels();
   const Range tiles = sighting.job().tiles;
   const Range columns = sighting.columns();
@@ -102,7 +112,7 @@ uint8_t ChangeTest::find_conflicts(const Sighting& sighting, int y, const Canvas
     const int begin = end;
     const Basis basis = row.tiles[begin].basis;
     while (end < tiles.end && row.tiles[end].basis == basis) ++end;
-    const std::optional<Certainty>& certainty = certainty_[index_of(basis)];
+    const std::optional<Certainty>& certainty = certainties[index_of(basis)];
     if (!certainty) continue;
     const int first = begin * kTileWidth - columns.begin;
     const auto count = static_cast<size_t>(std::min(end * kTileWidth, columns.end) - begin * kTileWidth);
@@ -211,7 +221,7 @@ const Findings& ChangeTest::examine(const Sighting& sighting, const Canvas& canv
   findings_.conflicting.resize(static_cast<size_t>(job.rows.size()) * job.tiles.size());
   findings_.changed.assign(findings_.conflicting.size(), 0);
   for (int y = job.rows.begin; y < job.rows.end; ++y)
-    findings_.changed_bits |= find_conflicts(sighting, y, canvas.row(y),
+    findings_.changed_bits |= find_conflicts(sighting, y, canvas.row(y), certainty_,
                                              &findings_.conflicting[findings_.index_of(y, job.tiles.begin)]);
   for (int tile = job.tiles.begin; tile < job.tiles.end && findings_.changed_bits != 0; ++tile)
     test_column(tile, canvas);
@@ -221,13 +231,13 @@ const Findings& ChangeTest::examine(const Sighting& sighting, const Canvas& canv
 
 bool ChangeTest::could_show(const Sighting& sighting, int y, const CanvasRow& row) {
   const Range tiles = sighting.job().tiles;
-  find_conflicts(sighting, y, row, row_masks_.data());
+  find_conflicts(sighting, y, row, likeness_, row_masks_.data());
   double usual = 0;
   int conflicts = 0;
   for (int tile = tiles.begin; tile < tiles.end; ++tile) {
     const Tile& known = row.tiles[tile];
     const int here = std::popcount(row_masks_[tile - tiles.begin]);
-    if (!certainty_[index_of(known.basis)] || here > 1 + 6 * std::sqrt(expected_conflicts(known)))
+    if (!likeness_[index_of(known.basis)] || here > 1 + 6 * std::sqrt(expected_conflicts(known)))
       return false;
     usual += expected_conflicts(known);
     conflicts += here;

@@ -57,9 +57,12 @@ class ChangeTest {
   /// By basis, for flat tiles and for each edge of the others.
   using Rates = std::array<std::array<Rate, 2>, kBases>;
 
+  using Certainties = std::array<std::optional<Certainty>, kBases>;
+
   void aim(const Sighting& sighting, View look_view);
   /// Fills `masks`, by tile from the job's first, and returns the bits that differed.
-  uint8_t find_conflicts(const Sighting& sighting, int y, const CanvasRow& row, uint32_t* masks);
+  uint8_t find_conflicts(const Sighting& sighting, int y, const CanvasRow& row,
+                         const Certainties& certainties, uint32_t* masks);
   [[nodiscard]] double expected_conflicts(const Tile& tile) const;
   void test_column(int tile, const Canvas& canvas);
   void learn_rates(const Canvas& canvas);
@@ -67,7 +70,9 @@ class ChangeTest {
   const Geometry& geometry_;
   const FrontEnd& front_end_;
   const Thresholds& thresholds_;
-  std::array<std::optional<Certainty>, kBases> certainty_;
+  /// What a row rules out, and what it must show to pass for a row that has moved.
+  Certainties certainty_;
+  Certainties likeness_;
   /// Noise matters more at some thresholds than at others, so each eighth of BIAS has its own rates.
   std::array<Rates, 8> all_rates_;
   Rates* rates_ = all_rates_.data();

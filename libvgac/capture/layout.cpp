@@ -81,7 +81,13 @@ Window Layout::window(Range tiles, Range rows, Lattice lattice) const {
 }
 
 bool Layout::change_to(const Layout& newer) {
-  const bool votes_hold = colour_.divider == newer.colour_.divider && colour_.phase == newer.colour_.phase &&
+  // Each fit finds the edges a little otherwise, and a phase that is nearly as good is not worth all votes.
+  const auto room_of = [&](Lattice lattice) {
+    return clearance(newer.geometry_, {0, geometry_.width}, lattice);
+  };
+  const bool phase_holds =
+      colour_.phase == newer.colour_.phase || room_of(colour_) >= 0.8 * room_of(newer.colour_);
+  const bool votes_hold = colour_.divider == newer.colour_.divider && phase_holds &&
                           needs_votes_ == newer.needs_votes_ && geometry_.distance_to(newer.geometry_) < 1.5;
   if (!votes_hold) *this = newer;
   quick_ = newer.quick_;

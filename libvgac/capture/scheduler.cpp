@@ -127,9 +127,23 @@ std::optional<Job> Scheduler::look_job(const Forecast& forecast, View view) cons
   return predicted && cheapest.offer(predicted->strip, 1ms) ? predicted : best;
 }
 
-std::optional<Job> Scheduler::sweep_job(const Forecast& forecast, Work work) {
-  const bool is_colour = work == Work::kColour;
-  const Range sweeps = is_colour ? Range{0, 1} : Range{1, kMostSweeps};
+std::optional<Job> Scheduler::colour_job(const Forecast& forecast) {
+  return sweep_job(forecast, {0, 1}, colour_step_);
+}
+
+std::optional<Job> Scheduler::refine_job(const Forecast& forecast) {
+  // The first few sweeps help most. What has just changed gets them at once, and does not wait seconds for
+  // each while the rest of the screen has its later ones.
+  constexpr int kEarlySweeps = 4;
+  const Range passed{1, std::min(refine_step_.sweep, kEarlySweeps)};
+  if (auto job = passed.empty() ? std::nullopt : sweep_job(forecast, passed, catch_up_step_)) return job;
+  return sweep_job(forecast, {1, kMostSweeps}, refine_step_);
+}
+
+std::optional<Job> Scheduler::sweep_job(const Forecast& forecast, Range sweeps, Step& step) {
+  const bool is_colour = sweeps.begin == 0;
+  const Work work = is_colour ? Work::kColour : Work::kRefine;
+  if (!sweeps.contains(step.sweep)) step = {sweeps.begin, 0};
   const Job* flying = in_flight();
   const auto missing = [&](int y, int sweep) -> unsigned {
     const Canvas::Place& place = canvas_.place(y);
@@ -140,7 +154,6 @@ std::optional<Job> Scheduler::sweep_job(const Forecast& forecast, Work work) {
                            flying->sweep == sweep && flying->rows.contains(y);
     return canvas_.row(y).wants.sweeps[sweep].missing & ~(is_coming ? 1U << flying->capture : 0);
   };
-  Step& step = steps_[is_colour ? 0 : 1];
   for (int tries = 0; tries <= sweeps.size(); ++tries) {
     unsigned wanted = 0;
     for (int y = 0; y < canvas_.height(); ++y)
@@ -229,10 +242,9 @@ Job Scheduler::patrol_job(const Forecast& forecast, const Situation& situation) 
 }
 
 Job Scheduler::shared_job(const Forecast& forecast, const Situation& situation) {
-  if (const auto job = situation.is_film ? sweep_job(forecast, Work::kColour) : std::nullopt) return *job;
+  if (const auto job = situation.is_film ? colour_job(forecast) : std::nullopt) return *job;
   std::array<std::optional<Job>, 3> offers;
-  if (situation.open_tiles > 0)
-    offers = {sweep_job(forecast, Work::kColour), sweep_job(forecast, Work::kRefine), std::nullopt};
+  if (situation.open_tiles > 0) offers = {colour_job(forecast), refine_job(forecast), std::nullopt};
   if (situation.is_presentable || !offers[0]) offers[2] = patrol_job(forecast, situation);
   // Fair queueing: the kind of work that has had least of its share goes next.
   const auto turn = [&](size_t kind) {
@@ -256,7 +268,7 @@ Job Scheduler::choose(const Forecast& forecast, const Situation& situation) {
     colour_owed_since_ = forecast.now;
     colour_credit_ = {};
   }
-  if (const auto job = colour_credit_ > 0s ? sweep_job(forecast, Work::kColour) : std::nullopt) {
+  if (const auto job = colour_credit_ > 0s ? colour_job(forecast) : std::nullopt) {
     colour_credit_ -= forecast.cost(job->strip);
     return *job;
   }

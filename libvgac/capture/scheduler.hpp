@@ -54,7 +54,9 @@ class Scheduler {
   std::optional<Job> gather(const Forecast& forecast, const Job& model, Lattice lattice,
                             const Wanted& wanted) const;
   std::optional<Job> look_job(const Forecast& forecast, View view) const;
-  std::optional<Job> sweep_job(const Forecast& forecast, Work work);
+  std::optional<Job> colour_job(const Forecast& forecast);
+  std::optional<Job> refine_job(const Forecast& forecast);
+  std::optional<Job> sweep_job(const Forecast& forecast, Range sweeps, Step& step);
   std::optional<Job> watch_job(const Forecast& forecast, const Situation& situation);
   std::optional<Job> recheck_job(const Forecast& forecast, const Job* wanted);
   Job patrol_job(const Forecast& forecast, const Situation& situation) const;
@@ -72,8 +74,10 @@ class Scheduler {
   HotSpots hot_spots_;
   Instant next_watch_at_;
   Instant next_recheck_at_;
-  /// For colour and for refinement.
-  std::array<Step, 2> steps_{Step{0, 0}, Step{1, 0}};
+  /// Where each kind of sweeping has got to.
+  Step colour_step_;
+  Step refine_step_;
+  Step catch_up_step_;
   /// Link time that colour, refinement and the patrol have used, over their weights.
   std::array<Duration, 3> used_{};
   /// Since when looks have kept colour waiting, and the link time now promised to it.

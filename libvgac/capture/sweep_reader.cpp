@@ -182,6 +182,7 @@ void SweepReader::take(const Sighting& sighting, Instant now) {
           (tile.captures >> job.capture & 1) != 0)
         continue;
       votes_.add(row, index, sighting, y, job.capture % layout_.phases());
+      row.last_vote_at = now;
       tile.captures |= 1 << job.capture;
       if (tile.basis == Basis::kNothing && job.sweep == 0) {
         follow_one_capture(row, index, sighting.tile(y, index), job.capture / layout_.phases());

@@ -36,7 +36,8 @@ void TileOpener::open(int y, int index, uint32_t pixels, Opening opening, Instan
   tile.mends = opening == Opening::kMend ? tile.mends + 1 : 0;
   tile.repaints = opening == Opening::kRepaint;
   const bool has_still_pixels = (tile.open & ~tile.spoilt & ~pixels) != 0;
-  if (tile.restarts == Tile::kRestless && tile.open != 0 && tile.looks_left == 0 &&
+  // The last line of a log is restless too, but each time holds new text, which must not mix with the old.
+  if (tile.restarts == Tile::kRestless && !tile.repaints && tile.open != 0 && tile.looks_left == 0 &&
       (has_still_pixels || tile.sweeps == 0)) {
     tile.spoilt |= pixels;
   } else {
@@ -54,6 +55,18 @@ void TileOpener::check_everything(Instant now) {
     for (int tile = 0; tile < canvas_.all_tiles().end; ++tile) {
       row.tiles[tile].looks = row.tiles[tile].sweeps = row.tiles[tile].captures = 0;
       if (row.tiles[tile].basis != Basis::kDark) open(y, tile, kWholeTile, Opening::kCheck, now);
+    }
+    review(y);
+  }
+}
+
+void TileOpener::forget_votes_since(Instant since) {
+  for (int y = 0; y < canvas_.height(); ++y) {
+    if (canvas_.row(y).last_vote_at < since || !canvas_.row(y).wants.is_guess) continue;
+    CanvasRow& row = canvas_.edit(y);
+    for (int index = 0; index < canvas_.all_tiles().end; ++index) {
+      const Tile& tile = row.tiles[index];
+      if (tile.basis == Basis::kLooks && tile.looks_left == 0) restart(row, index);
     }
     review(y);
   }

@@ -105,13 +105,28 @@ const uint8_t* Scaler::scaled_row(const Frame& frame, int y) {
   const auto planes = [](auto& image, int number) {
     return std::array{image.row(number, 0), image.row(number, 1), image.row(number, 2)};
   };
+  const auto rgb = planes(frame.pixels, y);
+  const auto width = static_cast<size_t>(columns_.size());
+  // On a console many rows are like the one above, and many are grey. Comparing costs far less than scaling.
+  const size_t slot_above = (slot + recent_rows_.size() - 1) % recent_rows_.size();
+  if (y > 0 && recent_numbers_[slot_above] == y - 1 &&
+      std::memcmp(rgb[0], frame.pixels.row(y - 1, 0), frame.pixels.row_bytes()) == 0) {
+    std::memcpy(row, recent_rows_[slot_above].data(), 2 * width);
+    return row;
+  }
+  const bool is_grey =
+      std::memcmp(rgb[0], rgb[1], frame.width()) == 0 && std::memcmp(rgb[0], rgb[2], frame.width()) == 0;
   const auto source = planes(source_yuv_, 0);
   const auto scaled = planes(scaled_yuv_, 0);
-  const auto width = static_cast<size_t>(columns_.size());
-  kernels_.to_yuv(planes(frame.pixels, y), weights_, frame.width(), source);
+  kernels_.to_yuv(rgb, weights_, frame.width(), source);
   kernels_.resample(source[0], luma_taps_.taps.data(), luma_taps_.depth, width, scaled[0]);
-  for (const int plane : {1, 2})
-    kernels_.resample(source[plane], chroma_taps_.taps.data(), chroma_taps_.depth, width / 2, scaled[plane]);
+  for (const int plane : {1, 2}) {
+    if (is_grey)
+      std::memset(scaled[plane], 128, width / 2);
+    else
+      kernels_.resample(source[plane], chroma_taps_.taps.data(), chroma_taps_.depth, width / 2,
+                        scaled[plane]);
+  }
   kernels_.to_yuyv({scaled[0], scaled[1], scaled[2]}, width / 2, row);
   return row;
 }
