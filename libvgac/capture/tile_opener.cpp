@@ -12,7 +12,9 @@ constexpr Duration kQuickSuccession = 600ms;
 
 uint8_t TileOpener::looks_wanted() const {
   if (!layout_.needs_votes()) return 1;
-  return layout_.pitch() > 2.4 ? 2 : layout_.pitch() > 1.7 ? 3 : 8;
+  // A round of looks costs a tenth of a sweep, and shapes matter before colours. So they go on until text is
+  // readable, which takes the longer the shorter the pixels are.
+  return layout_.pitch() > 2.4 ? 2 : layout_.pitch() > 1.7 ? 5 : 14;
 }
 
 void TileOpener::restart(CanvasRow& row, int index) const {
