@@ -171,9 +171,12 @@ bool ColourMap::update(const FrontEnd& front_end) {
     // such pixels go with it.
     for (const Level& level : std::exchange(channel.levels, levels))
       channel.was_a_level.set(std::lround(level.reading));
+    // On a noisy board the readings of one level can form two crowds, which are too close to count as two
+    // levels.
     const double noise = thresholds_.count() == 1 ? 255
-                                                  : std::clamp(10 + 4 * front_end.worst_noise(),
-                                                               has_few_levels_ ? 25.0 : 0.0, 30.0);
+                         : has_few_levels_
+                             ? std::clamp(14 + 7 * front_end.worst_noise(), 25.0, kLeastApart + 4)
+                             : std::min(10 + 4 * front_end.worst_noise(), 30.0);
     for (int reading = 0; reading < 256; ++reading) {
       // A level that the screen is known to use wins a close call against one that it only may use.
       const Level& level = *std::ranges::min_element(levels, {}, [&](const Level& one) {

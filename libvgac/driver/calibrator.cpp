@@ -75,7 +75,6 @@ void Calibrator::check_direction(const Geometry& geometry, const Frame& shown) {
   busiest_line_ = probe.busiest_line();
   decisions_.note("the direction of BIAS is {}", name_of(direction));
   if (direction == BiasDirection::kUnknown) return;
-  connection_.direction_checked = true;
   if (const auto settle = direction == BiasDirection::kNone ? 0ms : probe.settle()) {
     // That probe can stop short of a slow tail, so a longer time that a scan has found stands until the next
     // scan.
@@ -88,6 +87,8 @@ void Calibrator::check_direction(const Geometry& geometry, const Frame& shown) {
       direction == profile.bias.direction ||
       (direction == BiasDirection::kRising && profile.bias.direction == BiasDirection::kUnknown);
   profile.set_front_end(is_as_assumed ? profile.front_end() : FrontEnd::usual_for(direction), direction);
+  // Only now, since a fault or a change of mode may break off any probe.
+  connection_.direction_checked = true;
   if (is_as_assumed || direction == BiasDirection::kNone) return;
   // All that is shown was seen upside down, so the levels are scanned before anything else.
   start_from_black();

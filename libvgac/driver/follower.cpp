@@ -207,6 +207,14 @@ void Follower::calibrate() {
   if (!is_due && !recheck_pipeline && !has_new_bias && now() < next_profile_update_) return;
   // The picture's own findings come in small steps, and each change of the profile is a write to the disk.
   next_profile_update_ = now() + 1s;
+  const auto start_anew_if_misled = [&] {
+    if (thresholds_hold()) return;
+    // The survey, too, was made at thresholds that were not what we took them for.
+    kept_.reset();
+    throw SignalChanged();
+  };
+  // A calibration that was broken off may have found something already.
+  start_anew_if_misled();
   const bool has_first_edges =
       reader != nullptr && reader->front_end().edge_measured && !profile.front_end().edge_measured;
   if (reader != nullptr && (is_due || has_first_edges || reader->is_settled()))
@@ -214,11 +222,7 @@ void Follower::calibrate() {
   if (is_due || recheck_pipeline) deliver(unit_.abandon());
   if (recheck_pipeline) check_pipeline();
   if (is_due) calibrator_.run(kept_->geometry, *kept_->strategy);
-  if (!thresholds_hold()) {
-    // The survey, too, was made at thresholds that were not what we took them for.
-    kept_.reset();
-    throw SignalChanged();
-  }
+  start_anew_if_misled();
   if (reader != nullptr && is_due) reader->set_front_end(profile.front_end());
   describe();
 }

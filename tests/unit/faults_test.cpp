@@ -51,6 +51,15 @@ TEST_P(EveryFault, DoesNoHarmAtAnyMomentOfTheStart) {
   }
 }
 
+TEST(Faults, AChangeOfModeInMidProbeDoesNotLoseTheDirectionOfBias) {
+  for (Duration time = 400ms; time < 1s; time += 40ms) {
+    Rig rig({scene(screen("linux-fb-640x480")), scene(screen("linux-shell"), {}, time)}, "bias=falling");
+    rig.run(4s);
+    EXPECT_EQ(rig.status.board.value_or(BoardStatus{}).profile.bias.direction, BiasDirection::kFalling)
+        << time / 1ms;
+  }
+}
+
 TEST(Faults, AMinuteOfFailureIsRetriedSlowlyAndLoggedBriefly) {
   const Image source = screen("linux-shell");
   for (const char* fault : {"stall@2+60", "timeout@2+60", "garbage@2+60"}) {
