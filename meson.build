@@ -30,6 +30,7 @@ threads = dependency('threads')
 
 subdir('libvgac')
 subdir('image')
+subdir('text')
 subdir('sim')
 subdir('v4l2')
 subdir('host')

@@ -2,8 +2,8 @@
 #include <unistd.h>
 
 #include "cli/commands.hpp"
-#include "cli/process.hpp"
 #include "host/paths.hpp"
+#include "host/process.hpp"
 #include "host/registry.hpp"
 #include "libvgac/base/text.hpp"
 #include "v4l2/loopback_module.hpp"
@@ -18,7 +18,7 @@ bool has_camera(const std::vector<v4l2::Loopback>& devices, int camera) {
 bool load_module(const std::vector<v4l2::Loopback>& devices, std::string& complaint) {
   std::vector<std::string> command = v4l2::module_options(devices);
   command.insert(command.begin(), {"modprobe", "v4l2loopback"});
-  const Finished loaded = run_program(command);
+  const host::Finished loaded = host::run_program(command);
   complaint = printable(loaded.output, 300);
   return loaded.succeeded;
 }
@@ -41,13 +41,13 @@ std::string try_set_up() {
   // Before 0.13 devices come only with loading. So we load with everybody else's, and with spares for later
   // boards.
   const bool was_loaded = !v4l2::loopback_version().empty();
-  const auto theirs = was_loaded
-                          ? v4l2::list_loopbacks()
-                          : v4l2::configured_loopbacks(run_program({"modprobe", "--showconfig"}).output);
+  const auto theirs =
+      was_loaded ? v4l2::list_loopbacks()
+                 : v4l2::configured_loopbacks(host::run_program({"modprobe", "--showconfig"}).output);
   const auto wanted = v4l2::with_cameras(theirs, cameras + 2);
   if (!has_camera(wanted, cameras))
     return "the module has room for only 8 devices; remove one from its options in /etc/modprobe.d";
-  if (was_loaded && !run_program({"rmmod", "v4l2loopback"}).succeeded) {
+  if (was_loaded && !host::run_program({"rmmod", "v4l2loopback"}).succeeded) {
     return "this v4l2loopback adds a device only by reloading, and it is in use; close the programs that "
            "'sudo fuser -v /dev/video*' lists";
   }

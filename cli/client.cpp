@@ -21,9 +21,6 @@ namespace asio = boost::asio;
 namespace http = boost::beast::http;
 using Socket = asio::local::stream_protocol::socket;
 
-/// Longer than the longest press.
-constexpr Duration kPatience = 40s;
-
 bool is_stale(const std::filesystem::path& path) { return !connect_to_socket(path) && errno != EACCES; }
 
 }  // namespace
@@ -71,16 +68,16 @@ std::string Client::request(std::string_view method, const std::string& target, 
                   method, target, body.size(), body)));
   boost::beast::flat_buffer input;
   http::response_parser<http::string_body> parser;
-  parser.body_limit(256 << 20);
-  const std::string& answer = parser.get().body();
-  for (size_t told = 0; !parser.is_done(); told = answer.size()) {
+  parser.body_limit(on_part ? UINT64_MAX : 256 << 20);
+  std::string& answer = parser.get().body();
+  while (!parser.is_done()) {
     boost::system::error_code error = asio::error::timed_out;
     http::async_read_some(socket, input, parser,
                           [&](boost::system::error_code result, size_t) { error = result; });
     context.restart();
-    context.run_for(kPatience);
+    context.run_for(patience_);
     if (error) throw boost::system::system_error(error);
-    if (on_part && parser.get().result_int() == 200) on_part(std::string_view(answer).substr(told));
+    if (on_part && parser.get().result_int() == 200) on_part(std::exchange(answer, {}));
   }
   if (parser.get().result_int() == 200) return answer;
   const auto refusal = nlohmann::json::parse(answer, nullptr, false);
@@ -88,6 +85,7 @@ std::string Client::request(std::string_view method, const std::string& target, 
       printable(refusal.is_object() ? refusal.value("/result/error_msg"_json_pointer, answer) : answer, 1000);
   if (refusal.is_object() && refusal.value("/result/error"_json_pointer, "") == "ValidatorError")
     throw UsageError(message);
+  if (parser.get().result() == http::status::gateway_timeout) throw TimedOut(message);
   throw Error(message);
 } catch (const boost::system::system_error& failure) {
   throw Error(fmt::format("the daemon at {} did not answer ({}); see \"journalctl -u 'vgacd@*'\"",

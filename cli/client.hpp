@@ -5,12 +5,19 @@
 #include <nlohmann/json.hpp>
 
 #include "host/registry.hpp"
+#include "libvgac/base/clock.hpp"
 #include "libvgac/base/error.hpp"
 
 namespace vgac::cli {
 
 /// The command line is wrong, which is exit status 2.
 class UsageError : public Error {
+ public:
+  using Error::Error;
+};
+
+/// What was waited for did not happen, which is exit status 3.
+class TimedOut : public Error {
  public:
   using Error::Error;
 };
@@ -41,7 +48,12 @@ class Client {
   /// The same, but one must run.
   static Client require(const Context& context);
 
-  /// `on_part` sees the body as it arrives.
+  /// For a request that the daemon answers only when something has happened.
+  Client& patient() {
+    patience_ = 24h * 365;
+    return *this;
+  }
+  /// With `on_part`, that gets the body as it arrives, and none is returned.
   std::string request(std::string_view method, const std::string& target, const std::string& body = {},
                       const Listener& on_part = {});
   /// The JSON answer, without PiKVM's envelope.
@@ -49,6 +61,8 @@ class Client {
 
  private:
   std::filesystem::path socket_;
+  /// Longer than the longest press.
+  Duration patience_ = 40s;
 };
 
 /// For a value in a query.

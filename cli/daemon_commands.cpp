@@ -86,12 +86,17 @@ void show_status(const Context& context) {
   context.json ? fmt::print("{}\n", status.dump()) : print_status(status);
 }
 
-void save_snapshot(const Context& context, const std::string& file) {
+void save_snapshot(const Context& context, const std::string& file, bool settled,
+                   const std::string& timeout) {
   const std::string extension = lower_case(std::filesystem::path(file).extension().string());
   const bool jpeg = extension == ".jpg" || extension == ".jpeg";
   if (!jpeg && !extension.empty() && extension != ".png")
     throw UsageError("a snapshot is PNG or JPEG; end the name in .png or .jpg");
-  save(file, Client::require(context).request("GET", jpeg ? "/api/snapshot.jpg" : "/api/snapshot.png"));
+  Client client = Client::require(context);
+  if (settled) client.patient();
+  save(file,
+       client.request("GET", fmt::format("/api/snapshot.{}?settled={:d}{}", jpeg ? "jpg" : "png", settled,
+                                         timeout.empty() ? "" : "&timeout=" + escaped(timeout))));
 }
 
 void press(const Context& context, const std::string& action) {
@@ -138,28 +143,42 @@ void set_bias(const Context& context, const std::string& value) {
 
 void calibrate(const Context& context) { Client::require(context).call("POST", "/api/calibrate"); }
 
-void show_history(const Context& context, const std::string& id, const std::string& file) {
+std::string history_id(Client& client, const std::string& id) {
+  if (id != "last") return escaped(id);
+  const json entries = client.call("GET", "/api/history")["entries"];
+  return entries.empty() ? "0" : entries.back()["id"].dump();
+}
+
+void save_past_screen(const Context& context, const std::string& id, const std::string& file) {
   Client client = Client::require(context);
-  const json history = client.call("GET", "/api/history");
+  const std::string number = history_id(client, id);
+  const std::string name = file.empty() ? "screen-" + number + ".png" : file;
+  save(name, client.request("GET", "/api/history/screen.png?id=" + number));
+  if (name != "-") fmt::print(file.empty() ? stdout : stderr, "Saved as {}.\n", name);
+}
+
+void list_history(const Context& context, const std::optional<std::string>& pattern,
+                  const std::string& since) {
+  const std::string query = since_parameter(since) + (pattern ? "&grep=" + escaped(*pattern) : "");
+  const json history = Client::require(context).patient().call("GET", "/api/history?" + query);
   const json& entries = history["entries"];
-  if (!id.empty()) {
-    const std::string number =
-        id == "last" ? (entries.empty() ? "0" : entries.back()["id"].dump()) : escaped(id);
-    const std::string name = file.empty() ? "screen-" + number + ".png" : file;
-    save(name, client.request("GET", "/api/history/screen.png?id=" + number));
-    if (file.empty()) fmt::print("Saved as {}.\n", name);
-  } else if (context.json) {
+  for (const json& problem : history.value("problems", json::array()))
+    fmt::print(stderr, "vgactl: {}\n", terminal_text(problem));
+  if (context.json) {
     fmt::print("{}\n", entries.dump());
   } else if (entries.empty()) {
-    fmt::print("{}\n", history["enabled"]
-                           ? "No past screens yet."
-                           : "The history is off; it needs state-dir, and a history-size above 0.");
+    fmt::print("{}\n", !history["enabled"]
+                           ? "The history is off; it needs state-dir, and a history-size above 0."
+                       : pattern || !since.empty() ? "No past screen matches."
+                                                   : "No past screens yet.");
   } else {
     for (const json& entry : entries) {
-      fmt::print("{:>6}  {:%F %T %Z}  {}\n", entry.value("id", 0L),
-                 fmt::localtime(entry.value("unix_ms", 0L) / 1000), entry.value("reason", ""));
+      fmt::print("{:>6}  {:%F %T %Z}  {}{}{}\n", entry.value("id", 0L),
+                 fmt::localtime(entry.value("unix_ms", 0L) / 1000), printable(entry.value("reason", "")),
+                 entry.value("unfinished", false) ? " (unfinished)" : "",
+                 pattern ? "  " + terminal_text(entry.value("match", "")) : "");
     }
-    fmt::print("Save one with 'vgactl history ID [FILE]'.\n");
+    fmt::print("Read one with 'vgactl text --history ID', or save it with 'vgactl history ID [FILE]'.\n");
   }
 }
 

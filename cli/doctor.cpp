@@ -3,10 +3,10 @@
 #include <unistd.h>
 
 #include "cli/commands.hpp"
-#include "cli/process.hpp"
 #include "host/analog_advice.hpp"
 #include "host/board_report.hpp"
 #include "host/paths.hpp"
+#include "host/process.hpp"
 #include "host/registry.hpp"
 #include "libvgac/base/file.hpp"
 #include "libvgac/base/text.hpp"
@@ -61,7 +61,7 @@ class Doctor {
     const std::string kernel = kernel_release();
     const std::string version = v4l2::loopback_version();
     const bool loaded = !version.empty();
-    const bool built = loaded || run_program({"modinfo", "v4l2loopback"}).succeeded;
+    const bool built = loaded || host::run_program({"modinfo", "v4l2loopback"}).succeeded;
     note("module", loaded, fmt::format("v4l2loopback {} is loaded", version),
          built ? "v4l2loopback is not loaded" : "v4l2loopback is not built for Linux " + kernel,
          built ? "sudo vgactl setup-camera" : "sudo apt install v4l2loopback-dkms linux-headers-$(uname -r)");
@@ -70,7 +70,7 @@ class Doctor {
       note("headers", fs::exists("/lib/modules/" + kernel + "/build", error),
            "the kernel's headers are installed", "the headers of Linux " + kernel + " are missing",
            "sudo apt install linux-headers-$(uname -r)");
-      const std::string dkms = run_program({"dkms", "status", "v4l2loopback"}).output;
+      const std::string dkms = host::run_program({"dkms", "status", "v4l2loopback"}).output;
       const bool known = dkms.starts_with("v4l2loopback");
       note("dkms", false, "",
            known ? "DKMS has not built it for this kernel: " + dkms : "DKMS does not have the module",

@@ -6,9 +6,9 @@
 #include <unistd.h>
 
 #include "cli/commands.hpp"
-#include "cli/process.hpp"
 #include "host/board_report.hpp"
 #include "host/paths.hpp"
+#include "host/process.hpp"
 #include "host/registry.hpp"
 #include "libvgac/base/file.hpp"
 #include "libvgac/base/text.hpp"
@@ -44,8 +44,8 @@ void set_node_group(const usb::DeviceInfo& device, gid_t group) {
 void start_service(const RegisteredBoard& board, const usb::DeviceInfo& device) {
   const group* ours = getgrnam("vgac");  // NOLINT(concurrency-mt-unsafe): vgactl has one thread.
   if (ours != nullptr) set_node_group(device, ours->gr_gid);
-  const Finished started =
-      run_program({"systemctl", "start", "--no-block", "vgac-camera.service", unit_of(board.name)});
+  const host::Finished started =
+      host::run_program({"systemctl", "start", "--no-block", "vgac-camera.service", unit_of(board.name)});
   if (!started.succeeded)
     throw Error(fmt::format("the service did not start ({}); run 'vgacd --board {}' yourself",
                             printable(started.output, 300), board.name));
@@ -117,7 +117,7 @@ void adopt(const Context& context, const std::string& name) {
     Link link(usb::LibusbBus(clock).open(device), clock);
     make_sure_it_is_no_disk(link, context.force);
   } else if (old_name != board.name) {
-    run_program({"systemctl", "stop", unit_of(old_name)});
+    host::run_program({"systemctl", "stop", unit_of(old_name)});
     std::error_code ignored;
     fs::rename(fs::path(host::kStateFolder) / old_name, fs::path(host::kStateFolder) / board.name, ignored);
   }
@@ -139,7 +139,7 @@ void disown(const Context& context, const std::string& name) {
   if (board == nullptr)
     throw Error("that is not one of this host's boards; give --name with a name from 'vgactl list'");
   const std::string gone = board->name;
-  run_program({"systemctl", "stop", unit_of(gone)});
+  host::run_program({"systemctl", "stop", unit_of(gone)});
   for (const usb::DeviceInfo& device : devices) {
     if (registry.identify(device, devices) != board || usb::is_known_board(device)) continue;
     set_node_group(device, 0);

@@ -14,7 +14,14 @@ struct Arguments {
   std::string first;
   std::string second;
   bool flag = false;
+  std::string since;
+  std::string timeout;
+  std::string folder;
+  std::optional<std::string> pattern;
+  std::map<std::string, std::string> conditions;
 };
+
+constexpr const char* kTimeHelp = "From then on, such as 10m, 14:30 or '2026-01-31 14:30'";
 
 CLI::App* command(CLI::App& app, const char* name, const char* help, std::function<void()> run) {
   return app.add_subcommand(name, help)->callback(std::move(run));
@@ -22,17 +29,67 @@ CLI::App* command(CLI::App& app, const char* name, const char* help, std::functi
 
 void add_screen_commands(CLI::App& app, Arguments& given) {
   command(app, "status", "Show the state, mode and link", [&] { show_status(given.context); });
-  command(app, "snapshot", "Save the live screen", [&] { save_snapshot(given.context, given.first); })
-      ->add_option("FILE", given.first, "A .png or .jpg, or - for PNG on standard output")
-      ->required();
-  auto* history = command(app, "history", "List past screens, or save one",
-                          [&] { show_history(given.context, given.first, given.second); });
-  history->add_option("ID", given.first, "The screen to save, or last");
+  auto* snapshot = command(app, "snapshot", "Save the live screen",
+                           [&] { save_snapshot(given.context, given.first, given.flag, given.timeout); });
+  snapshot->add_option("FILE", given.first, "A .png or .jpg, or - for PNG on standard output")->required();
+  auto* settled = snapshot->add_flag("--settled", given.flag, "Wait until the picture is fully measured");
+  snapshot->add_option("--timeout", given.timeout, "Give up after this long (120)")
+      ->type_name("SECONDS")
+      ->needs(settled);
+  auto* history = command(app, "history", "List or search past screens, or save one", [&] {
+    given.first.empty() ? list_history(given.context, given.pattern, given.since)
+                        : save_past_screen(given.context, given.first, given.second);
+  });
+  auto* id = history->add_option("ID", given.first, "The screen to save, or last");
   history->add_option("FILE", given.second, "Where to (screen-ID.png)");
+  history
+      ->add_option_function<std::string>(
+          "--grep", [&](const std::string& value) { given.pattern = value; }, "Only those whose text matches")
+      ->type_name("REGEX")
+      ->excludes(id);
+  history->add_option("--since", given.since, kTimeHelp)->type_name("TIME")->excludes(id);
   command(app, "bias", "Show the bias, or fix it until the daemon restarts", [&] {
     set_bias(given.context, given.first);
   })->add_option("VALUE", given.first, "0 to 255, or auto");
   command(app, "calibrate", "Measure the signal and the picture anew", [&] { calibrate(given.context); });
+}
+
+void add_text_commands(CLI::App& app, Arguments& given) {
+  auto* text = command(app, "text", "Print the screen as text",
+                       [&] { show_text(given.context, given.first, given.second, given.folder); });
+  auto* file = text->add_option("FILE", given.first,
+                                "A PNG to read in place of the live screen; this needs no daemon");
+  text->add_option("--history", given.second, "A past screen, or last")->type_name("ID")->excludes(file);
+  text->add_option("--font-dir", given.folder, "A folder of your own fonts")->type_name("DIR")->needs(file);
+
+  auto* wait = command(app, "wait", "Wait for text, stillness or a signal",
+                       [&] { wait_for(given.context, given.conditions); });
+  const auto add_condition = [&](const std::string& name, const char* type, const char* help) {
+    wait->add_option_function<std::string>(
+            "--" + name, [&given, name](const std::string& value) { given.conditions[name] = value; }, help)
+        ->type_name(type);
+  };
+  add_condition("text", "REGEX", "Until the screen shows this");
+  add_condition("fail", "REGEX", "Fail, with exit status 1, if it shows this");
+  add_condition("still", "SECONDS", "Until it has not changed for this long");
+  auto* signal = wait->add_flag_callback(
+      "--signal", [&] { given.conditions["signal"] = "1"; }, "Until there is a picture");
+  wait->add_flag_callback(
+          "--no-signal", [&] { given.conditions["signal"] = "0"; }, "Until the PC sends no sync")
+      ->excludes(signal);
+  add_condition("timeout", "SECONDS", "Give up after this long, with exit status 3");
+
+  auto* log = command(app, "log", "Print the lines that have passed over the screen",
+                      [&] { show_log(given.context, given.since, given.flag); });
+  log->add_flag("-f,--follow", given.flag, "Go on as new ones come");
+  log->add_option("--since", given.since, kTimeHelp)->type_name("TIME");
+
+  auto* font = app.add_subcommand("font", "Teach vgaC a font")->require_subcommand(1);
+  auto* learn = command(*font, "learn", "Learn the font of a screen from its true text",
+                        [&] { learn_font(given.context, given.first, given.second, given.folder); });
+  learn->add_option("SCREEN", given.first, "A PNG of the screen")->required();
+  learn->add_option("TEXT", given.second, "A file with its text, or - for standard input")->required();
+  learn->add_option("--font-dir", given.folder, "Where to keep the font")->type_name("DIR");
 }
 
 void add_button_commands(CLI::App& app, Arguments& given) {
@@ -104,6 +161,7 @@ int main(int argc, char** argv) try {
                "Use the device even if it says that it is not ready, as an empty card reader does");
   app.add_flag("--json", given.context.json, "Print JSON");
   add_screen_commands(app, given);
+  add_text_commands(app, given);
   add_button_commands(app, given);
   add_board_commands(app, given);
   add_service_commands(app, given);
@@ -115,6 +173,8 @@ int main(int argc, char** argv) try {
   return 0;
 } catch (const UsageError& failure) {
   return complain(failure, 2);
+} catch (const TimedOut& failure) {
+  return complain(failure, 3);
 } catch (const std::exception& failure) {
   return complain(failure, 1);
 }

@@ -8,7 +8,6 @@
 #include "daemon/api/routes.hpp"
 #include "daemon/api/server.hpp"
 #include "daemon/hardware.hpp"
-#include "daemon/history/recorder.hpp"
 #include "daemon/output/png_output.hpp"
 #include "daemon/output/runner.hpp"
 #include "daemon/output/stage.hpp"
@@ -35,15 +34,15 @@ class Daemon final : public Observer {
         stage_(options.no_signal),
         feed_(options.frames_per_second),
         buttons_(
-            driver_.relays(), options.buttons, [this](const std::string& reason) { mark_history(reason); },
+            driver_.relays(), options.buttons,
+            [this](const std::string& button) { console_->before_a_press(button); },
             [this] { supervisor_.shorten_watchdog(); }) {
     // The socket comes first: if another daemon has it, we must not touch that one's files.
     open_api();
-    open_history();
-    routes_ =
-        std::make_unique<Routes>(Access(token(), options.allowed_hosts),
-                                 Routes::Parts{driver_, buttons_, feed_, history_ ? &*history_ : nullptr,
-                                               history_reads_, [this] { return overview(); }});
+    console_.emplace(options);
+    routes_ = std::make_unique<Routes>(
+        Access(token(), options.allowed_hosts),
+        Routes::Parts{driver_, buttons_, feed_, *console_, history_reads_, [this] { return overview(); }});
     for (const std::string& destination :
          options.outputs.empty() ? std::vector<std::string>{"camera"} : options.outputs) {
       if (destination == "none") continue;
@@ -69,8 +68,7 @@ class Daemon final : public Observer {
     server_.run();
     capture.join();
     supervisor_.tell("STOPPING=1");
-    mark_history("stop");
-    history_queue_.reset();
+    console_->finish();
     bool complete = true;
     for (Runner& runner : runners_) complete &= runner.finish(std::min(hardware_.clock().now(), end_));
     if (failure) std::rethrow_exception(failure);
@@ -83,6 +81,11 @@ class Daemon final : public Observer {
   /// A daemon that somebody can reach is of use even without its outputs.
   [[nodiscard]] bool is_service() const {
     return !options_.socket.empty() || options_.listen || !options_.board.empty();
+  }
+
+  /// Whether anybody could ever get at the screen's text.
+  [[nodiscard]] bool has_readers() const {
+    return is_service() || !options_.sim.source || !options_.driver.state_dir.empty();
   }
 
   DriverSettings settings_for_driver() {
@@ -146,27 +149,6 @@ class Daemon final : public Observer {
     }
   }
 
-  void open_history() {
-    if (options_.driver.state_dir.empty() || options_.history_bytes == 0) return;
-    try {
-      history_.emplace(options_.driver.state_dir / "history", options_.history_bytes);
-    } catch (const Error& failure) {
-      spdlog::warn("no history is kept: {}", failure.what());
-      return;
-    }
-    if (!options_.sim.fast) history_queue_.emplace();
-    const auto defer = [this](std::function<void()> job) {
-      history_queue_ ? void(history_queue_->add(std::move(job))) : job();
-    };
-    recorder_.emplace(*history_, defer, [] {
-      return std::chrono::floor<std::chrono::milliseconds>(std::chrono::system_clock::now());
-    });
-  }
-
-  void mark_history(const std::string& reason) {
-    if (recorder_) recorder_->mark(reason);
-  }
-
   [[nodiscard]] std::string camera_label() const {
     if (options_.board.empty()) return v4l2::camera_label(1);
     const host::Registry registry = host::Registry::load(host::kRegistryFile);
@@ -193,10 +175,16 @@ class Daemon final : public Observer {
   }
 
   Overview overview() {
+    const Reading reading = console_->reading();
     const std::scoped_lock lock(mutex_);
-    return {options_.board,      status_,       driver_.relays().state(),
-            camera_.get(),       feed_.state(), options_.frames_per_second,
-            history_.has_value()};
+    return {options_.board,
+            status_,
+            driver_.relays().state(),
+            camera_.get(),
+            feed_.state(),
+            options_.frames_per_second,
+            console_->history() != nullptr,
+            reading.time - reading.changed_at};
   }
 
   void show(Shot shot) {
@@ -207,7 +195,7 @@ class Daemon final : public Observer {
 
   void on_frame(const SharedFrame& frame, Instant time) override {
     show(stage_.show_picture(frame, time));
-    if (recorder_) recorder_->on_frame(frame);
+    if (has_readers()) console_->on_frame(frame, time);
   }
 
   void on_status(const Status& status, Instant time) override {
@@ -217,7 +205,7 @@ class Daemon final : public Observer {
       status_ = status;
     }
     if (const auto shot = stage_.show_status(status, time)) show(*shot);
-    if (recorder_) recorder_->on_status(status, time);
+    if (has_readers()) console_->on_status(status, time);
   }
 
   void on_progress(Instant time) override {
@@ -251,9 +239,7 @@ class Daemon final : public Observer {
   ScreenFeed feed_;
   Buttons buttons_;
   CameraState camera_;
-  std::optional<HistoryStore> history_;
-  std::optional<HistoryRecorder> recorder_;
-  std::optional<WorkQueue> history_queue_;
+  std::optional<Console> console_;
   WorkQueue history_reads_;
   std::unique_ptr<Routes> routes_;
   std::atomic<int> open_outputs_ = 0;

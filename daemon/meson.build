@@ -12,10 +12,13 @@ daemon_needs = [
 daemon = declare_dependency(
   link_with: static_library(
     'daemon',
-    'api/access.cpp', 'api/buttons.cpp', 'api/documents.cpp', 'api/http.cpp', 'api/routes.cpp',
+    'api/access.cpp', 'api/buttons.cpp', 'api/documents.cpp', 'api/events.cpp', 'api/history_routes.cpp', 'api/http.cpp',
+    'api/router.cpp', 'api/routes.cpp', 'api/text_routes.cpp',
     'api/screen_feed.cpp', 'api/server.cpp', 'api/session.cpp', 'api/throttle.cpp',
     'config/command_line.cpp', 'config/config_file.cpp', 'config/options.cpp',
-    'history/recorder.cpp', 'history/store.cpp',
+    'history/losses.cpp', 'history/recorder.cpp', 'history/store.cpp',
+    'text/console.cpp', 'text/font_keeper.cpp', 'text/frame_change.cpp', 'text/interpreter.cpp', 'text/screen_log.cpp',
+    'text/waits.cpp',
     'output/camera_output.cpp', 'output/png_output.cpp', 'output/runner.cpp', 'output/stage.cpp',
     'output/y4m_output.cpp',
     'daemon.cpp', 'hardware.cpp', 'log.cpp', 'supervisor.cpp', 'work_queue.cpp', page,

@@ -12,6 +12,9 @@
 
 namespace vgac::service {
 
+/// Hands a job to some other thread, or in virtual time runs it at once.
+using Defer = std::function<void(std::function<void()>)>;
+
 /// Runs jobs one after another on a thread of its own, so that a disk or a pipe that hangs holds up nothing
 /// else.
 class WorkQueue {

@@ -12,6 +12,17 @@ const char* const kByHand = "manual";
 
 }  // namespace
 
+std::vector<fs::path> font_folders() {
+  std::vector<fs::path> folders = {kFontFolder};
+  // NOLINTBEGIN(concurrency-mt-unsafe): nothing here changes the environment.
+  const char* data = std::getenv("XDG_DATA_HOME");
+  const char* home = geteuid() == 0 ? nullptr : std::getenv("HOME");
+  // NOLINTEND(concurrency-mt-unsafe)
+  if (data != nullptr || home != nullptr)
+    folders.push_back((data != nullptr ? fs::path(data) : fs::path(home) / ".local/share") / "vgac/fonts");
+  return folders;
+}
+
 fs::path default_socket(const std::string& board) {
   if (!board.empty() || geteuid() == 0)
     return fs::path(kRunFolder) / (board.empty() ? kByHand : board) / "control.sock";

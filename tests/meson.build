@@ -1,8 +1,8 @@
-support_needs = [layer['driver'], sim]
+support_needs = [layer['driver'], sim, host]
 support = declare_dependency(
   link_with: static_library(
     'support', 'support/busy_host.cpp', 'support/campaign.cpp', 'support/latency.cpp', 'support/rig.cpp',
-    'support/screens.cpp',
+    'support/screens.cpp', 'support/transcript.cpp',
     cpp_args: '-DVGAC_SCREENS="@0@"'.format(meson.current_source_dir() / 'screens'),
     dependencies: support_needs,
   ),
@@ -12,7 +12,7 @@ support = declare_dependency(
 unit_sources = []
 foreach name : [
   'analog', 'board', 'busy_host', 'camera', 'capture_flow', 'capture_parts', 'changes', 'discovery', 'faults', 'habits',
-  'history', 'input', 'kernels', 'modes', 'noisy_board', 'picture', 'redirector', 'relays',
+  'history', 'input', 'kernels', 'modes', 'noisy_board', 'picture', 'redirector', 'relays', 'console', 'text',
 ]
   unit_sources += 'unit' / name + '_test.cpp'
 endforeach
@@ -30,6 +30,7 @@ test(
 # scripts/fuzz builds this, with clang.
 executable(
   'fuzz-parsers', 'fuzz/parsers.cpp', '../daemon/api/access.cpp', '../daemon/api/buttons.cpp', '../daemon/api/http.cpp',
+  '../text/bitmap.cpp', '../text/font.cpp', '../text/font_library.cpp', '../text/unicode.cpp',
   dependencies: [layer['signal'], dependency('spdlog')],
   link_args: '-fsanitize=fuzzer',
   build_by_default: false,

@@ -11,17 +11,6 @@ Response done(const std::string& result = "{}") {
   return {200, "application/json", shared(R"({"ok":true,"result":)" + result + "}\n"), {}};
 }
 
-[[noreturn]] void refuse(const std::string& name, const std::string& value, const char* wanted) {
-  throw InputError(fmt::format("{} cannot be '{}'; give {}", name, printable(value), wanted));
-}
-
-bool wants_to_wait(const Request& request) {
-  const std::string wait = request.parameter("wait", "0");
-  if (wait == "1" || wait == "true" || wait == "yes") return true;
-  if (wait != "0" && wait != "false" && wait != "no") refuse("wait", wait, "1 or 0");
-  return false;
-}
-
 }  // namespace
 
 std::string_view name_of(PressReport::Outcome outcome) {
@@ -62,7 +51,7 @@ void Buttons::press(int relay, Duration length, bool wait, const SharedReply& re
       return;
     case Relays::Refusal::kNone: break;
   }
-  before_press_("press-" + name_of(relay));
+  before_press_(name_of(relay));
   if (wait) {
     reply->set_standing(Reply::Standing::kPressing);
     waiting_[ticket.id] = reply;
@@ -77,8 +66,8 @@ void Buttons::press_button(const std::string& button, const Request& request, co
     return has_begun || std::chrono::steady_clock::now() < too_late_at || !reply->client_has_left();
   };
   press(button == "reset" ? options_.reset_relay() : options_.power_relay,
-        button == "power_long" ? options_.long_press : options_.press, wants_to_wait(request), reply,
-        still_wanted);
+        button == "power_long" ? options_.long_press : options_.press, request.flag("wait").value_or(false),
+        reply, still_wanted);
 }
 
 void Buttons::click(const Request& request, const SharedReply& reply) {

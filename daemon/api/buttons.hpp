@@ -14,7 +14,7 @@ class Buttons {
   /// A click whose client has left is dropped if it cannot begin within this time: its sender may have given
   /// up, and dealt with the PC in some other way.
   static constexpr Duration kLatestClick = 1s;
-  using BeforePress = std::function<void(const std::string& reason)>;
+  using BeforePress = std::function<void(const std::string& button)>;
 
   /// `before_press` runs when a press is accepted, and `before_closing` on the driver's thread as it begins.
   Buttons(Relays& relays, const ButtonOptions& options, BeforePress before_press,

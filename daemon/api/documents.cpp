@@ -1,6 +1,6 @@
 #include "daemon/api/documents.hpp"
 
-#include <fmt/chrono.h>
+#include <fmt/core.h>
 
 #include <nlohmann/json.hpp>
 
@@ -75,6 +75,7 @@ json status_json(const Overview& overview, const Buttons& buttons) {
         {"colours", levels * levels * levels},
         {"fixed_bias", or_null(status.fixed_bias)}}},
       {"settled", status.settled},
+      {"unchanged_seconds", to_seconds(overview.unchanged_for)},
       {"sweeps_per_second", status.sweeps_per_second},
       {"link_bytes_per_second", status.link_bytes_per_second},
       {"power", power_word(buttons.is_powered(status))},
@@ -115,21 +116,6 @@ json streamer_json(const Overview& overview) {
             {"clients_stat", json::object()}}}};
 }
 
-json history_json(const std::vector<HistoryEntry>& entries) {
-  json list = json::array();
-  for (const HistoryEntry& entry : entries) {
-    const auto milliseconds = entry.time.time_since_epoch().count();
-    list.push_back(
-        {{"id", entry.id},
-         {"time", fmt::format("{:%FT%T}.{:03}Z", fmt::gmtime(static_cast<time_t>(milliseconds / 1000)),
-                              milliseconds % 1000)},
-         {"unix_ms", milliseconds},
-         {"reason", entry.reason},
-         {"bytes", entry.bytes}});
-  }
-  return list;
-}
-
 std::string prometheus_text(const Overview& overview) {
   const Status& status = overview.status;
   std::string text = "# HELP vgac_state 1 for the present state.\n# TYPE vgac_state gauge\n";
@@ -143,6 +129,8 @@ std::string prometheus_text(const Overview& overview) {
   add("screen_width_pixels", "The width of the mode; 0 without one.", status.mode ? status.mode->width : 0);
   add("screen_height_pixels", "The height of the mode; 0 without one.",
       status.mode ? status.mode->height : 0);
+  add("screen_unchanged_seconds", "Since the screen last really changed; a blinking cursor is no change.",
+      to_seconds(overview.unchanged_for));
   add("sweeps_per_second", "Passes over the whole screen.", status.sweeps_per_second);
   add("camera_attached", "1 while frames go to a loopback device.", overview.camera.device.empty() ? 0 : 1);
   add("stream_clients", "Viewers of the MJPEG stream.", overview.screen.streams);

@@ -4,7 +4,6 @@
 
 #include "daemon/api/buttons.hpp"
 #include "daemon/api/screen_feed.hpp"
-#include "daemon/history/store.hpp"
 #include "daemon/output/camera_output.hpp"
 
 namespace vgac::service {
@@ -18,6 +17,7 @@ struct Overview {
   ScreenFeed::State screen;
   int frames_per_second = 0;
   bool keeps_history = false;
+  Duration unchanged_for{};
 };
 
 nlohmann::json status_json(const Overview& overview, const Buttons& buttons);
@@ -25,7 +25,6 @@ nlohmann::json status_json(const Overview& overview, const Buttons& buttons);
 nlohmann::json atx_json(const Overview& overview, const Buttons& buttons);
 /// The `result` of µStreamer's GET /state.
 nlohmann::json streamer_json(const Overview& overview);
-nlohmann::json history_json(const std::vector<HistoryEntry>& entries);
 std::string prometheus_text(const Overview& overview);
 
 }  // namespace vgac::service

@@ -49,6 +49,48 @@ std::string Request::parameter(const std::string& name, const std::string& other
   return found == query.end() ? otherwise : lower_case(trimmed(found->second));
 }
 
+std::optional<std::string> Request::verbatim(const std::string& name) const {
+  const auto found = query.find(name);
+  return found == query.end() ? std::nullopt : std::optional(found->second);
+}
+
+std::optional<bool> Request::flag(const std::string& name) const {
+  if (!query.contains(name)) return std::nullopt;
+  const std::string value = parameter(name);
+  if (value == "1" || value == "true" || value == "yes") return true;
+  if (value != "0" && value != "false" && value != "no") refuse(name, value, "1 or 0");
+  return false;
+}
+
+std::optional<uint64_t> Request::count(const std::string& name) const {
+  if (!query.contains(name)) return std::nullopt;
+  const long value = parse_integer(parameter(name)).value_or(-1);
+  if (value < 0) refuse(name, parameter(name), "a whole number");
+  return value;
+}
+
+std::optional<Duration> Request::seconds(const std::string& name) const {
+  if (!query.contains(name)) return std::nullopt;
+  const double value = parse_number(parameter(name)).value_or(-1);
+  if (value < 0 || value > 1e7) refuse(name, parameter(name), "a number of seconds from 0 to 10000000");
+  return from_seconds(value);
+}
+
+void refuse(const std::string& name, const std::string& value, const std::string& wanted) {
+  throw InputError(name + " cannot be '" + printable(value) + "'; give " + wanted);
+}
+
+Response json_response(const nlohmann::json& body) {
+  return {200, "application/json", shared(body.dump() + "\n"), {}};
+}
+Response ok_response(const nlohmann::json& result) {
+  return json_response({{"ok", true}, {"result", result}});
+}
+Response ok_response() { return ok_response(nlohmann::json::object()); }
+Response text_response(std::string text) {
+  return {200, "text/plain; charset=utf-8", shared(std::move(text)), {}};
+}
+
 Response error_response(int status, const std::string& error, const std::string& message) {
   const nlohmann::json body = {{"ok", false},
                                {"result", {{"error", error}, {"error_msg", printable(message, 1000)}}}};

@@ -3,6 +3,7 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <nlohmann/json_fwd.hpp>
 #include <optional>
 #include <string>
 #include <vector>
@@ -20,6 +21,12 @@ struct Request {
   /// By lower-case name.
   [[nodiscard]] std::optional<std::string> header(const std::string& name) const;
   [[nodiscard]] std::string parameter(const std::string& name, const std::string& otherwise = {}) const;
+  /// As it was given, for a parameter whose case and spaces matter.
+  [[nodiscard]] std::optional<std::string> verbatim(const std::string& name) const;
+  /// These are empty if the parameter is not given, and throw InputError if it is wrong.
+  [[nodiscard]] std::optional<bool> flag(const std::string& name) const;
+  [[nodiscard]] std::optional<uint64_t> count(const std::string& name) const;
+  [[nodiscard]] std::optional<Duration> seconds(const std::string& name) const;
 
   std::string method;
   std::string path;
@@ -34,6 +41,9 @@ struct Request {
   Duration unread_for{};
 };
 
+/// Throws InputError about a parameter.
+[[noreturn]] void refuse(const std::string& name, const std::string& value, const std::string& wanted);
+
 struct Response {
   int status = 200;
   std::string content_type;
@@ -41,6 +51,11 @@ struct Response {
   std::vector<std::pair<std::string, std::string>> headers;
 };
 
+Response json_response(const nlohmann::json& body);
+/// In PiKVM's envelope.
+Response ok_response(const nlohmann::json& result);
+Response ok_response();
+Response text_response(std::string text);
 /// In PiKVM's shape, which all our errors share.
 Response error_response(int status, const std::string& error, const std::string& message);
 Response no_board_response();
@@ -55,6 +70,8 @@ class Reply {
   /// Replaces a part that the client has not begun to take, so a slow client's queue is never longer than
   /// one.
   virtual void push(Bytes part) = 0;
+  /// Adds a part that must not be lost. A client that falls far behind is cut off.
+  virtual void append(std::string part) = 0;
   virtual void finish() = 0;
   [[nodiscard]] virtual bool is_open() const = 0;
   /// Asks the kernel, so it is true as soon as the client has closed its side, whatever the event loop is

@@ -17,9 +17,6 @@ using nlohmann::json;
 using In = const Request&;
 using Out = const SharedReply&;
 
-Response json_response(const json& body) { return {200, "application/json", shared(body.dump() + "\n"), {}}; }
-Response ok(const json& result = json::object()) { return json_response({{"ok", true}, {"result", result}}); }
-
 Response page(int status) {
   return {status,
           "text/html; charset=utf-8",
@@ -29,35 +26,30 @@ Response page(int status) {
             "connect-src 'self'; frame-ancestors 'none'"}}};
 }
 
-std::optional<uint64_t> count_in(In request, const std::string& name) {
-  if (!request.query.contains(name)) return std::nullopt;
-  const long count = parse_integer(request.parameter(name)).value_or(-1);
-  if (count < 0)
-    throw InputError(
-        fmt::format("{} cannot be '{}'; give a whole number", name, printable(request.parameter(name))));
-  return count;
-}
-
 }  // namespace
 
 Routes::Routes(Access access, Parts parts) : access_(std::move(access)), parts_(std::move(parts)) {
   add_screen_routes();
   add_control_routes();
+  add_text_routes(router_, parts_.console);
+  add_history_routes(router_, parts_.console, parts_.history_reads);
 }
 
 void Routes::add_screen_routes() {
-  const auto get = [this](const char* path, Action action) { actions_[path]["GET"] = std::move(action); };
+  const auto get = [this](const char* path, Action action) {
+    router_.add("GET", path, Right::kWatch, std::move(action));
+  };
   get("/", [this](In request, Out reply) {
     const std::string action = request.parameter("action");
     if (action == "snapshot" || action == "stream") {
-      actions_.at("/" + action).at("GET")(request, reply);
+      router_.find("GET", "/" + action)->action(request, reply);
     } else {
       reply->send(page(200));
     }
   });
   get("/snapshot", [this](In, Out reply) { parts_.feed.send_picture(reply, Format::kJpeg); });
   get("/stream", [this](In request, Out reply) { parts_.feed.add_stream(reply, request.local); });
-  get("/state", [this](In, Out reply) { reply->send(ok(streamer_json(parts_.overview()))); });
+  get("/state", [this](In, Out reply) { reply->send(ok_response(streamer_json(parts_.overview()))); });
   get("/metrics", [this](In, Out reply) {
     reply->send({200, "text/plain; version=0.0.4", shared(prometheus_text(parts_.overview())), {}});
   });
@@ -66,22 +58,19 @@ void Routes::add_screen_routes() {
     status["may_control"] = access_.may_control(request);
     reply->send(json_response(status));
   });
-  get("/api/snapshot.png", [this](In, Out reply) { send_snapshot(Format::kPng, reply); });
-  get("/api/snapshot.jpg", [this](In, Out reply) { send_snapshot(Format::kJpeg, reply); });
+  get("/api/snapshot.png", [this](In request, Out reply) { send_snapshot(Format::kPng, request, reply); });
+  get("/api/snapshot.jpg", [this](In request, Out reply) { send_snapshot(Format::kJpeg, request, reply); });
   get("/api/screen.png", [this](In request, Out reply) {
-    parts_.feed.send_picture(reply, Format::kPng, count_in(request, "after"));
+    parts_.feed.send_picture(reply, Format::kPng, request.count("after"));
   });
-  get("/api/history", [this](In, Out reply) {
-    reply->send(ok({{"enabled", parts_.history != nullptr},
-                    {"entries", history_json(parts_.history != nullptr ? parts_.history->entries()
-                                                                       : std::vector<HistoryEntry>())}}));
-  });
-  get("/api/history/screen.png", [this](In request, Out reply) { send_past_screen(request, reply); });
-  get("/api/atx", [this](In, Out reply) { reply->send(ok(atx_json(parts_.overview(), parts_.buttons))); });
+  get("/api/atx",
+      [this](In, Out reply) { reply->send(ok_response(atx_json(parts_.overview(), parts_.buttons))); });
 }
 
 void Routes::add_control_routes() {
-  const auto post = [this](const char* path, Action action) { actions_[path]["POST"] = std::move(action); };
+  const auto post = [this](const char* path, Action action) {
+    router_.add("POST", path, Right::kPress, std::move(action));
+  };
   post("/api/atx/click", [this](In request, Out reply) { parts_.buttons.click(request, reply); });
   post("/api/atx/power",
        [this](In request, Out reply) { parts_.buttons.power(request, reply, parts_.overview().status); });
@@ -89,7 +78,7 @@ void Routes::add_control_routes() {
   post("/api/bias", [this](In request, Out reply) { set_bias(request, reply); });
   post("/api/calibrate", [this](In, Out reply) {
     parts_.driver.recalibrate();
-    reply->send(ok());
+    reply->send(ok_response());
   });
   post("/api/selftest", [this](In, Out reply) {
     with_board(reply, [](Connection& connection) {
@@ -125,57 +114,26 @@ void Routes::answer(In request, Out reply) {
     reply->send(*refusal);
     return;
   }
-  const auto methods = actions_.find(request.path);
-  if (methods == actions_.end()) {
-    reply->send(error_response(
-        404, "NotFoundError",
-        fmt::format("there is no route {}; openapi.yaml lists them", printable(request.path))));
-    return;
-  }
-  const auto action = methods->second.find(request.method == "HEAD" ? "GET" : request.method);
-  if (action == methods->second.end()) {
-    const std::string& allowed = methods->second.begin()->first;
-    Response refusal = error_response(405, "MethodNotAllowedError", "use " + allowed);
-    refusal.headers.emplace_back("Allow", allowed);
-    reply->send(refusal);
-    return;
-  }
-  action->second(request, reply);
+  const Route* route = router_.find(request.method, request.path);
+  route != nullptr ? route->action(request, reply) : reply->send(router_.refusal_of(request));
 }
 
-void Routes::send_snapshot(Format format, Out reply) const {
+void Routes::send_snapshot(Format format, In request, Out reply) const {
   const Overview overview = parts_.overview();
-  if (overview.screen.live) {
+  if (request.flag("settled").value_or(false)) {
+    start_wait(parts_.console, {.settled = true, .timeout = request.seconds("timeout").value_or(2min)}, reply,
+               [this, reply, format] { parts_.feed.send_picture(reply, format); });
+  } else if (overview.screen.live) {
     parts_.feed.send_picture(reply, format);
-    return;
+  } else {
+    reply->send(no_picture_response(overview.status.state, overview.status.detail));
   }
-  const std::string& detail = overview.status.detail;
-  reply->send(error_response(503, "UnavailableError",
-                             fmt::format("there is no live picture ({}): {}", name_of(overview.status.state),
-                                         detail.empty() ? "try again in a second" : detail)));
-}
-
-void Routes::send_past_screen(In request, Out reply) const {
-  const auto read = [history = parts_.history, id = count_in(request, "id").value_or(0), reply] {
-    try {
-      const auto png = history != nullptr ? history->png(id) : std::nullopt;
-      reply->send(png ? Response{200, "image/png", shared(*png), {}}
-                      : error_response(404, "NotFoundError",
-                                       "the history has no screen with that id; see 'vgactl history'"));
-    } catch (const Error& failure) {
-      reply->send(error_response(500, "InternalError", failure.what()));
-    }
-  };
-  constexpr size_t kMostWaiting = 32;
-  if (!parts_.history_reads.add(read, kMostWaiting))
-    reply->send(
-        error_response(503, "UnavailableError", "the history's disk is not keeping up; try again later"));
 }
 
 void Routes::report(Out reply) const {
   parts_.driver.post([this, reply](Connection* connection) {
     if (const auto& failed = parts_.driver.failed_probe(); failed && connection == nullptr) {
-      reply->send(ok(host::failure_report(failed->device, failed->cause, failed->exchanges)));
+      reply->send(ok_response(host::failure_report(failed->device, failed->cause, failed->exchanges)));
       return;
     }
     with_board(reply, [](Connection& open) {
@@ -194,13 +152,13 @@ void Routes::set_bias(In request, Out reply) const {
   if (value != "auto" && (bias < 0 || bias > 255))
     throw InputError(fmt::format("the bias cannot be '{}'; give auto, or 0 to 255", printable(value)));
   parts_.driver.set_bias(value == "auto" ? std::nullopt : std::optional<uint8_t>(bias));
-  reply->send(ok());
+  reply->send(ok_response());
 }
 
 void Routes::with_board(Out reply, std::function<json(Connection&)> work) const {
   parts_.driver.post([reply, work = std::move(work)](Connection* connection) {
     try {
-      reply->send(connection != nullptr ? ok(work(*connection)) : no_board_response());
+      reply->send(connection != nullptr ? ok_response(work(*connection)) : no_board_response());
     } catch (const usb::Disconnected&) {
       reply->send(no_board_response());
       throw;

@@ -2,6 +2,7 @@
 
 #include "daemon/api/access.hpp"
 #include "daemon/api/documents.hpp"
+#include "daemon/api/text_routes.hpp"
 #include "daemon/api/throttle.hpp"
 #include "daemon/work_queue.hpp"
 #include "libvgac/driver/driver.hpp"
@@ -15,9 +16,8 @@ class Routes {
     Driver& driver;
     Buttons& buttons;
     ScreenFeed& feed;
-    /// Null if the history is off.
-    const HistoryStore* history;
-    /// Where its files are read.
+    Console& console;
+    /// Where the history's files are read.
     WorkQueue& history_reads;
     std::function<Overview()> overview;
   };
@@ -27,14 +27,13 @@ class Routes {
   void handle(const Request& request, const SharedReply& reply);
 
  private:
-  using Action = std::function<void(const Request&, const SharedReply&)>;
+  using Action = Route::Action;
 
   void answer(const Request& request, const SharedReply& reply);
   void report(const SharedReply& reply) const;
   void add_screen_routes();
   void add_control_routes();
-  void send_snapshot(ScreenFeed::Format format, const SharedReply& reply) const;
-  void send_past_screen(const Request& request, const SharedReply& reply) const;
+  void send_snapshot(ScreenFeed::Format format, const Request& request, const SharedReply& reply) const;
   void set_bias(const Request& request, const SharedReply& reply) const;
   void flash(const Request& request, const SharedReply& reply) const;
   /// Runs `work` on the driver's thread, and answers with its result.
@@ -43,8 +42,7 @@ class Routes {
   Access access_;
   Throttle throttle_;
   Parts parts_;
-  /// By path, then by method.
-  std::map<std::string, std::map<std::string, Action>> actions_;
+  Router router_;
 };
 
 }  // namespace vgac::service

@@ -113,6 +113,14 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
       if (!writing_) proceed();
     });
   }
+  void append(std::string part) override {
+    on_loop([this, part = std::move(part)] {
+      constexpr size_t kFarBehind = 1 << 20;
+      backlog_ += part;
+      if (backlog_.size() > kFarBehind) close();
+      if (!writing_) proceed();
+    });
+  }
   void finish() override {
     on_loop([this] {
       finished_ = true;
@@ -220,6 +228,7 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
   }
 
   void proceed() {
+    if (!backlog_.empty()) next_part_ = shared(std::exchange(backlog_, {}));
     if (next_part_) {
       write({}, std::exchange(next_part_, nullptr));
       return;
@@ -255,6 +264,7 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
   std::string head_;
   Bytes body_;
   Bytes next_part_;
+  std::string backlog_;
   bool idle_ = true;
   bool keep_alive_ = false;
   bool head_only_ = false;

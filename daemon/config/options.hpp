@@ -53,6 +53,8 @@ struct Options {
   std::vector<std::string> allowed_hosts;
   ButtonOptions buttons;
   size_t history_bytes = size_t{64} << 20;
+  size_t log_bytes = size_t{2} << 20;
+  std::vector<std::filesystem::path> font_folders;
 
   SimOptions sim;
 };

@@ -4,102 +4,179 @@
 
 #include <utility>
 
+#include "daemon/text/frame_change.hpp"
 #include "image/frames.hpp"
 
 namespace vgac::service {
 namespace {
 
-/// A block cursor has 144 pixels, and one that has moved changes twice that.
-constexpr int kCursorPixels = 300;
+constexpr Duration kLongestPatchwork = 400ms;
+constexpr size_t kMostDoubts = 3;
 
-bool looks_different(const image::Image& one, const image::Image& other) {
-  if (one.width() != other.width() || one.height() != other.height()) return true;
-  int differing = 0;
-  for (int y = 0; y < one.height(); ++y) {
-    if (std::ranges::equal(one.row(y), other.row(y))) continue;
-    for (int x = 0; x < one.width(); ++x) {
-      const auto moved = [&](int channel) {
-        return std::abs(image::channel_of(one.at(x, y), channel) -
-                        image::channel_of(other.at(x, y), channel)) > 42;
-      };
-      differing += moved(0) || moved(1) || moved(2) ? 1 : 0;
-    }
+/// Otherwise it is a logo, a photograph or in a font that we lack, and only its pixels can be compared.
+bool is_mostly_text(const Page& page) {
+  const auto& cells = page.screen.cells;
+  const auto unread = std::ranges::count_if(
+      cells, [](const text::Cell& cell) { return cell.is_picture || cell.character == text::kUnread; });
+  return std::ranges::count_if(cells, text::is_alphanumeric, &text::Cell::character) > 2 * unread;
+}
+
+/// Text whose every glyph is exact will not get any better. One row may be a guess because of a cursor.
+bool is_finished(const Reading& reading) {
+  const text::Screen& screen = reading.page->screen;
+  Range unsure_rows;
+  for (int index = 0; index < std::ssize(screen.cells); ++index) {
+    const text::Cell& cell = screen.cells[index];
+    if (cell.is_picture || cell.character == text::kUnread) return reading.is_settled;
+    if (!cell.is_sure && cell.character != ' ') unsure_rows.include(index / screen.grid.columns);
   }
-  return differing > kCursorPixels;
+  return reading.is_settled ||
+         (!reading.page->text.empty() && unsure_rows.size() <= 1 && reading.time - reading.changed_at >= 1s);
+}
+
+bool has_lost_much(const Frame& before, const Frame& after) {
+  constexpr int kMoreThanAClock = 40;
+  const int lost = real_change(before, after).inked_rows;
+  return lost > kMoreThanAClock || (lost > 0 && 2 * lost >= inked_rows(before));
 }
 
 }  // namespace
 
-void HistoryRecorder::on_frame(const SharedFrame& frame) {
-  std::unique_lock lock(mutex_);
-  std::optional<Moment> ended = std::exchange(ended_, std::nullopt);
-  const auto resized = [&](const SharedFrame& old) {
-    return old->width() != frame->width() || old->height() != frame->height();
-  };
-  if (live_ && resized(live_)) ended = {live_, wall_clock_()};
-  live_ = frame;
-  unsettled_ = true;
-  lock.unlock();
-  if (ended) queue(*ended, resized(ended->frame) ? "mode-change" : "signal-lost");
+void HistoryRecorder::take(const Reading& reading) {
+  if (reading.is_live()) {
+    if (present_ && !have_one_size(*present_->page->frame, *reading.page->frame)) {
+      mark("mode-change");
+      present_.reset();
+    }
+    if (!present_ || present_->page != reading.page) turn_to(reading);
+    present_ = reading;
+    settle_doubts(reading.time);
+    update_draft();
+  } else if (reading.state < State::kCalibrating) {
+    mark(reading.state == State::kNoSignal ? "signal-lost" : "board-lost");
+    present_.reset();
+  }
 }
 
-void HistoryRecorder::on_status(const Status& status, Instant time) {
-  std::unique_lock lock(mutex_);
-  if (status.state != State::kCapturing && live_) ended_ = {std::exchange(live_, nullptr), wall_clock_()};
-  if (status.state < State::kCalibrating && ended_) {
-    const Moment ended = *ended_;
-    ended_.reset();
-    lock.unlock();
-    queue(ended, status.state == State::kNoSignal ? "signal-lost" : "board-lost");
-  } else if (live_ && time >= next_look_ && (unsettled_ || looks_owed_ > 0)) {
-    // A change is looked at twice: the second look shows whether the screen has come to rest.
-    looks_owed_ = std::exchange(unsettled_, false) ? 1 : 0;
-    next_look_ = time + 1s;
-    const Moment now{live_, wall_clock_()};
-    lock.unlock();
-    queue(now, std::string(HistoryEntry::kChanged));
+void HistoryRecorder::turn_to(const Reading& reading) {
+  LineLosses::Loss loss = losses_.turn_to(reading.page->lines, reading.time);
+  for (Doubt& doubt : doubts_) {
+    std::erase_if(doubt.loss.lines, [&](const auto& line) { return is_among(line, reading.page->lines); });
+    doubt.loss.by_scrolling |= loss.by_scrolling;
   }
+  std::erase_if(doubts_, [](const Doubt& doubt) { return doubt.loss.lines.empty(); });
+  if (!present_) {
+    steady_picture_.reset();
+    return;
+  }
+  if (is_mostly_text(*present_->page)) {
+    steady_picture_.reset();
+    // A screen goes strip by strip, and the frame from before the first strip has all that the later ones
+    // lose.
+    for (Doubt& doubt : doubts_) {
+      std::erase_if(loss.lines, [&](const auto& line) {
+        const bool had_it = is_among(line, doubt.reading.page->lines);
+        if (had_it) doubt.loss.lines.push_back(line);
+        return had_it;
+      });
+    }
+    if (loss.lines.empty()) return;
+    if (doubts_.size() == kMostDoubts) settle_doubts(doubts_.front().until);
+    doubts_.push_back({*present_, loss, reading.time + kLongestPatchwork});
+    return;
+  }
+  constexpr Duration kTimeToBeSeen = 150ms;
+  if (reading.time - present_->changed_at >= kTimeToBeSeen) steady_picture_ = present_;
+  if (!steady_picture_ || !has_lost_much(*steady_picture_->page->frame, *reading.page->frame)) return;
+  if (spend_allowance(reading.time)) keep(*steady_picture_, HistoryEntry::kChanged, false);
+  steady_picture_.reset();
+}
+
+void HistoryRecorder::settle_doubts(Instant now) {
+  for (; !doubts_.empty() && doubts_.front().until <= now; doubts_.erase(doubts_.begin())) {
+    const Doubt& doubt = doubts_.front();
+    const bool is_in_draft = std::ranges::all_of(
+        doubt.loss.lines, [&](const auto& line) { return is_among(line, written_.lines); });
+    // The log has what scrolls away, so the history need not have all of it.
+    const bool is_kept = std::ranges::all_of(doubt.loss.lines, [&](const auto& line) {
+      return is_among(line, kept_[0]) || is_among(line, kept_[1]);
+    });
+    if (is_kept || (doubt.loss.by_scrolling && !spend_allowance(doubt.until))) continue;
+    // The last frame before a loss may show some of the next screen already.
+    if (written_.is_finished && !is_finished(doubt.reading) && is_in_draft) {
+      make_final(written_.lines);
+      defer_([this] { draft_id_ = 0; });
+    } else {
+      keep(doubt.reading, HistoryEntry::kChanged, false);
+    }
+  }
+}
+
+bool HistoryRecorder::spend_allowance(Instant now) {
+  constexpr Duration kOneEntry = 60s;
+  constexpr int kEntriesAtOnce = 20;
+  if (allowance_spent_until_ - now > (kEntriesAtOnce - 1) * kOneEntry) return false;
+  allowance_spent_until_ = std::max(allowance_spent_until_, now) + kOneEntry;
+  return true;
+}
+
+void HistoryRecorder::update_draft() {
+  const Reading& reading = *present_;
+  const Duration still_for = reading.time - reading.changed_at;
+  const Duration since_written = reading.time - written_.time;
+  const bool is_news = reading.changed_at != written_.changed_at || written_.reason.empty();
+  const bool is_better = (reading.is_settled && !written_.is_settled) ||
+                         reading.page->lines != written_.lines ||
+                         (!written_.is_finished && is_finished(reading));
+  // A screen that never rests is written less and less often, to spare the disk.
+  if (!doubts_.empty() || !(is_news || is_better) ||
+      since_written < (still_for >= 5s ? 1s : draft_interval_) ||
+      (still_for < 500ms && since_written < 2 * draft_interval_))
+    return;
+  if (blank_.lock() == reading.page || inked_rows(*reading.page->frame) == 0) {
+    blank_ = reading.page;
+    return;
+  }
+  draft_interval_ = since_written > 2min ? Duration(1s) : std::min<Duration>(draft_interval_ + 1s, 30s);
+  keep(reading, HistoryEntry::kChanged, true);
 }
 
 void HistoryRecorder::mark(const std::string& reason) {
-  std::unique_lock lock(mutex_);
-  const auto moment =
-      live_ ? std::optional(Moment{live_, wall_clock_()}) : std::exchange(ended_, std::nullopt);
-  lock.unlock();
-  if (moment) queue(*moment, reason);
+  settle_doubts(Instant::max());
+  if (!present_) return;
+  const bool is_written = written_.page.lock() == present_->page;
+  if (!is_written || reason.starts_with("press") || (reason != "stop" && reason != written_.reason))
+    keep(*present_, reason, false);
 }
 
-void HistoryRecorder::queue(const Moment& moment, const std::string& reason) {
+void HistoryRecorder::make_final(const std::vector<std::u32string>& lines) {
+  kept_[1] = std::exchange(kept_[0], lines);
+  draft_interval_ = 1s;
+}
+
+void HistoryRecorder::keep(const Reading& reading, std::string_view reason, bool is_draft) {
+  const bool is_event = reason != HistoryEntry::kChanged;
+  const HistoryEntry entry{.time = reading.wall_time_of(is_event ? reading.time : reading.changed_at),
+                           .reason = std::string(reason),
+                           .is_unfinished = !is_finished(reading)};
+  written_ = {
+      reading.page,       reading.page->lines, entry.reason,        present_ ? present_->time : reading.time,
+      reading.changed_at, reading.is_settled,  !entry.is_unfinished};
+  if (!is_draft) make_final(reading.page->lines);
   // Behind a disk that has hung, frames must not pile up without end.
-  if (queued_ >= (reason == HistoryEntry::kChanged ? 2 : 16)) return;
+  if (queued_ >= (is_draft ? 2 : 16)) return;
   ++queued_;
-  defer_([this, moment, reason] {
-    consider(moment, reason);
+  defer_([this, entry = entry, page = reading.page, is_draft, is_event]() mutable {
+    try {
+      entry.id = is_event ? 0 : draft_id_;
+      const uint64_t id = store_.add(entry, image::to_image(*page->frame), page->text);
+      draft_id_ = is_draft ? id : 0;
+      is_failing_ = false;
+    } catch (const Error& failure) {
+      if (!std::exchange(is_failing_, true)) spdlog::warn("the history misses screens: {}", failure.what());
+    }
     --queued_;
   });
-}
-
-void HistoryRecorder::consider(const Moment& moment, const std::string& reason) {
-  const std::scoped_lock lock(job_mutex_);
-  image::Image picture = image::to_image(*moment.frame);
-  if (reason == HistoryEntry::kChanged) {
-    constexpr int kLooksBetweenMovingScreens = 10;
-    const bool moving = looks_different(picture, std::exchange(looked_at_, picture));
-    if (!looks_different(picture, kept_) || (moving && ++looks_in_motion_ < kLooksBetweenMovingScreens))
-      return;
-  } else if (picture == kept_ &&
-             (reason == "stop" || (reason == kept_for_ && !reason.starts_with("press")))) {
-    return;
-  }
-  try {
-    store_.add(picture, moment.time, reason);
-    kept_ = std::move(picture);
-    kept_for_ = reason;
-    looks_in_motion_ = 0;
-    failing_ = false;
-  } catch (const Error& failure) {
-    if (!std::exchange(failing_, true)) spdlog::warn("the history misses screens: {}", failure.what());
-  }
 }
 
 }  // namespace vgac::service

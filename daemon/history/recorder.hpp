@@ -1,57 +1,70 @@
 #pragma once
 
 #include <atomic>
-#include <functional>
 
+#include "daemon/history/losses.hpp"
 #include "daemon/history/store.hpp"
-#include "libvgac/driver/status.hpp"
+#include "daemon/work_queue.hpp"
 
 namespace vgac::service {
 
-/// Chooses the screens worth keeping. Its methods may be called from any thread and return at once: the
-/// comparing and writing go to `defer`.
+/// Chooses the screens worth keeping. The newest entry is a *draft* of the present screen, which later drafts
+/// replace. It becomes final, with the best picture that there was, when something on it is about to be lost.
+/// Its methods are for one thread, and leave the writing to `defer`.
 class HistoryRecorder {
  public:
-  using Defer = std::function<void(std::function<void()>)>;
-  using WallClock = std::function<WallTime()>;
+  HistoryRecorder(HistoryStore& store, Defer defer) : store_(store), defer_(std::move(defer)) {}
 
-  HistoryRecorder(HistoryStore& store, Defer defer, WallClock wall_clock)
-      : store_(store), defer_(std::move(defer)), wall_clock_(std::move(wall_clock)) {}
-
-  void on_frame(const SharedFrame& frame);
-  void on_status(const Status& status, Instant time);
+  void take(const Reading& reading);
   /// Keeps the screen as it is now, such as before a press.
   void mark(const std::string& reason);
 
  private:
-  struct Moment {
-    SharedFrame frame;
-    WallTime time;
+  /// A screen that has lost some lines. In mid-scroll they may come back.
+  struct Doubt {
+    Reading reading;
+    LineLosses::Loss loss;
+    Instant until;
   };
 
-  void queue(const Moment& moment, const std::string& reason);
-  void consider(const Moment& moment, const std::string& reason);
+  void turn_to(const Reading& reading);
+  void settle_doubts(Instant now);
+  void update_draft();
+  /// For what can go on all night, as a film or a scrolling log does.
+  bool spend_allowance(Instant now);
+  void make_final(const std::vector<std::u32string>& lines);
+  void keep(const Reading& reading, std::string_view reason, bool is_draft);
 
   HistoryStore& store_;
   Defer defer_;
-  WallClock wall_clock_;
 
-  std::mutex mutex_;
-  SharedFrame live_;
-  /// The last screen of a signal that has ended, until it is clear how.
-  std::optional<Moment> ended_;
-  Instant next_look_;
-  bool unsettled_ = false;
-  int looks_owed_ = 0;
+  /// The latest live reading, until the signal ends. And the latest of a picture without text that stood
+  /// still.
+  std::optional<Reading> present_;
+  std::optional<Reading> steady_picture_;
+  LineLosses losses_;
+  std::vector<Doubt> doubts_;
+  /// The lines of the last two final entries.
+  std::array<std::vector<std::u32string>, 2> kept_;
+
+  struct Written {
+    std::weak_ptr<const Page> page;
+    std::vector<std::u32string> lines;
+    std::string reason;
+    Instant time;
+    Instant changed_at;
+    bool is_settled = false;
+    bool is_finished = false;
+  } written_;
+  /// A page that is known to show nothing.
+  std::weak_ptr<const Page> blank_;
+  Duration draft_interval_ = 1s;
+  Instant allowance_spent_until_;
   std::atomic<int> queued_ = 0;
 
-  /// Guards the rest, which only deferred jobs use.
-  std::mutex job_mutex_;
-  image::Image kept_{0, 0};
-  image::Image looked_at_{0, 0};
-  std::string kept_for_;
-  int looks_in_motion_ = 0;
-  bool failing_ = false;
+  /// Only deferred jobs use these.
+  uint64_t draft_id_ = 0;
+  bool is_failing_ = false;
 };
 
 }  // namespace vgac::service

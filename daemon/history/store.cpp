@@ -1,6 +1,6 @@
 #include "daemon/history/store.hpp"
 
-#include <fmt/core.h>
+#include <spdlog/spdlog.h>
 
 #include <algorithm>
 
@@ -8,6 +8,7 @@
 #include "libvgac/base/error.hpp"
 #include "libvgac/base/file.hpp"
 #include "libvgac/base/text.hpp"
+#include "text/unicode.hpp"
 
 namespace vgac::service {
 
@@ -15,42 +16,61 @@ namespace fs = std::filesystem;
 
 HistoryStore::HistoryStore(fs::path folder, size_t most_bytes)
     : folder_(std::move(folder)), most_bytes_(most_bytes) {
-  make_folder(folder_);
+  make_private_folder();
   std::error_code error;
-  fs::permissions(folder_, fs::perms::owner_all, error);
   for (const auto& file : fs::directory_iterator(folder_, error)) {
     if (file.path().extension() == ".part") fs::remove(file.path(), error);
     const auto parts = split(file.path().stem().string(), "_");
-    if (parts.size() != 3) continue;
-    const HistoryEntry entry{static_cast<uint64_t>(parse_integer(parts[0]).value_or(0)),
-                             WallTime(std::chrono::milliseconds(parse_integer(parts[1]).value_or(0))),
-                             printable(parts[2]), file.file_size(error)};
-    if (!error && path_of(entry) == file.path()) entries_.push_back(entry);
+    if (parts.size() < 3) continue;
+    HistoryEntry entry{static_cast<uint64_t>(parse_integer(parts[0]).value_or(0)),
+                       WallTime(std::chrono::milliseconds(parse_integer(parts[1]).value_or(0))),
+                       printable(parts[2]), parts.size() > 3, file.file_size(error)};
+    if (error || path_of(entry) != file.path()) continue;
+    if (const uintmax_t size = fs::file_size(path_of(entry, ".txt"), error); !error) entry.text_bytes = size;
+    entries_.push_back(entry);
   }
-  std::ranges::sort(entries_, {}, &HistoryEntry::id);
+  // After a crash in mid-replacement two have one id, and the later stays.
+  std::ranges::sort(entries_, {}, [](const HistoryEntry& entry) {
+    return std::tuple(entry.id, entry.time, !entry.is_unfinished);
+  });
+  for (auto twin = entries_.begin();
+       (twin = std::ranges::adjacent_find(entries_, {}, &HistoryEntry::id)) != entries_.end();) {
+    remove_files({*twin});
+    entries_.erase(twin);
+  }
   if (!entries_.empty()) last_id_ = entries_.back().id;
   remove_files(make_room(0, 0));
 }
 
-fs::path HistoryStore::path_of(const HistoryEntry& entry) const {
-  return folder_ /
-         fmt::format("{:08}_{}_{}.png", entry.id, entry.time.time_since_epoch().count(), entry.reason);
+void HistoryStore::make_private_folder() const {
+  make_folder(folder_);
+  std::error_code ignored;
+  fs::permissions(folder_, fs::perms::owner_all, ignored);
+}
+
+fs::path HistoryStore::path_of(const HistoryEntry& entry, std::string_view extension) const {
+  return folder_ / fmt::format("{:08}_{}_{}{}{}", entry.id, entry.time.time_since_epoch().count(),
+                               entry.reason, entry.is_unfinished ? "_unfinished" : "", extension);
 }
 
 void HistoryStore::remove_files(const std::vector<HistoryEntry>& entries) const {
   std::error_code ignored;
-  for (const HistoryEntry& entry : entries) fs::remove(path_of(entry), ignored);
+  for (const HistoryEntry& entry : entries) {
+    fs::remove(path_of(entry, ".txt"), ignored);
+    fs::remove(path_of(entry), ignored);
+  }
 }
 
 std::vector<HistoryEntry> HistoryStore::make_room(size_t bytes, size_t entries) {
   std::vector<HistoryEntry> dropped;
   constexpr size_t kMostEntries = 2000;
   const auto is_ordinary = [](const HistoryEntry& entry) { return entry.reason == HistoryEntry::kChanged; };
+  const auto size_of = [](const HistoryEntry& entry) { return entry.bytes + entry.text_bytes; };
   size_t ordinary_bytes = 0;
   size_t ordinary = 0;
   for (const HistoryEntry& entry : entries_) {
-    bytes += entry.bytes;
-    ordinary_bytes += is_ordinary(entry) ? entry.bytes : 0;
+    bytes += size_of(entry);
+    ordinary_bytes += is_ordinary(entry) ? size_of(entry) : 0;
     ordinary += is_ordinary(entry) ? 1 : 0;
   }
   while (!entries_.empty() && (bytes > most_bytes_ || entries_.size() + entries > kMostEntries)) {
@@ -59,8 +79,8 @@ std::vector<HistoryEntry> HistoryStore::make_room(size_t bytes, size_t entries) 
         2 * ordinary_bytes >= bytes - std::min(bytes, most_bytes_ / 4) || 2 * ordinary > kMostEntries;
     const auto oldest =
         ordinary > 0 && ordinary_goes ? std::ranges::find_if(entries_, is_ordinary) : entries_.begin();
-    bytes -= oldest->bytes;
-    ordinary_bytes -= is_ordinary(*oldest) ? oldest->bytes : 0;
+    bytes -= size_of(*oldest);
+    ordinary_bytes -= is_ordinary(*oldest) ? size_of(*oldest) : 0;
     ordinary -= is_ordinary(*oldest) ? 1 : 0;
     dropped.push_back(*oldest);
     entries_.erase(oldest);
@@ -68,20 +88,38 @@ std::vector<HistoryEntry> HistoryStore::make_room(size_t bytes, size_t entries) 
   return dropped;
 }
 
-void HistoryStore::add(const image::Image& picture, WallTime time, std::string_view reason) {
+uint64_t HistoryStore::add(HistoryEntry entry, const image::Image& picture, const std::string& text) {
   const std::string file = image::encode_png(picture);
-  if (file.size() > most_bytes_) throw Error("a screen is larger than the whole history; raise history-size");
+  entry.bytes = file.size();
+  entry.text_bytes = text.size();
+  if (file.size() + text.size() > most_bytes_)
+    throw Error("a screen is larger than the whole history; raise history-size");
+  std::error_code error;
+  const bool is_folder_gone = !fs::exists(folder_, error) && !error;
+  if (is_folder_gone) make_private_folder();
   std::unique_lock lock(mutex_);
-  const HistoryEntry entry{++last_id_, time, std::string(reason), file.size()};
+  if (is_folder_gone) {
+    spdlog::warn("the folder {} was deleted, and with it {} past screens; it is made anew", folder_.string(),
+                 entries_.size());
+    entries_.clear();
+  }
+  if (entry.id == 0) entry.id = ++last_id_;
   lock.unlock();
   // Written before anything is dropped for it, so that a full disk costs no old screen.
   replace_file(path_of(entry), file,
-               reason == HistoryEntry::kChanged ? Durability::kCached : Durability::kOnDisk);
+               entry.reason == HistoryEntry::kChanged ? Durability::kCached : Durability::kOnDisk);
   lock.lock();
-  const std::vector<HistoryEntry> dropped = make_room(file.size(), 1);
+  std::vector<HistoryEntry> dropped;
+  if (const auto older = std::ranges::find(entries_, entry.id, &HistoryEntry::id); older != entries_.end()) {
+    if (path_of(*older) != path_of(entry)) dropped.push_back(*older);
+    entries_.erase(older);
+  }
+  std::ranges::copy(make_room(file.size() + text.size(), 1), std::back_inserter(dropped));
   entries_.push_back(entry);
   lock.unlock();
   remove_files(dropped);
+  replace_file(path_of(entry, ".txt"), text, Durability::kCached);
+  return entry.id;
 }
 
 std::vector<HistoryEntry> HistoryStore::entries() const {
@@ -89,11 +127,64 @@ std::vector<HistoryEntry> HistoryStore::entries() const {
   return {entries_.begin(), entries_.end()};
 }
 
-std::optional<std::string> HistoryStore::png(uint64_t id) const {
-  const std::vector<HistoryEntry> all = entries();
-  const auto entry = std::ranges::find(all, id, &HistoryEntry::id);
-  if (entry == all.end()) return std::nullopt;
-  return read_regular_file(path_of(*entry), entry->bytes);
+std::optional<HistoryEntry> HistoryStore::find_on_disk(uint64_t id) {
+  std::unique_lock lock(mutex_);
+  const auto listed = std::ranges::find(entries_, id, &HistoryEntry::id);
+  if (listed == entries_.end()) return std::nullopt;
+  const HistoryEntry entry = *listed;
+  lock.unlock();
+  std::error_code error;
+  const fs::file_status status = fs::status(path_of(entry), error);
+  if (fs::is_regular_file(status)) return entry;
+  if (status.type() != fs::file_type::not_found)
+    throw Error(fmt::format("the past screen {} is no readable file; delete it", path_of(entry).string()));
+  lock.lock();
+  const bool was_replaced =
+      std::erase_if(entries_, [&](const HistoryEntry& one) { return path_of(one) == path_of(entry); }) == 0;
+  lock.unlock();
+  return was_replaced ? find_on_disk(id) : std::nullopt;
+}
+
+std::optional<image::Image> HistoryStore::picture(uint64_t id) try {
+  const auto entry = find_on_disk(id);
+  return entry ? std::optional(image::read_png(path_of(*entry))) : std::nullopt;
+} catch (const InputError&) {
+  throw Error(fmt::format("the picture of past screen {} in {} is damaged; the others are not affected", id,
+                          folder_.string()));
+}
+
+std::optional<std::string> HistoryStore::png(uint64_t id) {
+  // Decoding it shows whether it is whole.
+  const auto decoded = picture(id);
+  return decoded ? std::optional(image::encode_png(*decoded)) : std::nullopt;
+}
+
+std::optional<std::string> HistoryStore::text(uint64_t id, const ReadText& read) {
+  constexpr size_t kLongestText = 1 << 20;
+  const auto entry = find_on_disk(id);
+  if (!entry) return std::nullopt;
+  const fs::path file = path_of(*entry, ".txt");
+  if (std::error_code error; fs::is_regular_file(file, error) && fs::file_size(file, error) <= kLongestText) {
+    const std::string stored = read_regular_file(file, kLongestText);
+    const std::u32string characters = text::from_utf8(stored);
+    const bool is_whole = text::to_utf8(characters) == stored && stored.size() == entry->text_bytes &&
+                          (stored.empty() || stored.back() == '\n');
+    if (is_whole &&
+        std::ranges::all_of(characters, [](char32_t one) { return one == '\n' || text::is_printable(one); }))
+      return stored;
+  }
+  const auto decoded = picture(id);
+  if (!decoded) return std::nullopt;
+  const std::string fresh = read(*decoded);
+  try {
+    replace_file(file, fresh, Durability::kCached);
+  } catch (const Error&) {
+    return fresh;
+  }
+  const std::scoped_lock lock(mutex_);
+  if (const auto listed = std::ranges::find(entries_, id, &HistoryEntry::id); listed != entries_.end())
+    listed->text_bytes = fresh.size();
+  return fresh;
 }
 
 }  // namespace vgac::service

@@ -1,17 +1,18 @@
 #pragma once
 
-#include <chrono>
 #include <deque>
 #include <filesystem>
+#include <functional>
 #include <mutex>
 #include <optional>
 #include <vector>
 
+#include "host/wall_time.hpp"
 #include "image/image.hpp"
 
 namespace vgac::service {
 
-using WallTime = std::chrono::sys_time<std::chrono::milliseconds>;
+using host::WallTime;
 
 struct HistoryEntry {
   /// An ordinary new screen. Every other reason marks the last screen before an event.
@@ -21,22 +22,37 @@ struct HistoryEntry {
   uint64_t id = 0;
   WallTime time;
   std::string reason;
+  /// The screen went away before it was fully measured, so some pixels may be wrong.
+  bool is_unfinished = false;
+  /// Of its picture, and of its text.
   size_t bytes = 0;
+  size_t text_bytes = 0;
 };
 
-/// Past screens in a folder of bounded size. A file's name is all the index there is, so no crash can make
-/// the two disagree. Its methods may be called from any thread, and throw Error.
+/// Past screens in a folder of bounded size. A picture's name is all the index there is, so no crash can make
+/// the two disagree. Its text lies beside it, and can always be read from the picture again. The methods may
+/// be called from any thread, and throw Error.
 class HistoryStore {
  public:
+  using ReadText = std::function<std::string(const image::Image&)>;
+
   HistoryStore(std::filesystem::path folder, size_t most_bytes);
 
-  void add(const image::Image& picture, WallTime time, std::string_view reason);
+  /// Returns the entry's id. If it has one already, it takes the place of the older entry with that id.
+  uint64_t add(HistoryEntry entry, const image::Image& picture, const std::string& text);
   /// The oldest first. It never waits for the disk.
   [[nodiscard]] std::vector<HistoryEntry> entries() const;
-  [[nodiscard]] std::optional<std::string> png(uint64_t id) const;
+  /// Both are empty if there is no such entry. One whose picture has been deleted is forgotten.
+  std::optional<std::string> png(uint64_t id);
+  std::optional<image::Image> picture(uint64_t id);
+  /// `read` is for an entry that has no text, as those of 0.2, or whose text has characters that were unread.
+  std::optional<std::string> text(uint64_t id, const ReadText& read);
 
  private:
-  [[nodiscard]] std::filesystem::path path_of(const HistoryEntry& entry) const;
+  [[nodiscard]] std::filesystem::path path_of(const HistoryEntry& entry,
+                                              std::string_view extension = ".png") const;
+  std::optional<HistoryEntry> find_on_disk(uint64_t id);
+  void make_private_folder() const;
   /// Returns the entries whose files are to be deleted, which is left until the lock is free again.
   std::vector<HistoryEntry> make_room(size_t bytes, size_t entries);
   void remove_files(const std::vector<HistoryEntry>& entries) const;

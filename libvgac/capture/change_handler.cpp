@@ -92,11 +92,33 @@ void ChangeHandler::open_doubted(int y, Range tiles, Opening opening, Instant no
     canvas_.place(y).wants_look = false;
 }
 
-void ChangeHandler::begin_redraw(Instant now) {
+int ChangeHandler::rows_for_a_redraw(Instant now) const {
+  // While a log is running, part of a line is sign enough of the next scroll.
+  return now - scrolled_at_ < 1s ? kTextRows / 2 : kTallRows;
+}
+
+void ChangeHandler::remember_screen(const Findings& findings, Instant now) {
+  if (findings.changed_rows.empty()) return;
+  const bool is_first_sign = now - std::exchange(last_change_at_, now) > kOneEvent;
+  if (is_first_sign || now - remembered_at_ > 2 * kOneEvent) {
+    remembered_ = canvas_.snapshot();
+    remembered_at_ = now;
+  }
+}
+
+void ChangeHandler::put_back(int y, const std::shared_ptr<CanvasRow>& row) {
   // Between a scroll and our noticing it, sweeps have counted votes for the wrong rows.
   constexpr Duration kTimeToNotice = 150ms;
-  opener_.forget_votes_since(now - kTimeToNotice);
-  redraw_.emplace(Scroll(canvas_.snapshot(), last_distance_), now);
+  canvas_.put(y, row);
+  opener_.forget_votes_since(y, redraw_->began - kTimeToNotice);
+}
+
+void ChangeHandler::begin_redraw(Instant now) {
+  // A small window may have painted the first signs of a scroll before it was plain how much had changed.
+  const bool is_remembered = now - remembered_at_ <= 2 * kOneEvent && !remembered_.empty();
+  redraw_.emplace(Scroll(is_remembered ? remembered_ : canvas_.snapshot(), last_distance_), now);
+  remembered_.clear();
+  for (int y = 0; y < canvas_.height(); ++y) canvas_.place(y).is_predicted = false;
   canvas_.want_look(canvas_.all_rows());
   ++redraws_;
 }
@@ -111,7 +133,7 @@ bool ChangeHandler::reuse(const Sighting& sighting, int y, Instant now) {
   Canvas::Place& place = canvas_.place(y);
   if (known == redraw_->scroll.moved_to(y))
     place.changed_at = std::max(place.changed_at, place.is_predicted ? redraw_->began : now);
-  canvas_.put(y, known);
+  put_back(y, known);
   // The doubts came from the move.
   if (std::ranges::any_of(known->tiles, [](const Tile& tile) { return tile.doubted != 0; })) {
     for (Tile& tile : canvas_.edit(y).tiles) {
@@ -123,17 +145,19 @@ bool ChangeHandler::reuse(const Sighting& sighting, int y, Instant now) {
   return true;
 }
 
-void ChangeHandler::predict_scroll(Instant now) {
+void ChangeHandler::predict_scroll(Range just_seen, Instant now) {
   redraw_->has_predicted = true;
+  scrolled_at_ = now;
   last_distance_ = redraw_->scroll.distance().value_or(0);
   decisions_.note("the screen has scrolled by {} rows, {:.0f} ms into the redraw", last_distance_,
                   to_milliseconds(now - redraw_->began));
   for (int y = 0; y < canvas_.height(); ++y) {
     Canvas::Place& place = canvas_.place(y);
     const std::shared_ptr<CanvasRow> moved = redraw_->scroll.moved_to(y);
-    // Rows that were painted before the distance was known get their colours back too.
-    if (!moved || (!place.wants_look && canvas_.row(y).tiles[0].opened_at < redraw_->began)) continue;
-    canvas_.put(y, moved);
+    // Rows that were seen earlier move too. They were painted without their colours, or even captured just
+    // before the scroll.
+    if (!moved || just_seen.contains(y)) continue;
+    put_back(y, moved);
     place.wants_look = place.is_predicted = true;
     place.changed_at = now;
   }
@@ -162,11 +186,17 @@ void ChangeHandler::after_look(const Sighting& sighting, const Findings& finding
                                Instant now) {
   const Job& job = sighting.job();
   const bool has_changed = !findings.changed_rows.empty();
-  // Rows that change again after a redraw has seen them belong to another change.
+  remember_screen(findings, now);
+  // Rows that change again after a redraw has seen them belong to another change. So do rows that disagree
+  // with a scroll long after it.
   const auto seen_before = [&](int y) { return !canvas_.place(y).wants_look; };
   const bool is_another =
-      !redraw_ || (redraw_->has_predicted && has_changed && seen_before(findings.changed_rows.begin));
-  if (is_another && widely_changed_rows(findings) > kTallRows) begin_redraw(now);
+      !redraw_ ||
+      (redraw_->has_predicted && has_changed &&
+       (seen_before(findings.changed_rows.begin) ||
+        (redraw_->scroll.moved_to(findings.changed_rows.begin) && now - redraw_->began > kOneEvent)));
+  if (is_another && widely_changed_rows(findings) > rows_for_a_redraw(now)) begin_redraw(now);
+  const bool belongs_to_redraw = redraw_ && (!is_another || redraw_->began == now);
   const bool whole_rows = job.tiles == canvas_.all_tiles();
   if (redraw_ && whole_rows) redraw_->scroll.search(sighting, findings, test_);
   if (has_changed) {
@@ -204,7 +234,12 @@ void ChangeHandler::after_look(const Sighting& sighting, const Findings& finding
     if (whole_rows) place.is_predicted = place.is_unseen = false;
   }
   if (!redraw_) return;
-  if (redraw_->scroll.is_certain() && !redraw_->has_predicted) predict_scroll(now);
+  // What this redraw has found is no sign of the next change.
+  if (has_changed && belongs_to_redraw) {
+    remembered_.clear();
+    remembered_at_ = last_change_at_ = Instant(-1h);
+  }
+  if (redraw_->scroll.is_certain() && !redraw_->has_predicted) predict_scroll(findings.changed_rows, now);
   bool is_over = true;
   for (int y = 0; y < canvas_.height(); ++y) is_over &= seen_before(y);
   if (is_over) end_redraw(now);
@@ -229,8 +264,10 @@ void ChangeHandler::in_a_film(const Job& job, const Findings& findings, const Lo
 
 void ChangeHandler::after_other_view(const Findings& findings, const LookStyle& style, Instant now) {
   if (findings.changed_rows.empty()) return;
-  const bool is_tall = widely_changed_rows(findings) > std::min(kTallRows, findings.rows.size() * 3 / 4) &&
-                       findings.rows.size() > kTextRows / 2;
+  remember_screen(findings, now);
+  const bool is_tall =
+      widely_changed_rows(findings) > std::min(rows_for_a_redraw(now), findings.rows.size() * 3 / 4) &&
+      findings.rows.size() > kTextRows / 2;
   if (is_tall && !redraw_ && style.is_two_tone) begin_redraw(now);
   doubt(findings, false, now);
   if (style.is_two_tone || redraw_) return;

@@ -43,7 +43,12 @@ class ChangeHandler {
   /// True if the row is one that was known, in this place or another.
   bool reuse(const Sighting& sighting, int y, Instant now);
   void open_doubted(int y, Range tiles, TileOpener::Opening opening, Instant now);
-  void predict_scroll(Instant now);
+  /// More widely changed rows than this start a redraw.
+  [[nodiscard]] int rows_for_a_redraw(Instant now) const;
+  /// Keeps the rows as they were before the first sign of a change.
+  void remember_screen(const Findings& findings, Instant now);
+  void put_back(int y, const std::shared_ptr<CanvasRow>& row);
+  void predict_scroll(Range just_seen, Instant now);
   void end_redraw(Instant now);
 
   Canvas& canvas_;
@@ -51,6 +56,10 @@ class ChangeHandler {
   ChangeTest& test_;
   const Decisions& decisions_;
   std::optional<Redraw> redraw_;
+  Canvas::Rows remembered_;
+  Instant remembered_at_ = Instant(-1h);
+  Instant scrolled_at_ = Instant(-1h);
+  Instant last_change_at_ = Instant(-1h);
   int last_distance_ = 0;
   Instant tall_change_at_;
   uint64_t redraws_ = 0;

@@ -30,13 +30,21 @@ void LookPainter::paint(CanvasRow& row, int tile, uint32_t pixels, uint32_t lit,
 
 bool LookPainter::is_slab(const Sighting& sighting, int y, int tile) const {
   constexpr int kThickerThanALine = 3;
-  const auto is_all_lit = [&](int row) {
-    return sighting.job().rows.contains(row) &&
-           (~lit_pixels(sighting.tile(row, tile)) & canvas_.pixels_of(tile)) == 0;
+  constexpr int kWiderThanACharacter = 17;
+  const Range columns = Range{tile * kTileWidth, (tile + 1) * kTileWidth}
+                            .grown(kWiderThanACharacter - 1)
+                            .within(sighting.columns());
+  const auto has_long_run = [&](int row) {
+    if (!sighting.job().rows.contains(row)) return false;
+    const uint8_t* seen = sighting.nearest(row);
+    int run = 0;
+    for (int x = columns.begin; x < columns.end && run < kWiderThanACharacter; ++x)
+      run = (seen[x - sighting.columns().begin] & 1) != 0 ? run + 1 : 0;
+    return run == kWiderThanACharacter;
   };
   Range lit{y, y};
-  while (lit.size() < kThickerThanALine && is_all_lit(lit.end)) ++lit.end;
-  while (!lit.empty() && lit.size() < kThickerThanALine && is_all_lit(lit.begin - 1)) --lit.begin;
+  while (lit.size() < kThickerThanALine && has_long_run(lit.end)) ++lit.end;
+  while (!lit.empty() && lit.size() < kThickerThanALine && has_long_run(lit.begin - 1)) --lit.begin;
   return lit.size() == kThickerThanALine;
 }
 
@@ -54,8 +62,8 @@ void LookPainter::look_at(CanvasRow& row, int y, int index, const Sighting& sigh
                           const LookStyle& style) {
   Tile& tile = row.tiles[index];
   const uint32_t lit = lit_pixels(sighting.tile(y, index)) & canvas_.pixels_of(index);
-  // An area that is lit all over could have any colour, so it waits for its first sweep.
-  if (style.is_plain && tile.looks == 0 && tile.captures == 0 && is_slab(sighting, y, index)) {
+  // A lit area that is no stroke of a character could have any colour, so it waits for its first sweep.
+  if (style.is_plain && lit != 0 && tile.looks == 0 && tile.captures == 0 && is_slab(sighting, y, index)) {
     end_looks(row, index, false);
     return;
   }

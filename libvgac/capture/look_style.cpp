@@ -1,5 +1,7 @@
 #include "libvgac/capture/look_style.hpp"
 
+#include <utility>
+
 #include "libvgac/pixels/kernels.hpp"
 
 namespace vgac {
@@ -96,6 +98,16 @@ std::optional<LookStyle> LookStyle::for_screen(const Canvas& canvas, const Thres
     if (census.pixels[code] <= commonest[side]) continue;
     commonest[side] = census.pixels[code];
     best.paints[side] = readings_of(code, colours);
+  }
+  // What looks find lit is mostly new text, so it gets the colour of the text that is there, and not that of
+  // a panel.
+  double most_edges = 0;
+  for (int code = 0; code < kColours && !in_motion; ++code) {
+    if (census.pixels[code] == 0 || !best.is_lit(readings_of(code, colours))) continue;
+    const double edges =
+        edges_where([&](int from, int to) { return from == code && !best.is_lit(readings_of(to, colours)); });
+    if (edges > std::exchange(most_edges, std::max(edges, most_edges)))
+      best.paints[1] = readings_of(code, colours);
   }
   // Looks take the link from colour. On a screen in motion they are worth that only if their two paints are
   // most of the picture.

@@ -62,16 +62,14 @@ void TileOpener::check_everything(Instant now) {
   }
 }
 
-void TileOpener::forget_votes_since(Instant since) {
-  for (int y = 0; y < canvas_.height(); ++y) {
-    if (canvas_.row(y).last_vote_at < since || !canvas_.row(y).wants.is_guess) continue;
-    CanvasRow& row = canvas_.edit(y);
-    for (int index = 0; index < canvas_.all_tiles().end; ++index) {
-      const Tile& tile = row.tiles[index];
-      if (tile.basis == Basis::kLooks && tile.looks_left == 0) restart(row, index);
-    }
-    review(y);
+void TileOpener::forget_votes_since(int y, Instant since) {
+  if (canvas_.row(y).last_vote_at < since || !canvas_.row(y).wants.is_guess) return;
+  CanvasRow& row = canvas_.edit(y);
+  for (int index = 0; index < canvas_.all_tiles().end; ++index) {
+    const Tile& tile = row.tiles[index];
+    if (tile.basis == Basis::kLooks && tile.looks_left == 0) restart(row, index);
   }
+  review(y);
 }
 
 void TileOpener::forget_looks(bool repaint) {

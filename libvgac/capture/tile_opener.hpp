@@ -31,8 +31,8 @@ class TileOpener {
   void review(int y) { canvas_.review(y, layout_.phases(), layout_.phases() * thresholds_.count()); }
   /// Measures all that is lit again, as after a change of layout, which spoils all votes.
   void check_everything(Instant now);
-  /// Begins the first sweep again in the rows that have had a vote since then.
-  void forget_votes_since(Instant since);
+  /// Begins the first sweep again in this row, if it has had a vote since then.
+  void forget_votes_since(int y, Instant since);
   /// Looks in another view cannot be compared with these. With `repaint`, what they painted is wrong too.
   void forget_looks(bool repaint);
   /// Throws away the tile's votes and its counts of looks and sweeps.

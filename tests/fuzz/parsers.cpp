@@ -5,6 +5,8 @@
 #include "libvgac/board/firmware.hpp"
 #include "libvgac/signal/thresholds.hpp"
 #include "libvgac/usb/sysfs.hpp"
+#include "text/font_library.hpp"
+#include "text/unicode.hpp"
 
 namespace {
 
@@ -40,6 +42,7 @@ struct Silence final : service::Reply {
   void send(service::Response response) override { require(response.status >= 200); }
   void start(service::Response /*head*/) override {}
   void push(service::Bytes /*part*/) override {}
+  void append(std::string /*part*/) override {}
   void finish() override {}
   [[nodiscard]] bool is_open() const override { return true; }
   [[nodiscard]] bool client_has_left() const override { return false; }
@@ -67,6 +70,17 @@ void fuzz_request(const std::string& text) {
   if (request.path == "/relay") buttons.hold(request, reply);
 }
 
+void fuzz_font(const std::string& file) {
+  text::FontLibrary library;
+  for (const text::Font& font : text::parse_fonts(file, "fuzzed")) {
+    require(font.glyphs.size() <= text::Font::kMostGlyphs &&
+            std::ranges::all_of(font.glyphs, text::is_printable, &text::Glyph::character));
+    require(font.glyphs.empty() ||
+            text::parse_fonts(text::encode_psf(font), "again").at(0).glyphs == font.glyphs);
+    library.add(font);
+  }
+}
+
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
@@ -75,7 +89,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const std::string text(bytes.begin(), bytes.end());
   usb::DeviceInfo device{.descriptors = {bytes.begin(), bytes.end()}};
   try {
-    switch (data[0] % 8) {
+    if (data[0] >= 0x80) fuzz_font(text);
+    switch (data[0] < 0x80 ? data[0] % 8 : 0) {
       case 0: require(!usb::parse_status(bytes, 0x31313131) || bytes.size() == 13); break;
       case 1: fuzz_registers(bytes); break;
       case 2: fuzz_capture_reply(bytes); break;

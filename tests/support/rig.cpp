@@ -25,12 +25,14 @@ Rig::Rig(std::unique_ptr<sim::Source> source, std::string_view board, DriverSett
 Image Rig::picture() const { return frame ? image::to_image(*frame) : Image(0, 0); }
 
 void Rig::on_frame(const SharedFrame& published, Instant time) {
+  if (listener != nullptr) listener->on_frame(published, time);
   frame = published;
   frame_times.push_back(time);
   if (after_frame) after_frame(time);
 }
 
 void Rig::on_status(const Status& reported, Instant time) {
+  if (listener != nullptr) listener->on_status(reported, time);
   status = reported;
   if (states.empty() || states.back().first != reported.state) states.emplace_back(reported.state, time);
 }

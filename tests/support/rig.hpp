@@ -50,6 +50,8 @@ class Rig final : public Observer {
   BusyHost host{simulator, clock};
   Driver driver;
 
+  /// Also hears of each frame and status.
+  Observer* listener = nullptr;
   std::function<void(Instant)> after_frame;
   SharedFrame frame;
   std::vector<Instant> frame_times;

@@ -16,8 +16,9 @@ ALLOWED = {
     "image": "libvgac/pixels/frame.hpp",
     "sim": "libvgac/usb/port.hpp image/",
     "v4l2": "libvgac/pixels",
-    "host": "libvgac/usb libvgac/board",
-    "cli": "libvgac/usb libvgac/board host/ v4l2/",
+    "text": "libvgac/pixels/frame.hpp",
+    "host": "libvgac/usb libvgac/board text/",
+    "cli": "libvgac/usb libvgac/board host/ v4l2/ image/ text/",
 }
 
 

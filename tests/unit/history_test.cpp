@@ -1,41 +1,52 @@
 #include <gmock/gmock.h>
 
 #include "daemon/history/recorder.hpp"
+#include "daemon/text/interpreter.hpp"
+#include "daemon/text/screen_log.hpp"
 #include "image/frames.hpp"
 #include "image/png.hpp"
 #include "tests/support/scratch.hpp"
-#include "tests/support/screens.hpp"
+#include "tests/support/transcript.hpp"
 
 namespace vgac::service {
 namespace {
 
+namespace fs = std::filesystem;
 using testing::ElementsAre;
+using testing::Field;
+using testing::HasSubstr;
 
 struct History : testing::Test {
   void show(const image::Image& picture, Duration time) {
-    recorder.on_frame(std::make_shared<Frame>(image::to_frame(picture)));
+    auto fresh = std::make_shared<Frame>(image::to_frame(picture));
+    for (RowState& row : fresh->rows) row.changed_at = now;
+    frame = fresh;
     stay(State::kCapturing, time);
   }
   void stay(State state, Duration time) {
-    for (const Instant end = now + time; now < end; now += 250ms) recorder.on_status({.state = state}, now);
+    for (const Instant end = now + time; now < end; now += 250ms)
+      recorder.take(interpreter.take({state, frame, true, now, wall}, test::system_fonts()));
   }
   std::vector<std::string> reasons() const {
     std::vector<std::string> all;
     for (const HistoryEntry& entry : store.entries()) all.push_back(entry.reason);
     return all;
   }
+  static std::string read(const image::Image& picture) { return test::read_text(picture); }
 
   test::Scratch folder;
-  HistoryStore store{folder.path(), 1 << 20};
+  HistoryStore store{folder.path() / "history", 1 << 20};
   Instant now;
   WallTime wall{1000000s};
-  HistoryRecorder recorder{store, [](const auto& job) { job(); }, [this] { return wall; }};
+  SharedFrame frame;
+  Interpreter interpreter;
+  HistoryRecorder recorder{store, [](const auto& job) { job(); }};
   image::Image shell = test::screen("linux-shell");
 };
 
 TEST_F(History, KeepsDistinctScreensButNotEachBlink) {
   image::Image with_cursor = shell;
-  with_cursor.fill(300, 300, 9, 16, 0xaaaaaa);
+  with_cursor.fill(306, 304, 9, 16, 0xa8a8a8);
   for (int blink = 0; blink < 40; ++blink) show(blink % 2 == 0 ? shell : with_cursor, 750ms);
   show(test::screen("grub-text-menu"), 5s);
   EXPECT_THAT(reasons(), ElementsAre("changed", "changed"));
@@ -56,25 +67,67 @@ TEST_F(History, AlwaysKeepsTheLastScreenBeforeAnEvent) {
 }
 
 TEST_F(History, KeepsItsOrderAcrossARestartAndASteppedClock) {
-  show(shell, 3s);
-  wall -= 24h;
-  recorder.mark("press-reset");
-  HistoryStore reopened(folder.path(), 1 << 20);
-  reopened.add(shell, wall - 1h, "stop");
-  EXPECT_THAT(reopened.entries(), ElementsAre(testing::Field(&HistoryEntry::time, wall + 24h),
-                                              testing::Field(&HistoryEntry::reason, "press-reset"),
-                                              testing::Field(&HistoryEntry::id, 3)));
+  store.add({.time = wall, .reason = "changed"}, shell, "");
+  store.add({.time = wall - 24h, .reason = "press-reset", .is_unfinished = true}, shell, "");
+  HistoryStore reopened(folder.path() / "history", 1 << 20);
+  reopened.add({.time = wall - 25h, .reason = "stop"}, shell, "");
+  EXPECT_THAT(reopened.entries(),
+              ElementsAre(Field(&HistoryEntry::time, wall), Field(&HistoryEntry::is_unfinished, true),
+                          Field(&HistoryEntry::id, 3)));
 }
 
 TEST_F(History, StaysWithinItsSizeWithoutLosingThePanic) {
-  const auto stranger = folder.write("notes.txt", "mine");
-  store.add(shell, wall, "signal-lost");
-  for (int count = 0; count < 200; ++count) store.add(shell, wall, HistoryEntry::kChanged);
+  const auto stranger = folder.write("history/notes.txt", "mine");
+  store.add({.reason = "signal-lost"}, shell, "");
+  for (int count = 0; count < 200; ++count) store.add({.reason = "changed"}, shell, std::string(2000, '\n'));
   size_t bytes = 0;
-  for (const auto& file : std::filesystem::directory_iterator(folder.path())) bytes += file.file_size();
+  for (const auto& file : fs::directory_iterator(folder.path() / "history")) bytes += file.file_size();
   EXPECT_THAT(bytes, testing::AllOf(testing::Le(1 << 20), testing::Gt(900000)));
   EXPECT_EQ(reasons().front(), "signal-lost");
-  EXPECT_TRUE(std::filesystem::exists(stranger));
+  EXPECT_TRUE(fs::exists(stranger));
+}
+
+TEST_F(History, AnEntryOfTheFirstFormatIsReadAndADamagedOneCostsOnlyItself) {
+  const std::string png = image::encode_png(test::screen("seabios-no-boot-device"));
+  folder.write("history/00000007_1700000000000_signal-lost.png", png);
+  folder.write("history/00000008_1700000001000_changed.png", png.substr(0, png.size() / 2));
+  HistoryStore old(folder.path() / "history", 1 << 20);
+  EXPECT_THAT(old.text(7, read).value_or(""), HasSubstr("No bootable device."));
+  EXPECT_THAT([&] { old.png(8); }, testing::ThrowsMessage<Error>(HasSubstr("is damaged")));
+  fs::remove_all(folder.path() / "history");
+  EXPECT_EQ(old.png(7), std::nullopt);
+  EXPECT_EQ(old.add({.reason = "stop"}, shell, "text\n"), 9U);
+  EXPECT_THAT(old.entries(), ElementsAre(Field(&HistoryEntry::id, 9)));
+}
+
+TEST_F(History, TheLogKeepsToItsSizeAndSkipsDamagedLines) {
+  folder.write("screen.log", "2026-01-31T09:30:00.250Z old \x1b[2Jline\nrubbish\n");
+  ScreenLog log(folder.path(), 4000, [](const auto& job) { job(); });
+  EXPECT_THAT(log.lines_since({}), ElementsAre(Field(&LogLine::text, "old [2Jline")));
+  for (int line = 0; line < 500; ++line) {
+    const std::u32string characters(20, U'a' + line % 26);
+    for (int tick = 0; tick < 2; ++tick, now += 3s)
+      log.take({.state = State::kCapturing,
+                .page = std::make_shared<Page>(Page{.lines = {characters, U"", U"", U""}}),
+                .time = now,
+                .wall_time = wall});
+  }
+  EXPECT_THAT(log.lines_since({}).size(), testing::AllOf(testing::Gt(80U), testing::Lt(100U)));
+  EXPECT_LE(fs::file_size(folder.path() / "screen.log") + fs::file_size(folder.path() / "screen.log.1"),
+            4000U);
+}
+
+TEST(Times, AreUnderstoodAsPeopleGiveThem) {
+  const WallTime now{1800000000s};
+  for (const auto& [given, expected] :
+       std::map<std::string, WallTime>{{"10m", now - 10min},
+                                       {"2 hours ago", now - 2h},
+                                       {"90", now - 90s},
+                                       {"1700000000", WallTime(1700000000s)},
+                                       {"2027-01-15T09:00:00+01:00", now},
+                                       {host::iso_time(now + 250ms), now + 250ms}})
+    EXPECT_EQ(host::parse_time(given, now), expected) << given;
+  EXPECT_THROW(host::parse_time("soon", now), InputError);
 }
 
 }  // namespace

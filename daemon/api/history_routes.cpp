@@ -1,0 +1,94 @@
+#include <nlohmann/json.hpp>
+
+#include "daemon/api/text_routes.hpp"
+
+namespace vgac::service {
+namespace {
+
+using nlohmann::json;
+using In = const Request&;
+using Out = const SharedReply&;
+
+json entry_json(const HistoryEntry& entry) {
+  return {{"id", entry.id},
+          {"time", host::iso_time(entry.time)},
+          {"unix_ms", entry.time.time_since_epoch().count()},
+          {"reason", entry.reason},
+          {"unfinished", entry.is_unfinished},
+          {"bytes", entry.bytes}};
+}
+
+std::optional<std::string> text_of(Console& console, uint64_t id) {
+  return console.history()->text(id,
+                                 [&](const image::Image& picture) { return console.read_picture(picture); });
+}
+
+Response listing(Console& console, WallTime since, const std::optional<text::Pattern>& pattern, Out reply) {
+  json entries = json::array();
+  json problems = json::array();
+  for (const HistoryEntry& entry :
+       console.history() != nullptr ? console.history()->entries() : std::vector<HistoryEntry>()) {
+    if (entry.time < since || !reply->is_open()) continue;
+    json fields = entry_json(entry);
+    try {
+      const auto match = pattern ? pattern->find_in(text_of(console, entry.id).value_or("")) : std::nullopt;
+      if (match) fields["match"] = *match;
+      if (match || !pattern) entries.push_back(fields);
+    } catch (const Error& failure) {
+      problems.push_back(failure.what());
+    }
+  }
+  return ok_response(
+      {{"enabled", console.history() != nullptr}, {"entries", entries}, {"problems", problems}});
+}
+
+void answer_from_disk(WorkQueue& reads, Out reply, const std::function<std::optional<Response>()>& read) {
+  const auto job = [reply, read] {
+    try {
+      reply->send(read().value_or(error_response(
+          404, "NotFoundError",
+          "the history has no screen with that id, or its file was deleted; see 'vgactl history'")));
+    } catch (const Error& failure) {
+      reply->send(error_response(500, "InternalError", failure.what()));
+    }
+  };
+  constexpr size_t kMostWaiting = 32;
+  if (!reads.add(job, kMostWaiting))
+    reply->send(
+        error_response(503, "UnavailableError", "the history's disk is not keeping up; try again later"));
+}
+
+}  // namespace
+
+void add_history_routes(Router& router, Console& console, WorkQueue& reads) {
+  router.add("GET", "/api/history", Right::kWatch, [&](In request, Out reply) {
+    const auto since = request.verbatim("since");
+    const WallTime earliest = since ? host::parse_time(*since, host::wall_now()) : WallTime::min();
+    const auto expression = request.verbatim("grep");
+    if (!expression) {
+      reply->send(listing(console, earliest, std::nullopt, reply));
+      return;
+    }
+    reply->on_hang_up([] {});
+    answer_from_disk(reads, reply, [&console, earliest, pattern = text::Pattern(*expression), reply] {
+      return listing(console, earliest, pattern, reply);
+    });
+  });
+  const auto add_file = [&](const char* path, const std::function<std::optional<Response>(uint64_t)>& read) {
+    router.add("GET", path, Right::kWatch, [&, read](In request, Out reply) {
+      answer_from_disk(reads, reply, [&console, read, id = request.count("id").value_or(0)] {
+        return console.history() != nullptr ? read(id) : std::nullopt;
+      });
+    });
+  };
+  add_file("/api/history/screen.png", [&](uint64_t id) {
+    const auto png = console.history()->png(id);
+    return png ? std::optional(Response{200, "image/png", shared(*png), {}}) : std::nullopt;
+  });
+  add_file("/api/history/screen.txt", [&](uint64_t id) {
+    const auto text = text_of(console, id);
+    return text ? std::optional(text_response(*text)) : std::nullopt;
+  });
+}
+
+}  // namespace vgac::service

@@ -1,0 +1,86 @@
+#include "daemon/api/text_routes.hpp"
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+namespace vgac::service {
+namespace {
+
+using nlohmann::json;
+using In = const Request&;
+using Out = const SharedReply&;
+
+std::optional<WallTime> since_in(In request) {
+  const auto since = request.verbatim("since");
+  return since ? std::optional(host::parse_time(*since, host::wall_now())) : std::nullopt;
+}
+
+Waits::Wait wait_in(In request) {
+  Waits::Wait wait{.stillness = request.seconds("still"),
+                   .signal = request.flag("signal"),
+                   .settled = request.flag("settled").value_or(false),
+                   .timeout = request.seconds("timeout")};
+  if (const auto pattern = request.verbatim("text")) wait.text.emplace(*pattern);
+  if (const auto pattern = request.verbatim("fail")) wait.failure.emplace(*pattern);
+  if (!wait.text && !wait.failure && !wait.stillness && !wait.signal && !wait.settled)
+    throw InputError("there is nothing to wait for; give text, fail, still, signal or settled");
+  return wait;
+}
+
+}  // namespace
+
+Response no_picture_response(State state, const std::string& detail) {
+  return error_response(503, "UnavailableError",
+                        fmt::format("there is no live picture ({}): {}", name_of(state),
+                                    !detail.empty() ? detail
+                                    : state >= State::kCalibrating
+                                        ? "try again in a second"
+                                        : "see 'vgactl status', or 'vgactl history' for the last screen"));
+}
+
+void start_wait(Console& console, Waits::Wait wait, Out reply, const std::function<void()>& when_met) {
+  reply->on_hang_up([] {});
+  wait.is_wanted = [reply] { return reply->is_open(); };
+  wait.done = [reply, when_met](Waits::Outcome outcome, const std::string& line) {
+    constexpr std::array kOutcomes = {"met", "failed", "timeout"};
+    if (!when_met) {
+      reply->send(ok_response({{"outcome", kOutcomes[static_cast<size_t>(outcome)]}, {"line", line}}));
+    } else if (outcome == Waits::Outcome::kMet) {
+      when_met();
+    } else {
+      reply->send(
+          error_response(504, "TimeoutError",
+                         "the picture did not settle in time; give a longer timeout, or take it as it is"));
+    }
+  };
+  if (!console.waits().add(std::move(wait)))
+    reply->send(error_response(503, "UnavailableError",
+                               fmt::format("{} clients are waiting already; end one", Waits::kMostWaits)));
+}
+
+void add_text_routes(Router& router, Console& console) {
+  router.add("GET", "/api/screen.txt", Right::kWatch, [&](In, Out reply) {
+    const Reading reading = console.reading();
+    reply->send(reading.is_live() ? text_response(reading.page->text) : no_picture_response(reading.state));
+  });
+  router.add("GET", "/api/screen.json", Right::kWatch,
+             [&](In, Out reply) { reply->send(ok_response(screen_json(console.reading()))); });
+  router.add("GET", "/api/wait", Right::kWatch,
+             [&](In request, Out reply) { start_wait(console, wait_in(request), reply); });
+  router.add("GET", "/api/log", Right::kWatch, [&](In request, Out reply) {
+    json lines = json::array();
+    for (const LogLine& line : console.log().lines_since(since_in(request).value_or(WallTime::min())))
+      lines.push_back(line_json(line));
+    reply->send(ok_response({{"lines", lines}}));
+  });
+  router.add("GET", "/api/events", Right::kWatch, [&](In request, Out reply) {
+    console.events().add_listener(reply, console.log(), since_in(request));
+  });
+  router.add("POST", "/api/fonts/reload", Right::kPress, [&](In, Out reply) {
+    console.reload_fonts();
+    reply->send(ok_response());
+  });
+}
+
+}  // namespace vgac::service

@@ -1,0 +1,71 @@
+#include "daemon/text/interpreter.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "daemon/text/frame_change.hpp"
+#include "text/line_change.hpp"
+
+namespace vgac::service {
+namespace {
+
+/// The largest cell, and so the largest cursor.
+constexpr int kCursorWidth = 18;
+constexpr int kCursorHeight = 32;
+
+bool says_the_same(const Page& one, const Page& other) {
+  return std::ranges::equal(one.lines, other.lines, [](const auto& before, const auto& after) {
+    // A cursor in a font that we lack is an unread character.
+    return text::is_kept_in(before, after) && text::is_kept_in(after, before);
+  });
+}
+
+/// A blinking cursor keeps the driver measuring for ever, so there we go by the text, or failing that by the
+/// time.
+bool is_settled_around_a_cursor(const Page& page, Duration still_for) {
+  const auto unsure = std::ranges::count(page.screen.cells, false, &text::Cell::is_sure);
+  const bool is_all_read = !page.screen.cells.empty() && unsure <= 3L * page.screen.grid.columns &&
+                           page.text.find("\ufffd") == std::string::npos;
+  return std::ranges::count_if(page.frame->rows, &RowState::is_guess) <= 2L * kCursorHeight &&
+         still_for >= (is_all_read ? 3s : 30s);
+}
+
+}  // namespace
+
+void Interpreter::turn_to(const SharedFrame& frame, Instant now) {
+  auto page = std::make_shared<Page>(Page{frame, reader_->read(*frame)});
+  page->lines = page->screen.lines();
+  page->text = page->screen.text();
+  page->font = reader_->font_name();
+  const std::shared_ptr<const Page> before = std::exchange(reading_.page, page);
+  if (!before || !have_one_size(*before->frame, *frame)) {
+    reading_.changed_at = now;
+    return;
+  }
+  const FrameChange change = real_change(*before->frame, *frame);
+  if (change.rows.empty()) return;
+  const bool is_a_blink = change.columns.size() <= kCursorWidth && change.rows.size() <= kCursorHeight &&
+                          says_the_same(*before, *page);
+  (is_a_blink ? blinked_at_ : reading_.changed_at) = now;
+}
+
+const Reading& Interpreter::take(const Report& report,
+                                 const std::shared_ptr<const text::FontLibrary>& fonts) {
+  const bool has_new_fonts = std::exchange(fonts_, fonts) != fonts;
+  if (has_new_fonts) reader_.emplace(fonts);
+  // The end of a signal, and its return, are changes. A recalibration is none.
+  if ((reading_.state == State::kNoSignal) != (report.state == State::kNoSignal))
+    reading_.changed_at = report.time;
+  reading_.state = report.state;
+  reading_.time = report.time;
+  reading_.wall_time = report.wall_time;
+  if (report.frame && (has_new_fonts || !reading_.page || reading_.page->frame != report.frame))
+    turn_to(report.frame, report.time);
+  reading_.is_settled =
+      reading_.is_live() &&
+      (report.is_settled || (report.time - blinked_at_ < 2s &&
+                             is_settled_around_a_cursor(*reading_.page, report.time - reading_.changed_at)));
+  return reading_;
+}
+
+}  // namespace vgac::service

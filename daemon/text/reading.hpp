@@ -1,0 +1,39 @@
+#pragma once
+
+#include "host/wall_time.hpp"
+#include "libvgac/driver/status.hpp"
+#include "text/screen.hpp"
+
+namespace vgac::service {
+
+using host::WallTime;
+
+/// A frame with its text.
+struct Page {
+  SharedFrame frame;
+  text::Screen screen;
+  std::vector<std::u32string> lines;
+  std::string text;
+  std::string font;
+};
+
+/// What is known of the screen at one moment.
+struct Reading {
+  /// The page is the PC's screen as it is now.
+  [[nodiscard]] bool is_live() const { return state == State::kCapturing && page; }
+  [[nodiscard]] WallTime wall_time_of(Instant earlier) const {
+    return wall_time - std::chrono::round<std::chrono::milliseconds>(time - earlier);
+  }
+
+  State state = State::kNoDevice;
+  /// The last one, even if it is not live. Null before the first.
+  std::shared_ptr<const Page> page;
+  Instant time;
+  WallTime wall_time;
+  /// When the screen last really changed. A blinking cursor is no change, and nor is a better measurement.
+  Instant changed_at;
+  /// Nothing is left to measure, except perhaps under a cursor.
+  bool is_settled = false;
+};
+
+}  // namespace vgac::service

@@ -1,0 +1,105 @@
+#include "daemon/text/screen_log.hpp"
+
+#include <fcntl.h>
+#include <spdlog/spdlog.h>
+
+#include "libvgac/base/file.hpp"
+#include "libvgac/base/text.hpp"
+
+namespace vgac::service {
+namespace {
+
+namespace fs = std::filesystem;
+
+size_t bytes_of(const LogLine& line) { return line.text.size() + sizeof "2026-01-31T09:30:00.250Z "; }
+fs::path older(const fs::path& file) { return file.string() + ".1"; }
+
+}  // namespace
+
+ScreenLog::ScreenLog(const fs::path& folder, size_t most_bytes, Defer defer)
+    : file_(folder.empty() || most_bytes == 0 ? fs::path() : folder / "screen.log"),
+      most_bytes_(most_bytes),
+      defer_(std::move(defer)) {
+  if (file_.empty()) return;
+  load(older(file_));
+  load(file_);
+  constexpr size_t kTallestScreen = 150;
+  std::set<std::string> earlier;
+  for (size_t index = lines_.size() - std::min(lines_.size(), kTallestScreen); index < lines_.size(); ++index)
+    earlier.insert(lines_[index].text);
+  scrollback_ = text::Scrollback(earlier);
+}
+
+void ScreenLog::load(const fs::path& file) try {
+  if (std::error_code error; !fs::exists(file, error)) return;
+  int damaged = 0;
+  for (const std::string& line : split(read_regular_file(file, 256 << 20), "\r\n")) {
+    const size_t space = std::min(line.find(' '), line.size());
+    std::u32string characters = text::from_utf8(line.substr(std::min(space + 1, line.size())));
+    std::erase_if(characters, [](char32_t one) { return one != text::kUnread && !text::is_printable(one); });
+    try {
+      if (!line.substr(0, space).ends_with('Z')) throw InputError("");
+      keep(host::parse_time(line.substr(0, space), {}), text::to_utf8(characters));
+    } catch (const InputError&) {
+      ++damaged;
+    }
+  }
+  if (damaged > 0) spdlog::warn("{} damaged lines of {} are left out", damaged, file.string());
+} catch (const Error& failure) {
+  spdlog::warn("the log starts without its earlier lines: {}", failure.what());
+}
+
+LogLine ScreenLog::keep(WallTime time, std::string text) {
+  const std::scoped_lock lock(mutex_);
+  const LogLine line{++last_number_, time, std::move(text)};
+  lines_.push_back(line);
+  for (bytes_ += bytes_of(line); bytes_ > most_bytes_; lines_.pop_front()) bytes_ -= bytes_of(lines_.front());
+  return line;
+}
+
+void ScreenLog::write(const std::string& bytes) try {
+  std::error_code error;
+  const uintmax_t size = fs::file_size(file_, error);
+  if (!error && size + bytes.size() > most_bytes_ / 2) fs::rename(file_, older(file_), error);
+  make_folder(file_.parent_path());
+  // Without waiting, in case a pipe stands in the file's place.
+  const Descriptor file(open(file_.c_str(), O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC | O_NONBLOCK, 0600));
+  if (!file || !write_all(file, bytes))
+    throw Error(fmt::format("cannot write {}: {}", file_.string(), system_reason(errno)));
+  is_failing_ = false;
+} catch (const Error& failure) {
+  if (!std::exchange(is_failing_, true))
+    spdlog::warn("the log will not survive a restart: {}", failure.what());
+}
+
+std::vector<LogLine> ScreenLog::add(const std::vector<text::Scrollback::Entry>& entries) {
+  std::vector<LogLine> added;
+  std::string bytes;
+  for (const auto& entry : entries) {
+    added.push_back(keep(last_.wall_time_of(entry.time), entry.text));
+    bytes += host::iso_time(added.back().time) + " " + entry.text + "\n";
+  }
+  if (!bytes.empty() && !file_.empty()) defer_([this, bytes] { write(bytes); });
+  return added;
+}
+
+std::vector<LogLine> ScreenLog::take(const Reading& reading) {
+  const bool has_ended = last_.state >= State::kCalibrating && reading.state < State::kCalibrating;
+  last_ = reading;
+  last_.page.reset();
+  return has_ended           ? flush()
+         : reading.is_live() ? add(scrollback_.update(reading.page->lines, reading.time))
+                             : std::vector<LogLine>();
+}
+
+std::vector<LogLine> ScreenLog::flush() { return add(scrollback_.flush(last_.time)); }
+
+std::vector<LogLine> ScreenLog::lines_since(WallTime time) const {
+  const std::scoped_lock lock(mutex_);
+  std::vector<LogLine> found;
+  std::ranges::copy_if(lines_, std::back_inserter(found),
+                       [&](const LogLine& line) { return line.time >= time; });
+  return found;
+}
+
+}  // namespace vgac::service

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "text/glyph_namer.hpp"
+
+namespace vgac::host {
+
+/// Runs the Tesseract program. Throws Error if it is missing or fails.
+std::vector<text::Word> run_tesseract(const std::string& picture_file);
+
+}  // namespace vgac::host

@@ -1,0 +1,51 @@
+#include "tests/support/transcript.hpp"
+
+#include <ranges>
+
+#include "host/tesseract.hpp"
+#include "image/frames.hpp"
+#include "libvgac/base/file.hpp"
+#include "text/font_files.hpp"
+#include "text/reader.hpp"
+
+namespace vgac::test {
+
+const std::shared_ptr<const text::FontLibrary>& system_fonts() {
+  static const auto fonts = std::make_shared<const text::FontLibrary>(text::load_library({}, {}));
+  return fonts;
+}
+
+std::string true_text(const std::string& name) {
+  return read_file(screens_folder() / "text" / (name + ".txt"), 1 << 20);
+}
+
+std::string read_text(const Frame& frame, bool learning) {
+  const text::Screen screen = text::Reader(system_fonts()).read(frame);
+  if (!learning) return screen.text();
+  const auto fonts = std::make_shared<text::FontLibrary>(*system_fonts());
+  fonts->add(text::name_glyphs(text::Specimen(frame, screen), *fonts, host::run_tesseract));
+  return text::Reader(fonts).read(frame).text();
+}
+
+std::string read_text(const Image& picture, bool learning) {
+  return read_text(image::to_frame(picture), learning);
+}
+
+Mistakes mistakes_in(const std::string& read, const std::string& truth) {
+  std::map<std::pair<int, int>, std::array<char32_t, 2>> cells;
+  for (const int side : {0, 1}) {
+    std::pair<int, int> place;
+    for (const char32_t character : text::from_utf8(side == 0 ? read : truth)) {
+      if (character != ' ' && character != '\n') cells[place][side] = character;
+      place = character == '\n' ? std::pair(place.first + 1, 0) : std::pair(place.first, place.second + 1);
+    }
+  }
+  Mistakes mistakes;
+  for (const auto& [ours, theirs] : cells | std::views::values) {
+    mistakes.characters += theirs != 0 ? 1 : 0;
+    if (ours != theirs) ++(ours == text::kUnread ? mistakes.unread : mistakes.wrong);
+  }
+  return mistakes;
+}
+
+}  // namespace vgac::test

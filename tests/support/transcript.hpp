@@ -1,0 +1,25 @@
+#pragma once
+
+#include "tests/support/rig.hpp"
+#include "text/font_library.hpp"
+
+namespace vgac::test {
+
+/// The fonts of the system's packages, loaded once.
+const std::shared_ptr<const text::FontLibrary>& system_fonts();
+/// The true text of a recording in the folder `text`.
+std::string true_text(const std::string& name);
+/// With `learning`, Tesseract first names the glyphs that no font has.
+std::string read_text(const Frame& frame, bool learning = false);
+std::string read_text(const Image& picture, bool learning = false);
+
+struct Mistakes {
+  /// Of the true text, without its spaces.
+  long characters = 0;
+  long wrong = 0;
+  long unread = 0;
+};
+/// Cell by cell.
+Mistakes mistakes_in(const std::string& read, const std::string& truth);
+
+}  // namespace vgac::test

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "libvgac/pixels/frame.hpp"
+
+namespace vgac::text {
+
+/// A connected patch of one colour that is small enough to be a letter.
+struct Blot {
+  static constexpr int kLargestSide = 32;
+
+  int left = 0;
+  int top = 0;
+  int width = 0;
+  int height = 0;
+  /// Bit 31 of a row is its leftmost pixel.
+  std::array<uint32_t, kLargestSide> rows{};
+};
+
+/// At most `most`, taken evenly from all over the frame. Specks, bars and plain rectangles are left out.
+std::vector<Blot> find_blots(const Frame& frame, size_t most);
+
+}  // namespace vgac::text

@@ -1,0 +1,47 @@
+#include "text/pattern.hpp"
+
+#include <fmt/core.h>
+#include <re2/re2.h>
+
+#include "libvgac/base/error.hpp"
+#include "libvgac/base/text.hpp"
+
+namespace vgac::text {
+
+Pattern::Pattern(const std::string& expression) {
+  // At worst each instruction runs for each character, which for a full screen is then some tens of
+  // milliseconds.
+  constexpr int kMostInstructions = 2000;
+  if (expression.empty() || expression.size() > kLongest)
+    throw InputError(
+        fmt::format("the pattern has {} bytes; give one of 1 to {}", expression.size(), kLongest));
+  RE2::Options options(RE2::Quiet);
+  options.set_max_mem(1 << 20);
+  options.set_never_capture(true);
+  compiled_ = std::make_shared<RE2>("(?m)" + expression, options);
+  if (compiled_->error_code() == RE2::ErrorPatternTooLarge || compiled_->ProgramSize() > kMostInstructions)
+    throw InputError("the pattern is too complex; use fewer or smaller counts such as {100}");
+  if (!compiled_->ok())
+    throw InputError(fmt::format(
+        "the pattern '{}' is no regular expression ({}); put a backslash before any of ()[]{{}}*+?.|^$ that "
+        "stands for itself",
+        printable(expression), printable(compiled_->error().substr(0, compiled_->error().find(':')))));
+}
+
+std::optional<std::string> Pattern::find_in(std::string_view text) const {
+  // A screen does not show whether a line ends in a space, as most prompts do. So both are tried.
+  std::string spaced;
+  for (const char letter : text) spaced += letter == '\n' ? " \n" : std::string(1, letter);
+  for (const std::string_view tried : {text, std::string_view(spaced)}) {
+    re2::StringPiece match;
+    if (tried.empty() ||
+        !compiled_->Match({tried.data(), tried.size()}, 0, tried.size(), RE2::UNANCHORED, &match, 1))
+      continue;
+    const auto at = static_cast<size_t>(match.data() - tried.data());
+    const size_t begin = tried.substr(0, at).rfind('\n') + 1;
+    return std::string(trimmed(tried.substr(begin, tried.find('\n', at) - begin)));
+  }
+  return std::nullopt;
+}
+
+}  // namespace vgac::text

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "text/bitmap.hpp"
+#include "text/unicode.hpp"
+
+namespace vgac::text {
+
+/// Where a console's cells lie in a frame.
+struct Grid {
+  /// The most rows or columns of pixels that a cell at the frame's edge may have lost.
+  static constexpr int kMostCut = 3;
+
+  /// With the first cell at `x` and `y`, or whole cells from there, and as many cells as fit the frame.
+  [[nodiscard]] Grid filling(int x, int y, int frame_width, int frame_height) const;
+  bool operator==(const Grid&) const = default;
+
+  GlyphSize glyph;
+  /// The frame's pixels for each of the font's.
+  int across = 1;
+  int down = 1;
+  /// In the frame's pixels. A VGA text mode adds a ninth column to glyphs that have eight.
+  int cell_width = 0;
+  int cell_height = 0;
+  int left = 0;
+  int top = 0;
+  int columns = 0;
+  int rows = 0;
+};
+
+struct Cell {
+  bool operator==(const Cell&) const = default;
+
+  char32_t character = ' ';
+  /// As 0xRRGGBB.
+  uint32_t ink = 0;
+  uint32_t paper = 0;
+  /// It is exactly a known glyph, or empty, and its pixels are no guesses.
+  bool is_sure = true;
+  /// It is part of a logo or a photograph. Its character is a space.
+  bool is_picture = false;
+};
+
+/// A frame as text. A frame without text has no cells.
+struct Screen {
+  [[nodiscard]] const Cell& at(int column, int row) const { return cells[row * grid.columns + column]; }
+  /// One for each row, up to its last character. The margins around a centred console are left out.
+  [[nodiscard]] std::vector<std::u32string> lines() const;
+  /// The same as UTF-8, without the empty rows at the end.
+  [[nodiscard]] std::string text() const;
+  /// The columns and rows between those margins.
+  [[nodiscard]] Range console_columns() const;
+  [[nodiscard]] Range console_rows() const;
+
+  Grid grid;
+  std::vector<Cell> cells;
+  /// Of the frame, in pixels.
+  int width = 0;
+  int height = 0;
+};
+
+}  // namespace vgac::text

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "libvgac/pixels/frame.hpp"
+#include "text/font_library.hpp"
+#include "text/screen.hpp"
+
+namespace vgac::text {
+
+/// A screen as rows of glyphs, from which a font can be learnt.
+struct Specimen {
+  /// `screen` is what was read from `frame`. Rows that are still guesses come out empty.
+  Specimen(const Frame& frame, const Screen& screen);
+
+  [[nodiscard]] std::vector<Bitmap> commonest_unread(size_t most) const;
+  /// The font in which the screen says `text`. Spaces and empty lines do not count. Throws InputError.
+  [[nodiscard]] Font font_for(std::u32string_view text, const std::string& name) const;
+
+  GlyphSize size;
+  std::vector<std::vector<Glyph>> rows;
+};
+
+}  // namespace vgac::text

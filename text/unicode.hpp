@@ -1,0 +1,23 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace vgac::text {
+
+/// Stands for a cell that holds a character which cannot be read.
+constexpr char32_t kUnread = U'\ufffd';
+
+/// Both leave out what is not valid.
+std::string to_utf8(std::u32string_view text);
+std::u32string from_utf8(std::string_view text);
+
+/// Whether it takes one cell and does nothing else. A font may name a glyph anything, but no control
+/// character and no change of direction may reach a terminal or a page.
+bool is_printable(char32_t character);
+/// Of two characters with the same glyph, whether a console more likely means the first.
+bool is_likelier(char32_t one, char32_t other);
+/// An ASCII letter or digit.
+bool is_alphanumeric(char32_t character);
+
+}  // namespace vgac::text
