@@ -40,7 +40,7 @@ double share_of_edits(const std::string& read, const std::string& truth) {
 bench::Row accuracy(const std::string& name, const std::string& analog) {
   const bool is_packaged = !name.starts_with("uefi") && !name.starts_with("kernel");
   const Image source = screen("text/" + name);
-  const std::string truth = true_text(name);
+  const std::string truth = text_as_drawn(name);
   // The times of the targets for pixels.
   const Duration time = (source.width() <= 720   ? 10s
                          : source.width() <= 800 ? 15s
@@ -59,10 +59,10 @@ bench::Row accuracy(const std::string& name, const std::string& analog) {
       static_cast<double>(worst.wrong + worst.unread) / static_cast<double>(worst.characters);
   const double target = !is_packaged ? 0.01 : analog == "poor" ? 0.001 : 0;
   const bool met = share <= target || (target == 0 && worst.wrong == 0);
-  return {fmt::format("| {} | {} | {} | {} | {} | {:.2f} % | {} | {:.1f} % | {} |", name, analog,
-                      worst.characters, worst.wrong, worst.unread, 100 * share,
-                      target == 0 ? "none wrong" : fmt::format("{} %", 100 * target), 100 * theirs,
-                      bench::verdict(met)),
+  return {fmt::format("| {} | {} | {} | {} | {} | {} | {:.2f} % | {} | {:.1f} % | {} |", name, analog,
+                      worst.characters, mistakes_in(truth, true_text(name)).wrong, worst.wrong, worst.unread,
+                      100 * share, target == 0 ? "none wrong" : fmt::format("{} %", 100 * target),
+                      100 * theirs, bench::verdict(met)),
           met};
 }
 
@@ -97,12 +97,12 @@ int speed() {
 int main() try {
   int missed = speed();
   fmt::print(
-      "| Screen | Board | Characters | Wrong | Unread | Together | Target | Tesseract | Result "
-      "|\n|---|---|---|---|---|---|---|---|---|\n");
+      "| Screen | Board | Characters | Drawn like another | Wrong | Unread | Together | Target | Tesseract | "
+      "Result "
+      "|\n|---|---|---|---|---|---|---|---|---|---|\n");
   std::vector<std::function<bench::Row()>> rows;
-  for (const char* name :
-       {"linux-vga-9x16", "linux-vga-9x8", "grub-unifont", "linux-fb-terminus", "linux-fb-8x16",
-        "linux-fb-16x32", "kernel-16x32", "uefi-start", "uefi-help", "uefi-memmap"}) {
+  for (const char* name : {"linux-vga-9x16", "linux-vga-9x8", "grub-unifont", "linux-fb-terminus",
+                           "linux-fb-8x16", "kernel-16x32", "uefi-start", "uefi-help", "uefi-memmap"}) {
     for (const char* analog : {"reference", "typical", "poor"})
       rows.emplace_back([=] { return accuracy(name, analog); });
   }

@@ -74,10 +74,10 @@ Matcher::Match Matcher::work_out(const Bitmap& bitmap) const {
   if (const auto character = library_.agreed_name(size_, bitmap);
       character && (is_common(*character) || !nearly(bitmap)))
     return {*character, true, false};
+  if (const auto character = as_lines(bitmap, size_)) return {*character, true, false};
   if (const auto character = nearly(bitmap)) return {*character, false, false};
   if (const auto character = nearly(inverse); character && *character != ' ')
     return {*character, false, true};
-  if (const auto character = as_lines(bitmap, size_)) return {*character, true, false};
   return {};
 }
 

@@ -16,6 +16,9 @@ constexpr Duration kLongestMixture = 120ms;
 /// next.
 constexpr Duration kBetweenStrips = 150ms;
 constexpr Duration kLongestPatchwork = 400ms;
+/// A new line may at first keep a character or two of the line that stood there before, since such a small
+/// difference takes longer to see.
+constexpr Duration kLatestCorrection = 600ms;
 /// The last line may be a prompt or still be growing, and an unread character may yet be read.
 constexpr Duration kPatience = 2s;
 /// A row that keeps ticking is logged only when it stops for longer than a clock's minute, or goes away.
@@ -99,7 +102,17 @@ void Scrollback::follow(const Lines& screen, int shift, Instant now) {
   const bool all_readable = std::ranges::all_of(screen, is_readable);
   unreadable_since_ = all_readable ? std::nullopt : std::optional(unreadable_since_.value_or(now));
   const bool takes_all = now - unreadable_since_.value_or(now) > 3 * kPatience;
-  const auto counts = [&](int row) { return takes_all || is_readable(screen[row]); };
+  // A speck in or behind a line that has been read whole is no news either.
+  const auto has_only_specks = [&](int row) {
+    if (row + shift < 0 || row + shift >= std::ssize(rows_)) return false;
+    const std::u32string& known = rows_[row + shift].characters;
+    const std::u32string read = screen[row].substr(0, screen[row].find_last_not_of(U" \ufffd") + 1);
+    return !known.empty() && known.find(kUnread) == std::u32string::npos &&
+           compare_lines(known, read) == LineChange::kSame;
+  };
+  const auto counts = [&](int row) {
+    return takes_all || (is_readable(screen[row]) && !has_only_specks(row));
+  };
 
   // What is about to be lost goes out first, with all that stands above it.
   for (int old = 0; old < std::ssize(rows_); ++old) {
@@ -111,16 +124,24 @@ void Scrollback::follow(const Lines& screen, int shift, Instant now) {
                                             : LineChange::kSame;
     if (line.is_out || line.characters.empty() || now - line.since < kLongestMixture ||
         change <= LineChange::kGrown || (stays && line.goes_back_to(screen[row], now)) ||
-        (change == LineChange::kTicked && (line.ticks > 0 || line.is_being_typed)))
+        (change == LineChange::kTicked &&
+         (line.ticks > 0 || line.is_being_typed || now - line.since < kLatestCorrection)))
       continue;
     for (Row& above : std::span(rows_).first(old + 1)) {
-      if (now - above.since >= kLongestMixture && (&above == &line || above.ticks < kRestlessTicks))
+      if (&above != &line && above.ticks >= kRestlessTicks) continue;
+      // A row that has only just changed may be part of a scroll, and then its old line comes first.
+      if (now - above.since >= kLongestMixture) {
         give_out(above);
+      } else if (above.displaced) {
+        give_out(*above.displaced);
+      }
     }
   }
   const std::vector<Row> before = std::exchange(rows_, std::vector<Row>(screen.size()));
   for (int row = 0; row < std::ssize(screen); ++row) {
     if (row + shift >= 0 && row + shift < std::ssize(before)) rows_[row] = before[row + shift];
+    // A clock does not scroll, so those small changes were corrections.
+    if (shift != 0) rows_[row].ticks = 0;
     if (!counts(row)) continue;
     const bool is_new = compare_lines(rows_[row].characters, screen[row]) != LineChange::kSame;
     rewrite(rows_[row], screen[row], now);
@@ -150,7 +171,7 @@ void Scrollback::give_out_final(Instant now) {
     }
     const bool may_change = is_last || row.characters.find(kUnread) != std::u32string::npos;
     // The lines below wait too, so that the order holds.
-    if (age < (may_change ? kPatience : is_quiet ? kBetweenStrips : kPatience / 2)) break;
+    if (age < (may_change ? kPatience : is_quiet ? kLatestCorrection : kPatience / 2)) break;
     give_out(row);
   }
   if (now - written_at_ >= kPatience) rows_written_ = 0;

@@ -156,6 +156,7 @@ void ChangeHandler::predict_scroll(Range just_seen, Instant now) {
     const std::shared_ptr<CanvasRow> moved = redraw_->scroll.moved_to(y);
     // Rows that were seen earlier move too. They were painted without their colours, or even captured just
     // before the scroll.
+    if (!moved) place.wants_look = true;
     if (!moved || just_seen.contains(y)) continue;
     put_back(y, moved);
     place.wants_look = place.is_predicted = true;
@@ -210,14 +211,18 @@ void ChangeHandler::after_look(const Sighting& sighting, const Findings& finding
   }
   for (int y = job.rows.begin; y < job.rows.end; ++y) {
     Canvas::Place& place = canvas_.place(y);
-    const bool is_new = !(redraw_ && whole_rows && place.wants_look && reuse(sighting, y, now));
+    // A line that a scroll brings in may differ from the one before it in only a digit, which is too little
+    // to pass for a change.
+    const bool is_awaited = redraw_ && whole_rows && place.wants_look;
+    const bool comes_in = is_awaited && redraw_->has_predicted && !redraw_->scroll.moved_to(y);
+    const bool is_new = comes_in || !(is_awaited && reuse(sighting, y, now));
     const bool all_new =
         is_new && redraw_ && whole_rows &&
         changed_tiles(findings, y) > (redraw_->new_rows > kTallRows || place.is_predicted ? 0 : 2);
-    for (int tile = 0; tile < job.tiles.end && all_new; ++tile) {
+    for (int tile = 0; tile < job.tiles.end && (all_new || comes_in); ++tile) {
       canvas_.edit(y).tiles[tile].doubted = kWholeTile;
       // Old text that is lit like the new background would stay as a ghost.
-      if (style.is_two_tone && findings.has_changed(y, tile))
+      if (all_new && style.is_two_tone && findings.has_changed(y, tile))
         opener_.open(y, tile, kWholeTile, Opening::kRepaint, now);
     }
     if (all_new) opener_.review(y);

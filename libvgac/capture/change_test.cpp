@@ -24,6 +24,8 @@ constexpr size_t kMostSuspects = 8;
 constexpr double kShortPixel = 1.7;
 /// A pixel of about two ticks may have none that is well inside it.
 constexpr double kTwoTicks = 2.4;
+/// Misread strokes never put this many of a tile's pixels in conflict.
+constexpr int kMoreThanStrokes = 8;
 
 size_t index_of(Basis basis) { return static_cast<size_t>(basis); }
 
@@ -67,11 +69,12 @@ void ChangeTest::aim(const Sighting& sighting, View look_view) {
   const double level = thresholds_.level_at(view.step);
   certainty_ = {};
   // Where pixels are short, a few sweeps misread whole strokes. Each further sweep or watch would take that
-  // for a change, and the tile would never be finished. There the looks and the patrol find such changes.
+  // for a change, and the tile would never be finished. So there these only find changes that are wider than
+  // strokes, and leave the rest to the looks and the patrol.
   const Work work = sighting.job().work;
   const bool comes_often = work == Work::kRefine || (work == Work::kWatch && view != look_view);
-  if (geometry_.pitch > kTwoTicks || !comes_often)
-    certainty_[index_of(Basis::kSweep)] = certain_by(thresholds_.limits_after_a_sweep(view.step, noise));
+  doubts_strokes_ = geometry_.pitch <= kTwoTicks && comes_often;
+  certainty_[index_of(Basis::kSweep)] = certain_by(thresholds_.limits_after_a_sweep(view.step, noise));
   certainty_[index_of(Basis::kFinished)] = certain_by(thresholds_.limits_after_a_round(view.step, noise));
   certainty_[index_of(Basis::kDark)] = certain_by({255, static_cast<uint8_t>(std::clamp(level, 1.0, 255.0))});
   // Looks have painted each pixel with a colour on the side of the threshold on which they found it.
@@ -205,8 +208,8 @@ void ChangeTest::learn_rates(const Canvas& canvas) {
   // Beside a real change lie fainter parts of it, which are no noise.
   if (2 * tiles_changed > tiles_in_conflict) return;
   for (size_t basis = 0; basis < kBases; ++basis) {
-    for (size_t kind = 0; kind < 2 && certainty_[basis]; ++kind)
-      (*rates_)[basis][kind].add(seen[basis][kind]);
+    const bool counted_all = certainty_[basis] && !(doubts_strokes_ && basis == index_of(Basis::kSweep));
+    for (size_t kind = 0; kind < 2 && counted_all; ++kind) (*rates_)[basis][kind].add(seen[basis][kind]);
   }
 }
 
@@ -220,9 +223,15 @@ const Findings& ChangeTest::examine(const Sighting& sighting, const Canvas& canv
   findings_.suspects.clear();
   findings_.conflicting.resize(static_cast<size_t>(job.rows.size()) * job.tiles.size());
   findings_.changed.assign(findings_.conflicting.size(), 0);
-  for (int y = job.rows.begin; y < job.rows.end; ++y)
-    findings_.changed_bits |= find_conflicts(sighting, y, canvas.row(y), certainty_,
-                                             &findings_.conflicting[findings_.index_of(y, job.tiles.begin)]);
+  for (int y = job.rows.begin; y < job.rows.end; ++y) {
+    uint32_t* masks = &findings_.conflicting[findings_.index_of(y, job.tiles.begin)];
+    findings_.changed_bits |= find_conflicts(sighting, y, canvas.row(y), certainty_, masks);
+    for (int tile = job.tiles.begin; tile < job.tiles.end && doubts_strokes_; ++tile) {
+      uint32_t& mask = masks[tile - job.tiles.begin];
+      if (canvas.row(y).tiles[tile].basis == Basis::kSweep && std::popcount(mask) < kMoreThanStrokes)
+        mask = 0;
+    }
+  }
   for (int tile = job.tiles.begin; tile < job.tiles.end && findings_.changed_bits != 0; ++tile)
     test_column(tile, canvas);
   if (job.work != Work::kRecheck) learn_rates(canvas);

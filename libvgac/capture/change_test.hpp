@@ -72,6 +72,8 @@ class ChangeTest {
   const Thresholds& thresholds_;
   /// What a row rules out, and what it must show to pass for a row that has moved.
   Certainties certainty_;
+  /// Whether this strip may take a few conflicts in an unfinished tile for misread strokes.
+  bool doubts_strokes_ = false;
   Certainties likeness_;
   /// Noise matters more at some thresholds than at others, so each eighth of BIAS has its own rates.
   std::array<Rates, 8> all_rates_;

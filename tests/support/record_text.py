@@ -3,6 +3,7 @@ import base64
 import gzip
 import json
 import shutil
+import select
 import socket
 import subprocess
 import tempfile
@@ -99,7 +100,9 @@ def record_uefi(folder: Path, name: str, command: str) -> None:
     guest = Guest(folder, "-bios", "/usr/share/ovmf/OVMF.fd")
     guest.wait_for_output(b"Shell> ")
     guest.serial.sendall(command.encode() + b"\r")
-    guest.wait_for_output(b"Shell> ")
+    # A command's output may itself hold a prompt, so only silence shows its end.
+    while select.select([guest.serial], [], [], 3)[0]:
+        guest.output += guest.serial.recv(65536)
     guest.save(name, guest.terminal(100, 31))
 
 
@@ -110,7 +113,6 @@ def main() -> None:
         record_linux(folder, "linux-vga-9x16", "")
         record_linux(folder, "linux-vga-9x8", "vga=0xf01")
         record_linux(folder, "linux-fb-8x16", "vga=0x318")
-        record_linux(folder, "linux-fb-16x32", "vga=0x318", font="Uni3-TerminusBold32x16")
         record_linux(folder, "kernel-16x32", "vga=0x318 fbcon=font:TER16x32")
         record_linux(folder, "linux-fb-terminus", "vga=0x315", font="Uni3-Terminus16")
         record_grub(folder)

@@ -19,6 +19,29 @@ std::string true_text(const std::string& name) {
   return read_file(screens_folder() / "text" / (name + ".txt"), 1 << 20);
 }
 
+std::string text_as_drawn(const std::string& name) {
+  const Image picture = screen("text/" + name);
+  const text::Screen cells = text::Reader(system_fonts()).read(image::to_frame(picture));
+  const text::Grid& grid = cells.grid;
+  std::map<std::vector<uint32_t>, char32_t> first_drawn;
+  std::u32string truth = text::from_utf8(true_text(name));
+  int column = cells.console_columns().begin;
+  int row = cells.console_rows().begin;
+  for (char32_t& character : truth) {
+    if (character > 0x7f) {
+      std::vector<uint32_t> pixels;
+      for (int y = 0; y < grid.cell_height; ++y)
+        std::ranges::copy(picture.row(grid.top + row * grid.cell_height + y)
+                              .subspan(grid.left + column * grid.cell_width, grid.cell_width),
+                          std::back_inserter(pixels));
+      character = first_drawn.emplace(pixels, character).first->second;
+    }
+    column = character == '\n' ? cells.console_columns().begin : column + 1;
+    row += character == '\n' ? 1 : 0;
+  }
+  return text::to_utf8(truth);
+}
+
 std::string read_text(const Frame& frame, bool learning) {
   const text::Screen screen = text::Reader(system_fonts()).read(frame);
   if (!learning) return screen.text();

@@ -99,11 +99,15 @@ TEST_F(ConsoleTest, ALogOfFiveLinesASecondIsCompleteAndSurvivesARestart) {
     const auto shown = split(read_text(picture), "\n");
     expected.insert(expected.end(), shown.end() - (step == 0 ? 25 : 1), shown.end());
   }
-  Rig rig(scenes, "analog=typical");
-  run(rig, 21s);
   expected.insert(expected.begin(), "");
-  EXPECT_EQ(log(), expected);
-  EXPECT_LE(past_texts().size(), 6U);
+  for (int seed = 1; seed <= 3; ++seed) {
+    options.driver.state_dir = folder.path() / std::to_string(seed);
+    console.emplace(options);
+    Rig rig(scenes, fmt::format("analog=typical seed={}", seed));
+    run(rig, 21s);
+    EXPECT_EQ(log(), expected) << seed;
+    EXPECT_LE(past_texts().size(), 6U);
+  }
 
   console.emplace(options);
   Rig again(scene(scenes.back().picture), "analog=typical");
