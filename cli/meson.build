@@ -5,3 +5,7 @@ vgactl = executable(
   dependencies: [host, image, v4l2, boost, cli11, json, threads],
   install: true,
 )
+install_man('vgactl.1')
+foreach program : ['vgactl', 'vgacd', 'vgac-sim']
+  install_data('vgactl.bash', rename: program, install_dir: get_option('datadir') / 'bash-completion/completions')
+endforeach

@@ -28,3 +28,8 @@ daemon = declare_dependency(
 )
 
 vgacd = executable('vgacd', 'main.cpp', dependencies: daemon, install: true)
+install_man('vgacd.8')
+install_data('vgacd.toml', install_dir: documents / 'examples')
+if get_option('prefix') in ['/usr', '/usr/local']
+  meson.add_install_script('install-config.sh', files('vgacd.toml'), '/etc/vgac')
+endif

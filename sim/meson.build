@@ -16,3 +16,4 @@ redirector = declare_dependency(
 )
 
 vgac_sim = executable('vgac-sim', 'main.cpp', dependencies: [redirector, cli11], install: true)
+install_man('vgac-sim.1')

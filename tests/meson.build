@@ -35,3 +35,5 @@ executable(
   link_args: '-fsanitize=fuzzer',
   build_by_default: false,
 )
+
+subdir('bench')

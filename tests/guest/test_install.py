@@ -10,7 +10,7 @@ def test_the_example_builds_against_an_installed_library(tmp_path):
         run("dpkg", "-x", package, tmp_path)
     flags = run("env", f"PKG_CONFIG_SYSROOT_DIR={tmp_path}", "pkg-config", "--keep-system-cflags", "--keep-system-libs",
                 "--cflags", "--libs", next(tmp_path.rglob("libvgac.pc"))).stdout.split()
-    built = run("c++", "-std=c++20", ROOT / "examples/snapshot.cpp", "-o", tmp_path / "snapshot", *flags)
+    built = run("c++", "-std=c++20", ROOT / "libvgac/examples/snapshot.cpp", "-o", tmp_path / "snapshot", *flags)
     assert built.returncode == 0, built.stderr
 
 

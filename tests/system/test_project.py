@@ -13,11 +13,11 @@ ALLOWED = {
     "libvgac/capture": "libvgac/signal libvgac/board libvgac/pixels",
     "libvgac/driver": "libvgac/",
     "libvgac/compat": "libvgac/",
-    "image": "libvgac/pixels/frame.hpp",
+    "common/image": "libvgac/pixels/frame.hpp",
     "sim": "libvgac/usb/port.hpp image/",
     "v4l2": "libvgac/pixels",
     "text": "libvgac/pixels/frame.hpp",
-    "host": "libvgac/usb libvgac/board text/",
+    "common/host": "libvgac/usb libvgac/board text/",
     "cli": "libvgac/usb libvgac/board host/ v4l2/ image/ text/",
 }
 
@@ -26,19 +26,19 @@ ALLOWED = {
 def test_a_folder_includes_only_what_lies_below_it(folder):
     sources = list((ROOT / folder).glob("*.[ch]pp"))
     included = {name for path in sources for name in re.findall(r'(?<!NO_COMPAT)\n#include "(.*)"', path.read_text())}
-    allowed = (folder, "libvgac/base", *ALLOWED[folder].split())
+    allowed = (folder.removeprefix("common/"), "libvgac/base", *ALLOWED[folder].split())
     assert sources and not [name for name in included if not name.startswith(allowed)]
 
 
 def test_the_man_pages_name_every_option_and_command():
-    for program, page, pattern in [(VGACD, "vgacd.8", r"  (--[a-z-]+)"), (VGACTL, "vgactl.1", r"\n  ([a-z-]{3,}) ")]:
-        text = (ROOT / "packaging" / page).read_text().replace("\\-", "-")
+    for program, page, pattern in [(VGACD, "daemon/vgacd.8", r"  (--[a-z-]+)"), (VGACTL, "cli/vgactl.1", r"\n  ([a-z-]{3,}) ")]:
+        text = (ROOT / page).read_text().replace("\\-", "-")
         words = set(re.findall(pattern, run(program, "--help").stdout)) - {"--version"}
         assert len(words) > 10 and not [word for word in words if word not in text]
 
 
 def test_the_commented_configuration_works_with_every_line_switched_on(tmp_path):
-    commented = (ROOT / "packaging/vgacd.toml").read_text()
+    commented = (ROOT / "daemon/vgacd.toml").read_text()
     (tmp_path / "all.toml").write_text(re.sub(r"(?m)^# (?=\[|[a-z-]+ =)", "", commented))
     result = run(VGACD, "--check", "--config", tmp_path / "all.toml")
     assert result.returncode == 0, result.stderr
@@ -46,7 +46,7 @@ def test_the_commented_configuration_works_with_every_line_switched_on(tmp_path)
 
 def test_completion_offers_commands_options_and_values():
     def complete(*words):
-        script = (f'. {ROOT}/packaging/vgactl.bash; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _vgac "$1"; '
+        script = (f'. {ROOT}/cli/vgactl.bash; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _vgac "$1"; '
                   'echo "${COMPREPLY[@]}"')
         return run("bash", "-c", script, "bash", *words).stdout.split()
 

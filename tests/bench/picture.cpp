@@ -1,7 +1,7 @@
 // Prints how right, and how soon, the picture of a still screen is. Arguments are board variants.
-#include "bench/table.hpp"
 #include "image/png.hpp"
 #include "sim/timings.hpp"
+#include "tests/bench/table.hpp"
 #include "tests/support/rig.hpp"
 
 namespace {

@@ -1,4 +1,4 @@
-host_needs = [layer['board'], json, text]
+host_needs = [common, layer['board'], json, text]
 host = declare_dependency(
   link_with: static_library(
     'host', 'analog_advice.cpp', 'board_report.cpp', 'paths.cpp', 'process.cpp', 'registry.cpp', 'tesseract.cpp', 'wall_time.cpp',

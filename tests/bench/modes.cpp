@@ -1,6 +1,6 @@
 // Prints how soon each standard mode has its own size, on both clocks. Arguments are board variants.
-#include "bench/table.hpp"
 #include "sim/timings.hpp"
+#include "tests/bench/table.hpp"
 #include "tests/support/rig.hpp"
 
 namespace {

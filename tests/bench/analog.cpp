@@ -1,7 +1,7 @@
 // Prints how clean, still and quick the picture is on boards with an imperfect analog side.
 // The argument, if any, is one of the parts: pixels, delays, circuits or graded.
-#include "bench/table.hpp"
 #include "image/png.hpp"
+#include "tests/bench/table.hpp"
 #include "tests/support/latency.hpp"
 
 namespace {

@@ -2,10 +2,10 @@
 #include <numeric>
 #include <utility>
 
-#include "bench/table.hpp"
 #include "host/process.hpp"
 #include "image/frames.hpp"
 #include "image/png.hpp"
+#include "tests/bench/table.hpp"
 #include "tests/support/transcript.hpp"
 #include "text/reader.hpp"
 

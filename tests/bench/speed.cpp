@@ -1,5 +1,5 @@
 // Prints sweep rates and latencies in virtual time, each beside plain capture. Arguments are board variants.
-#include "bench/table.hpp"
+#include "tests/bench/table.hpp"
 #include "tests/support/latency.hpp"
 
 namespace {
