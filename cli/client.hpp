@@ -4,6 +4,7 @@
 #include <functional>
 #include <nlohmann/json.hpp>
 
+#include "cli/address.hpp"
 #include "host/registry.hpp"
 #include "libvgac/base/clock.hpp"
 #include "libvgac/base/error.hpp"
@@ -24,7 +25,13 @@ class TimedOut : public Error {
 
 /// The options that all commands share.
 struct Context {
+  [[nodiscard]] bool names_a_daemon() const { return !socket.empty() || !url.empty(); }
+
   std::filesystem::path socket;
+  /// A daemon on another host, the file with its token, and the certificate to trust.
+  std::string url;
+  std::filesystem::path token_file;
+  std::filesystem::path ca_file;
   std::string board;
   std::string device;
   bool json = false;
@@ -35,13 +42,13 @@ struct Context {
 /// Throws UsageError if the host has several boards, plugged in or not, and the user named none.
 void require_one_board(const Context& context, const host::Registry& registry);
 
-/// Talks to a daemon over its Unix socket. Its methods throw Error, with the daemon's own words if it
-/// refuses.
+/// Talks to a daemon, over its Unix socket or over TCP. Its methods throw Error, with the daemon's own words
+/// if it refuses.
 class Client {
  public:
   using Listener = std::function<void(std::string_view)>;
 
-  explicit Client(std::filesystem::path socket) : socket_(std::move(socket)) {}
+  explicit Client(Address address) : address_(std::move(address)) {}
 
   /// The daemon that the user named, or else the only one. Empty if none runs.
   static std::optional<Client> find(const Context& context);
@@ -57,10 +64,10 @@ class Client {
   std::string request(std::string_view method, const std::string& target, const std::string& body = {},
                       const Listener& on_part = {});
   /// The JSON answer, without PiKVM's envelope.
-  nlohmann::json call(std::string_view method, const std::string& target);
+  nlohmann::json call(std::string_view method, const std::string& target, const std::string& body = {});
 
  private:
-  std::filesystem::path socket_;
+  Address address_;
   /// Longer than the longest press.
   Duration patience_ = 40s;
 };

@@ -5,12 +5,33 @@
 /// Each command prints its result, and throws Error if it fails.
 namespace vgac::cli {
 
+struct Tapping {
+  std::string chord;
+  std::string seconds = "20";
+  /// A pattern; empty for none.
+  std::string until;
+};
+
+struct TextToType {
+  /// Or - for standard input.
+  std::string text;
+  bool enter = false;
+  std::string layout;
+  std::string delay;
+};
+
 // These ask a running daemon.
 void show_status(const Context& context);
 /// With `settled`, it waits for that, up to `timeout` seconds if given.
 void save_snapshot(const Context& context, const std::string& file, bool settled, const std::string& timeout);
-/// `action` is empty for a click, or long, on, off, off_hard or reset.
-void press(const Context& context, const std::string& action);
+/// `action` is empty for a click, or long, on, off, off_hard, cycle or status. With `wait`, it then waits
+/// that long for the sync to come or go.
+void power(const Context& context, const std::string& action, std::optional<Duration> wait);
+void reset(const Context& context);
+void reset_and_tap(const Context& context, const Tapping& tapping);
+/// An empty layout is the daemon's own.
+void send_chords(const Context& context, const std::vector<std::string>& chords, const std::string& layout);
+void type_text(const Context& context, const TextToType& given);
 void hold_relay(const Context& context, const std::string& relay, const std::string& seconds);
 void set_bias(const Context& context, const std::string& value);
 void calibrate(const Context& context);
@@ -45,6 +66,11 @@ void set_up_camera(bool wait);
 void doctor(const Context& context, const std::string& report_file);
 
 // Helpers of several commands.
+/// Says what was done: in words, or with --json as `result`.
+void tell(const Context& context, const std::string& words,
+          const nlohmann::json& result = nlohmann::json::object());
+/// For a press or a key. The wrong PC must never get one just because the right one's board is unplugged.
+Client client_for_input(const Context& context);
 /// A number as it is, and for "last" that of the newest entry.
 std::string history_id(Client& client, const std::string& id);
 std::string since_parameter(const std::string& since);

@@ -94,7 +94,7 @@ class Doctor {
 
   void find_daemons() {
     std::vector<Context> wanted;
-    if (context_.socket.empty() && context_.board.empty()) {
+    if (!context_.names_a_daemon() && context_.board.empty()) {
       for (const auto& entry : host::daemon_sockets()) wanted.push_back({.board = entry.first});
     }
     if (wanted.empty()) wanted.push_back(context_);
@@ -145,6 +145,13 @@ class Doctor {
         fmt::format("vgacd {} is running{}", status.value("version", ""), name.empty() ? "" : " for " + name),
         "", "");
     if (!camera_problem.empty()) note("camera", false, "", "the daemon has no camera", camera_problem);
+    if (const json keyboard = status.value("keyboard", json()); !keyboard.is_null()) {
+      const std::string problem = keyboard.value("problem", "");
+      const size_t cure = std::min(problem.find("; "), problem.size());
+      note("keyboard", keyboard["online"],
+           "the PC takes keys, with the layout " + keyboard.value("layout", ""), problem.substr(0, cure),
+           problem.substr(std::min(cure + 2, problem.size())));
+    }
     const bool connected = status["state"] != "no-device";
     if (!note("board", connected,
               status["relays"]["available"] ? "the board answers, and has relays"

@@ -19,6 +19,11 @@ struct Arguments {
   std::string folder;
   std::optional<std::string> pattern;
   std::map<std::string, std::string> conditions;
+  bool waits = false;
+  double wait_seconds = 60;
+  std::vector<std::string> chords;
+  Tapping tapping;
+  TextToType typed;
 };
 
 constexpr const char* kTimeHelp = "From then on, such as 10m, 14:30 or '2026-01-31 14:30'";
@@ -28,7 +33,8 @@ CLI::App* command(CLI::App& app, const char* name, const char* help, std::functi
 }
 
 void add_screen_commands(CLI::App& app, Arguments& given) {
-  command(app, "status", "Show the state, mode and link", [&] { show_status(given.context); });
+  command(app, "status", "Show whether there is a picture, and whether the buttons and the keyboard work",
+          [&] { show_status(given.context); });
   auto* snapshot = command(app, "snapshot", "Save the live screen",
                            [&] { save_snapshot(given.context, given.first, given.flag, given.timeout); });
   snapshot->add_option("FILE", given.first, "A .png or .jpg, or - for PNG on standard output")->required();
@@ -93,16 +99,58 @@ void add_text_commands(CLI::App& app, Arguments& given) {
 }
 
 void add_button_commands(CLI::App& app, Arguments& given) {
-  auto* power = command(app, "power", "Press the power button",
-                        [&] { press(given.context, given.flag ? "long" : given.first); });
-  auto* action = power->add_option("ACTION", given.first, "Press only if the sync shows that it is needed")
-                     ->check(CLI::IsMember({"on", "off", "off_hard"}));
-  power->add_flag("--long", given.flag, "Hold it until the PC goes off")->excludes(action);
-  command(app, "reset", "Press the reset button", [&] { press(given.context, "reset"); });
+  auto* button = command(app, "power", "Press the power button, or show the power state", [&] {
+    power(given.context, given.flag ? "long" : given.first,
+          given.waits ? std::optional(vgac::from_seconds(given.wait_seconds)) : std::nullopt);
+  });
+  auto* action = button
+                     ->add_option("ACTION", given.first,
+                                  "on, off and off_hard press only if the sync shows a need; cycle forces "
+                                  "the PC off, and then turns it on")
+                     ->check(CLI::IsMember({"on", "off", "off_hard", "cycle", "status"}));
+  button->add_flag("--long", given.flag, "Hold it for long-press-time (5.5 s), which forces most PCs off")
+      ->excludes(action);
+  auto* wait = button->add_flag("--wait", given.waits, "Then wait for the sync to come or go");
+  button
+      ->add_option("--timeout", given.wait_seconds,
+                   "Give up waiting after this long (60), with exit status 3")
+      ->type_name("SECONDS")
+      ->check(CLI::Range(0.0, 1e7).description(""))
+      ->needs(wait);
+  auto* restart = command(app, "reset", "Press the reset button", [&] {
+    given.tapping.chord.empty() ? reset(given.context) : reset_and_tap(given.context, given.tapping);
+  });
+  auto* tap = restart
+                  ->add_option("--tap", given.tapping.chord,
+                               "Then tap this key through the boot, as F2 or del to enter the BIOS")
+                  ->type_name("CHORD");
+  restart->add_option("--for", given.tapping.seconds, "Stop tapping after this long (20)")
+      ->type_name("SECONDS")
+      ->needs(tap);
+  restart
+      ->add_option("--until", given.tapping.until,
+                   "Stop as soon as the screen shows this; exit status 3 if it never does")
+      ->type_name("REGEX")
+      ->needs(tap);
   auto* relay = command(app, "relay", "Show the relays, or hold one closed while this command runs",
                         [&] { hold_relay(given.context, given.first, given.second); });
   relay->add_option("RELAY", given.first, "power, reset, 0 or 1");
   relay->add_option("SECONDS", given.second, "How long; 30 at most");
+}
+
+void add_keyboard_commands(CLI::App& app, Arguments& given) {
+  auto* key = command(app, "key", "Press keys on the PC",
+                      [&] { send_chords(given.context, given.chords, given.typed.layout); });
+  key->add_option("CHORD", given.chords, "Such as F2, enter or ctrl-alt-del, one after another")->required();
+  auto* type = command(app, "type", "Type text on the PC", [&] { type_text(given.context, given.typed); });
+  type->add_option("TEXT", given.typed.text,
+                   "Or - for standard input, which keeps a password out of the list of processes")
+      ->required();
+  type->add_flag("--enter", given.typed.enter, "Then press Enter");
+  type->add_option("--delay", given.typed.delay, "The pause after each key (0.01)")->type_name("SECONDS");
+  for (CLI::App* each : {key, type})
+    each->add_option("--layout", given.typed.layout, "The layout that the PC is set to, if not the daemon's")
+        ->type_name("NAME");
 }
 
 void add_board_commands(CLI::App& app, Arguments& given) {
@@ -152,7 +200,18 @@ int main(int argc, char** argv) try {
   CLI::App app("Controls a vgaC board and its daemon.", "vgactl");
   app.set_version_flag("--version", "vgactl " VGAC_VERSION);
   app.require_subcommand(1)->fallthrough();
-  app.add_option("--socket", given.context.socket, "The daemon's socket")->type_name("PATH");
+  auto* socket = app.add_option("--socket", given.context.socket, "The daemon's socket")->type_name("PATH");
+  auto* url =
+      app.add_option("--url", given.context.url, "A daemon on another host, such as https://kvm.example:8443")
+          ->type_name("URL")
+          ->excludes(socket);
+  app.add_option("--token-file", given.context.token_file, "Holds that daemon's token")
+      ->type_name("FILE")
+      ->needs(url);
+  app.add_option("--ca-file", given.context.ca_file,
+                 "Trust this certificate in place of the system's authorities")
+      ->type_name("FILE")
+      ->needs(url);
   app.add_option("--board", given.context.board, "The board, if there are several")->type_name("NAME");
   app.add_option("--device", given.context.device,
                  "A port, VID:PID or serial number, to use without a daemon")
@@ -163,6 +222,7 @@ int main(int argc, char** argv) try {
   add_screen_commands(app, given);
   add_text_commands(app, given);
   add_button_commands(app, given);
+  add_keyboard_commands(app, given);
   add_board_commands(app, given);
   add_service_commands(app, given);
   try {

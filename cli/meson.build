@@ -1,8 +1,9 @@
 vgactl = executable(
   'vgactl',
-  'board_commands.cpp', 'camera_setup.cpp', 'client.cpp', 'daemon_commands.cpp', 'doctor.cpp', 'host_commands.cpp',
-  'main.cpp', 'text_commands.cpp',
-  dependencies: [host, image, v4l2, boost, cli11, json, threads],
+  'address.cpp', 'board_commands.cpp', 'button_commands.cpp', 'camera_setup.cpp', 'client.cpp', 'doctor.cpp',
+  'host_commands.cpp', 'keyboard_commands.cpp', 'main.cpp', 'screen_commands.cpp', 'status_command.cpp',
+  'text_commands.cpp',
+  dependencies: [host, image, net, v4l2, cli11, json, dependency('re2')],
   install: true,
 )
 install_man('vgactl.1')

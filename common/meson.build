@@ -2,3 +2,4 @@
 common = declare_dependency(include_directories: include_directories('.'))
 subdir('image')
 subdir('host')
+subdir('net')

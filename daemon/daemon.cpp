@@ -7,6 +7,7 @@
 
 #include "daemon/api/routes.hpp"
 #include "daemon/api/server.hpp"
+#include "daemon/config/credentials.hpp"
 #include "daemon/hardware.hpp"
 #include "daemon/output/png_output.hpp"
 #include "daemon/output/runner.hpp"
@@ -16,6 +17,7 @@
 #include "host/paths.hpp"
 #include "host/registry.hpp"
 #include "libvgac/base/text.hpp"
+#include "sim/qemu_pc.hpp"
 #include "v4l2/loopback_module.hpp"
 
 namespace vgac::service {
@@ -27,6 +29,7 @@ class Daemon final : public Observer {
   explicit Daemon(const Options& options)
       : options_(options),
         end_(options.duration ? Instant(*options.duration) : Instant::max()),
+        credentials_(options),
         hardware_(options),
         server_([this](const Request& request, const SharedReply& reply) { routes_->handle(request, reply); },
                 {.stop = [this] { stop(); }, .may_suspend = [this] { return may_suspend(); }}),
@@ -40,9 +43,10 @@ class Daemon final : public Observer {
     // The socket comes first: if another daemon has it, we must not touch that one's files.
     open_api();
     console_.emplace(options);
-    routes_ = std::make_unique<Routes>(
-        Access(token(), options.allowed_hosts),
-        Routes::Parts{driver_, buttons_, feed_, *console_, history_reads_, [this] { return overview(); }});
+    if (options.keyboard) keyboard_.emplace(hardware_.keyboard(*options.keyboard));
+    routes_ = std::make_unique<Routes>(ApiParts{Access(credentials_.access), driver_, buttons_, feed_,
+                                                *console_, keyboard_ ? &*keyboard_ : nullptr, history_reads_,
+                                                [this] { return overview(); }});
     for (const std::string& destination :
          options.outputs.empty() ? std::vector<std::string>{"camera"} : options.outputs) {
       if (destination == "none") continue;
@@ -68,6 +72,7 @@ class Daemon final : public Observer {
     server_.run();
     capture.join();
     supervisor_.tell("STOPPING=1");
+    if (keyboard_) keyboard_->stop();
     console_->finish();
     bool complete = true;
     for (Runner& runner : runners_) complete &= runner.finish(std::min(hardware_.clock().now(), end_));
@@ -95,20 +100,9 @@ class Daemon final : public Observer {
     return settings;
   }
 
-  [[nodiscard]] std::string token() const {
-    if (options_.token_file.empty()) return {};
-    std::string secret = read_token(options_.token_file);
-    if (secret.size() < Access::kShortestGoodToken) {
-      spdlog::warn(
-          "the token has only {0} characters, so it can be guessed; make a longer one with 'head -c 18 "
-          "/dev/urandom | base64 > {1}'",
-          secret.size(), options_.token_file.string());
-    }
-    return secret;
-  }
-
   bool may_suspend() {
     const bool pressing = driver_.relays().state().busy.has_value();
+    if (keyboard_ && !pressing) keyboard_->release_before_a_pause();
     if (pressing)
       spdlog::warn(
           "not suspending, since that would keep the button pressed; try again when the press has ended");
@@ -138,8 +132,8 @@ class Daemon final : public Observer {
     if (!options_.listen) return;
     try {
       const std::string& host = options_.listen->host;
-      const uint16_t port = server_.listen_on(host, options_.listen->port);
-      spdlog::info("the page is at http://{}:{}/{}",
+      const uint16_t port = server_.listen_on(host, options_.listen->port, credentials_.tls);
+      spdlog::info("the page is at {}://{}:{}/{}", credentials_.tls ? "https" : "http",
                    host.find(':') == std::string::npos ? host : "[" + host + "]", port,
                    options_.token_file.empty() ? " (view-only)" : "");
     } catch (const Error& failure) {
@@ -166,6 +160,7 @@ class Daemon final : public Observer {
     if (is_folder) return std::make_unique<PngOutput>(destination, is_service());
     if (destination == "-" || lower_case(destination).ends_with(".y4m"))
       return std::make_unique<Y4mOutput>(destination, options_.format, rate, !options_.sim.fast);
+    wants_camera_ = true;
     const auto open = [destination, label = camera_label(), format = options_.format, rate] {
       const std::filesystem::path path =
           destination == "camera" ? v4l2::find_camera(label) : std::filesystem::path(destination);
@@ -177,14 +172,19 @@ class Daemon final : public Observer {
   Overview overview() {
     const Reading reading = console_->reading();
     const std::scoped_lock lock(mutex_);
-    return {options_.board,
-            status_,
-            driver_.relays().state(),
-            camera_.get(),
-            feed_.state(),
-            options_.frames_per_second,
-            console_->history() != nullptr,
-            reading.time - reading.changed_at};
+    return {.name = options_.board,
+            .status = status_,
+            .relays = driver_.relays().state(),
+            .camera = camera_.get(),
+            .screen = feed_.state(),
+            .frames_per_second = options_.frames_per_second,
+            .keeps_history = console_->history() != nullptr,
+            .unchanged_for = reading.time - reading.changed_at,
+            .picture_age = live_at_ ? std::optional(status_at_ - *live_at_) : std::nullopt,
+            .is_measured = status_.settled || reading.is_settled,
+            .wants_camera = wants_camera_,
+            .keyboard = keyboard_ ? std::optional(keyboard_->state()) : std::nullopt,
+            .layout = options_.layout};
   }
 
   void show(Shot shot) {
@@ -203,7 +203,10 @@ class Daemon final : public Observer {
       const std::scoped_lock lock(mutex_);
       if (status.state != status_.state) supervisor_.tell(fmt::format("STATUS={}", name_of(status.state)));
       status_ = status;
+      status_at_ = time;
+      if (status.state == State::kCapturing) live_at_ = time;
     }
+    buttons_.on_status(status, time);
     if (const auto shot = stage_.show_status(status, time)) show(*shot);
     if (has_readers()) console_->on_status(status, time);
   }
@@ -230,6 +233,7 @@ class Daemon final : public Observer {
   const Options& options_;
   Instant end_;
   Supervisor supervisor_;
+  Credentials credentials_;
   WorkQueue profile_writes_{500ms};
   Hardware hardware_;
   /// Before all that keeps a client's Reply, which must not outlive it.
@@ -239,16 +243,33 @@ class Daemon final : public Observer {
   ScreenFeed feed_;
   Buttons buttons_;
   CameraState camera_;
+  bool wants_camera_ = false;
   std::optional<Console> console_;
+  std::optional<Keyboard> keyboard_;
   WorkQueue history_reads_;
   std::unique_ptr<Routes> routes_;
   std::atomic<int> open_outputs_ = 0;
   std::list<Runner> runners_;
   std::mutex mutex_;
   Status status_;
+  /// Of the last status, and of the last one that had a picture.
+  Instant status_at_;
+  std::optional<Instant> live_at_;
 };
 
 }  // namespace
+
+void release_keys(const Options& options) {
+  if (!options.keyboard) return;
+  const auto socket = options.keyboard->kind == KeyboardSpec::Kind::kQemu
+                          ? sim::qemu_socket_in(options.sim.source.value_or(""))
+                          : std::nullopt;
+  SystemClock clock;
+  Typist typist(keyboard_opener(*options.keyboard,
+                                socket ? std::make_shared<sim::QemuPc>(*socket, std::nullopt) : nullptr),
+                clock);
+  if (!typist.check()) spdlog::info("no keys were released: {}", typist.problem());
+}
 
 int run_daemon(const Options& options, Log& log) { return Daemon(options).run(log); }
 

@@ -9,4 +9,7 @@ namespace vgac::service {
 /// Throws Error if it cannot start.
 int run_daemon(const Options& options, Log& log);
 
+/// Opens the keyboard, which releases all its keys. It is no failure if there is none.
+void release_keys(const Options& options);
+
 }  // namespace vgac::service

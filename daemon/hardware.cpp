@@ -8,14 +8,26 @@
 #include "host/registry.hpp"
 #include "libvgac/usb/libusb_bus.hpp"
 #include "libvgac/usb/trace.hpp"
+#include "sim/qemu_pc.hpp"
 #include "sim/simulator.hpp"
 #include "sim/virtual_clock.hpp"
 
 namespace vgac::service {
 
+KeyboardOpener keyboard_opener(const KeyboardSpec& spec, const std::shared_ptr<sim::QemuPc>& pc) {
+  using Kind = KeyboardSpec::Kind;
+  return spec.kind == Kind::kCh9329   ? ch9329_keyboard(spec.device)
+         : spec.kind == Kind::kGadget ? gadget_keyboard(spec.device)
+                                      : qemu_keyboard(pc);
+}
+
 Hardware::Hardware(const Options& options) {
   // Loaded before the clock starts, so that all times count from a source that is ready.
-  auto source = options.sim.source ? sim::open_source(*options.sim.source, options.sim.timing) : nullptr;
+  if (const auto socket = sim::qemu_socket_in(options.sim.source.value_or("")))
+    pc_ = std::make_shared<sim::QemuPc>(*socket, options.sim.timing);
+  auto source = pc_                  ? sim::display_of(pc_)
+                : options.sim.source ? sim::open_source(*options.sim.source, options.sim.timing)
+                                     : nullptr;
   if (options.sim.fast) {
     clock_ = std::make_unique<sim::VirtualClock>();
   } else {
@@ -24,10 +36,14 @@ Hardware::Hardware(const Options& options) {
   if (source) {
     auto simulator =
         std::make_unique<sim::Simulator>(*clock_, std::move(source), options.sim.variant, options.sim.faults);
-    simulator->processor().on_relay([](int relay, bool closed, Instant time) {
-      spdlog::info("simulated relay {} {} at {:.3f} s", relay, closed ? "closed" : "opened",
-                   to_seconds(time));
-    });
+    simulator->processor().on_relay(
+        [pc = pc_, power_relay = options.buttons.power_relay](int relay, bool closed, Instant time) {
+          if (pc)
+            pc->set_button(relay == power_relay ? sim::QemuPc::Button::kPower : sim::QemuPc::Button::kReset,
+                           closed);
+          spdlog::info("simulated relay {} {} at {:.3f} s", relay, closed ? "closed" : "opened",
+                       to_seconds(time));
+        });
     bus_ = std::move(simulator);
   } else {
     bus_ = std::make_unique<usb::LibusbBus>(*clock_);

@@ -17,7 +17,10 @@ int main(int argc, char** argv) {
     const auto* invocation = std::get_if<service::Invocation>(&parsed);
     if (invocation == nullptr) return std::get<int>(parsed);
     status_on_error = 1;
-    return invocation->check_only ? 0 : service::run_daemon(invocation->options, *log);
+    if (invocation->check_only) return 0;
+    if (!invocation->release_keys_only) return service::run_daemon(invocation->options, *log);
+    service::release_keys(invocation->options);
+    return 0;
   } catch (const std::exception& failure) {
     spdlog::error("{}", failure.what());
     return status_on_error;

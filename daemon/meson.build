@@ -1,29 +1,39 @@
-page = custom_target(
-  input: ['page/index.html', 'page/page.js'],
+# In the order in which they are joined: each uses only those before it.
+page_scripts = []
+foreach stem : ['parts', 'model', 'api', 'screen', 'keyboard', 'history', 'buttons', 'page']
+  page_scripts += 'page' / stem + '.js'
+endforeach
+assets = custom_target(
+  input: ['../docs/openapi.yaml', 'page/index.html', 'page/page.css'] + page_scripts,
   output: 'assets.cpp',
   command: [find_program('page/embed.sh'), '@INPUT@'],
   capture: true,
 )
 
+daemon_sources = ['daemon.cpp', 'hardware.cpp', 'log.cpp', 'supervisor.cpp', 'work_queue.cpp', assets]
+foreach folder, stems : {
+  'api': [
+    'access', 'board_routes', 'buttons', 'documents', 'events', 'history_routes', 'http', 'keyboard_routes',
+    'pikvm_routes', 'redfish_routes', 'router', 'routes', 'screen_feed', 'screen_routes', 'server', 'session',
+    'text_routes', 'throttle', 'tickets', 'websocket',
+  ],
+  'config': ['command_line', 'config_file', 'credentials', 'options'],
+  'history': ['losses', 'recorder', 'store'],
+  'keyboard': ['ch9329', 'device_file', 'gadget', 'keyboard', 'keys', 'layout', 'qemu_keyboard', 'typist'],
+  'output': ['camera_output', 'png_output', 'runner', 'stage', 'y4m_output'],
+  'text': ['console', 'font_keeper', 'frame_change', 'interpreter', 'screen_log', 'waits'],
+}
+  foreach stem : stems
+    daemon_sources += folder / stem + '.cpp'
+  endforeach
+endforeach
+
 daemon_needs = [
-  layer['driver'], sim, v4l2, host, image, boost, cli11, json, threads,
-  dependency('spdlog'), dependency('tomlplusplus'), dependency('libsystemd'),
+  layer['driver'], sim, v4l2, host, image, net, cli11, json,
+  dependency('spdlog'), dependency('tomlplusplus'), dependency('libsystemd'), dependency('xkbcommon'),
 ]
 daemon = declare_dependency(
-  link_with: static_library(
-    'daemon',
-    'api/access.cpp', 'api/buttons.cpp', 'api/documents.cpp', 'api/events.cpp', 'api/history_routes.cpp', 'api/http.cpp',
-    'api/router.cpp', 'api/routes.cpp', 'api/text_routes.cpp',
-    'api/screen_feed.cpp', 'api/server.cpp', 'api/session.cpp', 'api/throttle.cpp',
-    'config/command_line.cpp', 'config/config_file.cpp', 'config/options.cpp',
-    'history/losses.cpp', 'history/recorder.cpp', 'history/store.cpp',
-    'text/console.cpp', 'text/font_keeper.cpp', 'text/frame_change.cpp', 'text/interpreter.cpp', 'text/screen_log.cpp',
-    'text/waits.cpp',
-    'output/camera_output.cpp', 'output/png_output.cpp', 'output/runner.cpp', 'output/stage.cpp',
-    'output/y4m_output.cpp',
-    'daemon.cpp', 'hardware.cpp', 'log.cpp', 'supervisor.cpp', 'work_queue.cpp', page,
-    dependencies: daemon_needs,
-  ),
+  link_with: static_library('daemon', daemon_sources, dependencies: daemon_needs),
   dependencies: daemon_needs,
 )
 

@@ -18,11 +18,12 @@ esac
 readonly BUILD_PACKAGES=(
   g++ meson ninja-build pkgconf "$boost" libcli11-dev libfmt-dev libhwy-dev libspdlog-dev libspng-dev
   libsystemd-dev libtomlplusplus-dev libturbojpeg0-dev libusb-1.0-0-dev libusbredirparser-dev nlohmann-json3-dev
-  zlib1g-dev libre2-dev libssl-dev libxkbcommon-dev xkb-data console-setup-linux grub-common seabios
+  zlib1g-dev libre2-dev libssl-dev libxkbcommon-dev xkb-data libx11-data console-setup-linux grub-common seabios
 )
 readonly TEST_PACKAGES=(
   libbenchmark-dev libgmock-dev libgtest-dev libswscale-dev libyuv-dev
-  python3-numpy python3-pil python3-pytest python3-selenium python3-yaml "${browser[@]}" ffmpeg git tshark tesseract-ocr tesseract-ocr-eng
+  python3-numpy python3-pil python3-pytest python3-selenium python3-yaml "${browser[@]}" ffmpeg git tshark
+  tesseract-ocr tesseract-ocr-eng fence-agents nginx-light openssl python3-websocket redfishtool
   qemu-system-x86 busybox-static cpio kmod "libelf1$t64" make sg3-utils v4l-utils xz-utils
 )
 export HIGHWAY_LIBRARY=libhwy1$t64
@@ -110,4 +111,34 @@ private_apt() {
     touch "$lists/fetched"
   fi
   "$2" "${options[@]}" "${@:3}"
+}
+
+# Of Debian's present kernel for PCs, such as 6.1.0-40-amd64.
+kernel_release() {
+  private_apt amd64 apt-cache depends linux-image-amd64 | sed -n 's/.*Depends: linux-image-//p'
+}
+
+# Usage: unpack_kernel FOLDER RELEASE [OTHER PACKAGE]...
+unpack_kernel() {
+  # Debian 13 keeps its modules under /usr.
+  mkdir -p "$1/usr/lib"
+  ln -s usr/lib "$1/lib"
+  unpack_packages "$1" amd64 "linux-image-$2" "${@:3}"
+  depmod -b "$1" "$2"
+}
+
+# Usage: start_initramfs FOLDER UNPACKED_KERNEL MODULE... Puts in the modules, and a list of them in loading order.
+start_initramfs() {
+  local module
+  rm -rf "$1"
+  mkdir -p "$1"/{bin,modules}
+  modprobe -d "$2" -S "$(ls "$2/lib/modules")" --show-depends -a "${@:3}" |
+    awk '$1 == "insmod" && !seen[$2]++ { print $2 }' | while read -r module; do
+    xz --decompress --force --stdout "$module" >"$1/modules/$(basename "$module" .xz)"
+    basename "$module" .xz >>"$1/modules/order"
+  done
+}
+
+pack_initramfs() {
+  (cd "$1" && find . | cpio --quiet -o -H newc)
 }

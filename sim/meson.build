@@ -3,7 +3,8 @@ sim = declare_dependency(
   link_with: static_library(
     'sim',
     'analog.cpp', 'builtin_source.cpp', 'cable.cpp', 'faults.cpp', 'fpga.cpp', 'png_source.cpp', 'processor.cpp',
-    'qemu_source.cpp', 'simulator.cpp', 'source.cpp', 'specimen.cpp', 'timings.cpp', 'usb_device.cpp', 'variant.cpp',
+    'qemu_monitor.cpp', 'qemu_pc.cpp', 'simulator.cpp', 'source.cpp', 'specimen.cpp', 'timings.cpp', 'usb_device.cpp',
+    'variant.cpp',
     dependencies: sim_needs,
   ),
   dependencies: sim_needs,

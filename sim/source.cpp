@@ -1,5 +1,7 @@
 #include "sim/source.hpp"
 
+#include "sim/qemu_pc.hpp"
+
 namespace vgac::sim {
 namespace {
 
@@ -31,10 +33,9 @@ std::unique_ptr<Source> scripted_source(std::vector<Scene> scenes) {
 }
 
 std::unique_ptr<Source> open_source(std::string_view name, const std::optional<Timing>& timing) {
-  constexpr std::string_view kQemu = "qemu:";
   constexpr std::string_view kBuiltin = "builtin:";
   if (name.empty()) return builtin_source("moving", timing);
-  if (name.starts_with(kQemu)) return qemu_source(std::string(name.substr(kQemu.size())), timing);
+  if (const auto socket = qemu_socket_in(name)) return display_of(std::make_shared<QemuPc>(*socket, timing));
   if (name.starts_with(kBuiltin)) return builtin_source(name.substr(kBuiltin.size()), timing);
   return png_source(name, timing);
 }

@@ -31,8 +31,6 @@ class Source {
 std::unique_ptr<Source> scripted_source(std::vector<Scene> scenes);
 /// A PNG, or a folder of PNGs named by the millisecond at which each appears.
 std::unique_ptr<Source> png_source(const std::filesystem::path& path, const std::optional<Timing>& timing);
-/// The display of the QEMU machine behind this QMP socket.
-std::unique_ptr<Source> qemu_source(const std::string& socket, const std::optional<Timing>& timing);
 /// moving, homebuilt, pattern, colour[=RRGGBB] or plasma.
 std::unique_ptr<Source> builtin_source(std::string_view name, const std::optional<Timing>& timing);
 

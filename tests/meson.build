@@ -31,7 +31,7 @@ test(
 executable(
   'fuzz-parsers', 'fuzz/parsers.cpp', '../daemon/api/access.cpp', '../daemon/api/buttons.cpp', '../daemon/api/http.cpp',
   '../text/bitmap.cpp', '../text/font.cpp', '../text/font_library.cpp', '../text/unicode.cpp',
-  dependencies: [layer['signal'], dependency('spdlog')],
+  dependencies: [layer['signal'], common, dependency('spdlog')],
   link_args: '-fsanitize=fuzzer',
   build_by_default: false,
 )

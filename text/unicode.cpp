@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <boost/locale/encoding_utf.hpp>
+#include <functional>
 
 namespace vgac::text {
 
@@ -28,6 +29,12 @@ bool is_printable(char32_t character) {
                                                                       {0xd800, 0xffffffff}}};
   return std::ranges::none_of(
       kLeftOut, [&](const auto& span) { return character >= span.first && character <= span.second; });
+}
+
+std::string printable_line(std::string_view text) {
+  std::u32string characters = from_utf8(text);
+  std::ranges::replace_if(characters, std::not_fn(is_printable), kUnread);
+  return to_utf8(characters);
 }
 
 bool is_likelier(char32_t one, char32_t other) {

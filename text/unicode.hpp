@@ -15,6 +15,8 @@ std::u32string from_utf8(std::string_view text);
 /// Whether it takes one cell and does nothing else. A font may name a glyph anything, but no control
 /// character and no change of direction may reach a terminal or a page.
 bool is_printable(char32_t character);
+/// Outside text with U+FFFD in place of every other character, line ends included.
+std::string printable_line(std::string_view text);
 /// Of two characters with the same glyph, whether a console more likely means the first.
 bool is_likelier(char32_t one, char32_t other);
 /// An ASCII letter or digit.

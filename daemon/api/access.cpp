@@ -8,8 +8,6 @@
 #include <array>
 #include <boost/beast/core/detail/base64.hpp>
 
-#include "libvgac/base/error.hpp"
-#include "libvgac/base/file.hpp"
 #include "libvgac/base/text.hpp"
 
 namespace vgac::service {
@@ -40,23 +38,40 @@ std::string from_base64(std::string_view text) {
 
 /// Takes as long whichever byte differs.
 bool same_secret(std::string_view offered, std::string_view secret) {
+  if (secret.empty()) return false;
   size_t difference = offered.size() ^ secret.size();
   for (size_t i = 0; i < offered.size(); ++i)
     difference |= static_cast<uint8_t>(offered[i] ^ secret[i % secret.size()]);
   return difference == 0;
 }
 
-}  // namespace
+std::optional<std::string> token_in_headers(const Request& request) {
+  const auto authorization = request.header("authorization");
+  const auto words = split(authorization.value_or(""));
+  if (words.size() == 2 && lower_case(words[0]) == "bearer") return words[1];
+  if (words.size() == 2 && lower_case(words[0]) == "basic") {
+    const std::string credentials = from_base64(words[1]);
+    return credentials.substr(credentials.find(':') + 1);
+  }
+  return request.header("x-kvmd-passwd") ? request.header("x-kvmd-passwd")
+         : authorization                 ? std::optional<std::string>("")
+                                         : std::nullopt;
+}
 
-Access::Access(std::string token, std::vector<std::string> allowed_hosts)
-    : token_(std::move(token)), allowed_hosts_(std::move(allowed_hosts)) {}
+bool asks_for_a_picture(const Request& request) {
+  const std::string path = request.path == "/" ? "/" + request.parameter("action") : request.path;
+  return request.method == "GET" && (path.ends_with("/stream") || path.ends_with("/snapshot")) &&
+         !path.starts_with("/api/");
+}
+
+}  // namespace
 
 bool Access::is_our_host(const std::string& authority, bool local) const {
   // Another site can point a name of its own at us, but not an address, and not a name without a dot.
   const std::string host = without_port(authority);
   const auto is_listed = [&](const std::string& allowed) { return without_port(allowed) == host; };
   return is_address(host) || host == "localhost" || host == own_host_name() ||
-         host == own_host_name() + ".local" || std::ranges::any_of(allowed_hosts_, is_listed) ||
+         host == own_host_name() + ".local" || std::ranges::any_of(settings_.allowed_hosts, is_listed) ||
          (local && host.find('.') == std::string::npos);
 }
 
@@ -71,60 +86,74 @@ bool Access::is_from_another_site(const Request& request) const {
   if (scheme_end == std::string::npos) return true;
   // The port counts: another server on this host is another site.
   const std::string authority = lower_case(origin->substr(scheme_end + 3));
-  return authority != lower_case(request.header("host").value_or("")) &&
-         std::ranges::count(allowed_hosts_, authority) == 0;
+  const std::string host = lower_case(request.header("host").value_or(""));
+  if (authority == host || std::ranges::count(settings_.allowed_hosts, authority) > 0) return false;
+  // A proxy may leave the port out of Host. Then we need other proof that the page is ours: the browser's
+  // word, or a header that it would not send for another site without asking us first.
+  const bool is_vouched_for = site == "same-origin" || request.header("x-requested-with") ||
+                              request.header("x-kvmd-passwd") ||
+                              lower_case(request.header("authorization").value_or("")).starts_with("bearer ");
+  return !(is_vouched_for && authority.substr(0, authority.rfind(':')) == host);
+}
+
+Right Access::right_of(const Request& request) const {
+  if (request.local) return Right::kType;
+  const std::string offered = token_in_headers(request).value_or("");
+  if (same_secret(offered, settings_.token))
+    return offered.size() >= kShortestGoodToken ? Right::kType : Right::kPress;
+  // An <img> can send no header. But addresses end up in logs, so only the view token is taken from one.
+  const bool may_watch = !asks_for_a_token() || same_secret(offered, settings_.view_token) ||
+                         same_secret(request.verbatim("token").value_or(""), settings_.view_token);
+  return may_watch ? Right::kWatch : Right::kNone;
 }
 
 std::optional<bool> Access::verdict_on_token(const Request& request) const {
-  if (request.local || token_.empty() ||
-      (!request.header("x-kvmd-passwd") && !request.header("authorization")))
+  if (request.local || !asks_for_a_token() || (!token_in_headers(request) && !request.verbatim("token")))
     return std::nullopt;
-  std::string offered = request.header("x-kvmd-passwd").value_or("");
-  const auto words = split(request.header("authorization").value_or(""));
-  if (words.size() == 2 && lower_case(words[0]) == "bearer") offered = words[1];
-  if (words.size() == 2 && lower_case(words[0]) == "basic") {
-    const std::string credentials = from_base64(words[1]);
-    offered = credentials.substr(credentials.find(':') + 1);
-  }
-  return same_secret(offered, token_);
+  return right_of(request) != Right::kNone;
 }
 
-std::optional<Response> Access::refusal_of(const Request& request) const {
+std::optional<std::string> Access::embedder_of(const Request& request) const {
+  const std::string page =
+      lower_case(request.header("origin").value_or(request.header("referer").value_or("")));
+  const auto listed = std::ranges::find_if(settings_.embed_origins, [&](const std::string& origin) {
+    return page == origin || page.starts_with(origin + "/");
+  });
+  return listed != settings_.embed_origins.end() && asks_for_a_picture(request) ? std::optional(*listed)
+                                                                                : std::nullopt;
+}
+
+std::string Access::limit_of(Right right) const {
+  if (right == Right::kType) return {};
+  if (right == Right::kPress)
+    return fmt::format(
+        "typing over TCP needs a token of at least {} characters; put a longer one in token-file",
+        kShortestGoodToken);
+  return settings_.token.empty() ? "TCP is view-only; set token-file, or use the Unix socket"
+                                 : "this token is view-only; use the one in token-file";
+}
+
+std::optional<Response> Access::refusal_of(const Request& request, Right needed) const {
+  const auto forbid = [](const std::string& why) { return error_response(403, "ForbiddenError", why); };
   const std::string host = lower_case(request.header("host").value_or("localhost"));
-  if (!is_our_host(host, request.local)) {
-    return error_response(
-        403, "ForbiddenError",
-        fmt::format("the host name '{}' is not ours; if it should be, add it to allowed-host",
-                    printable(host)));
-  }
-  if (is_from_another_site(request))
-    return error_response(
-        403, "ForbiddenError",
-        "pages of other sites may not use this service; a proxy's name belongs in allowed-host");
-  if (!request.local && !token_.empty() && verdict_on_token(request) != true) {
-    Response refusal = error_response(401, "UnauthorizedError",
-                                      "give the token, as 'Authorization: Bearer TOKEN' or as the password");
-    // Our page asks for the token itself, and Basic would put the browser's own dialog in its way.
-    const bool for_our_page =
-        request.header("x-requested-with") || (request.path == "/" && request.query.empty());
-    refusal.headers.emplace_back("WWW-Authenticate",
-                                 for_our_page ? R"(Bearer realm="vgaC")" : R"(Basic realm="vgaC")");
-    return refusal;
-  }
-  if (request.method != "GET" && request.method != "HEAD" && !may_control(request)) {
-    return error_response(403, "ForbiddenError", "TCP is view-only; set token-file, or use the Unix socket");
-  }
-  return std::nullopt;
-}
-
-std::string read_token(const std::filesystem::path& path) {
-  std::string token(trimmed(normalised_text(read_file(path, 1024))));
-  if (token.empty() || printable(token, token.size()) != token || token.find(' ') != std::string::npos) {
-    throw InputError(
-        fmt::format("{0} must hold one word of ASCII; make one with 'head -c 18 /dev/urandom | base64 > {0}'",
-                    path.string()));
-  }
-  return token;
+  if (!is_our_host(host, request.local))
+    return forbid(fmt::format("the host name '{}' is not ours; if it should be, add it to allowed-host",
+                              printable(host)));
+  if (is_from_another_site(request) && !embedder_of(request))
+    return forbid(
+        "pages of other sites may not use this service; a proxy's name belongs in allowed-host, and a "
+        "dashboard's origin in embed-origin");
+  const Right right = right_of(request);
+  if (right >= needed) return std::nullopt;
+  if (right != Right::kNone) return forbid(limit_of(right));
+  Response refusal = error_response(401, "UnauthorizedError",
+                                    "give the token, as 'Authorization: Bearer TOKEN' or as the password");
+  // Our page asks for the token itself, and Basic would put the browser's own dialog in its way.
+  const bool for_our_page =
+      request.header("x-requested-with") || (request.path == "/" && request.query.empty());
+  refusal.headers.emplace_back("WWW-Authenticate",
+                               for_our_page ? R"(Bearer realm="vgaC")" : R"(Basic realm="vgaC")");
+  return refusal;
 }
 
 }  // namespace vgac::service

@@ -24,8 +24,18 @@ std::optional<bool> Buttons::is_powered(const Status& status) const {
   return options_.trust_sync && status.state == State::kNoSignal ? std::optional(false) : std::nullopt;
 }
 
+bool Buttons::is_surely_off() const {
+  const std::scoped_lock lock(mutex_);
+  return options_.trust_sync && forced_off_.holds();
+}
+
+void Buttons::on_status(const Status& status, Instant time) {
+  const std::scoped_lock lock(mutex_);
+  forced_off_.on_status(status, time);
+}
+
 void Buttons::press(int relay, Duration length, bool wait, const SharedReply& reply,
-                    const Relays::StillWanted& still_wanted) {
+                    const Relays::StillWanted& still_wanted, const Then& then) {
   if (!still_wanted(false)) {
     spdlog::warn("the {} button was not pressed: its client had left before the request was read",
                  name_of(relay));
@@ -52,46 +62,43 @@ void Buttons::press(int relay, Duration length, bool wait, const SharedReply& re
     case Relays::Refusal::kNone: break;
   }
   before_press_(name_of(relay));
-  if (wait) {
+  if (relay == options_.power_relay) forced_off_.forget();
+  if (wait || then) {
     reply->set_standing(Reply::Standing::kPressing);
-    waiting_[ticket.id] = reply;
+    waiting_[ticket.id] = {reply, then};
   } else {
     reply->send(done());
   }
 }
 
-void Buttons::press_button(const std::string& button, const Request& request, const SharedReply& reply) {
+void Buttons::click(const std::string& button, const Request& request, const SharedReply& reply,
+                    const Then& then) {
+  if (button != "power" && button != "power_long" && button != "reset")
+    refuse("button", button, "power, power_long or reset");
   const auto too_late_at = std::chrono::steady_clock::now() - request.unread_for + kLatestClick;
   const auto still_wanted = [reply, too_late_at](bool has_begun) {
     return has_begun || std::chrono::steady_clock::now() < too_late_at || !reply->client_has_left();
   };
   press(button == "reset" ? options_.reset_relay() : options_.power_relay,
         button == "power_long" ? options_.long_press : options_.press, request.flag("wait").value_or(false),
-        reply, still_wanted);
+        reply, still_wanted, then);
 }
 
-void Buttons::click(const Request& request, const SharedReply& reply) {
-  const std::string button = request.parameter("button");
-  if (button != "power" && button != "power_long" && button != "reset")
-    refuse("button", button, "power, power_long or reset");
-  press_button(button, request, reply);
-}
-
-void Buttons::power(const Request& request, const SharedReply& reply, const Status& status) {
+void Buttons::power(const std::string& action, const Request& request, const SharedReply& reply,
+                    const Status& status, const Then& then) {
   const std::map<std::string, std::string> buttons = {
       {"on", "power"}, {"off", "power"}, {"off_hard", "power_long"}, {"reset_hard", "reset"}};
-  const std::string action = request.parameter("action");
   if (!buttons.contains(action)) refuse("action", action, "on, off, off_hard or reset_hard");
   const std::optional<bool> powered = is_powered(status);
   if (powered == (action == "on")) {
-    reply->send(done());
+    then ? then() : reply->send(done());
   } else if (!powered && buttons.at(action) == "power") {
     // The same click turns a sleeping PC off and a dead one on.
     reply->send(error_response(400, "AtxPowerUnknownError",
                                "there is no sync, so the PC may be off or its display asleep; click the "
                                "power button instead, or set trust-sync"));
   } else {
-    press_button(buttons.at(action), request, reply);
+    click(buttons.at(action), request, reply, then);
   }
 }
 
@@ -118,12 +125,21 @@ void Buttons::on_press_ended(const PressReport& report) {
   if (report.unconfirmed)
     spdlog::warn("the board did not report that relay as closed; if the PC did not react, set relay-base");
   spdlog::log(as_asked ? spdlog::level::info : spdlog::level::warn, "{}", text);
-  const std::scoped_lock lock(mutex_);
-  if (const auto waiter = waiting_.extract(report.id)) {
-    waiter.mapped()->set_standing(Reply::Standing::kHasToken);
-    waiter.mapped()->send(as_asked
-                              ? done(fmt::format(R"({{"held_seconds":{:.3f}}})", to_seconds(report.held)))
-                              : error_response(502, "AtxFaultError", text));
+  std::unique_lock lock(mutex_);
+  if (as_asked && !report.unconfirmed && report.relay == options_.power_relay &&
+      report.held >= options_.long_press - 100ms)
+    forced_off_.on_long_press_ended();
+  const auto waiter = waiting_.extract(report.id);
+  lock.unlock();
+  if (!waiter) return;
+  const auto& [reply, then] = waiter.mapped();
+  reply->set_standing(Reply::Standing::kHasToken);
+  if (!as_asked) {
+    reply->send(error_response(502, "AtxFaultError", text));
+  } else if (then) {
+    then();
+  } else {
+    reply->send(done(fmt::format(R"({{"held_seconds":{:.3f}}})", to_seconds(report.held))));
   }
 }
 

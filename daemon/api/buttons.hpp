@@ -1,5 +1,6 @@
 #pragma once
 
+#include "daemon/api/forced_off.hpp"
 #include "daemon/api/http.hpp"
 #include "daemon/config/options.hpp"
 #include "libvgac/driver/status.hpp"
@@ -24,12 +25,24 @@ class Buttons {
         before_press_(std::move(before_press)),
         before_closing_(std::move(before_closing)) {}
 
-  void click(const Request& request, const SharedReply& reply);
-  void power(const Request& request, const SharedReply& reply, const Status& status);
+  /// With `then`, that takes the place of the answer, once the press has ended as asked or has turned out not
+  /// to be needed.
+  using Then = std::function<void()>;
+
+  /// `button` is power, power_long or reset.
+  void click(const std::string& button, const Request& request, const SharedReply& reply,
+             const Then& then = {});
+  /// `action` is on, off, off_hard or reset_hard.
+  void power(const std::string& action, const Request& request, const SharedReply& reply,
+             const Status& status, const Then& then = {});
   /// Closes a relay until the client hangs up, or the time is over.
   void hold(const Request& request, const SharedReply& reply);
   /// From the driver's thread.
   void on_press_ended(const PressReport& report);
+  void on_status(const Status& status, Instant time);
+
+  [[nodiscard]] const ButtonOptions& options() const { return options_; }
+  [[nodiscard]] bool is_surely_off() const;
 
   /// Empty if unknown.
   [[nodiscard]] std::optional<bool> is_powered(const Status& status) const;
@@ -38,16 +51,21 @@ class Buttons {
   }
 
  private:
-  void press_button(const std::string& button, const Request& request, const SharedReply& reply);
+  struct Waiter {
+    SharedReply reply;
+    Then then;
+  };
+
   void press(int relay, Duration length, bool wait, const SharedReply& reply,
-             const Relays::StillWanted& still_wanted);
+             const Relays::StillWanted& still_wanted, const Then& then = {});
 
   Relays& relays_;
   ButtonOptions options_;
   BeforePress before_press_;
   std::function<void()> before_closing_;
-  std::mutex mutex_;
-  std::map<uint64_t, SharedReply> waiting_;
+  mutable std::mutex mutex_;
+  std::map<uint64_t, Waiter> waiting_;
+  ForcedOff forced_off_;
 };
 
 std::string_view name_of(PressReport::Outcome outcome);

@@ -48,47 +48,66 @@ json relays_json(const Relays::State& relays, const Buttons& buttons) {
   }
   return {{"available", relays.available},
           {"closed", relays.busy ? json(buttons.name_of(*relays.busy)) : json()},
+          {"long_press_seconds", to_seconds(buttons.options().long_press)},
           {"presses", relays.presses},
           {"overruns", relays.overruns},
           {"last", last}};
+}
+
+json keyboard_json(const Overview& overview) {
+  if (!overview.keyboard) return nullptr;
+  const Keyboard::State& state = *overview.keyboard;
+  return {{"online", state.online},
+          {"busy", state.busy},
+          {"problem", printable(state.problem, 1000)},
+          {"layout", overview.layout},
+          {"leds", leds_json(state.leds)}};
 }
 
 const char* power_word(std::optional<bool> powered) { return !powered ? "unknown" : *powered ? "on" : "off"; }
 
 }  // namespace
 
+json leds_json(Leds leds) { return {{"caps", leds.caps}, {"num", leds.num}, {"scroll", leds.scroll}}; }
+
 json status_json(const Overview& overview, const Buttons& buttons) {
   const Status& status = overview.status;
   const int levels = status.colour_levels;
-  return {
-      {"version", VGAC_VERSION},
-      {"name", overview.name},
-      {"state", name_of(status.state)},
-      {"detail", printable(status.detail, 1000)},
-      {"mode", mode_json(status.mode)},
-      {"signal",
-       {{"sync", status.has_sync},
-        {"line_rate_hz", status.line_rate_hz},
-        {"frame_rate_hz", status.frame_rate_hz}}},
-      {"colour",
-       {{"levels", levels},
-        {"colours", levels * levels * levels},
-        {"fixed_bias", or_null(status.fixed_bias)}}},
-      {"settled", status.settled},
-      {"unchanged_seconds", to_seconds(overview.unchanged_for)},
-      {"sweeps_per_second", status.sweeps_per_second},
-      {"link_bytes_per_second", status.link_bytes_per_second},
-      {"power", power_word(buttons.is_powered(status))},
-      {"relays", relays_json(overview.relays, buttons)},
-      {"board", board_json(status.board)},
-      {"camera", {{"device", overview.camera.device}, {"problem", printable(overview.camera.problem, 1000)}}},
-      {"history", overview.keeps_history},
-      {"counters",
-       {{"frames", status.frames},
-        {"link_bytes", status.link_bytes},
-        {"calibrations", status.calibrations},
-        {"usb_recoveries", status.usb_recoveries},
-        {"dropped_strips", status.dropped_strips}}}};
+  return {{"version", VGAC_VERSION},
+          {"name", overview.name},
+          {"state", name_of(status.state)},
+          {"detail", printable(status.detail, 1000)},
+          {"mode", mode_json(status.mode)},
+          {"signal",
+           {{"sync", status.has_sync},
+            {"line_rate_hz", status.line_rate_hz},
+            {"frame_rate_hz", status.frame_rate_hz}}},
+          {"colour",
+           {{"levels", levels},
+            {"colours", levels * levels * levels},
+            {"fixed_bias", or_null(status.fixed_bias)}}},
+          {"settled", status.settled},
+          {"picture_number", overview.screen.picture_number},
+          {"measuring", status.state == State::kCapturing && !overview.is_measured},
+          {"picture_age_seconds", overview.picture_age ? json(to_seconds(*overview.picture_age)) : json()},
+          {"unchanged_seconds", to_seconds(overview.unchanged_for)},
+          {"sweeps_per_second", status.sweeps_per_second},
+          {"link_bytes_per_second", status.link_bytes_per_second},
+          {"power", power_word(buttons.is_powered(status))},
+          {"relays", relays_json(overview.relays, buttons)},
+          {"board", board_json(status.board)},
+          {"keyboard", keyboard_json(overview)},
+          {"camera",
+           {{"wanted", overview.wants_camera},
+            {"device", overview.camera.device},
+            {"problem", printable(overview.camera.problem, 1000)}}},
+          {"history", overview.keeps_history},
+          {"counters",
+           {{"frames", status.frames},
+            {"link_bytes", status.link_bytes},
+            {"calibrations", status.calibrations},
+            {"usb_recoveries", status.usb_recoveries},
+            {"dropped_strips", status.dropped_strips}}}};
 }
 
 json atx_json(const Overview& overview, const Buttons& buttons) {
@@ -133,6 +152,8 @@ std::string prometheus_text(const Overview& overview) {
       to_seconds(overview.unchanged_for));
   add("sweeps_per_second", "Passes over the whole screen.", status.sweeps_per_second);
   add("camera_attached", "1 while frames go to a loopback device.", overview.camera.device.empty() ? 0 : 1);
+  add("keyboard_online", "1 while the PC takes keys.",
+      overview.keyboard && overview.keyboard->online ? 1 : 0);
   add("stream_clients", "Viewers of the MJPEG stream.", overview.screen.streams);
   add("link_bytes_total", "Data moved over USB.", status.link_bytes);
   add("frames_total", "Changes of the picture.", status.frames);

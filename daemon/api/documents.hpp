@@ -4,6 +4,7 @@
 
 #include "daemon/api/buttons.hpp"
 #include "daemon/api/screen_feed.hpp"
+#include "daemon/keyboard/keyboard.hpp"
 #include "daemon/output/camera_output.hpp"
 
 namespace vgac::service {
@@ -18,9 +19,17 @@ struct Overview {
   int frames_per_second = 0;
   bool keeps_history = false;
   Duration unchanged_for{};
+  /// Since the picture was last live; empty if there has been none.
+  std::optional<Duration> picture_age;
+  /// Nothing is left to measure, except perhaps under a cursor.
+  bool is_measured = false;
+  bool wants_camera = false;
+  std::optional<Keyboard::State> keyboard;
+  std::string layout;
 };
 
 nlohmann::json status_json(const Overview& overview, const Buttons& buttons);
+nlohmann::json leds_json(Leds leds);
 /// The `result` of PiKVM's GET /api/atx.
 nlohmann::json atx_json(const Overview& overview, const Buttons& buttons);
 /// The `result` of µStreamer's GET /state.

@@ -60,7 +60,7 @@ void Events::add_listener(const SharedReply& reply, const ScreenLog& log, std::o
     listener.last_line = line.number;
   }
   reply->on_hang_up([] {});
-  reply->start({200, "text/event-stream", shared(first), {{"X-Accel-Buffering", "no"}}});
+  reply->start({200, "text/event-stream", shared(first), {}});
   listeners_.push_back(listener);
 }
 

@@ -4,6 +4,7 @@
 
 #include "libvgac/base/error.hpp"
 #include "libvgac/base/text.hpp"
+#include "text/unicode.hpp"
 
 namespace vgac::service {
 namespace {
@@ -92,8 +93,9 @@ Response text_response(std::string text) {
 }
 
 Response error_response(int status, const std::string& error, const std::string& message) {
-  const nlohmann::json body = {{"ok", false},
-                               {"result", {{"error", error}, {"error_msg", printable(message, 1000)}}}};
+  const nlohmann::json body = {
+      {"ok", false},
+      {"result", {{"error", error}, {"error_msg", text::printable_line(message.substr(0, 1000))}}}};
   return {status, "application/json", shared(body.dump() + "\n"), {}};
 }
 

@@ -15,6 +15,9 @@ namespace vgac::service {
 using Bytes = std::shared_ptr<const std::string>;
 inline Bytes shared(std::string bytes) { return std::make_shared<const std::string>(std::move(bytes)); }
 
+/// What a client may do. Each includes those before it.
+enum class Right : uint8_t { kNone, kWatch, kPress, kType };
+
 struct Request {
   /// Splits a request target into `path` and `query`. Throws InputError.
   void set_target(std::string_view target);
@@ -39,6 +42,8 @@ struct Request {
   std::string peer;
   /// For how long it may have lain unread, because the daemon was stalled.
   Duration unread_for{};
+  /// What its client has been found to be allowed.
+  Right right = Right::kNone;
 };
 
 /// Throws InputError about a parameter.
@@ -73,6 +78,11 @@ class Reply {
   /// Adds a part that must not be lost. A client that falls far behind is cut off.
   virtual void append(std::string part) = 0;
   virtual void finish() = 0;
+  /// In place of a response: makes a WebSocket of the connection, on which append() sends one message. The
+  /// listener runs on the event loop. Throws InputError if the request did not ask for that.
+  virtual void start_websocket(std::function<void(const std::string&)> on_message) = 0;
+  /// Lets pages of that origin show the response. To be called on the event loop, before it is sent.
+  virtual void share_with(const std::string& origin) = 0;
   [[nodiscard]] virtual bool is_open() const = 0;
   /// Asks the kernel, so it is true as soon as the client has closed its side, whatever the event loop is
   /// doing.

@@ -1,6 +1,7 @@
 #include "daemon/api/router.hpp"
 
 #include <algorithm>
+#include <nlohmann/json.hpp>
 
 #include "libvgac/base/text.hpp"
 
@@ -19,6 +20,24 @@ const Route* Router::find(const std::string& method, const std::string& path) co
     return is_path(route, path) && route.method == (method == "HEAD" ? "GET" : method);
   });
   return found == routes_.end() ? nullptr : &*found;
+}
+
+const MessageRoute* Router::find_message(const std::string& type) const {
+  const auto found = std::ranges::find(messages_, type, &MessageRoute::type);
+  return found == messages_.end() ? nullptr : &*found;
+}
+
+nlohmann::json Router::listing() const {
+  const auto name_of = [](Right right) {
+    return std::array{"nothing", "watch", "press", "type"}[static_cast<size_t>(right)];
+  };
+  nlohmann::json all;
+  for (const Route& route : routes_)
+    all["routes"].push_back(
+        {{"method", route.method}, {"path", route.path}, {"needs", name_of(route.needs)}});
+  for (const MessageRoute& message : messages_)
+    all["messages"].push_back({{"event_type", message.type}, {"needs", name_of(message.needs)}});
+  return all;
 }
 
 Response Router::refusal_of(const Request& request) const {

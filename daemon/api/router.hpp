@@ -4,9 +4,6 @@
 
 namespace vgac::service {
 
-/// What a client must be allowed to do. Each includes those before it.
-enum class Right : uint8_t { kNone, kWatch, kPress, kType };
-
 struct Route {
   using Action = std::function<void(const Request&, const SharedReply&)>;
 
@@ -17,14 +14,33 @@ struct Route {
   Action action;
 };
 
-/// All the routes. None can be added without saying who may use it.
+/// A kind of message that a client can send on the WebSocket.
+struct MessageRoute {
+  /// Tells one WebSocket from another.
+  using Sender = uint64_t;
+  /// It gets the message's `event`, and throws InputError if that is wrong.
+  using Action = std::function<void(const nlohmann::json&, Sender, const SharedReply&)>;
+
+  std::string type;
+  Right needs;
+  Action action;
+};
+
+/// All the routes and kinds of message. None can be added without saying who may use it.
 class Router {
  public:
   void add(std::string method, std::string path, Right needs, Route::Action action) {
     routes_.push_back({std::move(method), std::move(path), needs, std::move(action)});
   }
 
-  [[nodiscard]] const std::vector<Route>& routes() const { return routes_; }
+  void add_message(std::string type, Right needs, MessageRoute::Action action) {
+    messages_.push_back({std::move(type), needs, std::move(action)});
+  }
+
+  /// Each with the right that it needs.
+  [[nodiscard]] nlohmann::json listing() const;
+  /// Null if there is none.
+  [[nodiscard]] const MessageRoute* find_message(const std::string& type) const;
   /// Null if there is none.
   [[nodiscard]] const Route* find(const std::string& method, const std::string& path) const;
   /// The answer to a request that has no route.
@@ -32,6 +48,7 @@ class Router {
 
  private:
   std::vector<Route> routes_;
+  std::vector<MessageRoute> messages_;
 };
 
 }  // namespace vgac::service

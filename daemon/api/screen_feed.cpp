@@ -20,8 +20,10 @@ constexpr Duration kRepeatInterval = 400ms;
 
 std::chrono::steady_clock::time_point real_now() { return std::chrono::steady_clock::now(); }
 
-/// Rises steadily, whatever the wall clock does.
-std::string timestamp() { return fmt::format("{:.6f}", to_seconds(real_now().time_since_epoch())); }
+/// Unix time, as µStreamer's is.
+std::string timestamp() {
+  return fmt::format("{:.6f}", to_seconds(std::chrono::system_clock::now().time_since_epoch()));
+}
 
 }  // namespace
 
@@ -61,36 +63,34 @@ void ScreenFeed::send_picture(const SharedReply& reply, Format format, std::opti
   wake_.notify_one();
 }
 
-void ScreenFeed::add_stream(const SharedReply& reply, bool local) {
+void ScreenFeed::add_stream(const SharedReply& reply, bool local, std::optional<int> steady_rate) {
   const std::scoped_lock lock(mutex_);
-  std::erase_if(streams_, [](const SharedReply& stream) { return !stream->is_open(); });
-  std::erase_if(local_streams_, [](const auto& weak) {
-    const SharedReply stream = weak.lock();
-    return !stream || !stream->is_open();
-  });
-  if ((local ? std::ssize(local_streams_) : std::ssize(streams_) - std::ssize(local_streams_)) >=
-      kMostViewers) {
+  std::erase_if(streams_, [](const Stream& stream) { return !stream.reply->is_open(); });
+  if (std::ranges::count(streams_, local, &Stream::local) >= kMostViewers) {
     reply->send(error_response(
         503, "UnavailableError",
         fmt::format("there are {} viewers already; close one, or use the page", kMostViewers)));
     return;
   }
-  if (local) local_streams_.push_back(reply);
   reply->on_hang_up([] {});
   reply->start({200,
                 fmt::format("multipart/x-mixed-replace;boundary={}", kBoundary),
                 shared(fmt::format("--{}\r\n", kBoundary)),
                 {}});
-  streams_.push_back(reply);
-  has_news_ = has_new_stream_ = true;
+  streams_.push_back({reply, local, steady_rate, 0, real_now()});
+  has_news_ = true;
   wake_.notify_one();
 }
 
 ScreenFeed::State ScreenFeed::state() const {
   const std::scoped_lock lock(mutex_);
-  const auto streams = static_cast<size_t>(std::ranges::count_if(streams_, &Reply::is_open));
-  return {shot_.frame ? shot_.frame->width() : 0, shot_.frame ? shot_.frame->height() : 0, shot_.live,
-          streams, real_now() - presented_at_ < 1s ? pictures_[1] : 0};
+  const auto streams = static_cast<size_t>(std::ranges::count_if(streams_, &Reply::is_open, &Stream::reply));
+  return {shot_.frame ? shot_.frame->width() : 0,
+          shot_.frame ? shot_.frame->height() : 0,
+          shot_.live,
+          streams,
+          real_now() - presented_at_ < 1s ? pictures_[1] : 0,
+          number_};
 }
 
 Bytes ScreenFeed::encoded(const Shot& shot, uint64_t number, Format format) {
@@ -114,14 +114,35 @@ void ScreenFeed::answer(const Waiter& waiter, const Shot& shot, uint64_t number)
                        {"X-UStreamer-Height", std::to_string(shot.frame->height())}}});
 }
 
+long ScreenFeed::Stream::take_due_parts(uint64_t number, Time now) {
+  const bool is_news = std::exchange(sent_number, number) != number;
+  if (!steady_rate) {
+    if (!is_news && now < next_at) return 0;
+    next_at = now + kRepeatInterval;
+    return 1;
+  }
+  const Duration period = Duration(1s) / *steady_rate;
+  const long due = now < next_at ? 0 : 1 + (now - next_at) / period;
+  next_at += due * period;
+  // After a long stall, what was missed is not made up.
+  return std::min<long>(due, 2L * *steady_rate);
+}
+
+std::string ScreenFeed::stream_part(const Shot& shot, uint64_t number) {
+  // The boundary comes right after the picture, since browsers show none until they have seen it.
+  const Bytes jpeg = encoded(shot, number, Format::kJpeg);
+  return fmt::format(
+      "Content-Type: image/jpeg\r\nContent-Length: {}\r\nX-Timestamp: {}\r\nX-UStreamer-Online: {}\r\n"
+      "X-UStreamer-Dropped: 0\r\nX-UStreamer-Width: {}\r\nX-UStreamer-Height: {}\r\n\r\n{}\r\n--{}\r\n",
+      jpeg->size(), timestamp(), shot.live, shot.frame->width(), shot.frame->height(), *jpeg, kBoundary);
+}
+
 void ScreenFeed::serve() {
-  uint64_t streamed_number = 0;
-  Time streamed_at;
   std::unique_lock lock(mutex_);
   while (!stopping_) {
-    const bool has_clients = !streams_.empty() || !waiters_.empty();
-    wake_.wait_for(lock, has_clients ? kRepeatInterval / 4 : Duration(1h),
-                   [&] { return has_news_ || stopping_; });
+    Time wake_at = real_now() + (waiters_.empty() ? Duration(1h) : kRepeatInterval / 4);
+    for (const Stream& stream : streams_) wake_at = shot_.frame ? std::min(wake_at, stream.next_at) : wake_at;
+    wake_.wait_until(lock, wake_at, [&] { return has_news_ || stopping_; });
     has_news_ = false;
     if (!shot_.frame) continue;
     const Time now = real_now();
@@ -131,27 +152,23 @@ void ScreenFeed::serve() {
         waiters_, [&](const Waiter& waiter) { return waiter.after == number && now < waiter.until; });
     const std::vector<Waiter> waiters(answerable.begin(), answerable.end());
     waiters_.erase(answerable.begin(), answerable.end());
-    std::erase_if(streams_, [](const SharedReply& stream) { return !stream->is_open(); });
-    const bool stream_now = std::exchange(has_new_stream_, false) || number != streamed_number ||
-                            now - streamed_at >= kRepeatInterval;
-    const std::vector<SharedReply> streams = stream_now ? streams_ : std::vector<SharedReply>();
+    std::erase_if(streams_, [](const Stream& stream) { return !stream.reply->is_open(); });
+    std::multimap<long, SharedReply> streams_by_parts_due;
+    for (Stream& stream : streams_) {
+      if (const long due = stream.take_due_parts(number, now); due > 0)
+        streams_by_parts_due.emplace(due, stream.reply);
+    }
     lock.unlock();
 
     for (const Waiter& waiter : waiters) answer(waiter, shot, number);
-    if (!streams.empty()) {
-      // The boundary comes right after the picture, since browsers show none until they have seen it.
-      const Bytes jpeg = encoded(shot, number, Format::kJpeg);
-      const Bytes part =
-          shared(fmt::format("Content-Type: image/jpeg\r\nContent-Length: {}\r\nX-Timestamp: "
-                             "{}\r\nX-UStreamer-Online: {}\r\n\r\n{}\r\n--{}\r\n",
-                             jpeg->size(), timestamp(), shot.live, *jpeg, kBoundary));
-      for (const SharedReply& stream : streams) stream->push(part);
-      streamed_number = number;
-      streamed_at = now;
+    Bytes parts = shared({});
+    long count = 0;
+    for (const auto& [due, reply] : streams_by_parts_due) {
+      for (; count < due; ++count) parts = shared(*parts + stream_part(shot, number));
+      reply->push(parts);
     }
     lock.lock();
-    if (!waiters.empty() || !streams.empty())
-      wake_.wait_until(lock, now + period_, [&] { return stopping_; });
+    if (!waiters.empty() || count > 0) wake_.wait_until(lock, now + period_, [&] { return stopping_; });
   }
 }
 

@@ -22,6 +22,7 @@ class ScreenFeed {
     bool live = false;
     size_t streams = 0;
     int pictures_per_second = 0;
+    uint64_t picture_number = 0;
   };
 
   explicit ScreenFeed(int frames_per_second);
@@ -32,7 +33,8 @@ class ScreenFeed {
   void present(const Shot& shot);
   /// With `after`, waits a few seconds for a picture other than the one of that number.
   void send_picture(const SharedReply& reply, Format format, std::optional<uint64_t> after = {});
-  void add_stream(const SharedReply& reply, bool local);
+  /// With a `steady_rate` it gets that many parts a second, and otherwise one for each change.
+  void add_stream(const SharedReply& reply, bool local, std::optional<int> steady_rate);
   [[nodiscard]] State state() const;
 
  private:
@@ -44,7 +46,19 @@ class ScreenFeed {
     Time until;
   };
 
+  struct Stream {
+    /// How many parts it is owed now. They count as sent.
+    long take_due_parts(uint64_t number, Time now);
+
+    SharedReply reply;
+    bool local;
+    std::optional<int> steady_rate;
+    uint64_t sent_number = 0;
+    Time next_at;
+  };
+
   void serve();
+  std::string stream_part(const Shot& shot, uint64_t number);
   Bytes encoded(const Shot& shot, uint64_t number, Format format);
   void answer(const Waiter& waiter, const Shot& shot, uint64_t number);
 
@@ -58,11 +72,8 @@ class ScreenFeed {
   std::array<int, 2> pictures_{};
   Time presented_at_;
   std::vector<Waiter> waiters_;
-  std::vector<SharedReply> streams_;
-  /// Those of them that came by the Unix socket.
-  std::vector<std::weak_ptr<Reply>> local_streams_;
+  std::vector<Stream> streams_;
   bool has_news_ = false;
-  bool has_new_stream_ = false;
   bool stopping_ = false;
 
   std::array<std::pair<uint64_t, Bytes>, 2> cache_;

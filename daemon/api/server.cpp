@@ -141,10 +141,10 @@ void Server::listen_on(const std::filesystem::path& socket) try {
                           failure.code().message()));
 }
 
-uint16_t Server::listen_on(const std::string& host, uint16_t port) try {
+uint16_t Server::listen_on(const std::string& host, uint16_t port, const net::Tls& tls) try {
   const asio::ip::tcp::endpoint endpoint(
       host == "localhost" ? asio::ip::address_v4::loopback() : asio::ip::make_address(host), port);
-  const Session::Origin origin{false, loop_->handler, loop_->idle_at};
+  const Session::Origin origin{false, loop_->handler, loop_->idle_at, tls};
   return as_tcp(loop_->listeners.emplace_back(loop_->context, endpoint, origin).endpoint()).port();
 } catch (const boost::system::system_error& failure) {
   throw Error(fmt::format("cannot listen on {}:{}: {}; give one of this host's addresses and a free port",

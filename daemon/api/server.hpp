@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "daemon/api/http.hpp"
+#include "net/tls.hpp"
 
 namespace vgac::service {
 
@@ -11,6 +12,8 @@ class Server {
  public:
   /// For each way in, so that a crowd on TCP cannot lock out vgactl.
   static constexpr size_t kMostClients = 128;
+  /// Room for the longest text that can be typed.
+  static constexpr size_t kLargestRemoteBody = 256 << 10;
 
   /// Runs on the loop's thread, and must not block.
   using Handler = std::function<void(const Request&, const SharedReply&)>;
@@ -27,7 +30,7 @@ class Server {
 
   /// These throw Error. The second returns the port, which the system picks if it is given as 0.
   void listen_on(const std::filesystem::path& socket);
-  uint16_t listen_on(const std::string& host, uint16_t port);
+  uint16_t listen_on(const std::string& host, uint16_t port, const net::Tls& tls);
 
   /// Returns after stop(), which may be called from any thread.
   void run();

@@ -8,7 +8,9 @@
 #include <boost/beast/core/flat_buffer.hpp>
 #include <boost/beast/http/read.hpp>
 #include <boost/beast/http/string_body.hpp>
+#include <boost/beast/websocket/rfc6455.hpp>
 
+#include "daemon/api/websocket.hpp"
 #include "libvgac/base/error.hpp"
 #include "libvgac/base/text.hpp"
 #include "libvgac/board/firmware.hpp"
@@ -22,40 +24,50 @@ using boost::system::error_code;
 using Protocol = asio::generic::stream_protocol;
 
 constexpr size_t kLargestHeader = 8192;
-constexpr size_t kLargestRemoteBody = 4096;
 constexpr Duration kRequestTime = 10s;
 constexpr Duration kWriteTime = 20s;
 
-std::string head_of(const Response& response, std::optional<size_t> length, bool keep_alive) {
+std::string head_of(const Response& response, std::optional<size_t> length, bool keep_alive,
+                    const std::string& embedder) {
   std::string head =
       fmt::format("HTTP/1.1 {} {}\r\nContent-Type: {}\r\nConnection: {}\r\n", response.status,
                   std::string(http::obsolete_reason(static_cast<http::status>(response.status))),
                   response.content_type, keep_alive ? "keep-alive" : "close");
-  if (length) head += fmt::format("Content-Length: {}\r\n", *length);
+  if (length && response.status != 204) head += fmt::format("Content-Length: {}\r\n", *length);
   for (const auto& [name, value] : response.headers)
     head += fmt::format("{}: {}\r\n", name, printable(value, 1000));
-  return head +
-         "Cache-Control: no-store\r\nX-Content-Type-Options: nosniff\r\nX-Frame-Options: DENY\r\n"
-         "Cross-Origin-Resource-Policy: same-origin\r\n\r\n";
+  // Otherwise nginx holds back the end of each part until the next one comes.
+  if (!length) head += "X-Accel-Buffering: no\r\n";
+  if (!embedder.empty()) head += fmt::format("Access-Control-Allow-Origin: {}\r\n", embedder);
+  return head + fmt::format(
+                    "Cache-Control: no-store\r\nX-Content-Type-Options: nosniff\r\nX-Frame-Options: DENY\r\n"
+                    "Cross-Origin-Resource-Policy: {}-origin\r\n\r\n",
+                    embedder.empty() ? "same" : "cross");
 }
 
 class HttpSession final : public Session, public std::enable_shared_from_this<HttpSession> {
  public:
   HttpSession(Protocol::socket socket, std::string peer, const Origin& origin)
-      : socket_(std::move(socket)),
-        executor_(socket_.get_executor()),
+      : transport_(std::move(socket), origin.tls),
+        executor_(transport_.get_executor()),
         deadline_(executor_),
         peer_(std::move(peer)),
         origin_(origin),
-        descriptor_(socket_.native_handle()) {}
+        descriptor_(transport_.socket().native_handle()) {}
+
+  void greet() {
+    allow(kRequestTime);
+    transport_.greet_client(
+        [self = shared_from_this()](error_code error) { error ? self->close() : self->read_request(); });
+  }
 
   void read_request() {
     idle_ = true;
     parser_.emplace();
     parser_->header_limit(kLargestHeader);
-    parser_->body_limit(origin_.local ? FirmwareImage::kLargestFile : kLargestRemoteBody);
+    parser_->body_limit(origin_.local ? FirmwareImage::kLargestFile : Server::kLargestRemoteBody);
     allow(kRequestTime);
-    http::async_read(socket_, input_, *parser_,
+    http::async_read(transport_, input_, *parser_,
                      [self = shared_from_this()](error_code error, size_t) { self->on_request(error); });
   }
 
@@ -64,7 +76,7 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
       const std::scoped_lock lock(closing_);
       open_ = false;
       error_code ignored;
-      socket_.close(ignored);
+      transport_.socket().close(ignored);
     }
     deadline_.cancel();
     if (const auto action = std::exchange(on_hang_up_, nullptr)) action();
@@ -96,15 +108,16 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
   }
   void send(Response response) override {
     on_loop([this, response = std::move(response)] {
+      if (!websocket_.expired()) return close();
       finished_ = true;
-      write(head_of(response, response.body->size(), keep_alive_), response.body);
+      write(head_of(response, response.body->size(), keep_alive_, embedder_), response.body);
     });
   }
   void start(Response head) override {
     on_loop([this, head = std::move(head)] {
       keep_alive_ = false;
       finished_ = head_only_;
-      write(head_of(head, std::nullopt, false), head.body);
+      write(head_of(head, std::nullopt, false, embedder_), head.body);
     });
   }
   void push(Bytes part) override {
@@ -115,6 +128,7 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
   }
   void append(std::string part) override {
     on_loop([this, part = std::move(part)] {
+      if (const auto websocket = websocket_.lock()) return websocket->send(part);
       constexpr size_t kFarBehind = 1 << 20;
       backlog_ += part;
       if (backlog_.size() > kFarBehind) close();
@@ -127,6 +141,17 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
       if (!writing_) proceed();
     });
   }
+
+  void start_websocket(std::function<void(const std::string&)> on_message) override {
+    if (!upgrade_)
+      throw InputError(
+          "this is a WebSocket; connect with a WebSocket client, and have a proxy pass on the Upgrade "
+          "header");
+    websocket_ = WebSocket::accept(transport_, *upgrade_,
+                                   {std::move(on_message), [self = shared_from_this()] { self->close(); }});
+    upgrade_.reset();
+  }
+  void share_with(const std::string& origin) override { embedder_ = origin; }
 
  private:
   void on_loop(std::function<void()> work) {
@@ -157,8 +182,8 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
     if (error == http::error::header_limit || error == http::error::body_limit) {
       send(error_response(
           error == http::error::body_limit ? 413 : 431, "TooLargeError",
-          fmt::format("the request is too large; keep its header under {} bytes, and send no body",
-                      kLargestHeader)));
+          fmt::format("the request is too large; keep its header under {} bytes, and its body under {}",
+                      kLargestHeader, Server::kLargestRemoteBody)));
     } else if (error && error != http::error::end_of_stream &&
                error.category() == error_code(http::error::bad_method).category()) {
       send(error_response(400, "BadRequestError", "the request is not valid HTTP: " + error.message()));
@@ -182,9 +207,17 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
       std::string& value = request.headers[lower_case(std::string(field.name_string()))];
       value += (value.empty() ? "" : ", ") + std::string(field.value());
     }
-    watch_for_hang_up();
+    const std::string target(message.target());
+    embedder_.clear();
+    if (boost::beast::websocket::is_upgrade(message)) {
+      // What follows is the WebSocket's to read.
+      keep_alive_ = false;
+      upgrade_ = std::move(message);
+    } else {
+      watch_for_hang_up();
+    }
     guarded([&] {
-      request.set_target(std::string(message.target()));
+      request.set_target(target);
       origin_.handler(request, shared_from_this());
     });
   }
@@ -192,9 +225,9 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
   /// Reads on while the response is awaited, since only a read shows that the client has gone.
   void watch_for_hang_up() {
     watching_ = true;
-    socket_.async_read_some(input_.prepare(512), [self = shared_from_this()](error_code error, size_t count) {
-      self->on_watch(error, count);
-    });
+    transport_.async_read_some(
+        input_.prepare(512),
+        [self = shared_from_this()](error_code error, size_t count) { self->on_watch(error, count); });
   }
 
   void on_watch(error_code error, size_t count) {
@@ -218,7 +251,8 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
     head_ = std::move(head);
     body_ = head_only_ ? shared({}) : std::move(body);
     allow(kWriteTime);
-    asio::async_write(socket_, std::array<asio::const_buffer, 2>{asio::buffer(head_), asio::buffer(*body_)},
+    asio::async_write(transport_,
+                      std::array<asio::const_buffer, 2>{asio::buffer(head_), asio::buffer(*body_)},
                       [self = shared_from_this()](error_code error, size_t) {
                         self->deadline_.cancel();
                         self->writing_ = false;
@@ -237,17 +271,18 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
     on_hang_up_ = nullptr;
     error_code ignored;
     if (!keep_alive_) {
-      socket_.shutdown(Protocol::socket::shutdown_send, ignored);
-      close();
+      allow(kWriteTime);
+      writing_ = true;
+      transport_.end_output([self = shared_from_this()](error_code) { self->close(); });
     } else if (watching_) {
       wants_next_request_ = true;
-      socket_.cancel(ignored);
+      transport_.socket().cancel(ignored);
     } else {
       read_request();
     }
   }
 
-  Protocol::socket socket_;
+  net::Transport transport_;
   const asio::any_io_executor executor_;
   asio::steady_timer deadline_;
   std::string peer_;
@@ -261,6 +296,9 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
   std::optional<http::request_parser<http::string_body>> parser_;
   std::atomic<bool> open_ = true;
   std::function<void()> on_hang_up_;
+  std::optional<WebSocket::Upgrade> upgrade_;
+  std::weak_ptr<WebSocket> websocket_;
+  std::string embedder_;
   std::string head_;
   Bytes body_;
   Bytes next_part_;
@@ -278,7 +316,7 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
 
 std::shared_ptr<Session> Session::serve(Protocol::socket socket, std::string peer, const Origin& origin) {
   const auto session = std::make_shared<HttpSession>(std::move(socket), std::move(peer), origin);
-  session->read_request();
+  session->greet();
   return session;
 }
 

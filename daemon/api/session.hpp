@@ -17,6 +17,7 @@ class Session : public Reply {
     const Server::Handler& handler;
     /// When the event loop last found nothing to do, so that all input is younger.
     const Time& idle_at;
+    net::Tls tls;
   };
 
   static std::shared_ptr<Session> serve(boost::asio::generic::stream_protocol::socket socket,

@@ -5,6 +5,7 @@
 #include <CLI/CLI.hpp>
 
 #include "daemon/config/config_file.hpp"
+#include "daemon/keyboard/layout.hpp"
 #include "host/paths.hpp"
 #include "libvgac/base/file.hpp"
 
@@ -33,7 +34,9 @@ std::variant<Invocation, int> read_command_line(int argc, const char* const* arg
   Invocation invocation;
   std::string config;
   app.add_option("--config", config, "TOML with these options' names as keys")->type_name("FILE");
-  app.add_flag("--check", invocation.check_only, "Check the options and the configuration, then exit");
+  app.add_flag("--check", invocation.check_only, "Check the options and the files that they name, then exit");
+  app.add_flag("--release-keys", invocation.release_keys_only,
+               "Release all keys, then exit; the service does this after a crash");
   for (const OptionSpec& spec : option_specs()) declare(app, spec);
   try {
     app.parse(argc, argv);
@@ -58,6 +61,7 @@ std::variant<Invocation, int> read_command_line(int argc, const char* const* arg
     config = host::kConfigFile;
   if (!config.empty()) apply_config(read_file(config, kLargestConfig), config, given, options);
   check_consistency(options);
+  if (options.keyboard || options.layout != Options().layout) KeyboardLayout{options.layout};
   return invocation;
 }
 

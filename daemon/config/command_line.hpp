@@ -10,6 +10,7 @@ struct Invocation {
   Options options;
   /// Only report whether the options can be used.
   bool check_only = false;
+  bool release_keys_only = false;
 };
 
 /// The command line over the configuration file, or else the exit status of --help or of a usage error.

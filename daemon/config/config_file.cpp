@@ -133,6 +133,11 @@ void check_consistency(const Options& options) {
   if (!sim.source && (sim.fast || sim.timing || !sim.faults.empty() || sim.variant != sim::Variant{})) {
     throw InputError("the --sim-* options need the simulated board; add --sim");
   }
+  if (options.keyboard && options.keyboard->kind == KeyboardSpec::Kind::kQemu &&
+      !sim.source.value_or("").starts_with("qemu:"))
+    throw InputError("the keyboard 'qemu' belongs to a simulated PC; add --sim qemu:SOCKET");
+  if (options.tls_certificate.empty() != options.tls_key.empty())
+    throw InputError("TLS needs both 'tls-cert' and 'tls-key'; give the other too");
   if (options.device && !options.board.empty())
     throw InputError("both 'device' and 'board' choose the board; give only one");
   std::vector<std::string> names;

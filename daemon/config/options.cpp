@@ -66,6 +66,37 @@ void set_listen(Options& options, Text value) {
   options.listen = {host, static_cast<uint16_t>(port)};
 }
 
+void set_keyboard(Options& options, Text value) {
+  using Device = KeyboardSpec::Kind;
+  const std::string text(trimmed(value));
+  const size_t colon = std::min(text.find(':'), text.size());
+  const std::string kind = lower_case(text.substr(0, colon));
+  const std::string device = text.substr(std::min(colon + 1, text.size()));
+  if (kind == "ch9329" && !device.empty()) {
+    options.keyboard = {Device::kCh9329, device};
+  } else if (kind == "gadget") {
+    options.keyboard = {Device::kGadget, device.empty() ? "/dev/hidg0" : device};
+  } else if (kind == "qemu" && device.empty()) {
+    options.keyboard = {Device::kQemu, {}};
+  } else if (kind == "none") {
+    options.keyboard.reset();
+  } else {
+    refuse(value, "ch9329:/dev/ttyUSB0, gadget, gadget:/dev/hidg1, qemu or none");
+  }
+}
+
+void add_embed_origin(Options& options, Text value) {
+  std::string origin = lower_case(trimmed(value));
+  if (origin.ends_with('/')) origin.pop_back();
+  const std::vector<std::string> parts = split(origin, "/");
+  if (parts.size() != 2 || (parts[0] != "http:" && parts[0] != "https:") ||
+      origin.find_first_of("* ") != std::string::npos || printable(origin, 300) != origin)
+    refuse(value, "one origin without a path, such as https://dashboard.example:3000");
+  // Browsers leave the usual port out.
+  if (origin.ends_with(parts[0] == "http:" ? ":80" : ":443")) origin.erase(origin.rfind(':'));
+  options.embed_origins.push_back(origin);
+}
+
 void set_pack(Options& options, Text value) {
   constexpr std::array kPacks = {0, 1, 2, 8};
   const int pack = kPacks.at(choice(value, {"auto", "1", "2", "8"}));
@@ -118,10 +149,20 @@ const std::vector<OptionSpec>& option_specs() {
       {"socket", Kind::kValue, "PATH", "The control API's Unix socket",
        [](Options& options, Text value) { options.socket = value; }},
       {"listen", Kind::kValue, "HOST:PORT", "Also serve the API over TCP; view-only without a token", set_listen},
-      {"token-file", Kind::kValue, "FILE", "Holds the token that every TCP request must bring",
+      {"token-file", Kind::kValue, "FILE", "Holds the token with which a TCP client may watch, press and type",
        [](Options& options, Text value) { options.token_file = value; }},
       {"allowed-host", Kind::kList, "NAME", "A host name under which a proxy may serve the API",
        [](Options& options, Text value) { options.allowed_hosts.push_back(lower_case(trimmed(value))); }},
+      {"view-token-file", Kind::kValue, "FILE", "Holds a second token, which can only watch",
+       [](Options& options, Text value) { options.view_token_file = value; }},
+      {"tls-cert", Kind::kValue, "FILE", "The certificate, in PEM form, with which --listen serves TLS",
+       [](Options& options, Text value) { options.tls_certificate = value; }},
+      {"tls-key", Kind::kValue, "FILE", "That certificate's key",
+       [](Options& options, Text value) { options.tls_key = value; }},
+      {"embed-origin", Kind::kList, "ORIGIN", "A site whose pages may show the stream", add_embed_origin},
+      {"keyboard", Kind::kValue, "KIND[:DEVICE]", "The companion keyboard: ch9329:TTY, gadget[:NODE], qemu or none", set_keyboard},
+      {"layout", Kind::kValue, "NAME", "The keyboard layout that the PC is set to, such as us, de or fr (us)",
+       [](Options& options, Text value) { options.layout = lower_case(trimmed(value)); }},
       {"power-relay", Kind::kValue, "0|1", "The relay on the power button (0); the other is reset",
        [](Options& options, Text value) { options.buttons.power_relay = whole_number(value, 0, 1); }},
       {"relay-base", Kind::kValue, "auto|0|1", "The firmware's number for the first relay",

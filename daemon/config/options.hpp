@@ -29,6 +29,13 @@ struct SimOptions {
   bool fast = false;
 };
 
+struct KeyboardSpec {
+  enum class Kind : uint8_t { kCh9329, kGadget, kQemu };
+
+  Kind kind;
+  std::filesystem::path device;
+};
+
 struct Endpoint {
   std::string host;
   uint16_t port = 0;
@@ -50,7 +57,13 @@ struct Options {
   std::filesystem::path socket;
   std::optional<Endpoint> listen;
   std::filesystem::path token_file;
+  std::filesystem::path view_token_file;
+  std::filesystem::path tls_certificate;
+  std::filesystem::path tls_key;
   std::vector<std::string> allowed_hosts;
+  std::vector<std::string> embed_origins;
+  std::optional<KeyboardSpec> keyboard;
+  std::string layout = "us";
   ButtonOptions buttons;
   size_t history_bytes = size_t{64} << 20;
   size_t log_bytes = size_t{2} << 20;

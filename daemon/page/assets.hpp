@@ -4,7 +4,8 @@
 
 namespace vgac::service {
 
-/// index.html with page.js inside it, so that the page is one request. embed.sh writes the definition.
+/// embed.sh writes the definitions of both.
 std::string page_html();
+std::string openapi_yaml();
 
 }  // namespace vgac::service

@@ -26,6 +26,8 @@ constexpr double kShortPixel = 1.7;
 constexpr double kTwoTicks = 2.4;
 /// Misread strokes never put this many of a tile's pixels in conflict.
 constexpr int kMoreThanStrokes = 8;
+/// Nor is a graded area ever misread by this many levels.
+constexpr double kMoreThanAShade = 80;
 
 size_t index_of(Basis basis) { return static_cast<size_t>(basis); }
 
@@ -74,7 +76,12 @@ void ChangeTest::aim(const Sighting& sighting, View look_view) {
   const Work work = sighting.job().work;
   const bool comes_often = work == Work::kRefine || (work == Work::kWatch && view != look_view);
   doubts_strokes_ = geometry_.pitch <= kTwoTicks && comes_often;
-  certainty_[index_of(Basis::kSweep)] = certain_by(thresholds_.limits_after_a_sweep(view.step, noise));
+  Thresholds::Limits swept = thresholds_.limits_after_a_sweep(view.step, noise);
+  if (doubts_strokes_) {
+    swept.lit_above = static_cast<uint8_t>(std::clamp<double>(level + kMoreThanAShade, swept.lit_above, 255));
+    swept.dark_below = static_cast<uint8_t>(std::clamp<double>(level - kMoreThanAShade, 0, swept.dark_below));
+  }
+  certainty_[index_of(Basis::kSweep)] = certain_by(swept);
   certainty_[index_of(Basis::kFinished)] = certain_by(thresholds_.limits_after_a_round(view.step, noise));
   certainty_[index_of(Basis::kDark)] = certain_by({255, static_cast<uint8_t>(std::clamp(level, 1.0, 255.0))});
   // Looks have painted each pixel with a colour on the side of the threshold on which they found it.

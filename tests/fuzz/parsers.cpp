@@ -44,6 +44,8 @@ struct Silence final : service::Reply {
   void push(service::Bytes /*part*/) override {}
   void append(std::string /*part*/) override {}
   void finish() override {}
+  void start_websocket(std::function<void(const std::string&)> /*on_message*/) override {}
+  void share_with(const std::string& /*origin*/) override {}
   [[nodiscard]] bool is_open() const override { return true; }
   [[nodiscard]] bool client_has_left() const override { return false; }
   void set_standing(Standing /*standing*/) override {}
@@ -58,15 +60,15 @@ void fuzz_request(const std::string& text) {
   service::Request request{.method = "POST", .headers = {{"host", lines[1]}, {"authorization", lines[2]}}};
   if (!lines[3].empty()) request.headers["origin"] = lines[3];
   request.set_target(lines[0]);
-  require(service::Access("a-long-token-that-chance-will-not-find", {"kvm.example"})
-              .refusal_of(request)
+  require(service::Access({"a-long-token-that-chance-will-not-find", "viewer", {"kvm.example"}, {"http://a"}})
+              .refusal_of(request, service::Right::kPress)
               .has_value());
   Relays relays;
   relays.attach(true, {});
   service::Buttons buttons(relays, {}, [](const std::string&) {}, [] {});
   const auto reply = std::make_shared<Silence>();
-  if (request.path == "/click") buttons.click(request, reply);
-  if (request.path == "/power") buttons.power(request, reply, {});
+  if (request.path == "/click") buttons.click(request.parameter("button"), request, reply);
+  if (request.path == "/power") buttons.power(request.parameter("action"), request, reply, {});
   if (request.path == "/relay") buttons.hold(request, reply);
 }
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, Callable, Optional, Union
 
 import numpy as np
+import websocket
 from numpy.typing import NDArray
 from PIL import Image
 
@@ -20,6 +21,8 @@ BUILD = ROOT / os.environ.get("VGAC_BUILD", "build")
 SCREENS = ROOT / "tests/screens"
 VGACD = BUILD / "daemon/vgacd"
 VGACTL = BUILD / "cli/vgactl"
+TOKEN = "a-token-of-good-length"
+VIEW_TOKEN = "a-token-for-watching"
 
 Argument = Union[str, Path, float]
 Pixels = NDArray[np.int16]
@@ -100,16 +103,22 @@ class Daemon:
         connection.connect(("127.0.0.1", self.port) if tcp else str(self.socket))
         return connection
 
-    def open(self, method: str, target: str, tcp: bool = False, **headers: str) -> http.client.HTTPResponse:
+    def open(self, method: str, target: str, tcp: bool = False, body: str = "",
+             **headers: str) -> http.client.HTTPResponse:
         connection = http.client.HTTPConnection("127.0.0.1", self.port)
         connection.sock = self.connect(tcp)
         named = {name.replace("_", "-"): value for name, value in headers.items()}
-        connection.request(method, target, headers={"Connection": "close", **named})
+        connection.request(method, target, body.encode() or None, headers={"Connection": "close", **named})
         return connection.getresponse()
 
-    def ask(self, method: str, target: str, tcp: bool = False, **headers: str) -> Answer:
-        with self.open(method, target, tcp, **headers) as response:
+    def ask(self, method: str, target: str, tcp: bool = False, body: str = "", **headers: str) -> Answer:
+        with self.open(method, target, tcp, body, **headers) as response:
             return Answer(response.status, response.headers, response.read())
+
+    def websocket(self, tcp: bool = False, query: str = "", origin: Optional[str] = None, **headers: str) -> Any:
+        return websocket.create_connection(
+            f"ws://127.0.0.1:{self.port}/api/ws{query}", socket=self.connect(tcp), origin=origin,
+            suppress_origin=origin is None, header={name.replace("_", "-"): value for name, value in headers.items()})
 
     def status(self) -> Any:
         return self.ask("GET", "/api/status").json()
@@ -126,6 +135,30 @@ class Daemon:
     def stop(self) -> int:
         self.process.terminate()
         return self.process.wait(60)
+
+
+def tell(connection: Any, kind: str, **event: Any) -> None:
+    connection.send(json.dumps({"event_type": kind, "event": event}))
+
+
+def next_event(connection: Any, *kinds: str) -> Any:
+    """The WebSocket's next message of one of these kinds."""
+    while (message := json.loads(connection.recv()))["event_type"] not in kinds:
+        pass
+    return message
+
+
+def make_certificate(folder: Path, name: str = "cert") -> list[Argument]:
+    """Returns vgacd's options for it."""
+    certificate, key = folder / f"{name}.pem", folder / f"{name}.key"
+    run("openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-subj", "/CN=kvm",
+        "-addext", "subjectAltName=IP:127.0.0.1", "-out", certificate, "-keyout", key)
+    return ["--tls-cert", certificate, "--tls-key", key]
+
+
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return int(listener.getsockname()[1])
 
 
 def next_part(stream: http.client.HTTPResponse) -> tuple[dict[str, str], bytes]:

@@ -1,5 +1,12 @@
+import os
+import shutil
+import subprocess
+
 import pytest
-from harness import SCREENS, Daemon
+from dongle import Dongle
+from harness import ROOT, SCREENS, TOKEN, VIEW_TOKEN, Daemon, wait_for
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
 
 
 @pytest.fixture
@@ -10,8 +17,60 @@ def start(tmp_path):
     def start_daemon(*options, source=SCREENS / "seabios-no-boot-device.png", state="capturing"):
         started.append(Daemon(tmp_path, source, *options))
         started[-1].wait_for_state(state)
+        if "--keyboard" in options:
+            wait_for(lambda: started[-1].status()["keyboard"]["online"])
         return started[-1]
 
     yield start_daemon
     for daemon in started:
         assert daemon.stop() == 0, daemon.log()
+
+
+@pytest.fixture
+def tokens(tmp_path):
+    """vgacd's options for both tokens."""
+    (tmp_path / "token").write_text(TOKEN + "\n")
+    (tmp_path / "view-token").write_text(VIEW_TOKEN + "\n")
+    return ["--token-file", tmp_path / "token", "--view-token-file", tmp_path / "view-token"]
+
+
+@pytest.fixture
+def dongle(tmp_path):
+    model = Dongle(tmp_path / "tty")
+    yield model
+    model.unplug()
+
+
+@pytest.fixture
+def keyboard(dongle):
+    """vgacd's options for that dongle."""
+    return ["--keyboard", f"ch9329:{dongle.path}"]
+
+
+@pytest.fixture
+def start_pc(tmp_path):
+    """Starts the demonstration's PC, and returns its process and the argument for --sim."""
+    started = []
+
+    def start_qemu():
+        started.append(subprocess.Popen([ROOT / "scripts/pc", tmp_path / "qmp"], stdin=subprocess.DEVNULL))
+        wait_for((tmp_path / "qmp").exists, 600)
+        return started[-1], f"qemu:{tmp_path}/qmp"
+
+    yield start_qemu
+    for process in started:
+        process.terminate()
+        process.wait()
+
+
+@pytest.fixture
+def browser(tmp_path):
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    for flag in ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking",
+                 "disable-component-update", "disable-sync", "disable-dev-shm-usage", "window-size=1200,900",
+                 f"user-data-dir={tmp_path}/profile"] + ["no-sandbox"] * (os.geteuid() == 0):
+        options.add_argument("--" + flag)
+    options.add_experimental_option("prefs", {"download.default_directory": str(tmp_path)})
+    with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as chromium:
+        yield chromium

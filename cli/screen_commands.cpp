@@ -2,7 +2,6 @@
 #include <fmt/core.h>
 
 #include "cli/commands.hpp"
-#include "host/paths.hpp"
 #include "libvgac/base/file.hpp"
 #include "libvgac/base/text.hpp"
 
@@ -10,33 +9,6 @@ namespace vgac::cli {
 namespace {
 
 using nlohmann::json;
-
-void print_status(const json& status) {
-  const auto line = [](const char* label, const std::string& text) {
-    if (!text.empty()) fmt::print("{:<8} {}\n", label, text);
-  };
-  line("Name", status["name"]);
-  line("State", status["state"]);
-  line("", status["detail"]);
-  if (const json& mode = status["mode"]; !mode.is_null()) {
-    line("Mode",
-         fmt::format("{}, {}x{} at {:.2f} Hz{}{}", mode.value("name", ""), mode.value("width", 0),
-                     mode.value("height", 0), mode.value("refresh_hz", 0.0),
-                     mode["estimated"] ? ", estimated" : "", mode["undersampled"] ? ", undersampled" : ""));
-    line("Picture", fmt::format("{} levels a channel, {}", status["colour"].value("levels", 0),
-                                status["settled"] ? "settled" : "being measured"));
-    line("Link",
-         fmt::format("{:.0f} kB/s, {:.1f} sweeps a second", status.value("link_bytes_per_second", 0.0) / 1e3,
-                     status.value("sweeps_per_second", 0.0)));
-  }
-  line("Power", status["power"]);
-  if (const json& board = status["board"]; !board.is_null()) {
-    line("Board", fmt::format("{} \"{}\" on port {}, {}", board.value("id", ""), board.value("product", ""),
-                              board.value("port", ""),
-                              status["relays"]["available"] ? "with relays" : "without relays"));
-  }
-  line("Camera", status["camera"].value("device", "") + status["camera"].value("problem", ""));
-}
 
 void save(const std::string& file, const std::string& bytes) {
   std::error_code error;
@@ -54,37 +26,7 @@ void save(const std::string& file, const std::string& bytes) {
   }
 }
 
-/// The wrong PC must never be switched off just because the right one's board is unplugged.
-Client client_for_a_press(const Context& context) {
-  if (context.socket.empty()) require_one_board(context, host::Registry::load(host::kRegistryFile));
-  return Client::require(context);
-}
-
-void print_press(const Context& context, const json& result) {
-  if (context.json) {
-    fmt::print("{}\n", result.dump());
-  } else if (result.contains("held_seconds")) {
-    fmt::print("Held for {:.2f} s.\n", result.value("held_seconds", 0.0));
-  } else {
-    fmt::print("Nothing was pressed: the PC is in that state already.\n");
-  }
-}
-
 }  // namespace
-
-void show_status(const Context& context) {
-  const auto sockets = host::daemon_sockets();
-  if (!context.json && context.socket.empty() && context.board.empty() && sockets.size() > 1) {
-    for (const auto& entry : sockets) {
-      if (auto client = Client::find({.board = entry.first}))
-        print_status(client->call("GET", "/api/status"));
-      fmt::print("\n");
-    }
-    return;
-  }
-  const json status = Client::require(context).call("GET", "/api/status");
-  context.json ? fmt::print("{}\n", status.dump()) : print_status(status);
-}
 
 void save_snapshot(const Context& context, const std::string& file, bool settled,
                    const std::string& timeout) {
@@ -97,42 +39,16 @@ void save_snapshot(const Context& context, const std::string& file, bool settled
   save(file,
        client.request("GET", fmt::format("/api/snapshot.{}?settled={:d}{}", jpeg ? "jpg" : "png", settled,
                                          timeout.empty() ? "" : "&timeout=" + escaped(timeout))));
-}
-
-void press(const Context& context, const std::string& action) {
-  const std::string button = action.empty()      ? "power"
-                             : action == "long"  ? "power_long"
-                             : action == "reset" ? action
-                                                 : "";
-  const std::string target =
-      button.empty() ? "/api/atx/power?action=" + escaped(action) : "/api/atx/click?button=" + button;
-  print_press(context, client_for_a_press(context).call("POST", target + "&wait=1"));
-}
-
-void hold_relay(const Context& context, const std::string& relay, const std::string& seconds) {
-  if (relay.empty()) {
-    const json relays = Client::require(context).call("GET", "/api/status")["relays"];
-    if (context.json) {
-      fmt::print("{}\n", relays.dump());
-    } else if (!relays["available"]) {
-      fmt::print("No board with relays is connected.\n");
-    } else {
-      fmt::print("{}\n", relays["closed"].is_null()
-                             ? "Both relays are open."
-                             : "The " + relays.value("closed", "") + " relay is closed.");
-    }
-    return;
-  }
-  Client client = client_for_a_press(context);
-  if (seconds.empty()) fmt::print(stderr, "Holding the relay until Ctrl-C, for 30 s at most.\n");
-  print_press(context, client.call("POST", "/api/relay?relay=" + escaped(relay) +
-                                               (seconds.empty() ? "" : "&seconds=" + escaped(seconds))));
+  if (file != "-" && std::filesystem::is_regular_file(file)) fmt::print(stderr, "Saved as {}.\n", file);
 }
 
 void set_bias(const Context& context, const std::string& value) {
   Client client = Client::require(context);
   if (!value.empty()) {
     client.call("POST", "/api/bias?value=" + escaped(value));
+    tell(context, lower_case(value) == "auto"
+                      ? "The bias is automatic again."
+                      : "The bias is fixed at " + printable(value) + " until the daemon restarts.");
     return;
   }
   const json colour = client.call("GET", "/api/status")["colour"];
@@ -141,7 +57,10 @@ void set_bias(const Context& context, const std::string& value) {
                                                       : colour["fixed_bias"].dump());
 }
 
-void calibrate(const Context& context) { Client::require(context).call("POST", "/api/calibrate"); }
+void calibrate(const Context& context) {
+  Client::require(context).call("POST", "/api/calibrate");
+  tell(context, "The signal and the picture are being measured anew.");
+}
 
 std::string history_id(Client& client, const std::string& id) {
   if (id != "last") return escaped(id);

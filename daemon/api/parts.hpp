@@ -1,0 +1,36 @@
+#pragma once
+
+#include "daemon/api/access.hpp"
+#include "daemon/api/documents.hpp"
+#include "daemon/api/router.hpp"
+#include "daemon/text/console.hpp"
+#include "libvgac/driver/driver.hpp"
+
+namespace vgac::service {
+
+/// The parts of the daemon that the routes use. They outlive the routes.
+struct ApiParts {
+  Access access;
+  Driver& driver;
+  Buttons& buttons;
+  ScreenFeed& feed;
+  Console& console;
+  /// Null if there is none.
+  Keyboard* keyboard;
+  /// Where the history's files are read.
+  WorkQueue& history_reads;
+  std::function<Overview()> overview;
+};
+
+// The routes by subject, each in a file of its own.
+void add_screen_routes(Router& router, const ApiParts& parts);
+void add_board_routes(Router& router, const ApiParts& parts);
+void add_keyboard_routes(Router& router, const ApiParts& parts);
+void add_pikvm_routes(Router& router, const ApiParts& parts);
+void add_redfish_routes(Router& router, const ApiParts& parts);
+
+Response page_response(int status);
+/// One message of the WebSocket, in PiKVM's shape.
+std::string socket_message(const std::string& type, const nlohmann::json& event);
+
+}  // namespace vgac::service

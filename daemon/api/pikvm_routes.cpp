@@ -1,0 +1,198 @@
+// What PiKVM's clients ask for besides the buttons and the keys, in the shapes of its daemon, kvmd.
+#include <sys/utsname.h>
+
+#include <nlohmann/json.hpp>
+
+#include "daemon/api/parts.hpp"
+#include "daemon/api/text_routes.hpp"
+#include "image/jpeg.hpp"
+#include "libvgac/base/text.hpp"
+
+namespace vgac::service {
+namespace {
+
+using nlohmann::json;
+using In = const Request&;
+using Out = const SharedReply&;
+
+json hid_json(const Overview& overview) {
+  const Keyboard::State state = overview.keyboard.value_or(Keyboard::State());
+  const json no_outputs = {{"available", json::array()}, {"active", ""}};
+  return {{"enabled", overview.keyboard.has_value()},
+          {"online", state.online},
+          {"busy", state.busy},
+          {"connected", nullptr},
+          {"keyboard", {{"online", state.online}, {"leds", leds_json(state.leds)}, {"outputs", no_outputs}}},
+          {"mouse", {{"online", false}, {"absolute", false}, {"outputs", no_outputs}}},
+          {"jiggler", {{"enabled", false}, {"active", false}}}};
+}
+
+json keymaps_json(const Overview& overview) {
+  // Any layout of XKB's can be named. These are the ones that a client's menu shows.
+  std::set<std::string> names = {"de", "en-gb", "en-us", "es", "fr", "it"};
+  const std::string chosen = overview.layout == "us" ? "en-us" : overview.layout;
+  names.insert(chosen);
+  return {{"keymaps", {{"default", chosen}, {"available", names}}}};
+}
+
+json kvmd_streamer_json(const Overview& overview) {
+  return {{"features", {{"quality", false}, {"resolution", false}, {"h264", false}}},
+          {"limits", json::object()},
+          {"params", {{"desired_fps", overview.frames_per_second}, {"quality", image::kJpegQuality}}},
+          {"snapshot", {{"saved", nullptr}}},
+          {"streamer", streamer_json(overview)}};
+}
+
+json info_json(const ApiParts& parts) {
+  utsname system{};
+  uname(&system);
+  const std::string name = parts.overview().name;
+  const json platform = {{"type", "vgac"},  {"base", "vgaC"},
+                         {"model", "vgaC"}, {"video", "vga"},
+                         {"board", name},   {"serial", printable(system.nodename) + "-" + name}};
+  const json health = {{"temp", {{"cpu", nullptr}}},
+                       {"cpu", {{"percent", nullptr}}},
+                       {"mem", {{"percent", nullptr}, {"total", nullptr}, {"available", nullptr}}},
+                       {"throttling", nullptr}};
+  return {
+      {"auth", {{"enabled", parts.access.asks_for_a_token()}}},
+      {"extras", json::object()},
+      {"fan", {{"monitored", false}, {"state", nullptr}}},
+      {"hw", {{"platform", platform}, {"health", health}}},
+      {"meta", {{"server", {{"host", printable(system.nodename)}}}, {"kvm", json::object()}}},
+      {"system",
+       {{"kvmd", {{"version", VGAC_VERSION}}},
+        {"streamer", {{"app", "vgacd"}, {"version", VGAC_VERSION}}},
+        {"kernel", {{"system", system.sysname}, {"release", system.release}, {"machine", system.machine}}}}}};
+}
+
+json chosen_fields(const json& all, In request) {
+  if (!request.verbatim("fields")) return all;
+  json chosen = json::object();
+  for (const std::string& field : split(request.parameter("fields"), ", ")) {
+    if (!all.contains(field)) refuse("fields", field, "auth, extras, fan, hw, meta or system");
+    chosen[field] = all[field];
+  }
+  return chosen;
+}
+
+/// The characters whose cells have their middles in the region that the request names.
+std::string text_in_region(const Page& page, In request) {
+  // kvmd's clients give -1 for the frame's own edge.
+  const auto edge = [&](const char* name, long otherwise) {
+    const std::optional<long> given = parse_integer(request.parameter(name, "-1"));
+    if (!given) refuse(name, request.parameter(name), "a number of pixels");
+    return static_cast<int>(*given < 0 ? otherwise : std::min<long>(*given, Timing::kLargestSide));
+  };
+  const Range across{edge("ocr_left", 0), edge("ocr_right", page.frame->width())};
+  const Range down{edge("ocr_top", 0), edge("ocr_bottom", page.frame->height())};
+  const text::Grid& grid = page.screen.grid;
+  const Range columns = page.screen.console_columns();
+  const Range rows = page.screen.console_rows();
+  std::string found;
+  for (int row = rows.begin; row < rows.end && !page.screen.cells.empty(); ++row) {
+    if (!down.contains(grid.top + row * grid.cell_height + grid.cell_height / 2)) continue;
+    std::u32string line;
+    for (int column = columns.begin; column < columns.end; ++column) {
+      if (across.contains(grid.left + column * grid.cell_width + grid.cell_width / 2))
+        line += page.screen.at(column, row).character;
+    }
+    found += text::to_utf8(line.substr(0, line.find_last_not_of(' ') + 1)) + "\n";
+  }
+  return found.substr(0, found.find_last_not_of('\n') + 1) + (trimmed(found).empty() ? "" : "\n");
+}
+
+void send_snapshot(const ApiParts& parts, In request, Out reply) {
+  const Reading reading = parts.console.reading();
+  const bool wants_text = request.flag("ocr").value_or(false);
+  if (!reading.is_live() && (wants_text || !request.flag("allow_offline").value_or(false))) {
+    reply->send(no_picture_response(reading.state));
+  } else if (wants_text) {
+    reply->send(text_response(text_in_region(*reading.page, request)));
+  } else {
+    parts.feed.send_picture(reply, ScreenFeed::Format::kJpeg);
+  }
+}
+
+/// Sends each state that differs from what was last sent, now and for as long as the WebSocket is open.
+void follow_states(const ApiParts& parts, Out socket, const json& sent) {
+  Overview overview = parts.overview();
+  // The rates are never the same twice, and would flood a client that does not read.
+  overview.status.sweeps_per_second = overview.screen.pictures_per_second = 0;
+  const json states = {{"hid", hid_json(overview)},
+                       {"atx", atx_json(overview, parts.buttons)},
+                       {"streamer", kvmd_streamer_json(overview)}};
+  for (const auto& [name, state] : states.items()) {
+    if (!sent.contains(name) || sent[name] != state) socket->append(socket_message(name, state));
+  }
+  socket->after(250ms, [&parts, socket, states] { follow_states(parts, socket, states); });
+}
+
+void take_message(const Router& router, const ApiParts& parts, const std::string& text, Right right,
+                  MessageRoute::Sender sender, Out socket) {
+  const auto complain = [&](const char* kind, const std::string& why) {
+    socket->append(socket_message("error", {{"error", kind}, {"error_msg", text::printable_line(why)}}));
+  };
+  const auto is_shallow = [](int depth, json::parse_event_t, const json&) { return depth < 8; };
+  try {
+    if (parts.keyboard != nullptr) parts.keyboard->hear_from(sender);
+    const json message = json::parse(text, is_shallow);
+    // Others, such as a mouse's, are passed over, as kvmd does with those that it does not know.
+    const MessageRoute* route = router.find_message(message.at("event_type").get<std::string>());
+    if (route == nullptr) return;
+    if (right < route->needs) return complain("ForbiddenError", parts.access.limit_of(right));
+    route->action(message.value("event", json::object()), sender, socket);
+  } catch (const json::exception&) {
+    complain(
+        "ValidatorError",
+        R"(that is no valid message; send JSON such as {"event_type":"key","event":{"key":"KeyA","state":true}})");
+  } catch (const InputError& failure) {
+    complain("ValidatorError", failure.what());
+  }
+}
+
+void open_websocket(const Router& router, const ApiParts& parts, Right right, MessageRoute::Sender sender,
+                    Out socket) {
+  socket->start_websocket([&router, &parts, right, sender, socket](const std::string& text) {
+    take_message(router, parts, text, right, sender, socket);
+  });
+  socket->on_hang_up([&parts, sender] {
+    if (parts.keyboard != nullptr) parts.keyboard->release(sender);
+  });
+  socket->append(socket_message("loop", json::object()));
+  socket->append(socket_message("info", info_json(parts)));
+  follow_states(parts, socket, json::object());
+}
+
+}  // namespace
+
+std::string socket_message(const std::string& type, const json& event) {
+  return json{{"event_type", type}, {"event", event}}.dump();
+}
+
+void add_pikvm_routes(Router& router, const ApiParts& parts) {
+  const auto get = [&](const char* path, const std::function<json(In)>& result) {
+    router.add("GET", path, Right::kWatch,
+               [result](In request, Out reply) { reply->send(ok_response(result(request))); });
+  };
+  get("/api/auth/check", [](In) { return json::object(); });
+  get("/api/info", [&](In request) { return chosen_fields(info_json(parts), request); });
+  get("/api/hid", [&](In) { return hid_json(parts.overview()); });
+  get("/api/hid/keymaps", [&](In) { return keymaps_json(parts.overview()); });
+  get("/api/msd", [](In) {
+    return json{
+        {"enabled", false}, {"online", false}, {"busy", false}, {"storage", nullptr}, {"drive", nullptr}};
+  });
+  get("/api/streamer", [&](In) { return kvmd_streamer_json(parts.overview()); });
+  get("/api/streamer/ocr", [](In) {
+    return json{{"ocr", {{"enabled", true}, {"langs", {{"default", {"eng"}}, {"available", {"eng"}}}}}}};
+  });
+  router.add("GET", "/api/streamer/snapshot", Right::kWatch,
+             [&](In request, Out reply) { send_snapshot(parts, request, reply); });
+  router.add("GET", "/api/ws", Right::kWatch,
+             [&, sockets = MessageRoute::Sender()](In request, Out reply) mutable {
+               open_websocket(router, parts, request.right, ++sockets, reply);
+             });
+}
+
+}  // namespace vgac::service

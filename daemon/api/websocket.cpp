@@ -1,0 +1,93 @@
+#include "daemon/api/websocket.hpp"
+
+#include <boost/asio/post.hpp>
+#include <boost/beast/core/buffers_to_string.hpp>
+#include <boost/beast/core/flat_buffer.hpp>
+#include <boost/beast/websocket/stream.hpp>
+#include <deque>
+
+#include "daemon/api/server.hpp"
+
+// Beast finds these by their names.
+namespace vgac::net {
+
+template <typename Handler>
+void async_teardown(boost::beast::role_type /*role*/, Transport& transport, Handler handler) {
+  boost::asio::post(transport.get_executor(),
+                    boost::beast::bind_front_handler(std::move(handler), boost::system::error_code()));
+}
+
+void beast_close_socket(Transport& transport) {
+  boost::system::error_code ignored;
+  transport.socket().cancel(ignored);
+}
+
+}  // namespace vgac::net
+
+namespace vgac::service {
+namespace {
+
+using boost::system::error_code;
+
+class BeastSocket final : public WebSocket, public std::enable_shared_from_this<BeastSocket> {
+ public:
+  BeastSocket(net::Transport& transport, Listener listener)
+      : listener_(std::move(listener)), stream_(transport) {
+    stream_.read_message_max(Server::kLargestRemoteBody);
+  }
+
+  void open(const Upgrade& request) {
+    stream_.async_accept(request, [self = shared_from_this()](error_code error) {
+      if (error) return self->listener_.on_end();
+      self->write_next();
+      self->read_next();
+    });
+  }
+
+  void send(std::string text) override {
+    constexpr size_t kFarBehind = 1000;
+    if (outbox_.size() >= kFarBehind) return listener_.on_end();
+    outbox_.push_back(std::move(text));
+    if (!is_writing_) write_next();
+  }
+
+ private:
+  void read_next() {
+    stream_.async_read(input_, [self = shared_from_this()](error_code error, size_t size) {
+      if (error) return self->listener_.on_end();
+      self->listener_.on_message(boost::beast::buffers_to_string(self->input_.data()));
+      self->input_.consume(size);
+      self->read_next();
+    });
+  }
+
+  void write_next() {
+    is_writing_ = !outbox_.empty();
+    if (!is_writing_) return;
+    stream_.async_write(boost::asio::buffer(outbox_.front()),
+                        [self = shared_from_this()](error_code error, size_t) {
+                          if (error) return self->listener_.on_end();
+                          self->outbox_.pop_front();
+                          self->write_next();
+                        });
+  }
+
+  Listener listener_;
+  /// Without compression.
+  boost::beast::websocket::stream<net::Transport&, false> stream_;
+  boost::beast::flat_buffer input_;
+  std::deque<std::string> outbox_;
+  /// The answer to the upgrade is the first thing written.
+  bool is_writing_ = true;
+};
+
+}  // namespace
+
+std::weak_ptr<WebSocket> WebSocket::accept(net::Transport& transport, const Upgrade& request,
+                                           Listener listener) {
+  const auto socket = std::make_shared<BeastSocket>(transport, std::move(listener));
+  socket->open(request);
+  return socket;
+}
+
+}  // namespace vgac::service

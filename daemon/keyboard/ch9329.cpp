@@ -1,0 +1,152 @@
+// The CH9329 is a chip with a serial port on one side, and a USB keyboard on the other. Both ways, a frame is
+// 57 AB 00, a command, a length, that much data, and the sum of all those bytes.
+#include <fmt/core.h>
+#include <poll.h>
+#include <termios.h>
+#include <unistd.h>
+
+#include <numeric>
+#include <optional>
+
+#include "daemon/keyboard/device_file.hpp"
+#include "daemon/keyboard/port.hpp"
+#include "libvgac/base/error.hpp"
+
+namespace vgac::service {
+namespace {
+
+using Frame = std::vector<uint8_t>;
+
+constexpr std::array<uint8_t, 3> kHeader = {0x57, 0xab, 0x00};
+constexpr size_t kCommandAt = 3;
+constexpr size_t kLengthAt = 4;
+constexpr size_t kDataAt = 5;
+constexpr uint8_t kGetInfo = 0x01;
+constexpr uint8_t kSendKeys = 0x02;
+constexpr uint8_t kReset = 0x0f;
+/// The bits that a reply adds to its command.
+constexpr uint8_t kReply = 0x80;
+constexpr uint8_t kErrorReply = 0xc0;
+constexpr Duration kReplyTime = 500ms;
+/// The factory's rate and the fastest. A dongle can go back to the first when it is replugged.
+constexpr std::array<speed_t, 2> kRates = {B9600, B115200};
+
+uint8_t sum_of(std::span<const uint8_t> bytes) {
+  return static_cast<uint8_t>(std::accumulate(bytes.begin(), bytes.end(), 0));
+}
+
+class Ch9329 final : public KeyboardPort {
+ public:
+  using Time = std::chrono::steady_clock::time_point;
+
+  Ch9329(const std::filesystem::path& path, std::optional<Time>& reset_at)
+      : name_("the dongle on " + path.string()),
+        serial_(open_device(path, "plug the dongle in, or correct 'keyboard'")) {
+    for (const speed_t rate : kRates) {
+      set_rate(rate);
+      if (const auto reply = exchange(kGetInfo, {}); reply && (*reply)[kCommandAt] == (kGetInfo | kReply))
+        return;
+    }
+    // The chip can hang when the PC restarts. A reset also lets go of any key, and takes two seconds.
+    const auto now = std::chrono::steady_clock::now();
+    if (!reset_at || now - *reset_at > 5s) {
+      reset_at = now;
+      for (const speed_t rate : kRates) {
+        set_rate(rate);
+        exchange(kReset, {}, 50ms);
+      }
+    }
+    throw Error(name_ +
+                " does not answer; it takes its power from the PC, so turn that on, or replug the dongle");
+  }
+
+  void send(const Report& report) override {
+    if (const uint8_t status = call(kSendKeys, report, 1)[0]; status != 0) refuse(status);
+  }
+
+  Leds check() override {
+    const Frame info = call(kGetInfo, {}, 3);
+    if (info[1] == 0)
+      throw Error("the PC has not recognised " + name_ + "; turn the PC on, or try another of its USB ports");
+    return Leds::from_bits(info[2]);
+  }
+
+ private:
+  void set_rate(speed_t rate) {
+    termios settings{};
+    cfmakeraw(&settings);
+    settings.c_cflag |= CLOCAL | CREAD;
+    cfsetspeed(&settings, rate);
+    if (tcsetattr(serial_.get(), TCSANOW, &settings) != 0)
+      throw Error(name_ + " is no serial port; correct 'keyboard'");
+    tcflush(serial_.get(), TCIFLUSH);
+    input_.clear();
+  }
+
+  [[noreturn]] void refuse(uint8_t status) const {
+    throw Error(fmt::format("{} reported error {:02X}; check its cables", name_, status));
+  }
+
+  /// Removes the first whole frame from the input, with any noise before it.
+  std::optional<Frame> take_frame() {
+    for (; input_.size() > kDataAt; input_.erase(input_.begin())) {
+      if (!std::equal(kHeader.begin(), kHeader.end(), input_.begin())) continue;
+      const size_t size = kDataAt + input_[kLengthAt];
+      if (input_.size() <= size) return std::nullopt;
+      if (sum_of(std::span(input_).first(size)) != input_[size]) continue;
+      const Frame frame(input_.begin(), input_.begin() + static_cast<long>(size));
+      input_.erase(input_.begin(), input_.begin() + static_cast<long>(size) + 1);
+      return frame;
+    }
+    return std::nullopt;
+  }
+
+  /// The reply, without its sum. Late replies to other commands are passed over.
+  std::optional<Frame> exchange(uint8_t command, std::span<const uint8_t> data,
+                                Duration patience = kReplyTime) {
+    Frame request(kHeader.begin(), kHeader.end());
+    request.insert(request.end(), {command, static_cast<uint8_t>(data.size())});
+    request.insert(request.end(), data.begin(), data.end());
+    request.push_back(sum_of(request));
+    // In one call, since a gap of 3 ms ends a frame.
+    const bool is_written = write(serial_.get(), request.data(), request.size()) == std::ssize(request);
+    const auto deadline = std::chrono::steady_clock::now() + patience;
+    while (is_written && std::chrono::steady_clock::now() < deadline &&
+           await(serial_, POLLIN, deadline - std::chrono::steady_clock::now())) {
+      std::array<uint8_t, 64> bytes{};
+      const ssize_t count = read(serial_.get(), bytes.data(), bytes.size());
+      if (count <= 0) break;
+      input_.insert(input_.end(), bytes.begin(), bytes.begin() + count);
+      while (auto reply = take_frame()) {
+        if (((*reply)[kCommandAt] | kErrorReply) == (command | kErrorReply) &&
+            (*reply)[kCommandAt] >= kReply && reply->size() > kDataAt)
+          return reply;
+      }
+    }
+    // What the kernel still holds would otherwise go out whenever the line works again.
+    tcflush(serial_.get(), TCOFLUSH);
+    return std::nullopt;
+  }
+
+  Frame call(uint8_t command, std::span<const uint8_t> data, size_t least_length) {
+    const std::optional<Frame> reply = exchange(command, data);
+    if (!reply) throw Error(name_ + " has stopped answering; if that lasts, replug it");
+    if ((*reply)[kCommandAt] >= kErrorReply || reply->size() < kDataAt + least_length)
+      refuse((*reply)[kDataAt]);
+    return {reply->begin() + kDataAt, reply->end()};
+  }
+
+  std::string name_;
+  Descriptor serial_;
+  Frame input_;
+};
+
+}  // namespace
+
+KeyboardOpener ch9329_keyboard(const std::filesystem::path& serial_port) {
+  return [serial_port, reset_at = std::optional<Ch9329::Time>()]() mutable {
+    return std::make_unique<Ch9329>(serial_port, reset_at);
+  };
+}
+
+}  // namespace vgac::service

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace vgac::service {
+
+/// A key's number in USB's keyboard page. It names a place on the keyboard, not a character.
+using Usage = uint8_t;
+/// Keys that are pressed one after another, and then released in reverse.
+using Chord = std::vector<Usage>;
+
+constexpr Usage kEnter = 0x28;
+constexpr Usage kTab = 0x2b;
+constexpr Usage kCapsLock = 0x39;
+constexpr Usage kLeftShift = 0xe1;
+constexpr Usage kRightAlt = 0xe6;
+
+constexpr bool is_modifier(Usage key) { return key >= 0xe0; }
+
+struct Key {
+  /// What browsers and PiKVM call it, such as KeyA.
+  std::string_view code;
+  Usage usage;
+  /// Its number in Linux.
+  int evdev;
+  /// For the keys that the PC/XT lacked: the scan code that follows the prefix E0. The others have their
+  /// number in Linux as their scan code.
+  int extended_scan_code = 0;
+};
+
+std::span<const Key> all_keys();
+/// By its code or an everyday name such as esc, in any case. Throws InputError.
+Usage key_named(std::string_view name);
+
+/// What a boot keyboard sends: a bit for each modifier, a spare byte, and up to six other keys.
+using Report = std::array<uint8_t, 8>;
+constexpr size_t kMostKeysDown = 6;
+Report report_of(const Chord& keys_down);
+
+}  // namespace vgac::service

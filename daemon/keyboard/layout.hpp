@@ -1,0 +1,31 @@
+#pragma once
+
+#include <map>
+
+#include "daemon/keyboard/keys.hpp"
+
+namespace vgac::service {
+
+/// The chords that make one character. There are two if the first is a dead key.
+using Spelling = std::vector<Chord>;
+
+/// Which keys give which characters on a PC that is set to some keyboard layout. Everything throws
+/// InputError.
+class KeyboardLayout {
+ public:
+  static constexpr size_t kLongestText = 65536;
+
+  /// By XKB's name, such as us, de or de(nodeadkeys), or by PiKVM's, such as en-us.
+  explicit KeyboardLayout(std::string_view name);
+
+  /// One spelling for each character of a text as editors save it, with Caps Lock off.
+  [[nodiscard]] std::vector<Spelling> spell(std::string_view text) const;
+  /// From a form such as ctrl-alt-del. A single character stands for the key that gives it.
+  [[nodiscard]] Chord chord(std::string_view names) const;
+
+ private:
+  std::string name_;
+  std::map<char32_t, Spelling> spellings_;
+};
+
+}  // namespace vgac::service

@@ -1,0 +1,64 @@
+// Requests to the daemon, and the token that they carry.
+import {update} from "./model.js";
+import {ask, element, setText} from "./parts.js";
+
+/** The daemon has answered, and said no. Any other failure leaves open what it has done. */
+export class Refusal extends Error {}
+
+/** Relative to the page, so that a proxy may serve it from a sub-path. */
+export const addressOf = (/** @type {string} */ route) => new URL(route, location.origin + location.pathname);
+
+/** @type {Promise<void> | null} */
+let asking = null;
+
+async function askForToken() {
+  const input = element("token", HTMLInputElement);
+  setText("token-label", sessionStorage.getItem("token") ? "That token is wrong. Try again." : "This screen needs its token.");
+  sessionStorage.removeItem("token");
+  update({needsToken: true});
+  do await ask("login"); while (!input.validity.valid);
+  sessionStorage.setItem("token", input.value.trim());
+  input.value = "";
+  asking = null;
+  update({needsToken: false});
+}
+
+export function forgetToken() {
+  sessionStorage.removeItem("token");
+  location.reload();
+}
+
+/**
+ * @param {string} route
+ * @param {{method?: string, seconds?: number}} options The time limit covers the body too.
+ * @returns {Promise<Response>}
+ */
+export async function call(route, {method = "GET", seconds = 10} = {}) {
+  await asking;
+  const token = sessionStorage.getItem("token");
+  const headers = new Headers({"X-Requested-With": "vgaC"});
+  if (token) headers.set("Authorization", `Bearer ${token}`);
+  const timeout = new AbortController();
+  setTimeout(() => timeout.abort(), 1000 * seconds);
+  const response = await fetch(addressOf(route).href, {method, headers, signal: timeout.signal});
+  if (response.status === 401 && token === sessionStorage.getItem("token")) asking ??= askForToken();
+  if (!response.ok) throw new Refusal((await response.json()).result.error_msg);
+  return response;
+}
+
+/** @param {Parameters<typeof call>} request */
+export const resultOf = async (...request) => (await (await call(...request)).json()).result;
+
+/**
+ * @param {Response} response
+ * @returns {Promise<import("./model.js").Picture>}
+ */
+export async function pictureIn(response) {
+  const file = await response.blob();
+  const bitmap = await createImageBitmap(file);
+  const header = (/** @type {string} */ name) => response.headers.get(name);
+  // The pixels of the classic VGA modes are not square.
+  const classic = [640, 720].includes(bitmap.width) && bitmap.height <= 480;
+  const aspect = Number(header("X-Picture-Aspect")) || (classic ? 4 / 3 : bitmap.width / bitmap.height);
+  return {file, bitmap, aspect, number: Number(header("X-Picture-Number")), online: header("X-UStreamer-Online") === "true"};
+}

@@ -1,0 +1,136 @@
+"""PiKVM's routes, and Redfish with Debian's own clients."""
+import json
+import time
+
+import pytest
+from harness import SCREENS, TOKEN, is_right, make_certificate, next_event, next_part, pixels, run, tell, wait_for
+
+BIOS = SCREENS / "seabios-no-boot-device.png"
+NO_SYNC = ("--sim-fault", "no-signal@0+999")
+SYSTEM = "/redfish/v1/Systems/0"
+RESET = SYSTEM + "/Actions/ComputerSystem.Reset"
+
+
+def result_of(daemon, target):
+    answer = daemon.ask("GET", target).json()
+    assert answer["ok"]
+    return answer["result"]
+
+
+def test_the_routes_that_describe_the_device(start, tokens, keyboard, dongle):
+    dongle.pc.caps_lock = True
+    daemon = start(*tokens, *keyboard, "--layout", "de")
+    for password, status in [(TOKEN, 200), ("wrong", 401)]:
+        assert daemon.ask("GET", "/api/auth/check", True, X_KVMD_User="a", X_KVMD_Passwd=password).status == status
+    hid = result_of(daemon, "/api/hid")
+    assert hid["enabled"] and hid["online"] and not hid["busy"] and hid["keyboard"]["online"]
+    assert hid["keyboard"]["leds"] == {"caps": True, "num": False, "scroll": False}
+    keymaps = result_of(daemon, "/api/hid/keymaps")["keymaps"]
+    assert keymaps["default"] == "de"
+    assert {daemon.ask("POST", f"/api/hid/print?keymap={name}").status for name in keymaps["available"]} == {200}
+    info = result_of(daemon, "/api/info")
+    assert info["auth"]["enabled"] and info["hw"]["platform"]["serial"] and info["system"]["kvmd"]["version"]
+    assert result_of(daemon, "/api/info?fields=hw,meta").keys() == {"hw", "meta"}
+    assert daemon.ask("GET", "/api/info?fields=nope").status == 400
+    assert result_of(daemon, "/api/msd")["enabled"] is False
+    assert result_of(daemon, "/api/streamer")["streamer"]["source"]["resolution"] == {"width": 720, "height": 400}
+    assert result_of(daemon, "/api/streamer/ocr")["ocr"]["enabled"]
+    assert result_of(daemon, "/streamer/state")["source"]["online"]
+
+
+def test_the_routes_that_type(start, keyboard, dongle):
+    daemon = start(*keyboard)
+    for query, text in [("", "a" * 3), ("keymap=de&slow=1", "y"), ("keymap=en-us&delay=0&limit=2", "B!")]:
+        assert daemon.ask("POST", f"/api/hid/print?{query}", body=text).json()["ok"]
+    for query in ["key=KeyC", "key=ShiftLeft&state=true", "key=KeyD&state=1&finish=1", "key=ShiftLeft&state=no"]:
+        assert daemon.ask("POST", f"/api/hid/events/send_key?{query}").json()["ok"]
+    for wrong in ["print?limit=1", "print?delay=6", "print?keymap=xx", "print?slow=2", "events/send_key?key=Nope",
+                  "events/send_key", "events/send_key?key=KeyA&state=up", "events/send_shortcut?keys=KeyA,Nope"]:
+        answer = daemon.ask("POST", f"/api/hid/{wrong}", body="xx")
+        assert (answer.status, answer.json()["result"]["error"]) == (400, "ValidatorError")
+    assert daemon.ask("POST", "/api/hid/reset").json()["ok"]
+    assert dongle.pc.text == "aaazB!cD" and not dongle.pc.has_keys_down()
+
+
+def test_the_snapshot_its_text_and_the_stream(start):
+    daemon = start()
+    daemon.control("wait", "--text", "No bootable device")
+    for route in ["/api/streamer/snapshot", "/streamer/snapshot"]:
+        wait_for(lambda: is_right(pixels(daemon.ask("GET", route).body), pixels(BIOS)))
+    text = daemon.control("text").stdout
+    assert daemon.ask("GET", "/api/streamer/snapshot?ocr=1&ocr_left=-1").body.decode() == text
+    region = daemon.ask("GET", "/api/streamer/snapshot?ocr=yes&ocr_left=27&ocr_top=0&ocr_right=63&ocr_bottom=16")
+    assert region.body == b"BIOS\n"
+    with daemon.open("GET", "/streamer/stream?extra_headers=1") as stream:
+        headers, _ = next_part(stream)
+    assert (headers["X-UStreamer-Width"], headers["X-UStreamer-Height"]) == ("720", "400")
+    assert abs(float(headers["X-Timestamp"]) - time.time()) < 600
+
+
+def test_without_a_picture_there_is_no_snapshot_and_no_text(start):
+    daemon = start(*NO_SYNC, state="no-signal")
+    statuses = [daemon.ask("GET", f"/api/streamer/snapshot?{query}").status
+                for query in ["", "ocr=1&allow_offline=1", "allow_offline=1"]]
+    assert statuses == [503, 503, 200]
+
+
+def test_the_websocket_tells_the_states_and_takes_keys(start, keyboard, dongle):
+    daemon = start(*keyboard, "--press-time", 2)
+    connection = daemon.websocket()
+    first = [json.loads(connection.recv())["event_type"] for _ in range(5)]
+    assert first[0] == "loop" and set(first[1:]) == {"hid", "atx", "streamer", "info"}
+    for nonsense in ["[" * 100000, '{"event_type":"key","event":{"key":1}}', '{"event_type":"key"}', "7"]:
+        connection.send(nonsense)
+        assert next_event(connection, "error")["event"]["error"] == "ValidatorError"
+    tell(connection, "mouse_move", to={"x": 0, "y": 0})
+    for state in [True, False]:
+        tell(connection, "key", key="KeyA", state=state)
+    tell(connection, "ping")
+    assert next_event(connection, "pong", "error")["event_type"] == "pong"
+    wait_for(lambda: dongle.pc.text == "a")
+    daemon.ask("POST", "/api/atx/click?button=reset")
+    assert next_event(connection, "atx")["event"]["busy"]
+    assert daemon.ask("GET", "/api/ws").status == 400
+
+
+@pytest.mark.parametrize("trusted", [False, True])
+def test_redfish_says_off_only_after_our_own_long_press_with_trust_sync(start, trusted):
+    daemon = start(*NO_SYNC, "--long-press-time", 0.5, *["--trust-sync"] * trusted, state="no-signal")
+
+    def reset(kind):
+        return daemon.ask("POST", RESET, body=json.dumps({"ResetType": kind})).status
+
+    def power_state():
+        return daemon.ask("GET", SYSTEM).json()["PowerState"]
+
+    assert power_state() == "On" and reset("Nmi") == 400 and daemon.ask("POST", RESET, body="[").status == 400
+    wait_for(lambda: reset("ForceOff") == 204)
+    assert daemon.relay_edges()
+    if trusted:
+        wait_for(lambda: power_state() == "Off")
+    else:
+        daemon.control("wait", "--text", "never", "--timeout", 3)
+        assert power_state() == "On" and reset("On") == 400
+    reset("PushPowerButton")
+    assert power_state() == "On"
+
+
+def test_fence_redfish_and_redfishtool_switch_a_pc_over_tls(start_pc, start, tokens, tmp_path):
+    daemon = start(*tokens, *make_certificate(tmp_path), "--trust-sync", source=start_pc()[1])
+    trusting = ["env", f"REQUESTS_CA_BUNDLE={tmp_path}/cert.pem", "no_proxy=127.0.0.1"]
+
+    def fence(action):
+        return run(*trusting, "/usr/sbin/fence_redfish", "--ip=127.0.0.1", f"--ipport={daemon.port}", "--ssl-secure",
+                   "--username=admin", f"--password={TOKEN}", f"--action={action}").stdout.strip()
+
+    def redfishtool(*arguments):
+        result = run(*trusting, "redfishtool", "-r", f"127.0.0.1:{daemon.port}", "-S", "Always", "-u", "admin",
+                     "-p", TOKEN, "Systems", "-1", *arguments)
+        assert result.returncode == 0, result.stderr
+        return result.stdout
+
+    assert [fence("status"), fence("off"), fence("status")] == ["Status: ON", "Success: Powered OFF", "Status: OFF"]
+    assert json.loads(redfishtool("get"))["PowerState"] == "Off"
+    redfishtool("reset", "On")
+    assert daemon.control("wait", "--text", "SeaBIOS", "--timeout", 90).returncode == 0
+    assert fence("status") == "Status: ON"
