@@ -71,4 +71,18 @@ void set_up_camera(bool wait) {
     fmt::print("/dev/video{}  {}\n", device.number, printable(device.label));
 }
 
+void announce_camera(const Context& context) {
+  const host::Registry registry = host::Registry::load(host::kRegistryFile);
+  const host::RegisteredBoard* board = registry.named(context.board);
+  const std::string label = v4l2::camera_label(board != nullptr ? board->camera : 1);
+  for (;; SystemClock().sleep_for(2s)) {
+    for (const v4l2::Loopback& device : v4l2::list_loopbacks()) {
+      if (device.label != label || !v4l2::is_capturing(device)) continue;
+      v4l2::announce(device);
+      fmt::print("Announced /dev/video{} as a camera.\n", device.number);
+      return;
+    }
+  }
+}
+
 }  // namespace vgac::cli

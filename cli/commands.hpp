@@ -63,6 +63,8 @@ void disown(const Context& context, const std::string& name);
 void plug(const std::string& port);
 /// `wait`: keep trying until the module can be had.
 void set_up_camera(bool wait);
+/// Waits until the board's daemon writes to its camera, and then has udev announce that device again.
+void announce_camera(const Context& context);
 void doctor(const Context& context, const std::string& report_file);
 
 // Helpers of several commands.

@@ -37,10 +37,15 @@ class Doctor {
   explicit Doctor(const Context& context) : context_(context) {}
 
   void examine() {
-    check_module();
-    check_camera();
     find_daemons();
-    if (statuses_.empty()) check_bus();
+    const auto wants_camera = [](const json& status) { return status["camera"].value("wanted", true); };
+    if (!context_.url.empty() || (!statuses_.empty() && std::ranges::none_of(statuses_, wants_camera))) {
+      note("camera", true, "no camera on this host is asked for", "", "");
+    } else {
+      check_module();
+      check_camera();
+    }
+    if (statuses_.empty() && context_.url.empty()) check_bus();
     for (const json& status : statuses_) check_daemon(status);
   }
 

@@ -3,6 +3,8 @@
 #include <CLI/CLI.hpp>
 
 #include "cli/commands.hpp"
+#include "host/out_of_memory.hpp"
+#include "libvgac/base/text.hpp"
 
 namespace {
 
@@ -179,12 +181,25 @@ void add_service_commands(CLI::App& app, Arguments& given) {
   command(app, "setup-camera", "Give each board a loopback device", [&] { set_up_camera(given.flag); })
       ->group(group)
       ->add_flag("--wait", given.flag, "Keep trying until the module can be loaded");
+  command(app, "announce-camera", "Tell PipeWire of the camera once it has a picture", [&] {
+    announce_camera(given.context);
+  })->group(group);
   command(app, "plug", "Start the service of each board that is plugged in", [&] { plug(given.first); })
       ->group(group)
       ->add_option("PORT", given.first, "Only the one on this port");
   command(app, "release", "Open the relays while no daemon runs", [&] {
     release(given.context);
   })->group(group);
+}
+
+void refuse_an_unknown_command(CLI::App& app) {
+  const std::vector<std::string> unknown = app.remaining();
+  if (!app.get_subcommands().empty() || unknown.empty() || unknown[0].starts_with('-')) return;
+  std::vector<std::string> names;
+  for (const CLI::App* known : app.get_subcommands({})) names.push_back(known->get_name());
+  const std::string word = vgac::printable(unknown[0], 40);
+  throw UsageError(fmt::format("there is no command '{}'; did you mean '{}'? 'vgactl --help' lists them",
+                               word, vgac::nearest_word(vgac::lower_case(word), names)));
 }
 
 int complain(const std::exception& failure, int status) {
@@ -196,6 +211,7 @@ int complain(const std::exception& failure, int status) {
 }  // namespace
 
 int main(int argc, char** argv) try {
+  vgac::host::explain_lack_of_memory();
   Arguments given;
   CLI::App app("Controls a vgaC board and its daemon.", "vgactl");
   app.set_version_flag("--version", "vgactl " VGAC_VERSION);
@@ -228,6 +244,7 @@ int main(int argc, char** argv) try {
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& failure) {
+    if (failure.get_exit_code() != 0) refuse_an_unknown_command(app);
     return app.exit(failure) == 0 ? 0 : 2;
   }
   return 0;

@@ -83,14 +83,9 @@ class Daemon final : public Observer {
   }
 
  private:
-  /// A daemon that somebody can reach is of use even without its outputs.
-  [[nodiscard]] bool is_service() const {
-    return !options_.socket.empty() || options_.listen || !options_.board.empty();
-  }
-
   /// Whether anybody could ever get at the screen's text.
   [[nodiscard]] bool has_readers() const {
-    return is_service() || !options_.sim.source || !options_.driver.state_dir.empty();
+    return options_.is_service() || !options_.sim.source || !options_.driver.state_dir.empty();
   }
 
   DriverSettings settings_for_driver() {
@@ -115,7 +110,7 @@ class Daemon final : public Observer {
   }
 
   void on_output_ended() {
-    if (--open_outputs_ == 0 && !is_service()) driver_.stop();
+    if (--open_outputs_ == 0 && !options_.is_service()) driver_.stop();
   }
 
   void open_api() {
@@ -157,7 +152,7 @@ class Daemon final : public Observer {
     std::error_code error;
     const bool is_folder = destination.ends_with('/') ||
                            (destination != "camera" && std::filesystem::is_directory(destination, error));
-    if (is_folder) return std::make_unique<PngOutput>(destination, is_service());
+    if (is_folder) return std::make_unique<PngOutput>(destination, options_.is_service());
     if (destination == "-" || lower_case(destination).ends_with(".y4m"))
       return std::make_unique<Y4mOutput>(destination, options_.format, rate, !options_.sim.fast);
     wants_camera_ = true;
@@ -166,7 +161,7 @@ class Daemon final : public Observer {
           destination == "camera" ? v4l2::find_camera(label) : std::filesystem::path(destination);
       return std::make_unique<v4l2::Camera>(v4l2::open_node(path), path.string(), format, rate);
     };
-    return std::make_unique<CameraOutput>(open, rate, is_service(), camera_);
+    return std::make_unique<CameraOutput>(open, rate, options_.is_service(), camera_);
   }
 
   Overview overview() {

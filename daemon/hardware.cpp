@@ -54,6 +54,8 @@ Hardware::Hardware(const Options& options) {
 void Hardware::trace_to(const std::filesystem::path& path, bool virtual_time) {
   const auto write = std::make_shared<usb::TracingBus::Sink>(
       usb::TracingBus::file_sink(path, [](const std::string& text) { spdlog::error("{}", text); }));
+  if (std::filesystem::is_fifo(path))
+    spdlog::info("the trace {} is a pipe, and begins when that has a reader", path.string());
   usb::TracingBus::Sink sink = *write;
   // In virtual time the host's work takes none, so nothing need be queued, or lost.
   if (!virtual_time) {

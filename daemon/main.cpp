@@ -3,12 +3,35 @@
 #include <csignal>
 
 #include "daemon/config/command_line.hpp"
+#include "daemon/config/start_check.hpp"
 #include "daemon/daemon.hpp"
+#include "host/out_of_memory.hpp"
+
+namespace {
+
+using namespace vgac;
+
+/// For a failure on a thread that cannot go on without what it lacks. Under systemd, the unit then releases
+/// the relays and the keys.
+[[noreturn]] void end_with_a_message() {
+  try {
+    if (const auto failure = std::current_exception()) std::rethrow_exception(failure);
+  } catch (const std::bad_alloc& failure) {
+    (void)std::fprintf(stderr, "vgacd: error: %s\n", failure.what());
+    std::_Exit(1);
+  } catch (const std::exception& failure) {
+    (void)std::fprintf(stderr, "vgacd: this is a bug: %s\n", failure.what());
+  }
+  std::abort();
+}
+
+}  // namespace
 
 int main(int argc, char** argv) {
-  using namespace vgac;
   // A closed pipe or a file past its size limit is then an error that we can explain.
   for (const int ignored : {SIGPIPE, SIGXFSZ}) (void)std::signal(ignored, SIG_IGN);
+  host::explain_lack_of_memory();
+  std::set_terminate(end_with_a_message);
   int status_on_error = 2;
   std::optional<service::Log> log;
   try {
@@ -17,12 +40,17 @@ int main(int argc, char** argv) {
     const auto* invocation = std::get_if<service::Invocation>(&parsed);
     if (invocation == nullptr) return std::get<int>(parsed);
     status_on_error = 1;
-    if (invocation->check_only) return 0;
-    if (!invocation->release_keys_only) return service::run_daemon(invocation->options, *log);
-    service::release_keys(invocation->options);
+    if (invocation->check_only) {
+      service::check_that_it_can_start(invocation->options);
+      std::puts("The options are valid, and the files that they name can be used.");
+    } else if (invocation->release_keys_only) {
+      service::release_keys(invocation->options);
+    } else {
+      return service::run_daemon(invocation->options, *log);
+    }
     return 0;
   } catch (const std::exception& failure) {
-    spdlog::error("{}", failure.what());
+    spdlog::error("{}", host::message_of(failure));
     return status_on_error;
   }
 }

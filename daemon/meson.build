@@ -17,7 +17,7 @@ foreach folder, stems : {
     'pikvm_routes', 'redfish_routes', 'router', 'routes', 'screen_feed', 'screen_routes', 'server', 'session',
     'text_routes', 'throttle', 'tickets', 'websocket',
   ],
-  'config': ['command_line', 'config_file', 'credentials', 'options'],
+  'config': ['command_line', 'config_file', 'credentials', 'options', 'start_check'],
   'history': ['losses', 'recorder', 'store'],
   'keyboard': ['ch9329', 'device_file', 'gadget', 'keyboard', 'keys', 'layout', 'qemu_keyboard', 'typist'],
   'output': ['camera_output', 'png_output', 'runner', 'stage', 'y4m_output'],

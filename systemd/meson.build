@@ -1,4 +1,5 @@
-foreach unit : ['vgacd@.service', 'vgac-plug@.service', 'vgac-camera.service', 'vgac-gadget.service']
+foreach name : ['vgacd@', 'vgac-announce@', 'vgac-camera', 'vgac-gadget', 'vgac-plug@']
+  unit = name + '.service'
   configure_file(
     input: unit + '.in',
     output: unit,

@@ -11,8 +11,9 @@ support = declare_dependency(
 
 unit_sources = []
 foreach name : [
-  'analog', 'board', 'busy_host', 'camera', 'capture_flow', 'capture_parts', 'changes', 'discovery', 'faults', 'habits',
-  'history', 'input', 'kernels', 'modes', 'noisy_board', 'picture', 'redirector', 'relays', 'console', 'text',
+  'analog', 'board', 'busy_host', 'camera', 'capture_flow', 'capture_parts', 'changes', 'console', 'discovery',
+  'faults', 'habits', 'history', 'input', 'kernels', 'keyboard', 'modes', 'noisy_board', 'picture', 'redirector',
+  'relays', 'text',
 ]
   unit_sources += 'unit' / name + '_test.cpp'
 endforeach

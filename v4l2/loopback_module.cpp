@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <linux/videodev2.h>
 #include <sys/ioctl.h>
 
 #include <algorithm>
@@ -127,6 +128,18 @@ std::vector<std::string> module_options(const std::vector<Loopback>& devices) {
   return {fmt::format("devices={}", devices.size()), fmt::format("video_nr={}", fmt::join(numbers, ",")),
           fmt::format("card_label={}", fmt::join(labels, ",")),
           fmt::format("exclusive_caps={}", fmt::join(flags, ",")), fmt::format("max_buffers={}", kBuffers)};
+}
+
+bool is_capturing(const Loopback& device) {
+  const Descriptor node(open(fmt::format("/dev/video{}", device.number).c_str(), O_RDONLY | O_CLOEXEC));
+  v4l2_capability capability{};
+  return node && ioctl(node.get(), VIDIOC_QUERYCAP, &capability) == 0 &&
+         (capability.device_caps & V4L2_CAP_VIDEO_CAPTURE) != 0;
+}
+
+void announce(const Loopback& device) {
+  const std::string events = fmt::format("/sys/class/video4linux/video{}/uevent", device.number);
+  write_all(Descriptor(open(events.c_str(), O_WRONLY | O_CLOEXEC)), "change");
 }
 
 bool add_loopback(const std::string& label) {

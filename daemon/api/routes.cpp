@@ -44,6 +44,18 @@ void Routes::handle(In request, Out reply) {
   }
 }
 
+// A browser sends a request again, unasked, if its connection breaks before the answer. That must not be a
+// second press.
+bool Routes::is_a_repeat(In request) {
+  constexpr size_t kMostRemembered = 64;
+  const std::optional<std::string> key = request.header("idempotency-key");
+  if (!key) return false;
+  if (std::ranges::count(idempotency_keys_, *key) > 0) return true;
+  idempotency_keys_.push_back(*key);
+  if (idempotency_keys_.size() > kMostRemembered) idempotency_keys_.pop_front();
+  return false;
+}
+
 void Routes::answer(Request request, Out reply) {
   const Route* route = router_.find(request.method, request.path);
   const std::optional<Right> by_ticket =
@@ -60,6 +72,12 @@ void Routes::answer(Request request, Out reply) {
       refusal->headers.push_back(challenge);
     }
     reply->send(*refusal);
+    return;
+  }
+  if (route != nullptr && route->needs >= Right::kPress && is_a_repeat(request)) {
+    reply->send(error_response(409, "RepeatedError",
+                               "the connection was lost, and the request came again; the button may have "
+                               "been pressed or the keys sent, so look at the screen first"));
     return;
   }
   if (const auto origin = parts_.access.embedder_of(request)) reply->share_with(*origin);

@@ -17,7 +17,11 @@ class Routes {
  private:
   void answer(Request request, const SharedReply& reply);
 
+  [[nodiscard]] bool is_a_repeat(const Request& request);
+
   ApiParts parts_;
+  /// Of the latest requests that had one.
+  std::deque<std::string> idempotency_keys_;
   Throttle throttle_;
   Tickets tickets_;
   Router router_;

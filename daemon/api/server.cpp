@@ -147,8 +147,9 @@ uint16_t Server::listen_on(const std::string& host, uint16_t port, const net::Tl
   const Session::Origin origin{false, loop_->handler, loop_->idle_at, tls};
   return as_tcp(loop_->listeners.emplace_back(loop_->context, endpoint, origin).endpoint()).port();
 } catch (const boost::system::system_error& failure) {
-  throw Error(fmt::format("cannot listen on {}:{}: {}; give one of this host's addresses and a free port",
-                          printable(host), port, failure.code().message()));
+  throw Error(
+      fmt::format("cannot listen on {}:{}: {}; give one of this host's addresses in numbers, and a free port",
+                  printable(host), port, failure.code().message()));
 }
 
 void Server::run() {

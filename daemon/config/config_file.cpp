@@ -94,6 +94,12 @@ class Reader {
 };
 
 toml::table parse(std::string_view text, const std::string& name) {
+  // Each dot of a key nests a table, and toml++ walks those by recursion, without a limit.
+  constexpr long kMostDots = 10000;
+  if (std::ranges::count(text, '.') > kMostDots)
+    throw InputError(
+        fmt::format("{} has more than {} dots, which no configuration needs; check that it is the right file",
+                    name, kMostDots));
   try {
     return toml::parse(normalised_text(text));
   } catch (const toml::parse_error& failure) {

@@ -43,6 +43,9 @@ struct Endpoint {
 
 /// Everything that the command line and the configuration file can say.
 struct Options {
+  /// A daemon that somebody can reach is of use even without its outputs.
+  [[nodiscard]] bool is_service() const { return !socket.empty() || listen || !board.empty(); }
+
   std::string board;
   std::optional<usb::DeviceSpec> device;
   std::vector<std::string> outputs;

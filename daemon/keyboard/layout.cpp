@@ -47,9 +47,11 @@ std::vector<Stroke> strokes_of(xkb_keymap* keymap) {
       stroke.chord.push_back(key.usage);
       (key.usage == kIntlBackslash ? on_the_extra_key : strokes).push_back(stroke);
     }
+    // US keyboards lack the key beside the left Shift, so Shift and another key is the better way.
+    if (modifiers.empty()) continue;
+    strokes.insert(strokes.end(), on_the_extra_key.begin(), on_the_extra_key.end());
+    on_the_extra_key.clear();
   }
-  // US keyboards lack the key beside the left Shift, and firmware does not know it.
-  strokes.insert(strokes.end(), on_the_extra_key.begin(), on_the_extra_key.end());
   return strokes;
 }
 
@@ -134,16 +136,17 @@ std::vector<Spelling> KeyboardLayout::spell(std::string_view text) const {
 
 Chord KeyboardLayout::chord(std::string_view names) const {
   Chord keys;
-  do {
+  for (bool has_more = true; has_more;) {
     // The search starts at the second character, since the first may itself be the key - or +.
     const size_t end = std::min(names.find_first_of("-+", 1), names.size());
     const std::string name = lower_case(names.substr(0, end));
+    has_more = end < names.size();
     names.remove_prefix(std::min(end + 1, names.size()));
     const Chord more = text::from_utf8(name).size() == 1 ? spell(name).at(0).front() : Chord{key_named(name)};
     keys.insert(keys.end(), more.begin(), more.end());
     if (keys.size() > kMostKeysDown)
       throw InputError(fmt::format("a chord has at most {} keys; put a space between chords", kMostKeysDown));
-  } while (!names.empty());
+  }
   return keys;
 }
 

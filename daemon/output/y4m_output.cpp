@@ -1,11 +1,12 @@
 #include "daemon/output/y4m_output.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
 #include <poll.h>
+#include <spdlog/spdlog.h>
 #include <unistd.h>
 
 #include <cerrno>
+#include <thread>
 
 namespace vgac::service {
 namespace {
@@ -15,9 +16,12 @@ constexpr std::string_view kFrameHeader = "FRAME\n";
 Descriptor open_target(const std::string& path) {
   if (path == "-" && isatty(STDOUT_FILENO) == 1)
     throw InputError("standard output is a terminal; pipe it into a player, as in '| ffplay -'");
-  Descriptor file(path == "-" ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)
-                              : open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666));
-  if (!file) throw Error(fmt::format("cannot write {}: {}", path, system_reason(errno)));
+  Descriptor file(path == "-"
+                      ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)
+                      : open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC | O_NONBLOCK, 0666));
+  const bool is_a_pipe_without_reader = !file && errno == ENXIO && std::filesystem::is_fifo(path);
+  if (!file && !is_a_pipe_without_reader)
+    throw Error(fmt::format("cannot write {}: {}", path, system_reason(errno)));
   return file;
 }
 
@@ -36,17 +40,30 @@ void to_planes(const uint8_t* __restrict yuyv, size_t pairs, char* __restrict lu
 Y4mOutput::Y4mOutput(const std::string& path, const VideoFormat& format, int frames_per_second, bool may_skip)
     : name_(path == "-" ? "standard output" : path),
       file_(open_target(path)),
-      original_flags_(fcntl(file_.get(), F_GETFL)),
       scaler_(format),
       slots_(frames_per_second),
       may_skip_(may_skip),
+      header_(fmt::format("YUV4MPEG2 W{} H{} F{}:1 Ip A1:1 C422 XCOLORRANGE=LIMITED\n", format.width,
+                          format.height, frames_per_second)),
       record_(kFrameHeader) {
   record_.resize(kFrameHeader.size() + format.frame_bytes());
+  file_ ? begin()
+        : spdlog::info("{0} is a pipe, and waits for its reader; start one, such as 'ffplay {0}'", name_);
+}
+
+void Y4mOutput::begin() {
+  original_flags_ = fcntl(file_.get(), F_GETFL);
   // So that a reader that has stopped cannot keep us from exiting.
   fcntl(file_.get(), F_SETFL, original_flags_ | O_NONBLOCK);
   fcntl(file_.get(), F_SETPIPE_SZ, 1 << 20);
-  write(fmt::format("YUV4MPEG2 W{} H{} F{}:1 Ip A1:1 C422 XCOLORRANGE=LIMITED\n", format.width, format.height,
-                    frames_per_second));
+  write(header_);
+}
+
+void Y4mOutput::await_reader() {
+  for (; !(file_ = open_target(name_)); std::this_thread::sleep_for(50ms)) {
+    if (hurried_) throw ReaderGone(fmt::format("{} never had a reader", name_));
+  }
+  begin();
 }
 
 Y4mOutput::~Y4mOutput() { fcntl(file_.get(), F_SETFL, original_flags_); }
@@ -54,6 +71,7 @@ Y4mOutput::~Y4mOutput() { fcntl(file_.get(), F_SETFL, original_flags_); }
 void Y4mOutput::present(const Shot& shot) { frame_ = shot.frame; }
 
 Instant Y4mOutput::advance(Instant now) {
+  if (!file_) await_reader();
   if (may_skip_ && now - slots_.next() > 2s) slots_.skip_to(now);
   for (; frame_ && slots_.next() < now; slots_.take()) {
     if (scaler_.draw(*frame_)) {

@@ -19,16 +19,19 @@ class Y4mOutput final : public Output {
   void hurry() override { hurried_ = true; }
 
  private:
+  void begin();
+  void await_reader();
   void write(std::string_view bytes);
 
   std::string name_;
   Descriptor file_;
-  int original_flags_;
+  int original_flags_ = 0;
   off_t whole_bytes_ = 0;
   Scaler scaler_;
   FrameSlots slots_;
   bool may_skip_;
   SharedFrame frame_;
+  std::string header_;
   std::string record_;
   std::atomic<bool> hurried_ = false;
 };

@@ -38,6 +38,8 @@ export async function call(route, {method = "GET", seconds = 10} = {}) {
   const token = sessionStorage.getItem("token");
   const headers = new Headers({"X-Requested-With": "vgaC"});
   if (token) headers.set("Authorization", `Bearer ${token}`);
+  // By this the daemon knows a press that the browser has sent twice.
+  if (method === "POST") headers.set("Idempotency-Key", crypto.getRandomValues(new Uint32Array(4)).join("-"));
   const timeout = new AbortController();
   setTimeout(() => timeout.abort(), 1000 * seconds);
   const response = await fetch(addressOf(route).href, {method, headers, signal: timeout.signal});

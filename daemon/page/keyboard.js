@@ -77,6 +77,23 @@ function isForTheBrowser(event) {
   return isCopy || isPaste || (event.code === "Tab" && event.shiftKey);
 }
 
+/**
+ * A modifier may have gone down before we had the focus, or belong to an on-screen keyboard that never reports it.
+ * @param {KeyboardEvent} event
+ */
+function matchModifiers(event) {
+  if (event.getModifierState("AltGraph")) return;
+  for (const modifier of ["Shift", "Control", "Alt"]) {
+    const held = [...keysDown].filter((key) => key.startsWith(modifier));
+    const isWanted = event.getModifierState(modifier);
+    if (event.code.startsWith(modifier) || isWanted === held.length > 0) continue;
+    for (const key of isWanted ? [`${modifier}Left`] : held) {
+      isWanted ? keysDown.add(key) : keysDown.delete(key);
+      sendMessage("key", {key, state: isWanted});
+    }
+  }
+}
+
 /** @param {KeyboardEvent} event */
 function onKeyDown(event) {
   // A phone's keyboard names no keys. Its text comes through `onPhoneInput`.
@@ -88,6 +105,7 @@ function onKeyDown(event) {
   if (event.repeat) return;
   // Windows reports AltGr as the left Ctrl and then the right Alt.
   if (event.key === "AltGraph" && keysDown.delete("ControlLeft")) sendMessage("key", {key: "ControlLeft", state: false});
+  if (event.key !== "AltGraph") matchModifiers(event);
   // macOS reports Caps Lock going on as a press, and going off as a release. So the key is tapped, never held.
   const finish = event.code === "CapsLock";
   if (!finish) keysDown.add(event.code);

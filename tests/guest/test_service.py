@@ -65,6 +65,38 @@ def test_gstreamer_and_ustreamer_read_the_camera(guest):
     guest.stop("ustreamer")
 
 
+def test_pipewire_finds_a_camera_that_began_after_it_and_reads_it(guest):
+    session = "env XDG_RUNTIME_DIR=/run/desk DBUS_SESSION_BUS_ADDRESS=unix:path=/run/desk/bus"
+    # A device that nobody has written to yet, as at boot.
+    guest.run("mkdir /run/desk; systemctl stop vgacd@board1; rmmod v4l2loopback; vgactl setup-camera; udevadm settle")
+    guest.start("dbus", "dbus-daemon --session --address=unix:path=/run/desk/bus")
+    guest.start("pipewire", f"{session} pipewire")
+    guest.wait_until("test -e /run/desk/pipewire-0")
+    guest.start("wireplumber", f"{session} wireplumber")
+    guest.wait_until(f"{session} pw-cli ls Device | grep vgaC")
+    assert "vgaC" not in guest.run(f"{session} pw-cli ls Node")
+    guest.run("systemctl start vgacd@board1")
+    guest.wait_until(f"{session} pw-cli ls Node | grep vgaC")
+    guest.wait_for_snapshot("board1", BIOS)
+    guest.run(f"{session} timeout 100 gst-launch-1.0 -q pipewiresrc num-buffers=3 ! videoconvert ! pngenc "
+              "! multifilesink location=p.png")
+    assert shows(pixels(guest.share / "p.png"), BIOS)
+    for name in ["wireplumber", "pipewire", "dbus"]:
+        guest.stop(name)
+
+
+def test_the_sandbox_lets_the_service_type_through_the_gadget(guest):
+    guest.run("""modprobe dummy_hcd; systemctl start vgac-gadget; echo 'keyboard = "gadget"' >>/etc/vgac/vgacd.toml
+        systemctl restart vgacd@board1""")
+    guest.wait_until("vgactl status | grep 'Keyboard  ready'")
+    guest.run("""vgactl key capslock; daemon=$(systemctl show -P MainPID vgacd@board1)
+        nsenter -m -t $daemon setpriv --reuid vgac --regid vgac --clear-groups \\
+            sh -c 'true >/sys/class/udc/dummy_udc.0/soft_connect'""")
+    guest.wait_until("vgactl status | grep 'Caps Lock on'")
+    guest.run("sed -i /^keyboard/d /etc/vgac/vgacd.toml; systemctl restart vgacd@board1; systemctl stop vgac-gadget")
+    guest.wait_for_snapshot("board1", BIOS)
+
+
 def test_the_page_is_reached_through_ssh(guest):
     guest.run("""ip link set lo up; mkdir -p /run/sshd /etc/keys; cd /etc/keys; ssh-keygen -q -t ed25519 -N '' -f key
         /usr/sbin/sshd -f /dev/null -h $PWD/key -o ListenAddress=127.0.0.1 -o AuthorizedKeysFile=$PWD/key.pub \

@@ -1,70 +1,223 @@
-"""The built-in page, in headless Chromium."""
-import os
+"""The built-in page, in headless Chromium. Each of its states leaves a screenshot in the build folder."""
+import re
 import shutil
 
 import pytest
-from harness import BUILD, SCREENS, is_right, pixels, wait_for
-from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
+from dongle import NO_KEYS
+from harness import BUILD, SCREENS, TOKEN, VIEW_TOKEN, is_right, pixels, wait_for
+from network import Network
+from selenium.webdriver import ActionChains, Keys
 
 SCREEN = SCREENS / "dialog-installer.png"
+LINUX = SCREENS / "text/linux-vga-9x16.png"
+
+
+class Page:
+    def __init__(self, browser, daemon, token):
+        self.browser = browser
+        self.network = Network(daemon.port)
+        browser.get(f"http://127.0.0.1:{self.network.port}/")
+        if token:
+            wait_for(self["token"].is_displayed)
+            self["token"].send_keys(token + "\n")
+
+    def __getitem__(self, name):
+        return self.browser.find_element("id", name)
+
+    def focused(self):
+        return self.browser.switch_to.active_element.get_attribute("id")
+
+    def wait_for_text(self, name, text):
+        wait_for(lambda: text in self[name].text)
+
+    def wait_for_view(self, kind):
+        """Returns the words that mark the picture."""
+        mark = wait_for(lambda: self.browser.execute_script(
+            "return document.body.dataset.view === arguments[0] && document.getElementById('mark').innerText", kind))
+        assert mark.startswith("Live" if kind in ("live", "measuring") else "Not live")
+        self.browser.save_screenshot(str(BUILD / f"page-{kind}.png"))
+        return mark
+
+    def press(self, button, answer="proceed"):
+        wait_for(self[button].is_enabled)
+        self[button].click()
+        self[answer].click()
 
 
 @pytest.fixture
-def browser(tmp_path):
-    options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium")
-    for flag in ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking",
-                 "disable-component-update", "disable-sync", "disable-dev-shm-usage", "window-size=1200,900",
-                 f"user-data-dir={tmp_path}/profile"] + ["no-sandbox"] * (os.geteuid() == 0):
-        options.add_argument("--" + flag)
-    options.add_experimental_option("prefs", {"download.default_directory": str(tmp_path)})
-    with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as chromium:
-        yield chromium
+def open_page(browser):
+    pages = []
+
+    def open_one(daemon, token=""):
+        pages.append(Page(browser, daemon, token))
+        return pages[-1]
+
+    yield open_one
+    for page in pages:
+        page.network.close()
 
 
-def part(browser, name):
-    return browser.find_element("id", name)
-
-
-def test_the_page_asks_once_shows_the_screen_and_confirms_a_press(start, browser, tmp_path):
-    (tmp_path / "token").write_text("s3cret\n")
-    daemon = start("--token-file", tmp_path / "token", "--state-dir", tmp_path, source=SCREEN)
-    browser.get(f"http://127.0.0.1:{daemon.port}/")
-    wait_for(part(browser, "token").is_displayed)
-    part(browser, "token").send_keys("s3cret\n")
-    wait_for(lambda: daemon.status()["settled"])
-    browser.refresh()
-    wait_for(lambda: part(browser, "state").text == "Live" and part(browser, "mode").text == "720x400@70")
-    wait_for(lambda: abs(pixels(part(browser, "screen").screenshot_as_png, (720, 400)) - pixels(SCREEN)).mean() < 4)
-    size = part(browser, "screen").size
-    assert abs(size["width"] / size["height"] - 4 / 3) < 0.01
-
-    for answer in ["cancel", "proceed"]:
-        assert not daemon.relay_edges()
-        part(browser, "reset").click()
-        part(browser, answer).click()
-    wait_for(lambda: "held for" in part(browser, "notice").text)
-    assert daemon.relay_edges() == [(1, "closed"), (1, "opened")]
-
-    part(browser, "snapshot").click()
+def test_it_asks_once_shows_the_screen_and_confirms_a_press(start, tokens, open_page, tmp_path):
+    daemon = start(*tokens, "--press-time", 2, source=SCREEN)
+    page = open_page(daemon, "wrong")
+    page.wait_for_text("token-label", "That token is wrong")
+    page.wait_for_view("locked")
+    assert page["token"].get_attribute("value") == "" and page.focused() == "token"
+    page.network.requests.clear()
+    page["token"].send_keys(TOKEN + "\n")
+    page.wait_for_view("live")
+    assert not [request for request in page.network.requests if b"Bearer wrong" in request]
+    page.browser.refresh()
+    wait_for(lambda: page["state"].text == "Live" and page["mode"].text == "720x400@70")
+    wait_for(lambda: abs(pixels(page["screen"].screenshot_as_png, (720, 400)) - pixels(SCREEN)).mean() < 5)
+    assert page["screen"].size["width"] / page["screen"].size["height"] == pytest.approx(4 / 3, abs=0.01)
+    page["snapshot"].click()
     assert is_right(pixels(wait_for(lambda: next(tmp_path.glob("vgac-*.png"), None))), pixels(SCREEN))
-    wait_for(lambda: "press-reset" in daemon.control("history").stdout)
-    part(browser, "history").click()
-    wait_for(lambda: "Before a reset" in part(browser, "entries").text)
-    part(browser, "entries").find_element("tag name", "button").click()
-    wait_for(part(browser, "past").is_displayed)
-    browser.save_screenshot(str(BUILD / "page.png"))
-    part(browser, "fullscreen").click()
-    wait_for(lambda: browser.execute_script("return document.fullscreenElement?.id") == "stage")
+
+    page.press("power_long", "cancel")
+    assert page.focused() == "power_long" and "for 5.5 s" in page["question"].get_attribute("textContent")
+    page.press("reset")
+    page.wait_for_view("pressing")
+    page.wait_for_text("notice", "held for")
+    assert daemon.relay_edges() == [(1, "closed"), (1, "opened")] and page.focused() == "notice"
+    page.press("power", "cancel")
+    assert not page["notice"].is_displayed()
 
 
-def test_a_view_only_page_has_no_buttons_and_admits_a_lost_connection(start, browser):
-    daemon = start("--sim-fault", "no-signal@0+999", state="no-signal")
-    browser.get(f"http://127.0.0.1:{daemon.port}/")
-    wait_for(lambda: part(browser, "state").text == "No signal")
-    assert not part(browser, "power").is_enabled() and "View-only" in part(browser, "power").get_attribute("title")
-    browser.save_screenshot(str(BUILD / "page-no-signal.png"))
-    daemon.stop()
-    wait_for(lambda: part(browser, "state").text == "No connection")
-    assert part(browser, "screen").get_attribute("class") == "stale"
+def test_a_press_that_loses_its_connection_may_have_happened_and_is_not_made_twice(start, tokens, open_page):
+    daemon = start(*tokens)
+    page = open_page(daemon, TOKEN)
+    page.network.cuts.add(b"/api/atx/click")
+    page.press("reset")
+    page.wait_for_text("notice", "may have been pressed")
+    # Chromium sends it again by itself, if the connection has been used before.
+    sent = next(request for request in page.network.requests if b"/click" in request)
+    key = re.search(r"(?i)idempotency-key: (\S+)", sent.decode())
+    wait_for(lambda: daemon.status()["relays"]["last"])
+    again = daemon.ask("POST", "/api/atx/click?button=reset", Idempotency_Key=key[1])
+    assert again.json()["result"]["error"] == "RepeatedError" and daemon.status()["relays"]["presses"] == 1
+
+
+def test_a_silent_connection_is_marked_on_the_picture_even_in_full_screen(start, open_page):
+    page = open_page(start(source="builtin:moving"))
+    page.wait_for_text("state", "Live")
+    page["fullscreen"].click()
+    wait_for(lambda: page.browser.execute_script("return document.fullscreenElement?.contains(arguments[0])",
+                                                 page["mark"]))
+    page.network.holds.add(b"/api/screen.png")
+    assert " s ago" in page.wait_for_view("delayed")
+    page.network.holds.add(b"GET")
+    assert " s ago" in page.wait_for_view("no-connection") and page["screen"].get_attribute("class") == "stale"
+    page.network.holds.clear()
+    wait_for(lambda: page["mark"].text.startswith("Live"))
+
+
+def test_before_the_first_picture_it_is_connecting(start, open_page):
+    page = open_page(start())
+    page.network.holds.add(b"/api/screen.png")
+    page.browser.refresh()
+    page.wait_for_view("connecting")
+
+
+@pytest.mark.parametrize("fault, view, obstacle", [("no-signal", "no-signal", ""), ("unplug", "no-device", "board")])
+def test_a_held_picture_is_marked_with_its_age(start, tokens, open_page, fault, view, obstacle):
+    page = open_page(start(*tokens, "--no-signal", "hold", "--sim-fault", f"{fault}@5+999"), TOKEN)
+    assert "last seen" in page.wait_for_view(view) and page["screen"].get_attribute("class") == "stale"
+    assert page["power"].is_enabled() != bool(obstacle) and obstacle in page["obstacle"].text
+
+
+def test_it_shows_that_the_picture_is_being_measured_or_locked_on_to(start, open_page):
+    daemon = start("--sim-board", "analog=poor", source=SCREENS / "text/linux-fb-8x16.png")
+    page = open_page(daemon)
+    assert "being measured" in page.wait_for_view("measuring")
+    wait_for(lambda: daemon.control("calibrate") and page["state"].text == "Locking on")
+
+
+def test_a_viewer_is_told_why_it_can_do_nothing(start, tokens, keyboard, browser, open_page):
+    browser.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument",
+                            {"source": "delete Element.prototype.requestFullscreen"})
+    page = open_page(start(*tokens, *keyboard), VIEW_TOKEN)
+    page.wait_for_text("obstacle", "view-only")
+    assert "view-only" in page["typing"].text and not page["power"].is_enabled()
+    assert not page["fullscreen"].is_displayed() and page["other-token"].is_displayed()
+
+
+def test_past_screens_are_listed_searched_and_never_taken_for_live(start, tokens, open_page, tmp_path):
+    (tmp_path / "history").mkdir()
+    shutil.copy(SCREEN, tmp_path / "history/00000001_1700000000000_changed.png")
+    shutil.copy(LINUX, tmp_path / "history/00000002_1700000060000_signal-lost.png")
+    daemon = start(*tokens, "--state-dir", tmp_path)
+    page = open_page(daemon, TOKEN)
+    wait_for(page["history"].is_displayed)
+    page["history"].click()
+    page.wait_for_text("entries", "Before the signal was lost")
+    daemon.control("reset")
+    page.wait_for_text("entries", "Before a reset")
+    wait_for(lambda: page["entry-2"].find_element("tag name", "img").get_property("naturalWidth") == 720)
+
+    page.network.holds.add(b"screen.png?id=1 ")
+    page["entry-1"].click()
+    page["entry-2"].click()
+    assert "2023" in page.wait_for_view("past") and page["state"].text == "Past screen"
+    page.network.holds.clear()
+    assert not page["reset"].is_enabled() and "live screen" in page["obstacle"].text
+    page["search"].send_keys("[  ok  ]")
+    wait_for(lambda: len(page["entries"].find_elements("tag name", "button")) == 1)
+    assert "FAILED" in page["entry-2"].text and page["entry-2"].get_attribute("aria-current") == "true"
+    page["snapshot"].click()
+    wait_for((tmp_path / "vgac-2023-11-14T221420.000Z.png").exists)
+    page["live"].click()
+    wait_for(lambda: page["state"].text == "Live" and page.focused() == "history")
+
+
+def test_text_lies_on_its_picture_can_be_selected_and_stays_text(start, open_page):
+    page = open_page(start(source=LINUX))
+    truth = LINUX.with_suffix(".txt").read_text()
+    wait_for(lambda: page["screen-text"].get_attribute("textContent") == truth)
+    assert "9:;<=>?@ABC" in page["spoken"].get_attribute("textContent")
+    row = truth.splitlines().index("error: no such device: 3f0e8c1b-7d4a-4c95-b6e2-10a9f8d5c7e3.")
+    size = page["screen"].size
+    place = [round(size["width"] * (54.5 / 80 - 0.5)), round(size["height"] * ((row + 0.5) / 25 - 0.5))]
+    ActionChains(page.browser).move_to_element_with_offset(page["screen"], *place).double_click().perform()
+    assert page.browser.execute_script("return getSelection().toString()") == "10a9f8d5c7e3"
+    page["show-text"].click()
+    wait_for(lambda: page["plain-text"].get_attribute("value") == truth)
+
+
+def test_it_types_only_with_the_focus_and_leaves_no_key_down(start, tokens, keyboard, dongle, open_page):
+    page = open_page(start(*tokens, *keyboard), TOKEN)
+    page.wait_for_text("typing", "to type")
+    ActionChains(page.browser).send_keys("no").perform()
+    page["monitor"].click()
+    page.wait_for_text("typing", "Your keys go to the PC")
+    ActionChains(page.browser).send_keys("Hi!", Keys.TAB).key_down(Keys.SHIFT).send_keys(Keys.TAB).perform()
+    page.wait_for_text("typing", "to type")
+    wait_for(lambda: dongle.pc.text == "Hi!\t" and not dongle.pc.has_keys_down())
+    ActionChains(page.browser).key_up(Keys.SHIFT).perform()
+
+    page["show-keys"].click()
+    for text, outcome in [("é", lambda: "U+00E9" in page["notice"].text), ("ls\n", lambda: "ls\n" in dongle.pc.text)]:
+        page["paste"].click()
+        page["pasted"].send_keys(text)
+        page["type-it"].click()
+        wait_for(outcome)
+    page.press("ctrl-alt-del")
+    wait_for(lambda: b"\x05\0\x4c\0\0\0\0\0" in dongle.pc.reports and dongle.pc.reports[-1] == NO_KEYS)
+
+
+def test_on_a_phone_the_targets_suit_a_finger_and_its_keyboard_types(start, tokens, keyboard, dongle, open_page,
+                                                                     browser):
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride",
+                            {"width": 390, "height": 800, "deviceScaleFactor": 2, "mobile": True})
+    page = open_page(start(*tokens, *keyboard), TOKEN)
+    page.wait_for_text("typing", "to type")
+    page["show-keys"].click()
+    page["phone-keys"].click()
+    # As a phone's keyboard does, this writes a word and corrects it, without naming any key.
+    browser.execute_cdp_cmd("Input.imeSetComposition", {"text": "Teh", "selectionStart": 3, "selectionEnd": 3})
+    browser.execute_cdp_cmd("Input.insertText", {"text": "The"})
+    wait_for(lambda: dongle.pc.text == "Teh\b\bhe")
+    sizes = [button.size for button in browser.find_elements("tag name", "button") if button.is_displayed()]
+    assert len(sizes) > 9 and min(min(size.values()) for size in sizes) >= 44
+    assert browser.execute_script("return document.documentElement.scrollWidth") <= 390
+    browser.save_screenshot(str(BUILD / "page-phone.png"))

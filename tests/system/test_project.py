@@ -2,7 +2,7 @@
 import re
 
 import pytest
-from harness import ROOT, VGACD, VGACTL, run
+from harness import ROOT, TOKEN, VGACD, VGACTL, VIEW_TOKEN, make_certificate, run
 
 ALLOWED = {
     "libvgac/base": "",
@@ -18,7 +18,8 @@ ALLOWED = {
     "v4l2": "libvgac/pixels",
     "text": "libvgac/pixels/frame.hpp",
     "common/host": "libvgac/usb libvgac/board text/",
-    "cli": "libvgac/usb libvgac/board host/ v4l2/ image/ text/",
+    "common/net": "",
+    "cli": "libvgac/usb libvgac/board net/ host/ v4l2/ image/ text/",
 }
 
 
@@ -38,7 +39,10 @@ def test_the_man_pages_name_every_option_and_command():
 
 
 def test_the_commented_configuration_works_with_every_line_switched_on(tmp_path):
-    commented = (ROOT / "daemon/vgacd.toml").read_text()
+    (tmp_path / "token").write_text(TOKEN)
+    (tmp_path / "view-token").write_text(VIEW_TOKEN)
+    make_certificate(tmp_path)
+    commented = (ROOT / "daemon/vgacd.toml").read_text().replace("/etc/vgac", str(tmp_path))
     (tmp_path / "all.toml").write_text(re.sub(r"(?m)^# (?=\[|[a-z-]+ =)", "", commented))
     result = run(VGACD, "--check", "--config", tmp_path / "all.toml")
     assert result.returncode == 0, result.stderr

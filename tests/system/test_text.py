@@ -59,11 +59,11 @@ def test_the_log_and_the_events_follow_the_screen(start):
 
 def test_the_history_of_0_2_is_searched_and_a_damaged_entry_costs_only_itself(start, tmp_path):
     (tmp_path / "history").mkdir()
-    shutil.copy(LINUX, tmp_path / "history/OLDNAME1")
-    (tmp_path / "history/OLDNAME2").write_bytes(b"damaged")
+    shutil.copy(LINUX, tmp_path / "history/00000001_1700000000000_changed.png")
+    (tmp_path / "history/00000002_1700000001000_signal-lost.png").write_bytes(b"damaged")
     daemon = start("--state-dir", tmp_path, "--sim-fault", "no-signal@0+999", state="no-signal")
     found = daemon.control("history", "--grep", "no such device")
-    assert "3f0e8c1b" in found.stdout and "OLDNAME2" in found.stderr
+    assert "3f0e8c1b" in found.stdout and "past screen 2" in found.stderr
     assert daemon.control("text", "--history", 1).stdout == TRUTH
     assert "No past screen matches" in daemon.control("history", "--since", "1h").stdout
     shutil.rmtree(tmp_path / "history")
