@@ -115,7 +115,7 @@ void Fpga::store_lines(Instant now) {
   for (; lines_left_ > 0; --lines_left_) {
     const Instant stored = instant_after(last_sample(line_));
     if (stored > now) {
-      // A line can take more than one of the signal's, but never fewer.
+      // A captured line can last for more than one line of the signal, but never for less.
       next_event_ = instant_after(last_sample(line_ + lines_left_ - 1));
       return;
     }

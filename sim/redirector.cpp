@@ -189,7 +189,8 @@ void Redirector::answer(Transfer& transfer, const usb::Completion& completion) {
 }
 
 void Redirector::answer_completed() {
-  // Time goes on between two looks, and QEMU aborts if a transfer overtakes an earlier one on its endpoint.
+  // The simulator's time moves on while we go through the transfers, so a later one may end before we have
+  // seen an earlier one end. QEMU aborts on that, so such a transfer waits.
   std::set<uint8_t> waiting;
   transfers_.remove_if([&](Transfer& transfer) {
     if (waiting.contains(transfer.endpoint)) return false;

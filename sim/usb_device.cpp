@@ -252,7 +252,7 @@ void UsbDevice::prepare_status() {
   bytes_ = {
       'U', 'S', 'B', 'S', tag_[0], tag_[1], tag_[2], tag_[3], 0, 0, 0, 0, static_cast<uint8_t>(failed_)};
   for (size_t i = 0; i < 4; ++i) bytes_[8 + i] = static_cast<uint8_t>(residue_ >> (8 * i));
-  // Small noise is the harder kind, since it could be true.
+  // The false residue is often a small number. That is the harder case for a driver, since it could be true.
   if (variant_.bogus_residue)
     std::generate_n(bytes_.begin() + 8, 1 + processor_.random_byte() % 4,
                     [&] { return processor_.random_byte(); });

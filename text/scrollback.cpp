@@ -84,7 +84,9 @@ void Scrollback::rewrite(Row& row, const std::u32string& characters, Instant now
       !characters.empty() && (change != LineChange::kGrown || row.characters.empty()) && row.ticks == 0 ? 1
                                                                                                         : 0;
   if (row.goes_back_to(characters, now)) {
-    row = {{*row.displaced}};
+    static_cast<Text&>(row) = *std::exchange(row.displaced, std::nullopt);
+    row.ticks = 0;
+    row.is_being_typed = false;
     return;
   }
   const Text before = row;
@@ -94,7 +96,10 @@ void Scrollback::rewrite(Row& row, const std::u32string& characters, Instant now
                     : change == LineChange::kGrown ? row.ticks
                                                    : 0;
   const bool was_brief = row.displaced && now - row.since < kLongestMixture;
-  row = {{characters, now}, ticks, is_typing, was_brief ? row.displaced : before};
+  if (!was_brief) row.displaced = before;
+  static_cast<Text&>(row) = {characters, now};
+  row.ticks = ticks;
+  row.is_being_typed = is_typing;
 }
 
 void Scrollback::follow(const Lines& screen, int shift, Instant now) {
@@ -102,7 +107,8 @@ void Scrollback::follow(const Lines& screen, int shift, Instant now) {
   const bool all_readable = std::ranges::all_of(screen, is_readable);
   unreadable_since_ = all_readable ? std::nullopt : std::optional(unreadable_since_.value_or(now));
   const bool takes_all = now - unreadable_since_.value_or(now) > 3 * kPatience;
-  // A speck in or behind a line that has been read whole is no news either.
+  // Noise can put an unreadable speck in or behind a line that has been read whole already. That is no change
+  // of the line.
   const auto has_only_specks = [&](int row) {
     if (row + shift < 0 || row + shift >= std::ssize(rows_)) return false;
     const std::u32string& known = rows_[row + shift].characters;
@@ -140,12 +146,14 @@ void Scrollback::follow(const Lines& screen, int shift, Instant now) {
   const std::vector<Row> before = std::exchange(rows_, std::vector<Row>(screen.size()));
   for (int row = 0; row < std::ssize(screen); ++row) {
     if (row + shift >= 0 && row + shift < std::ssize(before)) rows_[row] = before[row + shift];
-    // A clock does not scroll, so those small changes were corrections.
+    // A clock stays in its place. So the small changes of a row that scrolls were corrections, and do not
+    // make it one.
     if (shift != 0) rows_[row].ticks = 0;
     if (!counts(row)) continue;
     const bool is_new = compare_lines(rows_[row].characters, screen[row]) != LineChange::kSame;
     rewrite(rows_[row], screen[row], now);
-    // A heading stays while the rest scrolls. So does a row that has not been captured yet, but it will go.
+    // A row that stayed in place during a scroll is either a fixed heading, or has not been captured yet and
+    // will soon move. In both cases its text is in the log already.
     const bool has_stayed =
         is_new && shift != 0 && row < std::ssize(before) && before[row].characters == screen[row];
     const bool came_in = row + shift >= std::ssize(before);

@@ -13,7 +13,8 @@ namespace {
 constexpr Duration kLongestPatchwork = 400ms;
 constexpr size_t kMostDoubts = 3;
 
-/// Otherwise it is a logo, a photograph or in a font that we lack, and only its pixels can be compared.
+/// False for a logo, a photograph, or text in a font that we lack. Of such a page only the pixels can be
+/// compared.
 bool is_mostly_text(const Page& page) {
   const auto& cells = page.screen.cells;
   const auto unread = std::ranges::count_if(
@@ -71,8 +72,8 @@ void HistoryRecorder::turn_to(const Reading& reading) {
   }
   if (is_mostly_text(*present_->page)) {
     steady_picture_.reset();
-    // A screen goes strip by strip, and the frame from before the first strip has all that the later ones
-    // lose.
+    // A new screen arrives strip by strip, so each frame loses a few more lines. An earlier frame that is
+    // already waiting to be kept has those lines too, and takes over their loss.
     for (Doubt& doubt : doubts_) {
       std::erase_if(loss.lines, [&](const auto& line) {
         const bool had_it = is_among(line, doubt.reading.page->lines);

@@ -33,7 +33,8 @@ void CameraOutput::present(const Shot& shot) {
 }
 
 Instant CameraOutput::advance(Instant now) {
-  // A change may take the next frame's turn at once, so it waits for no tick and the rate stays the same.
+  // A changed picture is written at once, in place of the next regular frame. So it is not delayed, and the
+  // rate stays the same.
   const auto due = [&] { return slots_.next() - (changed_ ? slots_.period() : 0ns); };
   try {
     if (!camera_ && now >= next_try_) attach();

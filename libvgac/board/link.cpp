@@ -42,7 +42,7 @@ void Link::sleep_until(Instant time) {
 
 void Link::wait_out_press() {
   for (yield(); board_.is_hurried(); yield()) {
-    // The board's answers show that it is still there.
+    // Without some command, the driver would take the silence for a board that has stopped answering.
     get_info();
     clock_.sleep_for(2ms);
   }

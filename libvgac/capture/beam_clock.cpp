@@ -34,7 +34,8 @@ void BeamClock::start_over(Instant time, int line, double slack) {
 void BeamClock::observe(Instant time, int line, Duration doubt) {
   if (doubt > frame() / 2) return;
   time -= doubt / 2;
-  // A late host is late at one end or the other, so the truth is seldom near the middle.
+  // A busy host is late either in sending the command or in hearing the reply, seldom equally in both. So the
+  // reading may lie anywhere in the doubtful time, and we allow for all of it.
   const double slack = to_seconds(doubt / 2) * rate_;
   const double own_variance = slack * slack;
   const double elapsed = to_seconds(time - time_);
@@ -46,7 +47,8 @@ void BeamClock::observe(Instant time, int line, Duration doubt) {
     return;
   }
   if (miss * miss > 25 * (variance + scatter_ + own_variance)) {
-    // One wild reading is the host's hiccup. A run of them means that we have lost the beam.
+    // A single reading far from the prediction usually means that the host was late. Several in a row mean
+    // that the prediction is wrong, so each one makes us trust it less.
     scatter_ = std::min(scatter_ * 2, std::pow(total_ / 16.0, 2));
     if (++surprises_ >= 4) start_over(time, line, slack);
     return;

@@ -29,7 +29,8 @@ BiasProbe::BiasProbe(CaptureUnit& unit, const Geometry& geometry, const Frame& s
     : unit_(unit) {
   constexpr int kEnoughEdges = 1500;
   constexpr int kMostRows = 240;
-  // A little of the blanking too: on a screen of one colour its ends are the only edges.
+  // The strip takes in a little of the blanking, because on a screen of one colour the picture's own ends are
+  // the only edges.
   const Range columns = Range{0, geometry.width}.grown(2);
   const Lattice lattice{
       std::max(2, static_cast<int>(columns.size() * geometry.pitch / Window::kMostDots) + 1), 0};
@@ -41,7 +42,8 @@ BiasProbe::BiasProbe(CaptureUnit& unit, const Geometry& geometry, const Frame& s
   std::ranges::sort(bands, {}, [](const auto& band) { return std::pair(-band.first, band.second.begin); });
   int total = 0;
   for (const auto& [edges, rows] : bands) {
-    // What looks blank may only be dim, or our idea of the curve may be upside down. Then any row may tell.
+    // A row that looks blank may only be too dim for the present threshold, or BIAS may work the other way
+    // round from what we assume. So if no row is known to have edges, all rows are tried.
     if ((edges == 0 && total > 0) || total >= kEnoughEdges || std::ssize(strips_) * most_rows >= kMostRows)
       break;
     total += edges;
@@ -84,7 +86,8 @@ BiasProbe::Light BiasProbe::light_at(uint8_t bias) {
 BiasDirection BiasProbe::direction() {
   const BiasDirection first = compare_ends();
   if (first != BiasDirection::kNone) return first;
-  // Giving up colour takes two verdicts. At a rate in step with the dot clock, one phase can miss every edge.
+  // Deciding that BIAS does nothing costs all colours but eight, so it is checked again at another phase. If
+  // the sampling rate is in step with the dot clock, one phase can miss every edge.
   for (Strip& strip : strips_) ++strip.window.delay;
   return compare_ends();
 }
@@ -97,7 +100,8 @@ BiasDirection BiasProbe::compare_ends() {
   const double lost = (before.samples + after.samples) / 2.0 - between.samples;
   const double drift = std::abs(before.samples - after.samples);
   found_content_ = edges > 0;
-  // Jitter adds or takes a sample at some strokes. A working bias adds or takes a tenth of one at every edge.
+  // Jitter makes some strokes a sample wider or narrower at random, whereas a working bias changes every edge
+  // by about a tenth of a sample. The difference in light must exceed what jitter explains.
   const double noise = 0.45 * std::sqrt(edges);
   if (std::abs(lost) > 0.05 * edges + 3 * noise + 2 * drift)
     return lost > 0 ? BiasDirection::kRising : BiasDirection::kFalling;

@@ -56,7 +56,7 @@ class Blanking {
 }  // namespace
 
 bool blanking_is_lit(CaptureUnit& unit, ClockBuild build, uint8_t bias) {
-  // Twice, since a fault can fill one capture with noise.
+  // The blanking must be lit in two captures, since a fault can fill a single one with noise.
   constexpr double kMoreThanNoise = 0.02;
   if (Blanking(unit, build).lit_share(bias, kAnyChannel) <= kMoreThanNoise) return false;
   return Blanking(unit, build).lit_share(bias, kAnyChannel) > kMoreThanNoise;

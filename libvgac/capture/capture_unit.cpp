@@ -71,7 +71,8 @@ Registers CaptureUnit::poll() {
 
 void CaptureUnit::place_beam(int line) {
   const usb::Exchange& exchange = link_.board().last_exchange();
-  // The probe's tries may all have met a busy host, which then made the board seem slower than it is.
+  // If the host was busy all through the probe of the link's speed, the board seemed slower than it is. A
+  // reply that comes sooner than that speed allows corrects it.
   const Duration excess = std::clamp(-host_delay(exchange, speed_), Duration(0), speed_.lead);
   speed_.lead -= excess;
   speed_.command =
@@ -201,8 +202,8 @@ void CaptureUnit::learn_speed(Instant previous_end) {
   const auto bytes = static_cast<double>(exchange.data.size());
   constexpr double kEnoughToTime = 2000;
   if (bytes < kEnoughToTime || previous_end > exchange.sent + speed_.lead) return;
-  // Nothing made this reply wait, so all beyond the link's best rate is the board's, or the bus's, usual
-  // delay.
+  // This reply did not have to wait for the beam. So any time beyond what the link's best rate explains is
+  // the usual delay of the board or the bus, and we learn it.
   const double seconds_per_byte =
       std::max(to_seconds(exchange.data_done - exchange.sent - speed_.lead), 1e-4) / bytes;
   speed_.bytes_per_second = std::max(speed_.bytes_per_second, 1 / seconds_per_byte);

@@ -50,13 +50,15 @@ int ChangeHandler::doubt(const Findings& findings, bool seen_by_look, Instant no
           canvas_.edit(end).tiles[tile].hides_from_looks = !seen_by_look;
       }
       if (pixels == 0) continue;
-      // Something that blinks has shown its extent by now.
+      // A tile that has changed many times in a row holds something like a cursor, whose whole extent has
+      // been seen by now. Its surroundings need not be measured again each time.
       const int around = canvas_.row(begin).tiles[tile].restarts == Tile::kRestless ? 0 : kSurroundings;
       const Range columns =
           Range{std::countr_zero(pixels), static_cast<int>(std::bit_width(pixels))}.grown(around);
       const Range tiles =
           canvas_.tiles_of({tile * kTileWidth + columns.begin, tile * kTileWidth + columns.end});
-      // Looks follow a change that they can see. Of any other, a whole character or pointer may be left.
+      // If a look found the change, further looks will find the rest of it. If another view did, looks may
+      // not show it at all, so we doubt enough rows to cover a whole character or mouse pointer.
       const Range rows =
           Range{begin, end}.grown(seen_by_look ? around : 2 * around).within(canvas_.all_rows());
       for (int near = tiles.begin; near < tiles.end; ++near) {
@@ -87,7 +89,8 @@ void ChangeHandler::open_doubted(int y, Range tiles, Opening opening, Instant no
     if (tiles.contains(tile)) opener_.open(y, tile, doubted, opening, now);
   }
   if (opened) opener_.review(y);
-  // Outside a redraw, a look is wanted only for the doubts.
+  // Outside a redraw, the row asked for a look only because of its doubted pixels. Once those are opened, the
+  // request is met.
   if (!doubts_remain && (tiles == canvas_.all_tiles() || (opened && !redraw_)))
     canvas_.place(y).wants_look = false;
 }
@@ -134,7 +137,8 @@ bool ChangeHandler::reuse(const Sighting& sighting, int y, Instant now) {
   if (known == redraw_->scroll.moved_to(y))
     place.changed_at = std::max(place.changed_at, place.is_predicted ? redraw_->began : now);
   put_back(y, known);
-  // The doubts came from the move.
+  // These pixels were doubted only because the row had moved. Now that it is recognised, they need not be
+  // measured again.
   if (std::ranges::any_of(known->tiles, [](const Tile& tile) { return tile.doubted != 0; })) {
     for (Tile& tile : canvas_.edit(y).tiles) {
       tile.doubted = 0;
@@ -167,8 +171,8 @@ void ChangeHandler::predict_scroll(Range just_seen, Instant now) {
 void ChangeHandler::end_redraw(Instant now) {
   decisions_.note("a redraw took {:.0f} ms, and found {} new rows", to_milliseconds(now - redraw_->began),
                   redraw_->new_rows);
-  // Among new rows, and all over a new screen, what looks the same in one bit has probably changed its
-  // colour.
+  // One bit cannot tell one bright colour from another. So among new rows, and all over a new screen, the
+  // tiles that looked unchanged are measured again as well.
   const bool mostly_new = redraw_->new_rows > canvas_.height() / 3;
   const Range rows = mostly_new                     ? canvas_.all_rows()
                      : redraw_->scroll.is_certain() ? Range{}
@@ -203,7 +207,7 @@ void ChangeHandler::after_look(const Sighting& sighting, const Findings& finding
   if (has_changed) {
     const int recent_rows = doubt(findings, true, now);
     if (!redraw_ && recent_rows > 2 * kTallRows) begin_redraw(now);
-    // A change that runs off the strip is followed.
+    // A change that reaches the strip's edge probably goes on beyond it, so the rows there get a look too.
     if (!redraw_ && findings.changed_rows.begin == job.rows.begin)
       canvas_.want_look({job.rows.begin - kTextRows, job.rows.begin});
     if (!redraw_ && findings.changed_rows.end == job.rows.end)
@@ -221,7 +225,8 @@ void ChangeHandler::after_look(const Sighting& sighting, const Findings& finding
         changed_tiles(findings, y) > (redraw_->new_rows > kTallRows || place.is_predicted ? 0 : 2);
     for (int tile = 0; tile < job.tiles.end && (all_new || comes_in); ++tile) {
       canvas_.edit(y).tiles[tile].doubted = kWholeTile;
-      // Old text that is lit like the new background would stay as a ghost.
+      // All of a changed tile is painted anew. Otherwise old text that is lit in this view, as the new
+      // background is, would stay as a ghost.
       if (all_new && style.is_two_tone && findings.has_changed(y, tile))
         opener_.open(y, tile, kWholeTile, Opening::kRepaint, now);
     }
@@ -239,7 +244,8 @@ void ChangeHandler::after_look(const Sighting& sighting, const Findings& finding
     if (whole_rows) place.is_predicted = place.is_unseen = false;
   }
   if (!redraw_) return;
-  // What this redraw has found is no sign of the next change.
+  // The changes that this redraw finds belong to it. They must not count as the first sign of the next
+  // change, for which the screen is remembered.
   if (has_changed && belongs_to_redraw) {
     remembered_.clear();
     remembered_at_ = last_change_at_ = Instant(-1h);

@@ -36,7 +36,7 @@ size_t index_of(Basis basis) { return static_cast<size_t>(basis); }
 void ChangeTest::Rate::add(const Rate& more) {
   constexpr double kMemory = 3e5;
   const double kept = std::min(1.0, kMemory / (chances + more.chances));
-  // One conflict always stays, so that a rate never comes to zero.
+  // The count never falls below one conflict, since a rate of zero would make any conflict proof of a change.
   *this = {std::max((conflicts + more.conflicts) * kept, 1.0), (chances + more.chances) * kept};
 }
 
@@ -89,8 +89,8 @@ void ChangeTest::aim(const Sighting& sighting, View look_view) {
     certainty_[index_of(Basis::kLooks)] = certain_by(
         {static_cast<uint8_t>(std::min(level + 10, 254.0)), static_cast<uint8_t>(std::max(level - 10, 1.0))});
 
-  // A tile that has had only a sweep rules out too little: a row of any dim colour would fit any look. To
-  // pass for a moved row, it must look like one.
+  // After one sweep, a tile's levels are known so roughly that a dim row would fit any look. So to be
+  // recognised in a scroll, a row must match by the stricter limits that hold for looks.
   likeness_ = certainty_;
   if (view == look_view) likeness_[index_of(Basis::kSweep)] = certainty_[index_of(Basis::kLooks)];
 
@@ -176,8 +176,8 @@ void ChangeTest::test_column(int tile, const Canvas& canvas) {
     const uint32_t conflicts = findings_.conflicts(y, tile);
     if (conflicts == 0 && sum == 0) continue;
     const Tile& known = canvas.row(y).tiles[tile];
-    // Conflicts come like raindrops: at the measured rate if all is still, and with this many more after a
-    // change.
+    // Conflicts are taken to be independent events (a Poisson process): at the measured rate on a still
+    // screen, and with this many more after a change.
     const double usual = expected_conflicts(known);
     const double more = std::max(1.5, 0.15 * known.texture);
     // Neighbouring samples share their line's jitter, so they are not quite independent witnesses.

@@ -72,7 +72,7 @@ class ChangeTest {
   const Thresholds& thresholds_;
   /// What a row rules out, and what it must show to pass for a row that has moved.
   Certainties certainty_;
-  /// Whether this strip may take a few conflicts in an unfinished tile for misread strokes.
+  /// True if a few conflicts in an unfinished tile are to be put down to misread strokes, and ignored.
   bool doubts_strokes_ = false;
   Certainties likeness_;
   /// Noise matters more at some thresholds than at others, so each eighth of BIAS has its own rates.

@@ -178,11 +178,13 @@ bool ColourMap::update(const FrontEnd& front_end) {
                              ? std::clamp(14 + 7 * front_end.worst_noise(), 25.0, kLeastApart + 4)
                              : std::min(10 + 4 * front_end.worst_noise(), 30.0);
     for (int reading = 0; reading < 256; ++reading) {
-      // A level that the screen is known to use wins a close call against one that it only may use.
+      // When a reading is about equally near two levels, one that has been measured on this screen is
+      // preferred to a text level that has not.
       const Level& level = *std::ranges::min_element(levels, {}, [&](const Level& one) {
         return std::abs(one.reading - reading) + (one.is_measured ? 0 : 8);
       });
-      // Among many levels the nearest flat one can be far off, and no edge is then an excuse.
+      // In a picture of many levels, the nearest flat level can be far from a pixel's reading. That is then
+      // the pixel's own level, and not an error caused by an edge beside it.
       constexpr double kFarOff = 34;
       const bool is_far_off =
           !has_few_levels_ && std::abs(level.shown - level_of(front_end.channels[index], reading)) > kFarOff;
@@ -202,7 +204,8 @@ bool ColourMap::update(const FrontEnd& front_end) {
 }
 
 uint8_t ColourMap::reading_of(int channel, uint8_t level) const {
-  // Where the thresholds cannot reach a level, a brighter one keeps its pixels lit.
+  // If two text levels give the same reading because the thresholds do not reach them, the brighter one is
+  // chosen, so that text stays visible.
   const auto distance = [&](const Level& one) {
     return std::abs(one.shown - level) + (one.shown < level - 42 ? 255 : 0);
   };

@@ -68,7 +68,8 @@ Strip FixedSweep::next(const Forecast& forecast) {
   const auto laggard = std::ranges::min_element(pieces_, {}, &Piece::asked);
   Cheapest cheapest(forecast);
   for (const Piece& piece : pieces_) {
-    // A strip of the next sweep may fill in while the last few of this one are out of the beam's reach.
+    // While the beam is still far from the last strips of this sweep, a strip of the next sweep may be taken,
+    // so that the link does not idle.
     const uint64_t lead = piece.asked - laggard->asked;
     if (lead <= 1 && !style_.in_order) cheapest.offer(piece.strip, lead * forecast.speed.command / 2);
   }

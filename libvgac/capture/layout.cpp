@@ -10,8 +10,8 @@ Layout::Layout(const Geometry& geometry, const FrontEnd& front_end, Subject subj
   // How far from its pixel's boundaries a sample must stay. On a very soft edge no rate could keep clear, and
   // the equaliser does better than a second phase would.
   const double doubt_ns = std::clamp(geometry.error / geometry.ticks_in(1), 0.5, 2.5);
-  // Until the edges are measured we keep far from them, which also gives the samples that they are measured
-  // by.
+  // Until the width of the edges is measured, samples keep well clear of them. That takes a faster rate,
+  // which also gives the samples from which the width is measured.
   constexpr double kMostSlackNs = 5.2;
   const double edge_ns = std::max(1.25, front_end.edge_spread_ns());
   const double still_ns =
@@ -36,7 +36,8 @@ Layout::Layout(const Geometry& geometry, const FrontEnd& front_end, Subject subj
     }
     return std::nullopt;
   };
-  // Votes take twice as long, so the finest rate is tried with less to spare before them.
+  // Reading every tick and voting takes twice as long as one capture at the fastest rate. So that capture is
+  // accepted with a smaller margin before we resort to votes.
   const Lattice at_finest = best_lattice(geometry, {0, geometry.width}, finest);
   // A film gets little more than one sample a pixel, wherever in the pixel that falls.
   const int one_a_pixel = std::clamp(static_cast<int>(geometry.pitch - 0.1), finest,
@@ -81,7 +82,8 @@ Window Layout::window(Range tiles, Range rows, Lattice lattice) const {
 }
 
 bool Layout::change_to(const Layout& newer) {
-  // Each fit finds the edges a little otherwise, and a phase that is nearly as good is not worth all votes.
+  // Each fit of the geometry gives a slightly different phase. Changing to it would throw away all votes so
+  // far, so the present phase stays while it is nearly as good.
   const auto room_of = [&](Lattice lattice) {
     return clearance(newer.geometry_, {0, geometry_.width}, lattice);
   };

@@ -21,7 +21,8 @@ class Layout {
   /// Captures that it takes to read a row once at one threshold.
   [[nodiscard]] int phases() const { return needs_votes_ ? colour_.divider : 1; }
   [[nodiscard]] Lattice colour_lattice(int phase) const { return {colour_.divider, colour_.phase + phase}; }
-  /// For one bit a sample, which can do with less clearance. Where any phase will do, `turn` picks one.
+  /// The lattice for one-bit captures, whose samples may lie nearer to the edges. If any phase is good
+  /// enough, `turn` picks one.
   [[nodiscard]] Lattice quick_lattice(int turn) const;
   /// Ticks a pixel.
   [[nodiscard]] double pitch() const { return geometry_.pitch; }

@@ -34,8 +34,8 @@ class Scanner {
     for (auto& answers : answers_)
       answers.assign(static_cast<size_t>(strip_.window.dots) * strip_.window.lines, 0);
     for (int point = 0; point < kPoints; ++point) record(capture_at(point), point);
-    // Anything that has come or gone shows at a low threshold. Jitter moves edges too, so only flat samples
-    // count.
+    // To see whether the screen has changed during the scan, one low threshold is captured again, since
+    // anything lit shows there. Jitter moves edges too, so only samples in flat areas are compared.
     constexpr int kCheckedPoint = 3;
     record(capture_at(kCheckedPoint), kPoints);
     int flat = 0;
@@ -174,7 +174,8 @@ class Scanner {
     return sum / dots / strip_.window.lines;
   }
 
-  /// Chosen by their neighbours alone, since choosing them by their own answers would hide some of the noise.
+  /// The samples that lie on this level, judged only by their neighbours. Judging by their own answers would
+  /// leave out the noisiest ones, and the noise would seem smaller than it is.
   [[nodiscard]] std::vector<size_t> samples_near(int channel, Range heights) const {
     std::vector<size_t> samples;
     for (size_t sample = 1; sample + 1 < answers_[channel].size(); ++sample) {

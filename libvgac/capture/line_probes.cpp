@@ -10,7 +10,8 @@ namespace {
 
 /// Whether the strip takes one line's time for each line, or two because its dots run into the next HSYNC.
 bool fits_in_a_line(CaptureUnit& unit, const Strip& strip, const LinkSpeed& speed) {
-  // A late host only ever adds time. So one quick capture is proof, but a slow one is not.
+  // A busy host can make a capture seem slower, but never quicker. So one quick capture proves that the strip
+  // fits, whereas after a slow one we try again.
   constexpr int kMostTries = 8;
   const BeamClock& beam = unit.beam();
   for (int attempt = 0, doubled = 0; attempt < kMostTries && doubled < 2; ++attempt) {
@@ -42,8 +43,8 @@ void probe_line_numbering(CaptureUnit& unit, Duration lead, LineNumbering& numbe
     numbering.add(registers);
     const int aimed_at = *wanted;
     wanted = numbering.line_to_read(width_too);
-    // Each aim follows from the last one, which makes up for whatever delays this host's commands have. A
-    // miss by many lines is partly chance, so only a part of it is corrected.
+    // Each try is timed from how far the last one missed its line, which makes up for this host's own delays.
+    // A miss by many lines is partly chance, so only part of it is corrected.
     const double miss = std::remainder(registers.current_line - aimed_at, unit.sync().lines);
     const double correction =
         std::abs(miss) <= 4 ? 0.7 * miss : std::clamp(miss, -60.0, 60.0) * (frame < 2 ? 0.9 : 0.4);

@@ -75,7 +75,8 @@ void LookPainter::look_at(CanvasRow& row, int y, int index, const Sighting& sigh
   const int phase = sighting.job().capture;
   if ((tile.captures >> phase & 1) != 0) return;
   votes_.add(row, index, sighting, y, phase);
-  // One phase misreads some pixels, which is still better than an old screen.
+  // The tile is painted from its first capture, without waiting for the other phases. That misreads some
+  // pixels, but is better than leaving the old screen there.
   if (tile.basis == Basis::kNothing && tile.repaints) paint(row, index, tile.open, lit, style);
   tile.captures |= 1 << phase;
   if (std::popcount(tile.captures) < layout_.phases()) return;

@@ -85,7 +85,8 @@ std::optional<LookStyle> LookStyle::for_screen(const Canvas& canvas, const Thres
           (tried.view == present && !tried.is_plain ? 1.2 : 1) * edges_where([&](int from, int to) {
             return tried.is_lit(readings_of(from, colours)) != tried.is_lit(readings_of(to, colours));
           });
-      // The plain view gives way only to a much better one.
+      // The plain view shows everything that is lit, so another replaces it only if that shows many more
+      // edges.
       if (edges <= most * (best.is_plain ? 1.5 : 1.05)) continue;
       most = edges;
       best = tried;
@@ -109,8 +110,8 @@ std::optional<LookStyle> LookStyle::for_screen(const Canvas& canvas, const Thres
     if (edges > std::exchange(most_edges, std::max(edges, most_edges)))
       best.paints[1] = readings_of(code, colours);
   }
-  // Looks take the link from colour. On a screen in motion they are worth that only if their two paints are
-  // most of the picture.
+  // Looks use link time that colour captures could have had. On a screen in motion they are worth that only
+  // if the two colours that they paint make up most of the picture.
   if (in_motion) best.is_two_tone &= 2 * (commonest[0] + commonest[1]) > census.rows * canvas.width();
   return best;
 }

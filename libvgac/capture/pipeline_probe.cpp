@@ -34,7 +34,8 @@ class Trial {
     const Duration taken = last().data_done - last().sent;
     least_reply_time_ = least_reply_time_ > 0s ? std::min(least_reply_time_, taken) : taken;
     if (!exchange(strip_at(speed_.lead + unit_.beam().margin(), 1), caught)) return Pipeline::kUnusable;
-    // A late host only adds time, so a reply before the line could come round again is proof.
+    // A busy host can only make a reply later. So one that comes before the beam could have reached the line
+    // again proves that the board caught it the first time.
     const bool came_at_once =
         last().data_done - began < midway + unit_.beam().frame() - unit_.beam().margin();
     const bool was_midway = midway + sending / 5 < least_reply_time_ && sending > 2ms;

@@ -24,7 +24,8 @@ bool Renderer::render(const Canvas& canvas, const ColourMap& colours, int edge_d
       row_differs = true;
     }
     if (row_differs) frame_.touch(y);
-    // A false alarm changes no pixel, and must neither date the row anew nor make a guess of it.
+    // If no pixel differs, the suspected change was noise. The row then keeps its time of change, and does
+    // not become a guess.
     RowState& state = frame_.rows[y];
     const RowState before = state;
     const bool is_guess = row.wants.is_guess || place.is_predicted;

@@ -79,8 +79,8 @@ void SampleMap::aim(const Geometry& geometry, Range columns, const Strip& strip)
   first_centre_ = (centre_of(geometry, 0) - strip.window.delay) / divider;
   samples_per_pixel_ = geometry.pitch / divider;
   const double half_edge = geometry.ticks_in(kHalfEdgeNs);
-  // With no edges to measure by, the phase is anybody's guess.
-  // Pixels about a tick long also mislead the fit by more than its statistics show.
+  // If the picture has had no edges, the phase is unknown. And with pixels only about a tick long, the fit is
+  // further off than its own statistics say.
   const double least_error = geometry.ticks_in(geometry.pitch < 1.4 ? 1.5 : 0.5);
   const double error = geometry.measured ? std::max(geometry.error, least_error) : geometry.pitch / 2;
   blur_ =

@@ -16,7 +16,8 @@ constexpr std::array<double, 3> kWeights = {10, 2.5, 0.25};
 constexpr std::array<double, 3> kWeightsForChecking = {10, 0.3, 0.45};
 /// Time in which the link idles counts this many times over, so that work of one kind comes in batches.
 constexpr int kIdlePenalty = 4;
-/// Work that has had nothing to do saves up a claim of at most this much link time.
+/// A kind of work that has been idle may catch up by at most this much link time, or it would hold up all
+/// others afterwards.
 constexpr Duration kLongestLead = 20ms;
 /// A command and its wait for the beam cost as much as this many bytes, so shorter gaps are captured too.
 constexpr int kBytesWorthACommand = 2000;
@@ -24,10 +25,10 @@ constexpr int kBytesWorthACommand = 2000;
 constexpr Duration kColourDeadline = 700ms;
 /// Refinement leaves a row alone for this long after a change, since it may well change again.
 constexpr Duration kTimeToRest = 300ms;
-/// A change is old news after this long, and its place is watched less.
+/// After this long a place is less likely to change again, and is watched less often.
 constexpr Duration kFreshChange = 550ms;
-/// The link time that must pass for each unit that a watch takes: while its change is fresh, later, and later
-/// while other work waits. The same for rechecks.
+/// After a watch, the next one waits for this many times its cost: while the change is fresh, when it is old,
+/// and when it is old and other work is waiting. Rechecks wait in the same way.
 constexpr int kFreshWatchPause = 2;
 constexpr int kOldWatchPause = 4;
 constexpr int kBusyWatchPause = 16;
@@ -88,7 +89,8 @@ std::optional<Job> Scheduler::gather(const Forecast& forecast, const Job& model,
     Job job = make_job(model.work, rows, tiles, model.view, lattice);
     job.sweep = model.sweep;
     job.capture = model.capture;
-    // A long strip leaves the beam time to reach the next one.
+    // Longer strips are preferred a little, because while one is being sent the beam has time to reach the
+    // next.
     if (cheapest.offer(job.strip, -forecast.speed.transfer(job.strip.bytes()) / 8)) best = job;
     y = rows.end - 1;
   }
@@ -216,12 +218,14 @@ Job Scheduler::patrol_job(const Forecast& forecast, const Situation& situation) 
   const auto heights = static_cast<uint64_t>(thresholds_.count());
   const uint64_t cycle = patrols_ / heights / kChannels.size();
   const uint64_t height = patrols_ % heights;
-  // Of a tile that is still being measured, the first sweep's own thresholds could tell nothing new.
+  // The readings of an unfinished tile came from the first sweep's thresholds. The patrol uses others while
+  // there are many such tiles, since only those can contradict a reading.
   const int sweep = situation.open_tiles > canvas_.height() ? 1 + static_cast<int>(cycle % 2)
                                                             : kPatrolSweeps[cycle % kPatrolSweeps.size()];
   const View view = urgent_patrol_.value_or(View{kChannels[(patrols_ / heights + height) % kChannels.size()],
                                                  thresholds_.bias(sweep, static_cast<int>(height))});
-  // Where one phase cannot tell a pixel from its neighbour, the next cycle's can.
+  // Each cycle of the patrol uses another phase, so a pixel that one phase mixes up with its neighbour is
+  // seen in a later cycle.
   const Lattice lattice =
       layout_.quick_lattice(static_cast<int>((cycle + cycle / kPatrolSweeps.size()) % 60));
   const int most_rows = std::max(

@@ -159,8 +159,8 @@ void ScreenReader::set_style(const LookStyle& style, bool repaint) {
 void ScreenReader::follow_style(Instant now) {
   if (phase_.phase() < Phase::kRepainting) redraws_at_rest_ = handler_.redraws();
   if (handler_.is_a_new_screen() && subject() != Layout::Subject::kFilm) {
-    // A level right at the look's threshold flickers like a screen that never stops. Another threshold tells
-    // them apart.
+    // Noise on a level right at the looks' threshold seems like a screen that never stops changing. So after
+    // several redraws in a row the threshold is moved, which ends the false ones.
     constexpr uint64_t kRedrawsInARow = 4;
     if (handler_.redraws() - redraws_at_rest_ >= kRedrawsInARow) {
       thresholds_.move_looks();
@@ -199,8 +199,8 @@ bool ScreenReader::can_wait_for(const Layout& wanted) const {
   if (wanted.spacing() > layout_.spacing())
     return share_of_screen(backlog_.open_tiles) < 0.25 || phase_.phase() == Phase::kGuessing;
   if (wanted.spacing() == layout_.spacing()) return false;
-  // A faster rate waits until the edges are clearly too soft for this one, since each fit finds them a little
-  // otherwise.
+  // Each fit gives a slightly different width of the edges. So we change to a faster rate only when the edges
+  // are clearly too soft for the present one.
   FrontEnd sharper = front_end_;
   sharper.edge_ns *= 0.8;
   return Layout(geometry_, sharper, subject()).spacing() >= layout_.spacing();

@@ -12,7 +12,11 @@
 namespace vgac {
 
 /// The strategy that keeps a picture in full colour. It only joins the parts, through which each strip flows
-/// once: scheduler, sighting, change test, change handler, look painter or sweep reader, renderer.
+/// once: scheduler, sighting, change test, change handler, look painter or sweep reader, renderer. Their
+/// terms are these. A *view* is a threshold and the channels that are compared with it. A *look* captures one
+/// bit a sample, which is quick and shows shapes. A *sweep* captures all three channels at three thresholds,
+/// which shows colours. Each lit sample is a *vote*, and a pixel's votes give its *reading*. A pixel that is
+/// to be measured again is *open*. docs/picture.md explains the method.
 class ScreenReader final : public Strategy {
  public:
   struct Setup {

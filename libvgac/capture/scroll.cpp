@@ -69,7 +69,8 @@ std::shared_ptr<CanvasRow> Scroll::match(const Sighting& sighting, int y, Change
   const std::shared_ptr<CanvasRow> moved = moved_to(y);
   const bool could_have_stayed = test.could_show(sighting, y, *before_[y]);
   if (!moved || !test.could_show(sighting, y, *moved)) return could_have_stayed ? before_[y] : nullptr;
-  // A prompt that appears on an empty line is like the one above it, but nothing has scrolled.
+  // A row counts as evidence of a scroll only if text has replaced other text. A new prompt on an empty line
+  // also matches the line above it, although nothing has moved.
   if (!could_have_stayed && edges_in(*moved, tiles) >= kTellingEdges &&
       edges_in(*before_[y], tiles) >= kTellingEdges)
     ++moved_rows_;

@@ -80,8 +80,8 @@ std::optional<Strip> Surveyor::next(const Forecast& forecast) {
   if (!strip) return strip;
   Band& band = bands_[strip->ticket / kTicketsABand];
   band.asked |= 1U << strip->ticket % kTicketsABand;
-  // How late a line starts moves by a fixed step from frame to frame. Two readings of a tick are independent
-  // only if the number of frames between them is left to chance.
+  // From one frame to the next, the jitter of a line's start changes by a fixed step. Two readings of a tick
+  // are therefore independent only if a random number of frames lies between them.
   constexpr int kLongestPause = 10;
   band.welcome_from = ++strips_ + (map_.readings() > 1 ? static_cast<int>(random_() % kLongestPause) : 0);
   return strip;
@@ -89,16 +89,19 @@ std::optional<Strip> Surveyor::next(const Forecast& forecast) {
 
 bool Surveyor::may_be_spoilt(Range lit) const {
   if (lit.empty()) return false;
-  // Video is dark in the back porch, but the noise of a capture that a change of settings has hit is not.
+  // A real signal is dark in the back porch, just after HSYNC. Light there means that a change of settings
+  // has spoilt the capture.
   if (lit.begin == 0) return true;
-  // One taken at another rate looks sound, but has its light elsewhere. The first round changes no setting.
+  // A capture that ran at the wrong rate looks sound, but its light lies elsewhere than before. The first
+  // round changes no setting, so it needs no such check.
   return !map_.lit_lines().empty() && believed_bytes_.joined(lit) != believed_bytes_;
 }
 
 void Surveyor::absorb(const CapturedStrip& captured) {
   Band& band = bands_[captured.strip.ticket / kTicketsABand];
   const Range lit = captured.data ? lit_bytes(*captured.data, band.lines.size()) : Range{};
-  // One spoilt strip would move the picture. A source that is lit there every time is believed.
+  // Believing one spoilt strip would move the picture, so a doubtful one is captured again. If the light is
+  // still there after this many tries, it is real.
   constexpr int kMostDoubts = 3;
   if (!captured.data || (may_be_spoilt(lit) && ++band.doubts <= kMostDoubts)) {
     band.asked = band.received;

@@ -3,9 +3,9 @@
 namespace vgac {
 namespace {
 
-// A pixel that is wrong conflicts three times in four. One that is right, but has conflicted once, may lie so
-// near an edge or the threshold that it does so one time in twelve. These are the logarithms of the odds that
-// follow.
+// Each recheck adds to or takes from a sum, which is the logarithm of the odds that the pixel is wrong. A
+// wrong pixel conflicts three times in four. A right one that lies near an edge or the threshold conflicts
+// about one time in twelve.
 constexpr double kAConflict = 2.2;
 constexpr double kNoConflict = -1.3;
 /// A pixel that is right gets this far in about one case in a hundred.

@@ -8,9 +8,10 @@ namespace vgac {
 /// Wald's sequential test, whether that was noise.
 class Suspects {
  public:
-  /// The capture that would bring the oldest case on, if there is one.
+  /// The next recheck of the pixel that has been under suspicion longest; null if there is none.
   [[nodiscard]] const Job* next_recheck() const { return cases_.empty() ? nullptr : &cases_.front().job; }
-  /// Takes up a sighting's new suspects, and returns the one that it has convicted, if it was a recheck.
+  /// Adds a sighting's new suspects. If the sighting was a recheck that has shown its pixel to be wrong, it
+  /// returns that one.
   std::optional<Findings::Suspect> note(const Job& job, const Findings& findings, const Canvas& canvas,
                                         bool one_sweep_is_exact);
 

@@ -68,12 +68,14 @@ int SweepReader::read_votes(CanvasRow& row, int index) {
   const double edge_share =
       layout_.needs_votes() ? 0.33 : std::clamp((front_end_.edge_ns - 2.6) / 15, 0.02, 0.25);
   const float worth = 255.0F / static_cast<float>(thresholds_.count() * sweeps);
-  // A vote beside an edge is a toss of a coin, which is the fairer the shorter the pixels are.
+  // Jitter makes a vote beside an edge partly random, and the more so the shorter the pixels are.
   const auto scatter =
       static_cast<float>((layout_.needs_votes() ? 14 : 4) / layout_.pitch() / layout_.pitch() / sweeps);
-  // On a screen of few levels what a changed tile showed is no help, and would stay as a faint ghost.
+  // On a screen of few levels, the first sweep of a changed tile replaces its old readings outright. Keeping
+  // those that roughly agree would leave a faint ghost of the old content.
   const bool forgets = sweeps == 1 && tile.basis <= Basis::kLooks && colours_.has_few_levels();
-  // Otherwise a finer reading has an error of its own, and a mended pixel was probably right.
+  // In other cases an old reading stays if the new one is this close to it. The new one has an error of its
+  // own, and a pixel that is measured again on mere suspicion was probably right.
   const int agrees_within = forgets       ? 0
                             : sweeps == 1 ? half_gap + 7
                                           : std::max(half_gap, tile.mends > 0 ? kHalfGaps[2] : 0);
@@ -102,7 +104,8 @@ int SweepReader::read_votes(CanvasRow& row, int index) {
     for (int x = 0; x < kTileWidth; ++x) {
       const int value = values[x + 1];
       const int edge = std::max(std::abs(value - values[x]), std::abs(value - values[x + 2]));
-      // Among many levels, one that happens to be near says nothing.
+      // In a picture of many levels, some flat level is always near by chance, so being near one proves
+      // nothing there.
       const bool is_flat_level =
           half_gap > 0 && colours_.has_few_levels() &&
           std::abs(value - levels[x]) <= std::min(half_gap, kHalfGaps[3]) + edge * edge_share;
@@ -142,8 +145,8 @@ void SweepReader::end_sweep(CanvasRow& row, int y, int index, Instant now) {
   // The second sweep has the lowest threshold, so a tile that is still dark has nothing more to show.
   const bool is_done = (tile.sweeps >= sweeps_wanted() && is_even_count(tile.sweeps)) ||
                        (tile.sweeps == 3 && votes_.is_all_dark(row, index));
-  // Each early sweep helps much. But a few votes are not enough to overrule the many that a mended pixel has
-  // had.
+  // Each early sweep improves the picture a lot, so its result is shown at once. A tile that is being
+  // measured again on suspicion waits for all its sweeps, since its old readings rest on many votes.
   const bool is_outvoted = (layout_.needs_votes() || !colours_.has_few_levels()) && tile.mends > 0;
   const bool may_speak =
       is_done || (!is_outvoted && (tile.sweeps < Thresholds::kSweepsInARound || is_even_count(tile.sweeps)));

@@ -70,7 +70,8 @@ Range Assembler::plain_change(int y, View view, Trust trust, Instant now) {
     return span;
   };
   if (trust != Trust::kNothing && !picture_.need(y).confirming) {
-    // Dithering beats with the samples, so a guess can be wrong for a dozen pixels on end.
+    // A dithered area and the sampling rate make a beat pattern, in which a dozen guessed pixels in a row can
+    // be wrong without any change.
     const Range span = finder_.examine(y, view, line_, trust);
     if (finder_.is_far_from_any_edge()) {
       return plainly(span);
@@ -126,7 +127,8 @@ Area Assembler::take_one_bit(const Strip& strip, const CaptureReply& data, Area 
       for (const Range run : finder_.changed_runs()) finder_.repaint(y, run, view, line_, *paint);
       if (glance == Glance::kRedraw) {
         finder_.repaint(y, area.columns, view, line_, {paint->colours, std::nullopt});
-        // Colours change where one bit does not, and finding that out piecemeal would cost passes.
+        // Colours may have changed even where the one-bit view looks the same. Measuring the whole area now
+        // takes fewer passes than finding that out bit by bit.
         forget(y, area.columns);
         two_toned_[y] = true;
       }
@@ -174,7 +176,8 @@ Area Assembler::take_colour(const Strip& strip, const CaptureReply& data, Area a
     const Range span = find_change(y, {Packing::kTwoPerByte, step}, Trust::kNothing, now);
     if (!span.empty()) changed = {changed.rows.joined({y, y + 1}), changed.columns.joined(span)};
     if (useful) vote(y, step);
-    // A picture that began in colour has no other guess to hold looks to.
+    // If the first picture was captured in colour, there is no earlier one-bit guess. So this line becomes
+    // the guess that later looks are compared with.
     if (useful && is_first_sight) finder_.note_guess(y, area.columns);
     if (useful) two_toned_[y] = false;
     if (useful || !span.empty()) picture_.review(y);

@@ -15,7 +15,8 @@ constexpr float kEdge = 0.4F;
 constexpr float kEdgeInFlatArea = 2;
 constexpr float kLeavingAGuess = 0.2F;
 constexpr float kLeavingAVerdict = 1.5F;
-/// A fine step lies so near the level that it sees a thin stroke only part of the time.
+/// The threshold of a fine step is so near a text level that a thin stroke of that level is often seen as
+/// dark. So it takes strong evidence to move a pixel off a text level.
 constexpr float kLeavingATextLevel = 3;
 constexpr int kSpareTicks = 16;
 

@@ -141,7 +141,8 @@ Range ChangeFinder::examine(int y, View view, const SampleMap& line, Trust trust
       streak_in_the_open = clear && conflict_with_all(seen[x], reach.grown(2)) != 0
                                ? (samples_on == 1 ? streak_in_the_open : 0) + 1
                                : 0;
-      // A guess from OR hides where one colour meets another, and a lone sample can be dark there.
+      // In the OR view two colours look alike, but a sample on the boundary between them can be dark. A lone
+      // dark sample there is no change.
       const bool may_be_a_seam = view.packing == Packing::kOr && seen[x] == 0 && trust != Trust::kNothing;
       if (streak_in_the_open > (may_be_a_seam ? 1 : 0) && far_from_any_edge_ < 2 &&
           conflict_with_all(seen[x], reach.grown(kFarFromEdges)) != 0)

@@ -58,8 +58,9 @@ class ChangeFinder {
   Picture& picture_;
   const Ladder& ladder_;
   const Palette& palette_;
-  /// Not the shown levels: a colour pass may brighten a pixel that lies between its step and the look's, and
-  /// the two would then overrule each other for ever.
+  /// One-bit lines are compared with these, and not with the levels that are shown. Otherwise a colour pass
+  /// and a look could disagree about a pixel that lies between their thresholds, and change it back and forth
+  /// for ever.
   Planes guesses_;
   std::vector<uint8_t> brightest_guess_;
   /// By column plus kMargin: the bits that a sample must have, and must not.

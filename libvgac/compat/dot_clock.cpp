@@ -41,7 +41,8 @@ Probe probe_for(const Evidence& evidence, double pitch, double steps, double fli
     return response < kLeastResponse ? 0 : response * std::sqrt(count);
   };
   const Probe by_steps{&evidence.steps(), step_response(pitch, evidence.divider())};
-  // A weak response drowns in the picture's own coarser patterns, which the ticks alias onto the dot clock.
+  // If edges show a grid only weakly, it is lost among the picture's own coarser patterns, which sampling
+  // shifts onto the dot clock's frequency.
   const Probe by_flickers{&evidence.flickers(), flickers_can_show(pitch) ? flicker_response(pitch) : 0};
   if (worth(by_flickers.response, flickers) > worth(by_steps.response, steps)) return by_flickers;
   return worth(by_steps.response, steps) > 0 ? by_steps : Probe{};

@@ -69,7 +69,8 @@ Trial try_candidate(const Candidate& candidate, const Evidence& evidence, const 
   const double porch = horizontal.back_porch * clock.pitch;
   const int table_line = geometry.first_line;
   geometry.origin = porch + geometry.ticks_in(kUsualDelayNs);
-  // Colour is late more often than early, so of the two boundaries around the table's place the later wins.
+  // Colour more often trails the sync than leads it. So of the two pixel boundaries around the place that the
+  // table gives, the later one is preferred.
   double expected = geometry.origin + std::max(0.0, clock.pitch / 2 - geometry.ticks_in(8));
   const bool continues = previous && previous->timing == candidate.timing;
   if (continues && (previous->measured || previous->undersampled())) {

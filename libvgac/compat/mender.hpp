@@ -5,9 +5,10 @@
 
 namespace vgac {
 
-/// Votes leave a rare pixel wrong beside an edge, and a small change looks the same. Such a pixel is measured
-/// again, once for each colour that it shows. After a while it has to keep showing, so that a still screen
-/// settles. The conflicts that it judges are those of the row that the finder examined last.
+/// Votes leave a rare pixel wrong beside an edge, and a small real change looks just the same. This class
+/// picks such pixels to be measured again, once for each colour that they show. On a screen that has long
+/// been still it asks for repeated conflicts first, so that the picture settles. It judges the row that the
+/// ChangeFinder examined last.
 class Mender {
  public:
   Mender(const Geometry& geometry, const Picture& picture, const Ladder& ladder, const ChangeFinder& finder);

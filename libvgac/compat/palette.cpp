@@ -71,7 +71,8 @@ void Palette::choose_view(const Meetings& meetings) {
       const View view{packing, ladder_.coarse()[zone]};
       const double edges = edges_where(
           [&](int from, int to) { return is_lit(colour_of(from), view) != is_lit(colour_of(to), view); });
-      // The first view, which shows anything lit at all, gives way only to a much better one.
+      // The first view shows everything that is lit, so another replaces it only if that shows many more
+      // edges.
       if (edges <= most * (clearest_packing_ == Packing::kOr && clearest_zone_ == 0 ? 1.5 : 1.05)) continue;
       most = edges;
       clearest_packing_ = packing;

@@ -90,8 +90,8 @@ void Picture::guess(int y, Range columns, int step, const uint8_t* bits) {
 }
 
 uint32_t Picture::steps_to_confirm(int y, Range columns) const {
-  // A pixel that changes after a coarse step is chased by the finer ones until it rests against that stale
-  // bound. The step just beyond the bound shows it up.
+  // If a pixel changes after a coarse step, the finer steps move it up to the bound that the coarse step set,
+  // and it rests there with a wrong level. Capturing the step just beyond that bound reveals this.
   uint32_t bins = 0;
   for (int channel = 0; channel < 3; ++channel) {
     for (int x = columns.begin; x < columns.end; ++x) bins |= 1U << lowest_.row(y, channel)[x];

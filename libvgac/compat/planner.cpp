@@ -174,7 +174,8 @@ std::optional<Planner::Job> Planner::watch_job(const Forecast& forecast) {
   const Duration unavoidable = 2 * forecast.speed.command + std::max<Duration>(forecast.settle - 6ms, 0s);
   if (forecast.idle(job.strip) > unavoidable + overdue / 2 || overdue < 2 * (forecast.settle - 6ms))
     return std::nullopt;
-  // However slow the board, watching takes at most half of the link, and little once the change is old news.
+  // Watching takes at most half of the link, however slow the board is, and much less once the change is no
+  // longer fresh.
   const bool is_old = forecast.now - spot->changed_at > 550ms;
   next_watch_at_ = forecast.now + forecast.cost(job.strip) * (!is_old ? 2 : settled_ ? 4 : 12);
   spot->watched_at = forecast.now;
@@ -183,8 +184,8 @@ std::optional<Planner::Job> Planner::watch_job(const Forecast& forecast) {
 }
 
 Planner::Job Planner::escort_job(const Forecast& forecast, const Job& watch) const {
-  // A watch's data comes with the next command. If that arms only a few rows at the same setting, nothing
-  // stands between a scroll that the watch finds and the redraw.
+  // The data of a watch arrives only with the next command. That command captures just a few rows at the same
+  // setting, so that a redraw can start at once if the watch has found a scroll.
   constexpr int kRows = 6;
   Cheapest cheapest(forecast);
   Job best;
@@ -211,7 +212,8 @@ Planner::Job Planner::shared_job(const Forecast& forecast) {
   used_[chosen] += std::chrono::duration_cast<Duration>(
       forecast.cost(job.strip) /
       (kWeights[chosen] * (chosen == kRepair && is_busy() && !is_in_long_repair() ? 4 : 1)));
-  // Work that had nothing to do saves up no claim.
+  // A kind of work that has been idle may catch up by at most this much link time, or it would hold up all
+  // others afterwards.
   constexpr Duration kLongestLead = 150ms;
   for (size_t work = 0; work < used_.size(); ++work) {
     used_[work] =
@@ -303,7 +305,8 @@ Edit Planner::absorb(const CapturedStrip& captured, Instant now) {
 
 void Planner::react_to(const Job& job, Area changed, Instant now) {
   ++changes_;
-  // While a large repair goes on, what other views turn up is more of the same change.
+  // While a large repair goes on, a difference that another view finds is most likely part of the same
+  // change, and starts nothing new.
   if (is_busy() && job.work != kLook && job.work != kWatch && !is_in_long_repair() && now - redrawn_at_ < 2s)
     return;
   View view = job.view;
@@ -389,7 +392,9 @@ void Planner::keep_house(Instant now) {
   }
   settled_ = rows_wanting == 0 && !picture.may_be_speckled();
   if (picture.edits() != edits_at_learning_ && now - palette_learnt_at_ > 500ms && !redrawing_) {
-    // Guesses hold only in the view that made them.
+    // A guess records whether a pixel was lit in one channel at one threshold. Learning the palette may
+    // change either, and each guess would then look like a change on the screen. So both are kept until the
+    // repair is done.
     assembler_.learn_palette(!is_busy() || !assembler_.palette().is_two_tone());
     palette_learnt_at_ = now;
     if (rows_without_colour_ == 0) edits_at_learning_ = picture.edits();

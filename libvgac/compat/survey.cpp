@@ -67,9 +67,11 @@ std::optional<Strip> Survey::next(const Forecast& forecast) {
 
 bool Survey::may_be_spoilt(Range lit) const {
   if (lit.empty()) return false;
-  // Video is dark in the back porch, but the noise of a capture that a change of settings has hit is not.
+  // A real signal is dark in the back porch, just after HSYNC. Light there means that a change of settings
+  // has spoilt the capture.
   if (lit.begin == 0) return true;
-  // One taken at another rate looks sound, but has its light elsewhere. The first round changes no setting.
+  // A capture that ran at the wrong rate looks sound, but its light lies elsewhere than before. The first
+  // round changes no setting, so it needs no such check.
   return !evidence_.lit_lines().empty() && believed_bytes_.joined(lit) != believed_bytes_;
 }
 
@@ -78,7 +80,8 @@ void Survey::absorb(const CapturedStrip& captured) {
   --piece.in_flight;
   if (!captured.data) return;
   const Range lit = lit_bytes(*captured.data, piece.window.lines);
-  // One spoilt strip would move the picture for good. A source that is lit there every time is believed.
+  // Believing one spoilt strip would move the picture, so a doubtful one is captured again. If the light is
+  // still there after this many tries, it is real.
   constexpr int kMostDoubts = 3;
   if (may_be_spoilt(lit) && ++piece.doubts <= kMostDoubts) return;
   piece.doubts = 0;

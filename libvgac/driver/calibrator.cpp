@@ -90,7 +90,8 @@ void Calibrator::check_direction(const Geometry& geometry, const Frame& shown) {
   // Only now, since a fault or a change of mode may break off any probe.
   connection_.direction_checked = true;
   if (is_as_assumed || direction == BiasDirection::kNone) return;
-  // All that is shown was seen upside down, so the levels are scanned before anything else.
+  // The picture so far was measured with BIAS taken to work the other way round. It cannot show where the
+  // levels are, so they are scanned first.
   start_from_black();
   scan(geometry, shown);
 }

@@ -53,7 +53,8 @@ void Driver::run_tasks(Connection* connection) {
 
 void Driver::tick() {
   const Instant now = clock_.now();
-  // Only a suspended host is silent for this long.
+  // If this much time has passed between two commands, the host must have been suspended, and our idea of the
+  // beam is stale.
   overslept_ |= now - std::exchange(last_tick_, now) > 3s;
   if (const auto last = relays_.state().last; last && std::exchange(press_reported_, last->id) != last->id)
     observer_.on_press_ended(*last);
@@ -112,8 +113,8 @@ void Driver::lose_board(const std::string& why) {
 usb::DeviceInfo Driver::find_board() {
   const std::vector<usb::DeviceInfo> devices = bus_.devices();
   if (!relays_.closed()) return settings_.choose_board(devices);
-  // The relay that is closed is on this port, whatever else has been plugged in. And the chooser may read a
-  // disk.
+  // A closed relay is on the board at this port, whatever else has been plugged in, so that is the one to
+  // open. The usual chooser is also avoided because it may wait for a disk.
   const auto found = std::ranges::find(devices, device_.port_path, &usb::DeviceInfo::port_path);
   if (found == devices.end())
     throw usb::NotPluggedIn(fmt::format("{} has been unplugged", usb::describe(device_)));
@@ -273,7 +274,8 @@ Sync Driver::await_sync(Connection& connection) {
       status.frame_rate_hz = trouble.refresh_rate;
       reporter_.enter(State::kNoSignal, trouble.explanation);
     }
-    // Uneven, so that the readings cannot fall in step with a toggle bit.
+    // The pauses are uneven. The registers show sync as a bit that toggles, and evenly spaced readings could
+    // always find it the same.
     const Duration pause = (waited < 1s ? 4ms : 20ms) + reading % 7 * 137us;
     if (!Sync::from(registers) || waited > 1s) connection.link.sleep_until(clock_.now() + pause);
   }

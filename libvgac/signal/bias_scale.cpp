@@ -66,7 +66,7 @@ double score_of(const Circuit& common, const LevelsSeen& seen) {
       const double level = circuit.level_at(flip);
       brightest = std::max(brightest, level);
       has_dim |= nearest_text_level(level) == 1;
-      // The three channels of one grey are one piece of evidence, not three.
+      // A grey area gives the same level in all three channels. That must count once, not three times.
       score +=
           (std::max(odds_of_a_stray, kOdds[nearest_text_level(level)] - std::pow(misses_by(level), 2) / 2) -
            std::max(0.0, level - 280) / 5) /
@@ -185,7 +185,8 @@ FrontEnd tie_scale(FrontEnd front_end, const LevelsSeen& seen) {
     fitted.scale = FrontEnd::Scale::kTied;
     return fitted;
   }
-  // One level could be any. It is worth a guess only where the usual curve is known to be wrong.
+  // A single lit level could be any of the text levels. So we guess from it only if the usual curve is known
+  // to be wrong.
   if (fit.is_usual || front_end.scale == FrontEnd::Scale::kTied || !(has_black || seen.in_text_mode))
     return front_end;
   fitted.scale = FrontEnd::Scale::kGuessed;

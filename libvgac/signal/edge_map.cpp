@@ -27,8 +27,8 @@ void EdgeMap::add_light(int line, std::span<const uint8_t> lit) {
   const float most = std::max<uint8_t>(std::ranges::max(lit), 1);
   for (size_t tick = 1; tick + 1 < lit.size(); ++tick) {
     if (lit[tick] == 0) continue;
-    // Noise lights a lone sample now and then. A real pixel is seen twice, or has a neighbour beside or above
-    // it.
+    // Noise lights a lone sample now and then. So a sample counts as light only if two readings saw it, or a
+    // sample beside or above it is lit too.
     const bool above = (line_above_[tick - 1] | line_above_[tick] | line_above_[tick + 1]) != 0;
     if (lit[tick - 1] + lit[tick] + lit[tick + 1] < 2 && !above) continue;
     light_[tick] += static_cast<float>(lit[tick]) / most;
@@ -101,7 +101,8 @@ void EdgeMap::merge(const EdgeMap& newer, float weight, bool whole) {
 }
 
 double EdgeMap::response(double pitch) const {
-  // Nearer to the board's clock than this, the picture's own coarse patterns are folded onto the dot clock.
+  // For a dot clock nearer to the board's clock than this, sampling makes the picture's own coarse patterns
+  // look just like the grid of pixels (aliasing).
   constexpr double kHighestFrequency = 0.88;
   const double frequency = 1 / pitch;
   if (frequency > (readings_ > 1 ? kHighestFrequency : 0.48)) return 0;

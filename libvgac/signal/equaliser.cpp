@@ -58,7 +58,7 @@ EqualiserWeights equaliser_weights(const FrontEnd& front_end, const SampleSpacin
   // Variances are in units of a text pixel's own, which is that of a level of about 100.
   constexpr double kErrorOfTheModel = 0.002;
   const double steady_noise = std::pow(front_end.worst_noise() / 100, 2) + kErrorOfTheModel;
-  // Far more costly than any other error is one that changes a flat area's level.
+  // The weights must add up to one, or every flat area would get a wrong level. This penalty enforces that.
   constexpr double kFlatAreas = 30;
   // A tail is the same at every place within a tick, and so adds no noise.
   FrontEnd edge_alone = front_end;

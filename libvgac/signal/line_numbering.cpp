@@ -24,7 +24,8 @@ void LineNumbering::add(const Registers& registers) {
 
 std::optional<bool> LineNumbering::proven_gap() const {
   if (numbered(-1).all() > 0 && numbered(0).all() > 0) return false;
-  // Numbers may run from 0 or from 1. Chance seldom misses one while it hits both its neighbours this often.
+  // The line numbers may run from 0 or from 1. A number is taken not to exist if readings have hit both its
+  // neighbours this often and never hit it, which chance would seldom do.
   for (const int number : {-1, 0}) {
     const int before = numbered(number - 1).all();
     const int after = numbered(number + 1).all();

@@ -36,7 +36,8 @@ std::optional<FoundGrid> search_grids(const EdgeMap& map, const SignalFacts& fac
     const double response = map.response(facts.line.ticks / total);
     if (response == 0) break;
     const Coherence edges = coherence_at(map.edges(), interior, total / facts.line.ticks);
-    // Among thousands of trials, chance alone would produce a winner.
+    // Among thousands of trial dot clocks, some would fit well by chance. So we take off what chance could
+    // have added.
     const double agreement = (edges.share - 4 / std::sqrt(std::max(edges.count, 1.0))) / response;
     if (agreement < kLeastAgreement) continue;
     // The board's clock folds every pattern, such as that of the character cells, onto a mirror image. With
@@ -104,7 +105,8 @@ Geometry choose_geometry(const EdgeMap& map, const SignalFacts& facts, const Mod
     const int usual_total = facts.sync.lines * 165 / 800 * 8;
     const double total = was_guessed ? facts.line.ticks / previous->pitch : usual_total;
     placements.push_back(place_by_light(total, map, facts, previous));
-    // A guess that the edges bore out once is not given up for a screen that says nothing.
+    // A guessed mode that the edges have once confirmed stays the favourite. A later screen with too few
+    // edges is no reason to give it up.
     placements.back().doubt = was_guessed && previous->measured ? -10 : 50;
   }
   Placement chosen = believed_among(placements);

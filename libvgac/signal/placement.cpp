@@ -38,8 +38,8 @@ DotClock fit_clock(const EdgeMap& map, const SignalFacts& facts, double total) {
   DotClock clock{.pitch = pitch};
   if (response > 0)
     clock = fit_pixel_grid({map.edges(), map.interior(), response, spread}, facts.line, total);
-  // Noise on a level near the threshold makes edges everywhere, and enough of them make some phase look
-  // significant.
+  // Noise on a level near the threshold makes edges everywhere. Among that many, some phase looks significant
+  // by chance, so the fit is not believed unless most edges agree with it.
   const bool is_drowned = clock.agreement + 2 * clock.agreement_error < 0.25;
   if (clock.measured && !is_drowned) return clock;
   // The grid does not show, but the two ends of the light are boundaries too.
@@ -66,7 +66,8 @@ Placement place_on(const DotClock& clock, const Candidate& candidate, const Edge
                     .pitch = clock.pitch,
                     .measured = clock.measured};
   geometry.origin = porch + geometry.ticks_in(kUsualDelayNs);
-  // Colour is late more often than early, so of the two boundaries around the table's place the later wins.
+  // Colour more often trails the sync than leads it. So of the two pixel boundaries around the place that the
+  // table gives, the later one is preferred.
   double expected = geometry.origin + std::max(0.0, clock.pitch / 2 - geometry.ticks_in(8));
   const bool continues = previous && previous->timing == candidate.timing;
   if (continues) {
@@ -80,7 +81,8 @@ Placement place_on(const DotClock& clock, const Candidate& candidate, const Edge
                               clock.error_at(geometry.origin + geometry.width * clock.pitch));
 
   Range lit = lit_columns(map, geometry);
-  // Nothing comes before its cause, so it is the left end that can be trusted.
+  // A cable's echo can lengthen the light only to the right. So if it is slightly too wide, its left end is
+  // the one to trust.
   if ((lit.size() - geometry.width - 1) * geometry.pitch < geometry.ticks_in(kLongestSmearNs))
     lit.end = std::min(lit.end, lit.begin + geometry.width);
   const Range columns = holding({0, geometry.width}, lit);
