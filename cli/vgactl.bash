@@ -15,7 +15,9 @@ _vgac() {
   elif [[ -z $command ]]; then
     choices=$commands
   elif [[ $before == power && $command == power ]]; then
-    choices='on off off_hard'
+    choices='on off off_hard cycle status'
+  elif [[ $before == font ]]; then
+    choices=learn
   elif [[ $before == relay ]]; then
     choices='power reset'
   fi

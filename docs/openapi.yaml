@@ -1,11 +1,13 @@
 openapi: 3.0.3
 info:
   title: vgacd control API
-  version: "0.1"
+  version: "0.3"
   description: >
-    Served on the Unix socket and, with `listen`, over TCP. TCP is view-only unless a token is configured; then
-    every route needs it. Any route answers 403 to a foreign Host or Origin, and 401 without a needed token.
-security: [{}, {bearer: []}, {basic: []}]
+    Served on the Unix socket and, with `listen`, over TCP. GET /api/routes says which right each route needs.
+    Any route answers 400 to a wrong parameter, 401 without a needed token, and 403 to a token that may not do this
+    or to a foreign Host or Origin. A request that presses or types may carry an Idempotency-Key header; another with
+    the same key gets 409, and does nothing.
+security: [{}, {bearer: []}, {basic: []}, {viewToken: []}]
 paths:
   /:
     get:
@@ -13,19 +15,26 @@ paths:
       parameters: [{name: action, in: query, schema: {type: string, enum: [snapshot, stream]}}]
       responses: {"200": {description: The page., content: {text/html: {}}}}
   /snapshot:
-    get:
+    get: &snapshot
       summary: What viewers see now, the status card included (µStreamer).
       responses: {"200": {$ref: "#/components/responses/Picture"}}
   /stream:
-    get:
+    get: &stream
       summary: MJPEG at the screen's own size (µStreamer). A still picture is repeated about twice a second.
+      parameters:
+        - {name: fps, in: query, schema: {type: integer, maximum: 60}, description: A steady rate. ffmpeg gets 25 unasked.}
       responses:
-        "200": {description: Parts with X-Timestamp and X-UStreamer-Online., content: {multipart/x-mixed-replace: {}}}
+        "200":
+          description: Parts with X-Timestamp, in Unix time, and X-UStreamer-Online, -Width and -Height.
+          content: {multipart/x-mixed-replace: {}}
         "503": {$ref: "#/components/responses/Error"}
   /state:
-    get:
+    get: &state
       summary: The streamer's state (µStreamer). `result.source.online` is true for a live picture.
       responses: {"200": {$ref: "#/components/responses/Ok"}}
+  /streamer/snapshot: {get: *snapshot}
+  /streamer/stream: {get: *stream}
+  /streamer/state: {get: *state}
   /metrics:
     get:
       summary: Prometheus metrics, all named vgac_*.
@@ -38,10 +47,14 @@ paths:
   /api/snapshot.png:
     get:
       summary: The live screen, without loss.
+      parameters: &settled
+        - {name: settled, in: query, schema: {type: boolean}, description: Wait until it is fully measured.}
+        - {name: timeout, in: query, schema: {type: number, default: 120}, description: Then the answer is 504.}
       responses: {"200": {$ref: "#/components/responses/Picture"}, "503": {$ref: "#/components/responses/Error"}}
   /api/snapshot.jpg:
     get:
       summary: The live screen.
+      parameters: *settled
       responses: {"200": {$ref: "#/components/responses/Picture"}, "503": {$ref: "#/components/responses/Error"}}
   /api/screen.png:
     get:
@@ -49,18 +62,57 @@ paths:
       parameters:
         - {name: after, in: query, schema: {type: integer}, description: Wait up to 5 s for another X-Picture-Number.}
       responses: {"200": {$ref: "#/components/responses/Picture"}, "503": {$ref: "#/components/responses/Error"}}
+  /api/screen.txt:
+    get:
+      summary: The live screen as UTF-8, a line a row. A cell that cannot be read is U+FFFD.
+      responses: &text {"200": {description: The text., content: {text/plain: {}}}, default: {$ref: "#/components/responses/Error"}}
+  /api/screen.json:
+    get:
+      summary: The same as `text`, with `live`, `font`, and the `grid` of cells in the picture's pixels.
+      responses: &ok {"200": {$ref: "#/components/responses/Ok"}, default: {$ref: "#/components/responses/Error"}}
+  /api/wait:
+    get:
+      summary: Answers when all that is asked for holds. `result` has `outcome` (met, failed or timeout) and `line`.
+      parameters:
+        - {name: text, in: query, schema: {type: string}, description: A pattern in RE2's syntax.}
+        - {name: fail, in: query, schema: {type: string}, description: A pattern that ends the wait as failed.}
+        - {name: still, in: query, schema: {type: number}, description: Seconds without a change.}
+        - {name: signal, in: query, schema: {type: boolean}, description: "A picture, or else no sync."}
+        - {name: settled, in: query, schema: {type: boolean}}
+        - {name: timeout, in: query, schema: {type: number}}
+      responses: *ok
+  /api/log:
+    get:
+      summary: The lines that have passed over the screen. Each of `result.lines` has `time`, `unix_ms`, `text` and `gap`.
+      parameters: [{$ref: "#/components/parameters/Since"}]
+      responses: *ok
+  /api/events:
+    get:
+      summary: Server-sent events named state, screen (as /api/screen.json) and line (as in /api/log).
+      parameters: [{$ref: "#/components/parameters/Since"}]
+      responses: {"200": {description: It begins with the present state and screen., content: {text/event-stream: {}}}}
+  /api/fonts/reload:
+    post: {summary: Read the font folders again., responses: *ok}
   /api/history:
     get:
       summary: Past screens, the oldest first.
       description: >
-        `result` has `enabled` and `entries`. An entry has `id`, `time`, `unix_ms`, `bytes` and `reason`: changed,
-        signal-lost, board-lost, mode-change, press-power, press-reset or stop.
+        `result` has `enabled`, `entries`, and `problems` with damaged ones. An entry has `id`, `time`, `unix_ms`, `bytes`,
+        `unfinished` and `reason`: changed, signal-lost, board-lost, mode-change, press-power, press-reset or stop.
+      parameters:
+        - {name: grep, in: query, schema: {type: string}, description: "Only those that match, each with its `match`."}
+        - $ref: "#/components/parameters/Since"
       responses: {"200": {$ref: "#/components/responses/Ok"}}
   /api/history/screen.png:
     get:
       summary: One past screen.
       parameters: [{name: id, in: query, required: true, schema: {type: integer}}]
       responses: {"200": {description: The screen., content: {image/png: {}}}, "404": {$ref: "#/components/responses/Error"}}
+  /api/history/screen.txt:
+    get:
+      summary: The text of one past screen.
+      parameters: [{name: id, in: query, required: true, schema: {type: integer}}]
+      responses: *text
   /api/atx:
     get:
       summary: The buttons' state (PiKVM).
@@ -122,11 +174,130 @@ paths:
           description: Lines of {written, total}, and a last one with `ok`.
           content: {application/x-ndjson: {}}
         "400": {$ref: "#/components/responses/Error"}
+  /api/hid:
+    get:
+      summary: The keyboard's state (PiKVM), with `enabled`, `online`, `busy` and `keyboard.leds`.
+      responses: *ok
+  /api/hid/keymaps:
+    get: {summary: The default layout and some others (PiKVM). Any of XKB's can be named., responses: *ok}
+  /api/hid/print:
+    post:
+      summary: Type the body (PiKVM). The answer comes when that is done, and typing stops if the client leaves.
+      parameters:
+        - $ref: "#/components/parameters/Keymap"
+        - {name: delay, in: query, schema: {type: number, default: 0.01, maximum: 5}, description: After each key.}
+        - {name: slow, in: query, schema: {type: boolean}, description: A delay of 0.02.}
+        - {name: limit, in: query, schema: {type: integer, default: 0}, description: A longer text is refused.}
+      requestBody: &body {required: true, content: {text/plain: {}}}
+      responses: &typed
+        "200": {description: "Done; `result.sent` counts what was sent."}
+        "400": {description: "Nothing was typed, and the message names the character or the key."}
+        "409": {description: "The keyboard is busy, or the typing was called off."}
+        "502": {description: "A fault stopped it, and the message says how much was sent."}
+        "503": {description: "Nothing was typed: there is no keyboard, or the PC takes no keys."}
+  /api/hid/events/send_key:
+    post:
+      summary: Tap, press or release one key (PiKVM). A pressed key is released 2 s after the last such request.
+      parameters:
+        - {name: key, in: query, required: true, schema: {type: string}, example: KeyA}
+        - {name: state, in: query, schema: {type: boolean}, description: Without it the key is tapped.}
+        - {name: finish, in: query, schema: {type: boolean}, description: "Release it at once, unless it is a modifier."}
+      responses: *typed
+  /api/hid/events/send_shortcut:
+    post:
+      summary: Press keys in order, and release them in reverse (PiKVM).
+      parameters: [{name: keys, in: query, required: true, schema: {type: string}, example: "ControlLeft,AltLeft,Delete"}]
+      responses: *typed
+  /api/hid/chords:
+    post:
+      summary: Send the body's chords, such as `ctrl-alt-del F2`, one after another.
+      parameters: [{$ref: "#/components/parameters/Keymap"}]
+      requestBody: *body
+      responses: *typed
+  /api/hid/tap:
+    post:
+      summary: Send the body's chords again and again, until the time is over, the client leaves or another types.
+      parameters:
+        - $ref: "#/components/parameters/Keymap"
+        - {name: after, in: query, schema: {type: string, enum: [power, reset]}, description: Click this button first.}
+        - {name: seconds, in: query, schema: {type: number, default: 20, maximum: 300}}
+        - {name: until, in: query, schema: {type: string}, description: "Stop at this pattern; `result.matched` tells."}
+      requestBody: *body
+      responses: *typed
+  /api/hid/reset:
+    post: {summary: "Call off all typing, and release all keys (PiKVM).", responses: *typed}
+  /api/ws:
+    get:
+      summary: A WebSocket (PiKVM), whose messages are JSON with `event_type` and `event`.
+      description: >
+        It sends `loop`, then `info`, and `hid`, `atx` and `streamer` now and at each change. A client may send `ping`,
+        `key` (with `key`, `state` and `finish`), `text` (with `text`), `chords` (with `chords`) and `release`. All but
+        `ping` need the right to type. A refusal or a fault comes as `error`. Each `pong` has a `tick`; input that
+        carries a `tick` over 2 s old is dropped. A client's keys are released when it goes, or is silent for 2 s.
+      parameters: [{name: ticket, in: query, schema: {type: string}, description: In place of the token.}]
+      responses: {"101": {description: The WebSocket.}}
+  /api/ws/ticket:
+    post:
+      summary: A `ticket` that opens one WebSocket within 10 s, for the same origin and with this client's rights.
+      responses: *ok
+  /api/streamer:
+    get: {summary: "The streamer's state, as PiKVM wraps it.", responses: *ok}
+  /api/streamer/ocr:
+    get: {summary: Says that the screen can be read as text (PiKVM)., responses: *ok}
+  /api/streamer/snapshot:
+    get:
+      summary: The live screen as JPEG, or with `ocr` as text (PiKVM).
+      parameters:
+        - {name: allow_offline, in: query, schema: {type: boolean}, description: A card in place of 503.}
+        - {name: ocr, in: query, schema: {type: boolean}}
+        - {name: ocr_left, in: query, schema: &edge {type: integer, default: -1, description: In pixels; -1 for the edge.}}
+        - {name: ocr_top, in: query, schema: *edge}
+        - {name: ocr_right, in: query, schema: *edge}
+        - {name: ocr_bottom, in: query, schema: *edge}
+      responses: {"200": {$ref: "#/components/responses/Picture"}, "503": {$ref: "#/components/responses/Error"}}
+  /api/info:
+    get:
+      summary: Names and versions (PiKVM). The figures of health are null.
+      parameters: [{name: fields, in: query, schema: {type: string}, example: "hw,meta,system"}]
+      responses: *ok
+  /api/msd:
+    get: {summary: Says that there is no virtual drive (PiKVM)., responses: *ok}
+  /api/auth/check:
+    get: {summary: Tests the token (PiKVM)., responses: *ok}
+  /api/routes:
+    get:
+      summary: "Every route and WebSocket message, with the right that it needs: nothing, watch, press or type."
+      responses: *ok
+  /openapi.yaml:
+    get: {summary: This document., responses: {"200": {description: It., content: {application/yaml: {}}}}}
+  /redfish:
+    get: {summary: Redfish's versions., security: [], responses: &redfish {"200": {description: A Redfish document.}}}
+  /redfish/v1:
+    get: {summary: Redfish's root., security: [], responses: *redfish}
+  /redfish/v1/Systems:
+    get: {summary: "The list of systems, which has one.", responses: *redfish}
+  /redfish/v1/Systems/0:
+    get:
+      summary: The PC. `PowerState` is Off only with trust-sync, after our own long press, and with no sync since.
+      responses: *redfish
+  /redfish/v1/Systems/0/Actions/ComputerSystem.Reset:
+    post:
+      summary: Press a button. ForceOff and PushPowerButton always press; the others act as /api/atx/power does.
+      requestBody:
+        content:
+          application/json:
+            schema:
+              properties:
+                ResetType: {enum: ["On", ForceOn, ForceOff, GracefulShutdown, ForceRestart, PushPowerButton]}
+      responses: {"204": {description: The press has ended.}, default: {$ref: "#/components/responses/Error"}}
 components:
   securitySchemes:
+    viewToken: {type: apiKey, in: query, name: token, description: Only the view token is taken here.}
     bearer: {type: http, scheme: bearer}
     basic: {type: http, scheme: basic, description: "Any user name, with the token as password. X-KVMD-Passwd works too."}
   parameters:
+    Keymap: {name: keymap, in: query, schema: {type: string}, description: "The PC's layout, if not the daemon's."}
+    Since: {name: since, in: query, schema: {type: string}, description: "A span such as 10m, or a time in ISO 8601."}
     Wait: {name: wait, in: query, schema: {type: boolean}, description: "Answer when the press has ended, with held_seconds."}
   responses:
     Ok:
@@ -157,12 +328,19 @@ components:
         signal: {type: object, description: "sync, line_rate_hz and frame_rate_hz; a rate is 0 if unknown."}
         colour: {type: object, description: "levels (a channel), colours, and fixed_bias or null."}
         settled: {type: boolean, description: Nothing is left to measure.}
+        measuring: {type: boolean, description: "The picture may yet improve. A blinking cursor does not count."}
+        unchanged_seconds: {type: number, description: Since the screen last really changed.}
+        picture_age_seconds: {type: number, nullable: true, description: Since there was last a live picture.}
+        picture_number: {type: integer, description: The latest X-Picture-Number.}
         sweeps_per_second: {type: number, description: Passes over the whole screen since calibration ended.}
         link_bytes_per_second: {type: number}
         power: {type: string, enum: ["on", "off", unknown]}
-        relays: {type: object, description: "available, closed, presses, overruns, and the last press."}
+        relays: {type: object, description: "available, closed, long_press_seconds, presses, overruns, and the last press."}
         board: {type: object, nullable: true, description: "port, id, manufacturer, product, serial and profile."}
-        camera: {type: object, description: "device, or else problem."}
+        camera: {type: object, description: "wanted, and device or else problem."}
+        keyboard: {type: object, nullable: true, description: "online, busy, problem, layout and leds."}
         history: {type: boolean}
         may_control: {type: boolean, description: Whether this client may press buttons.}
+        may_type: {type: boolean}
+        access_limit: {type: string, description: Why this client may not do everything; empty if it may.}
         counters: {type: object, description: "frames, link_bytes, calibrations, usb_recoveries and dropped_strips."}
