@@ -75,6 +75,8 @@ void tell(const Context& context, const std::string& words,
 Client client_for_input(const Context& context);
 /// A number as it is, and for "last" that of the newest entry.
 std::string history_id(Client& client, const std::string& id);
+/// The content of a file, or for - of standard input.
+std::string read_input(const std::string& file, size_t limit);
 std::string since_parameter(const std::string& since);
 /// Text from a daemon, without anything that a terminal would obey.
 std::string terminal_text(const std::string& text);

@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
 #include "cli/commands.hpp"
-#include "libvgac/base/file.hpp"
 #include "libvgac/base/text.hpp"
 
 namespace vgac::cli {
@@ -25,7 +24,7 @@ void send_chords(const Context& context, const std::vector<std::string>& chords,
 void type_text(const Context& context, const TextToType& given) {
   constexpr size_t kLargestInput = 250'000;
   const std::string text =
-      normalised_text(given.text == "-" ? read_file("/dev/stdin", kLargestInput) : given.text) +
+      normalised_text(given.text == "-" ? read_input(given.text, kLargestInput) : given.text) +
       (given.enter ? "\n" : "");
   const std::string query =
       "keymap=" + escaped(given.layout) + (given.delay.empty() ? "" : "&delay=" + escaped(given.delay));

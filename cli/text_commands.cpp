@@ -1,5 +1,6 @@
 #include <fmt/chrono.h>
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include "cli/commands.hpp"
 #include "host/paths.hpp"
@@ -54,6 +55,17 @@ std::string terminal_text(const std::string& text) {
   std::ranges::replace_if(
       characters, [](char32_t one) { return one != '\n' && !text::is_printable(one); }, text::kUnread);
   return text::to_utf8(characters);
+}
+
+std::string read_input(const std::string& file, size_t limit) {
+  if (file != "-") return read_file(file, limit);
+  // Not as /dev/stdin, which cannot be opened if it is a socket, or another user's pipe.
+  std::string content;
+  if (!read_up_to(Descriptor(dup(STDIN_FILENO)), limit, content))
+    throw Error("cannot read standard input: " + system_reason(errno));
+  if (content.size() > limit)
+    throw UsageError(fmt::format("standard input has more than {} bytes; send it in parts", limit));
+  return content;
 }
 
 std::string since_parameter(const std::string& since) try {
@@ -124,8 +136,7 @@ void show_log(const Context& context, const std::string& since, bool follow) {
 void learn_font(const Context& context, const std::string& picture, const std::string& true_text,
                 const std::string& font_folder) {
   constexpr size_t kLongestText = 1 << 20;
-  const std::u32string characters =
-      text::from_utf8(normalised_text(read_file(true_text == "-" ? "/dev/stdin" : true_text, kLongestText)));
+  const std::u32string characters = text::from_utf8(normalised_text(read_input(true_text, kLongestText)));
   const Frame frame = image::to_frame(image::read_png(picture));
   const std::vector<fs::path> folders = font_folders(font_folder);
   const text::Screen screen =

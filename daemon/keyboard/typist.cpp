@@ -46,7 +46,7 @@ void Typist::send_held() {
   port_->send(report_of(keys));
 }
 
-void Typist::strike(const Chord& chord, Duration pause, const std::function<void()>& once_down) {
+void Typist::strike(const Chord& chord, Duration pause) {
   // However slow the typing, no key is held for so long that the PC repeats it.
   const Duration while_down = std::min<Duration>(pause, 50ms);
   Chord down;
@@ -55,7 +55,6 @@ void Typist::strike(const Chord& chord, Duration pause, const std::function<void
     port_->send(report_of(down));
     clock_.sleep_for(while_down);
   }
-  if (once_down) once_down();
   while (!down.empty()) {
     down.pop_back();
     port_->send(report_of(down));
@@ -81,8 +80,8 @@ TypingOutcome Typist::send(const KeySequence& sequence) {
     if (had_caps_lock) set_caps_lock(false, sequence.pause);
     for (const Spelling& item : sequence.items) {
       if (!sequence.is_wanted()) break;
-      for (const Chord& chord : item)
-        strike(chord, sequence.pause, [&] { outcome.sent += &chord == &item.back() ? 1 : 0; });
+      for (const Chord& chord : item) strike(chord, sequence.pause);
+      ++outcome.sent;
       // A dongle goes on taking keys after the PC has gone.
       if (clock_.now() - checked_at_ < kCheckInterval) continue;
       leds_ = port_->check();

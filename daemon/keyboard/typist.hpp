@@ -62,7 +62,7 @@ class Typist {
   /// False, and the port is closed, if `work` throws.
   bool attempt(const std::function<void()>& work);
   void send_held();
-  void strike(const Chord& chord, Duration pause, const std::function<void()>& once_down = {});
+  void strike(const Chord& chord, Duration pause);
   void set_caps_lock(bool on, Duration pause);
 
   KeyboardOpener open_;

@@ -89,10 +89,13 @@ def test_the_sandbox_lets_the_service_type_through_the_gadget(guest):
     guest.run("""modprobe dummy_hcd; systemctl start vgac-gadget; echo 'keyboard = "gadget"' >>/etc/vgac/vgacd.toml
         systemctl restart vgacd@board1""")
     guest.wait_until("vgactl status | grep 'Keyboard  ready'")
-    guest.run("""vgactl key capslock; daemon=$(systemctl show -P MainPID vgacd@board1)
-        nsenter -m -t $daemon setpriv --reuid vgac --regid vgac --clear-groups \\
-            sh -c 'true >/sys/class/udc/dummy_udc.0/soft_connect'""")
+    guest.run("vgactl key capslock")
     guest.wait_until("vgactl status | grep 'Caps Lock on'")
+    # When the PC stops fetching, the daemon takes its last key back by leaving the bus.
+    _, output = guest.attempt(f"""(sleep 3; cd /sys/bus/usb/drivers/usbhid; echo *:1.0 >unbind) &
+        vgactl type --delay 0.3 {"x" * 200}""")
+    assert "the PC takes no keys from the gadget" in output
+    guest.wait_until("vgactl status | grep 'Keyboard  ready'")
     guest.run("sed -i /^keyboard/d /etc/vgac/vgacd.toml; systemctl restart vgacd@board1; systemctl stop vgac-gadget")
     guest.wait_for_snapshot("board1", BIOS)
 

@@ -102,8 +102,8 @@ TEST(Text, DamageMakesACellUnreadAndNeverSurelyWrong) {
   ASSERT_EQ(read.grid, truth.grid);
   // Two specks happen to make a perfect middle dot.
   for (size_t cell = 0; cell < read.cells.size(); ++cell) {
-    if (read.cells[cell].is_sure)
-      EXPECT_THAT(read.cells[cell].character, testing::AnyOf(truth.cells[cell].character, U'·')) << cell;
+    if (!read.cells[cell].is_sure) continue;
+    EXPECT_THAT(read.cells[cell].character, testing::AnyOf(truth.cells[cell].character, U'·')) << cell;
   }
   EXPECT_LE(mistakes_in(read.text(), truth.text()).wrong, 2);
 }
