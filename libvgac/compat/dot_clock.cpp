@@ -35,19 +35,6 @@ struct Probe {
   double response = 0;
 };
 
-/// The kind of edge that says most about this pitch.
-Probe probe_for(const Evidence& evidence, double pitch, double steps, double flickers) {
-  const auto worth = [](double response, double count) {
-    return response < kLeastResponse ? 0 : response * std::sqrt(count);
-  };
-  const Probe by_steps{&evidence.steps(), step_response(pitch, evidence.divider())};
-  // If edges show a grid only weakly, it is lost among the picture's own coarser patterns, which sampling
-  // shifts onto the dot clock's frequency.
-  const Probe by_flickers{&evidence.flickers(), flickers_can_show(pitch) ? flicker_response(pitch) : 0};
-  if (worth(by_flickers.response, flickers) > worth(by_steps.response, steps)) return by_flickers;
-  return worth(by_steps.response, steps) > 0 ? by_steps : Probe{};
-}
-
 /// Steps and flickers in one count. Steps fall on whole ticks and flickers between them, so at this weight
 /// the mirror image that each has alone cancels out.
 class Blend {
@@ -76,6 +63,21 @@ class Blend {
   double response_ = 0;
 };
 
+/// The kind of edge that says most about this pitch. If that is a blend, it is kept in `blend`.
+Probe probe_for(const Evidence& evidence, double pitch, double steps, double flickers,
+                std::optional<Blend>& blend) {
+  if (steps_are_ambiguous(pitch, evidence.divider())) return blend.emplace(evidence, pitch).probe();
+  const auto worth = [](double response, double count) {
+    return response < kLeastResponse ? 0 : response * std::sqrt(count);
+  };
+  const Probe by_steps{&evidence.steps(), step_response(pitch, evidence.divider())};
+  // If edges show a grid only weakly, it is lost among the picture's own coarser patterns, which sampling
+  // shifts onto the dot clock's frequency.
+  const Probe by_flickers{&evidence.flickers(), flickers_can_show(pitch) ? flicker_response(pitch) : 0};
+  if (worth(by_flickers.response, flickers) > worth(by_steps.response, steps)) return by_flickers;
+  return worth(by_steps.response, steps) > 0 ? by_steps : Probe{};
+}
+
 /// The picture's own left and right ends suit every candidate alike, and would drown a few letters.
 Range interior(const Evidence& evidence) {
   const Range lit = evidence.lit_ticks().grown(-evidence.divider() - 2);
@@ -94,10 +96,8 @@ bool needs_flickers(double pitch, int divider) {
 DotClock fit_dot_clock(const Evidence& evidence, const LinePeriod& line, int total, double ticks_per_second) {
   DotClock clock{.pitch = line.ticks / total};
   std::optional<Blend> blend;
-  if (steps_are_ambiguous(clock.pitch, evidence.divider())) blend.emplace(evidence, clock.pitch);
   const Probe probe =
-      blend ? blend->probe()
-            : probe_for(evidence, clock.pitch, count_of(evidence.steps()), count_of(evidence.flickers()));
+      probe_for(evidence, clock.pitch, count_of(evidence.steps()), count_of(evidence.flickers()), blend);
   if (probe.edges == nullptr) return clock;
   constexpr double kSpreadSeconds = 2e-9;
   return fit_pixel_grid(
@@ -108,10 +108,11 @@ std::optional<int> search_total(const Evidence& evidence, const LinePeriod& line
   const double steps = count_of(evidence.steps());
   const double flickers = count_of(evidence.flickers());
   const Range inside = interior(evidence);
+  std::optional<Blend> blend;
   std::optional<int> best;
   double best_agreement = 0.6;
   for (int total = totals.begin; total < totals.end; ++total) {
-    const Probe probe = probe_for(evidence, line.ticks / total, steps, flickers);
+    const Probe probe = probe_for(evidence, line.ticks / total, steps, flickers, blend);
     if (probe.edges == nullptr) continue;
     const Coherence edges = coherence_at(*probe.edges, inside, total / line.ticks);
     // Less three standard deviations, since among so many trials chance alone would produce a winner.
