@@ -21,7 +21,8 @@ def guest(tmp_path_factory):
     machine = Machine(tmp_path_factory.mktemp("guest"))
     try:
         machine.copy_programs()
-        machine.run(f"""modprobe -a dummy_hcd usbhid hid_generic evdev configfs; mount -t configfs none /sys/kernel/config
+        machine.run(f"""modprobe -a dummy_hcd usbhid hid_generic evdev configfs
+            mount -t configfs none /sys/kernel/config
             grep -q ^vgac: /etc/group || echo vgac:x:4242: >>/etc/group; {ROOT}/systemd/vgac-gadget start""")
         machine.start("vgacd", "vgacd --sim --sim-fault unplug@0+99999 --output none --socket /run/control.sock "
                                "--keyboard gadget")

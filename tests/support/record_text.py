@@ -25,8 +25,8 @@ error: no such device: 3f0e8c1b-7d4a-4c95-b6e2-10a9f8d5c7e3.
 class Guest:
     def __init__(self, folder: Path, *options: Argument) -> None:
         self.folder = folder
-        command = ("qemu-system-x86_64 -accel tcg -m 512 -display none -nic none -vga std -qmp unix:qmp,server=on,wait=off "
-                   "-serial unix:serial,server=on").split()
+        command = ("qemu-system-x86_64 -accel tcg -m 512 -display none -nic none -vga std "
+                   "-qmp unix:qmp,server=on,wait=off -serial unix:serial,server=on").split()
         self.process = subprocess.Popen([*command, *map(str, options)], cwd=folder)
         self.serial = self._connect("serial")
         self.monitor = self._connect("qmp").makefile("rw")

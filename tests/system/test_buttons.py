@@ -95,10 +95,10 @@ def test_a_pipe_in_place_of_a_stored_file_costs_only_itself(start, tmp_path):
     os.mkfifo(tmp_path / "state/port-1-1.json")
     daemon = start("--state-dir", tmp_path / "state")
     daemon.control("reset")
-    picture = wait_for(lambda: sorted((tmp_path / "state/history").glob("*.png")))[0]
+    picture = wait_for(lambda: sorted((tmp_path / "state/history").glob("*press-reset*.png")))[0]
     picture.unlink()
     os.mkfifo(picture)
-    wait_for(lambda: "not an ordinary file" in daemon.control("history", 1, tmp_path / "past.png").stderr)
+    assert "no readable file" in daemon.control("history", int(picture.name[:8]), tmp_path / "past.png").stderr
     assert daemon.control("power").returncode == 0
 
 

@@ -91,7 +91,8 @@ def test_two_texts_never_mix(start, keyboard, dongle):
     assert dongle.pc.text in ("a" * 40 + "b" * 40, "b" * 40 + "a" * 40)
 
 
-@pytest.mark.parametrize("command", [["type", "a" * 60000], ["reset", "--tap", "a", "--for", "300"]], ids=["type", "tap"])
+@pytest.mark.parametrize("command", [["type", "a" * 60000], ["reset", "--tap", "a", "--for", "300"]],
+                         ids=["type", "tap"])
 def test_typing_and_tapping_stop_when_their_client_leaves(start, keyboard, dongle, command):
     daemon = start(*keyboard)
     with subprocess.Popen([VGACTL, "--socket", daemon.socket, *command]) as client:

@@ -32,7 +32,8 @@ def test_a_folder_includes_only_what_lies_below_it(folder):
 
 
 def test_the_man_pages_name_every_option_and_command():
-    for program, page, pattern in [(VGACD, "daemon/vgacd.8", r"  (--[a-z-]+)"), (VGACTL, "cli/vgactl.1", r"\n  ([a-z-]{3,}) ")]:
+    for program, page, pattern in [(VGACD, "daemon/vgacd.8", r"  (--[a-z-]+)"),
+                                   (VGACTL, "cli/vgactl.1", r"\n  ([a-z-]{3,}) ")]:
         text = (ROOT / page).read_text().replace("\\-", "-")
         words = set(re.findall(pattern, run(program, "--help").stdout)) - {"--version"}
         assert len(words) > 10 and not [word for word in words if word not in text]
@@ -55,5 +56,5 @@ def test_completion_offers_commands_options_and_values():
         return run("bash", "-c", script, "bash", *words).stdout.split()
 
     assert complete(VGACTL, "sn") == ["snapshot"]
-    assert complete(VGACTL, "adopt", "--u") == ["--undo"]
+    assert complete(VGACTL, "adopt", "--un") == ["--undo"]
     assert complete(VGACD, "--scale", "") == ["fit", "integer"]

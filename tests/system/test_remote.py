@@ -114,7 +114,8 @@ def nginx(tmp_path):
 
     def start_nginx(behind):
         port = free_port()
-        paths = "".join(f"{kind}_temp_path {tmp_path}/{kind};" for kind in "client_body proxy fastcgi uwsgi scgi".split())
+        kinds = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
+        paths = "".join(f"{kind}_temp_path {tmp_path}/{kind};" for kind in kinds)
         (tmp_path / "nginx.conf").write_text(f"""daemon off; master_process off; pid nginx.pid; events {{}}
             http {{ access_log off; {paths} server {{ listen 127.0.0.1:{port};
               location /kvm/ {{
