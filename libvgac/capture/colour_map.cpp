@@ -79,10 +79,15 @@ void ColourMap::learn(const Canvas& canvas) {
                                             .grown(static_cast<int>(kLeastApart) / 2)
                                             .within(lit_readings));
   }
-  is_graded_ = flat < 0.7 * lit;
+  is_graded_ = lit > 0 ? flat < 0.7 * lit : is_graded_;
   has_few_levels_ = !is_graded_ && std::ranges::all_of(channels_, [](const Channel& channel) {
     return channel.peaks.size() <= kTextLevels.size();
   });
+}
+
+void ColourMap::assume_grades() {
+  is_graded_ = true;
+  has_few_levels_ = false;
 }
 
 void ColourMap::forget() {
@@ -99,7 +104,7 @@ LevelsSeen ColourMap::levels_seen() const {
   for (size_t channel = 0; channel < 3 && !is_graded_; ++channel) {
     for (const double peak : channels_[channel].peaks) {
       seen.channels[channel].has_brighter |= peak > thresholds_.highest();
-      if (peak > thresholds_.lowest() + kCore && peak < thresholds_.highest())
+      if (peak > thresholds_.lowest() && peak < thresholds_.highest())
         seen.channels[channel].flips.push_back(thresholds_.curve().bias_for(peak));
     }
   }

@@ -17,6 +17,8 @@ class ColourMap {
 
   /// Finds the flat levels in the tiles that have had a whole round of sweeps.
   void learn(const Canvas& canvas);
+  /// Until learn() knows better, no pixel is pulled to a text level.
+  void assume_grades();
   /// Goes back to the text levels.
   void forget();
   /// What the last learn() found, for tying the bias scale.

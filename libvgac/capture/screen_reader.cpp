@@ -254,6 +254,11 @@ void ScreenReader::follow_edges(Instant now) {
 }
 
 void ScreenReader::follow_colours(Instant now) {
+  if (sweeps_.take_sign_of_grades() && colours_.has_few_levels()) {
+    decisions_.note("the screen is taken to be graded");
+    colours_.assume_grades();
+    update_colours();
+  }
   // A blinking cursor keeps a few tiles open for ever, and must not hold up the rest.
   const bool is_at_rest = backlog_.open_tiles <= 8 * kTextRows;
   const uint64_t rounds = sweeps_.rounds_done();

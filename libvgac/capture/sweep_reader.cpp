@@ -99,6 +99,8 @@ int SweepReader::read_votes(CanvasRow& row, int index) {
     }
     // Flat pixels that are at no flat level, as in a gradient. The heights of their edges are unknown.
     int stray_pixels = 0;
+    // The same with those beside a low edge, as in a dither.
+    int shaded_pixels = 0;
     values.front() = readings[-1];
     values.back() = readings[kTileWidth];
     for (int x = 0; x < kTileWidth; ++x) {
@@ -113,6 +115,8 @@ int SweepReader::read_votes(CanvasRow& row, int index) {
                  : sweeps == 1 ? kTextLevels[(value + half_gap) / kTextLevels[1]]
                                : value;
       stray_pixels += edge < kHalfGaps[3] && std::abs(value - levels[x]) > kHalfGaps[5] ? 1 : 0;
+      shaded_pixels +=
+          edge < kTextLevels[1] - kHalfGaps[3] && std::abs(value - levels[x]) > kHalfGaps[5] ? 1 : 0;
       if (edge > kAnotherColour && (layout_.needs_votes() || (half_gap > 0 && colours_.has_few_levels()))) {
         // However many votes there are, the equaliser leaves about this share of an edge.
         constexpr double kLeftOver = 0.05;
@@ -130,6 +134,8 @@ int SweepReader::read_votes(CanvasRow& row, int index) {
       farthest = std::max(farthest, std::abs(best - readings[x]));
       readings[x] = static_cast<uint8_t>(best);
     }
+    if (sweeps >= 3 && half_gap > 0)
+      shaded_share_ = std::lerp(shaded_share_, static_cast<double>(shaded_pixels) / kTileWidth, 0.0003);
     if (tile.spoilt == 0 && tile.restarts == 0 && thresholds_.count() > 1 && layout_.shows_edges() &&
         stray_pixels < 2)
       votes_.trace_edges(index, channel, levels, static_cast<float>(std::min(sweeps, 4)) / 4, edge_meter_);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <utility>
+
 #include "libvgac/capture/colour_map.hpp"
 #include "libvgac/capture/tile_opener.hpp"
 
@@ -28,6 +30,9 @@ class SweepReader {
   [[nodiscard]] uint64_t rounds_done() const { return rounds_done_; }
   /// Sweeps after the first are likely to change the picture.
   [[nodiscard]] bool refinement_pays() const { return layout_.needs_votes() || moves_in_refinement_ > 0.003; }
+  /// Whether early sweeps have found so many flat pixels between the levels that this is no console. Each
+  /// such finding is reported once.
+  bool take_sign_of_grades() { return shaded_share_ > 0.3 && std::exchange(shaded_share_, 0) > 0; }
   [[nodiscard]] EdgeMeter& edge_meter() { return edge_meter_; }
 
  private:
@@ -48,6 +53,8 @@ class SweepReader {
   double backlog_ = 0;
   /// The share of the last few hundred refined tiles in which a reading moved.
   double moves_in_refinement_ = 1;
+  /// The share of pixels at no flat level, in the last thousand or so tiles that had an early sweep.
+  double shaded_share_ = 0;
   uint64_t rounds_done_ = 0;
 };
 

@@ -178,6 +178,13 @@ TEST(Cases, ALogoIsNeverAGreySlab) {
   EXPECT_LT(unreadable(rig, scenes[1]), 500);
 }
 
+TEST(Cases, ANoisyDitherIsNotPulledToTheTextLevels) {
+  const Image source = screen("cases/dither-800");
+  Rig rig(scene(source), "analog=typical");
+  rig.run(30s);
+  EXPECT_LE(wrong_pixels(rig.picture(), source), source.width() * source.height() / 200);
+}
+
 TEST(Cases, GradientsAndDithersSettle) {
   for (const std::string name : {"gradient-720", "gradient-800", "dither-800"}) {
     const Image source = screen("cases/" + name);
