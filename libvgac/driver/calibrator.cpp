@@ -115,10 +115,14 @@ void Calibrator::scan(const Geometry& geometry, const Frame& shown) {
     lowest_black = std::min(lowest_black, common.level_at(channel.curve.bias_at[0]));
   const double lowest = std::clamp(common.bias_for(lowest_black + kBelowBlack), 0.0, 255.0);
   const int end = profile.bias.direction == BiasDirection::kFalling ? 255 : 0;
-  const auto found =
+  auto found =
       scan_levels(unit_, geometry, rows, profile.front_end().reaches_black ? static_cast<int>(lowest) : end,
                   profile.bias.direction, profile.buffer_bytes);
   if (!found) return;
+  // A black at the very end of BIAS is too faint for the scan, but the blanking has shown it before.
+  for (LevelsSeen::Channel& channel : found->seen.channels) {
+    if (profile.front_end().reaches_black && !channel.black) channel.black = end;
+  }
   FrontEnd front_end = tie_scale(profile.front_end(), found->seen);
   std::optional<double> any_noise;
   for (const std::optional<double>& noise : found->noise) any_noise = std::max(any_noise, noise);

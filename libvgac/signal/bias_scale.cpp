@@ -47,7 +47,7 @@ double score_of(const Circuit& common, const LevelsSeen& seen) {
   constexpr std::array<double, 4> kOdds = {0, 2.8, 3.3, 2.8};
   const double odds_of_a_stray = seen.in_text_mode ? -7 : 0;
   const double cost_of_a_dim_screen = seen.in_text_mode ? 7 : 4;
-  // A signal that is coupled through a capacitor has its black anywhere.
+  // A signal that is coupled through a capacitor sinks, so its black may be anywhere below zero.
   constexpr double kMostCostOfBlack = 2;
   double score = 0;
   double brightest = 0;
@@ -56,7 +56,7 @@ double score_of(const Circuit& common, const LevelsSeen& seen) {
     const double black =
         channel.black ? common.level_at(*channel.black) : std::min({common.first, common.last, 0.0});
     const double cost_of_black = std::pow(black / mismatch_at(0), 2) / 6;
-    score -= channel.black ? std::min(cost_of_black, kMostCostOfBlack) : cost_of_black;
+    score -= channel.black && black < 0 ? std::min(cost_of_black, kMostCostOfBlack) : cost_of_black;
     const Circuit circuit = common.for_channel(channel);
     if (channel.has_brighter) {
       brightest = 255;
@@ -96,8 +96,9 @@ Fit best_fit(BiasDirection direction, const LevelsSeen& seen) {
     const double gain = 1 + percent / 100.0;
     consider({usual.level_at(0) * gain, usual.level_at(255) * gain}, std::pow(percent / 8.0, 2) / 2, true);
   }
-  for (int low = -400; low <= 120; low += 8) {
-    for (int high = std::max(low, 0) + 100; high <= 900; high += high / 40) {
+  // The ranges are wide, since a weak signal makes any circuit seem to reach further.
+  for (int low = -560; low <= 120; low += 8) {
+    for (int high = std::max(low, 0) + 100; high <= 1250; high += high / 40) {
       for (const double bend : {0.6, 0.8, 1.0, 1.25, 1.6}) {
         const Circuit circuit = direction == BiasDirection::kFalling ? Circuit{1.0 * high, 1.0 * low, bend}
                                                                      : Circuit{1.0 * low, 1.0 * high, bend};
@@ -187,7 +188,8 @@ FrontEnd tie_scale(FrontEnd front_end, const LevelsSeen& seen) {
   }
   // A single lit level could be any of the text levels. So we guess from it only if the usual curve is known
   // to be wrong.
-  if (fit.is_usual || front_end.scale == FrontEnd::Scale::kTied || !(has_black || seen.in_text_mode))
+  const bool usual_may_hold = fit.is_usual && front_end.scale == FrontEnd::Scale::kAssumed;
+  if (usual_may_hold || front_end.scale == FrontEnd::Scale::kTied || !(has_black || seen.in_text_mode))
     return front_end;
   fitted.scale = FrontEnd::Scale::kGuessed;
   return fitted;

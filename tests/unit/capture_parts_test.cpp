@@ -73,6 +73,26 @@ TEST(BiasScale, TwoTextLevelsTieItAndOneDoesNot) {
   EXPECT_NEAR(tied.common_curve().level_at(160), 170, 0.1);
 }
 
+TEST(BiasScale, AGuessGivesWayToAScreenThatSuitsTheUsualCircuit) {
+  FrontEnd guess = usual();
+  guess.scale = FrontEnd::Scale::kGuessed;
+  for (auto& channel : guess.channels) channel.curve.bias_at = {0, 60, 120, 180};
+  LevelsSeen seen{.in_text_mode = true};
+  for (auto& channel : seen.channels) channel.flips = {185};
+  EXPECT_NEAR(tie_scale(guess, seen).common_curve().level_at(185), 170, 0.1);
+}
+
+TEST(BiasScale, ThreeLevelsTieASteepOrABentCircuit) {
+  for (const std::array<double, 4>& bias_at :
+       {std::array<double, 4>{80, 95, 110, 126}, {10, 128, 198, 252}}) {
+    LevelsSeen seen{.in_text_mode = true};
+    for (auto& channel : seen.channels) channel = {bias_at[0], {bias_at[1], bias_at[2], bias_at[3]}};
+    const FrontEnd tied = tie_scale(usual(), seen);
+    EXPECT_EQ(tied.scale, FrontEnd::Scale::kTied);
+    EXPECT_EQ(tied.channels[1].curve.bias_at, bias_at);
+  }
+}
+
 TEST(Canvas, ASnapshotKeepsWhatARowHeldBeforeAnEdit) {
   Canvas canvas(64, 2);
   canvas.edit(0).readings(1)[5] = 170;
