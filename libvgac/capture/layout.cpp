@@ -30,6 +30,9 @@ Layout::Layout(const Geometry& geometry, const FrontEnd& front_end, Subject subj
                static_cast<int>(geometry.width * geometry.pitch / (Window::kMostDots - kSpareDots)) + 1);
   const auto slowest_clearing = [&](double slack) -> std::optional<Lattice> {
     for (int divider = coarsest_divider(geometry.build); divider >= finest; --divider) {
+      // Soft edges move the best phase away from the survey's, so a still screen is read at a rate that shows
+      // where they are.
+      if (subject == Subject::kStill && divider > finest && !shows_edges_at(divider)) continue;
       // A rate near the dot clock can do with a well-chosen phase what otherwise takes a faster one.
       const Lattice lattice = best_lattice(geometry, {0, geometry.width}, divider);
       if (clearance(geometry, {0, geometry.width}, lattice) >= slack) return lattice;

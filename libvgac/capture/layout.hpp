@@ -17,7 +17,7 @@ class Layout {
   /// No single capture has a sample well inside every pixel, so every tick is read, and votes decide.
   [[nodiscard]] bool needs_votes() const { return needs_votes_; }
   /// With about one sample a pixel, all are aimed at the middles, and none says where the edges are.
-  [[nodiscard]] bool shows_edges() const { return needs_votes_ || 1.4 * spacing() < geometry_.pitch; }
+  [[nodiscard]] bool shows_edges() const { return needs_votes_ || shows_edges_at(spacing()); }
   /// Captures that it takes to read a row once at one threshold.
   [[nodiscard]] int phases() const { return needs_votes_ ? colour_.divider : 1; }
   [[nodiscard]] Lattice colour_lattice(int phase) const { return {colour_.divider, colour_.phase + phase}; }
@@ -40,6 +40,8 @@ class Layout {
   bool change_to(const Layout& newer);
 
  private:
+  [[nodiscard]] bool shows_edges_at(int spacing) const { return 1.4 * spacing < geometry_.pitch; }
+
   Geometry geometry_;
   Lattice colour_;
   Lattice quick_;

@@ -95,7 +95,11 @@ Placement place_on(const DotClock& clock, const Candidate& candidate, const Edge
   double doubt = candidate.doubt - (continues && previous->measured ? 4 : 0);
   const double delay_ns = (geometry.origin - porch) / geometry.ticks_in(1);
   if (delay_ns < -100 || delay_ns > 120) doubt += 6;
-  if (geometry.first_line != table_line) doubt += 10;
+  // Until the board's numbering of lines is known, every mode may seem a few lines off. That must count for
+  // less than wrong polarities do.
+  constexpr int kMostNumberingError = 4;
+  if (geometry.first_line != table_line)
+    doubt += std::abs(geometry.first_line - table_line) <= kMostNumberingError ? 1.5 : 10;
   doubt += std::min(60, geometry.width - horizontal.active) + std::min(60, geometry.height - vertical.active);
   return {geometry, clock, doubt};
 }

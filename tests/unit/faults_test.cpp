@@ -189,8 +189,8 @@ TEST(Profiles, AreKeptAndMeasuredAgainIfDamagedOrStale) {
 
 class Campaign : public testing::TestWithParam<unsigned> {};
 INSTANTIATE_TEST_SUITE_P(Faults, Campaign,
-                         testing::Values(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 62, 87, 789, 954, 1500,
-                                         3116));
+                         testing::Values(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 62, 87, 153, 251, 747, 789,
+                                         954, 1500, 3116));
 
 TEST_P(Campaign, ARandomBadDayEndsWell) { EXPECT_EQ(run_bad_day(GetParam()), ""); }
 
