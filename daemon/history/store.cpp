@@ -131,7 +131,7 @@ std::optional<HistoryEntry> HistoryStore::find_on_disk(uint64_t id) {
   std::unique_lock lock(mutex_);
   const auto listed = std::ranges::find(entries_, id, &HistoryEntry::id);
   if (listed == entries_.end()) return std::nullopt;
-  const HistoryEntry entry = *listed;
+  HistoryEntry entry = *listed;
   lock.unlock();
   std::error_code error;
   const fs::file_status status = fs::status(path_of(entry), error);
@@ -165,7 +165,7 @@ std::optional<std::string> HistoryStore::text(uint64_t id, const ReadText& read)
   if (!entry) return std::nullopt;
   const fs::path file = path_of(*entry, ".txt");
   if (std::error_code error; fs::is_regular_file(file, error) && fs::file_size(file, error) <= kLongestText) {
-    const std::string stored = read_regular_file(file, kLongestText);
+    std::string stored = read_regular_file(file, kLongestText);
     const std::u32string characters = text::from_utf8(stored);
     const bool is_whole = text::to_utf8(characters) == stored && stored.size() == entry->text_bytes &&
                           (stored.empty() || stored.back() == '\n');
@@ -175,7 +175,7 @@ std::optional<std::string> HistoryStore::text(uint64_t id, const ReadText& read)
   }
   const auto decoded = picture(id);
   if (!decoded) return std::nullopt;
-  const std::string fresh = read(*decoded);
+  std::string fresh = read(*decoded);
   try {
     replace_file(file, fresh, Durability::kCached);
   } catch (const Error&) {

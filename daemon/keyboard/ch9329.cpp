@@ -94,7 +94,7 @@ class Ch9329 final : public KeyboardPort {
       const size_t size = kDataAt + input_[kLengthAt];
       if (input_.size() <= size) return std::nullopt;
       if (sum_of(std::span(input_).first(size)) != input_[size]) continue;
-      const Frame frame(input_.begin(), input_.begin() + static_cast<long>(size));
+      Frame frame(input_.begin(), input_.begin() + static_cast<long>(size));
       input_.erase(input_.begin(), input_.begin() + static_cast<long>(size) + 1);
       return frame;
     }
