@@ -67,6 +67,8 @@ int SweepReader::read_votes(CanvasRow& row, int index) {
   const int half_gap = sweeps < Thresholds::kSweepsInARound ? kHalfGaps[sweeps] : 0;
   const double edge_share =
       layout_.needs_votes() ? 0.33 : std::clamp((front_end_.edge_ns - 2.6) / 15, 0.02, 0.25);
+  // Noise and ringing move a flat level's pixels by less than this.
+  const double least_shade = std::max<double>(kHalfGaps[5], 6 * front_end_.worst_noise());
   const float worth = 255.0F / static_cast<float>(thresholds_.count() * sweeps);
   // Jitter makes a vote beside an edge partly random, and the more so the shorter the pixels are.
   const auto scatter =
@@ -116,7 +118,7 @@ int SweepReader::read_votes(CanvasRow& row, int index) {
                                : value;
       stray_pixels += edge < kHalfGaps[3] && std::abs(value - levels[x]) > kHalfGaps[5] ? 1 : 0;
       shaded_pixels +=
-          edge < kTextLevels[1] - kHalfGaps[3] && std::abs(value - levels[x]) > kHalfGaps[5] ? 1 : 0;
+          edge < kTextLevels[1] - kHalfGaps[3] && std::abs(value - levels[x]) > least_shade ? 1 : 0;
       if (edge > kAnotherColour && (layout_.needs_votes() || (half_gap > 0 && colours_.has_few_levels()))) {
         // However many votes there are, the equaliser leaves about this share of an edge.
         constexpr double kLeftOver = 0.05;

@@ -185,6 +185,13 @@ TEST(Cases, ANoisyDitherIsNotPulledToTheTextLevels) {
   EXPECT_LE(wrong_pixels(rig.picture(), source), source.width() * source.height() / 200);
 }
 
+TEST(Cases, RingingOnAPoorBoardIsNotTakenForShades) {
+  const sim::Scene shown = scene(screen("bios-modes/mode-06"));
+  Rig rig(shown, "analog=poor seed=4");
+  rig.run(25s);
+  EXPECT_EQ(unclean_pixels(rig.picture(), shown), 0);
+}
+
 TEST(Cases, GradientsAndDithersSettle) {
   for (const std::string name : {"gradient-720", "gradient-800", "dither-800"}) {
     const Image source = screen("cases/" + name);
