@@ -31,6 +31,15 @@ bool Scrollback::Row::goes_back_to(const std::u32string& line, Instant now) cons
   return displaced && now - since < kLongestPatchwork && !line.empty() && displaced->characters == line;
 }
 
+bool Scrollback::overwrites_a_line(const Lines& screen, Instant now) const {
+  for (size_t row = 0; row < std::min(screen.size(), rows_.size()); ++row) {
+    if (now - rows_[row].since >= kLongestMixture &&
+        compare_lines(rows_[row].characters, screen[row]) > LineChange::kGrown)
+      return true;
+  }
+  return false;
+}
+
 std::optional<int> Scrollback::find_shift(const Lines& screen, Instant now) {
   const auto matches = [&](int row, int shift) {
     const int old = row + shift;
@@ -51,10 +60,16 @@ std::optional<int> Scrollback::find_shift(const Lines& screen, Instant now) {
     return best;
   };
   const int shift = best_shift(std::nullopt).first;
-  const bool is_patchwork = best_shift(shift).second >= 2;
-  if (is_patchwork && now - patchwork_since_.emplace(patchwork_since_.value_or(now)) < kLongestPatchwork)
-    return std::nullopt;
+  // The driver watches the rows that changed last, so it often sees a scroll in the bottom rows before it
+  // sees the rest.
+  const bool may_begin_a_scroll =
+      shift == 0 && now - scrolled_at_ < kPatience && overwrites_a_line(screen, now);
+  const Duration longest_wait = best_shift(shift).second >= 2 ? kLongestPatchwork
+                                : may_begin_a_scroll          ? kBetweenStrips
+                                                              : Duration();
+  if (now - patchwork_since_.emplace(patchwork_since_.value_or(now)) < longest_wait) return std::nullopt;
   patchwork_since_.reset();
+  if (shift != 0) scrolled_at_ = now;
   return shift;
 }
 

@@ -45,6 +45,7 @@ class Scrollback {
     std::optional<Text> displaced;
   };
 
+  [[nodiscard]] bool overwrites_a_line(const Lines& screen, Instant now) const;
   /// By how many rows the text has moved up. Empty while the screen is a patchwork of two positions.
   std::optional<int> find_shift(const Lines& screen, Instant now);
   void follow(const Lines& screen, int shift, Instant now);
@@ -56,6 +57,7 @@ class Scrollback {
   std::vector<Row> rows_;
   Lines last_screen_;
   std::optional<Instant> patchwork_since_;
+  Instant scrolled_at_{-1h};
   std::optional<Instant> unreadable_since_;
   /// When a row was last written, and how many were without a scroll between them.
   Instant written_at_;

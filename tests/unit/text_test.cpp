@@ -179,6 +179,16 @@ TEST_F(Scrollback, EachLineComesOnceThoughFramesArePatchworks) {
               ElementsAre("alpha", "beta", "gamma", "delta", "epsilon", "zeta", "omega", "omega", "last"));
 }
 
+TEST_F(Scrollback, AScrollThatShowsFirstInTheBottomRowsRepeatsNoLine) {
+  show({U"alpha", U"beta", U"gamma", U"delta", U"epsilon"}, 3s);
+  show({U"beta", U"gamma", U"delta", U"epsilon", U"zeta"}, 160ms);
+  show({U"beta", U"gamma", U"delta", U"epsilon", U"theta"}, 40ms);
+  show({U"gamma", U"delta", U"epsilon", U"zeta", U"theta"}, 160ms);
+  show({U"gamma", U"delta", U"epsilon", U"theta", U"iota"}, 40ms);
+  show({U"delta", U"epsilon", U"zeta", U"theta", U"iota"}, 3s);
+  EXPECT_THAT(logged, ElementsAre("", "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "theta", "iota"));
+}
+
 TEST_F(Scrollback, AScreenThatSharesNothingWithTheLastBeginsWithAGap) {
   show({U"alpha", U"beta", U"", U""}, 3s);
   show({U"one", U"two", U"three", U"four"}, 3s);
