@@ -254,7 +254,8 @@ void ScreenReader::follow_edges(Instant now) {
 }
 
 void ScreenReader::follow_colours(Instant now) {
-  if (sweeps_.take_sign_of_grades() && colours_.has_few_levels()) {
+  // In a text mode, pixels off the text levels more likely mean that the bias scale is still wrong.
+  if (sweeps_.take_sign_of_grades() && colours_.has_few_levels() && !geometry_.is_text_mode()) {
     decisions_.note("the screen is taken to be graded");
     colours_.assume_grades();
     update_colours();
