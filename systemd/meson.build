@@ -11,4 +11,4 @@ foreach name : ['vgacd@', 'vgac-announce@', 'vgac-camera', 'vgac-gadget', 'vgac-
   )
 endforeach
 install_data('vgac.sysusers', rename: 'vgac.conf', install_dir: 'lib/sysusers.d')
-install_data('vgac-gadget', install_dir: get_option('libexecdir'))
+install_data('vgac-gadget', install_dir: get_option('libexecdir') / 'vgac')
