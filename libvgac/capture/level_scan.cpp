@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 #include <numeric>
+#include <ranges>
 
 #include "libvgac/capture/black_probe.hpp"
 #include "libvgac/pixels/kernels.hpp"
@@ -13,6 +14,8 @@ namespace {
 
 /// At most 32, so that a sample's answers are one word.
 constexpr int kPoints = 26;
+/// A level is told from black only if it is lit at this many more points.
+constexpr int kClearOfBlack = 3;
 
 /// From the end of HSYNC, so that it holds some blanking too, at the slowest rate with two samples a pixel.
 Strip strip_for(const Geometry& geometry, Range rows, int buffer_bytes) {
@@ -61,13 +64,27 @@ class Scanner {
     return point;
   }
 
+  /// Whether some flat area is brighter than black, but goes dark too early in the scan to be placed.
+  [[nodiscard]] bool hides_a_dim_level() const {
+    constexpr size_t kLeastSamples = 100;
+    size_t dim_samples = 0;
+    for (int channel = 0; channel < 3; ++channel) {
+      // Where the scan starts at black, what is lit at its first points is noise.
+      if (black_height(channel) > 0.1) return false;
+      dim_samples += samples_near(channel, {1, kClearOfBlack}).size();
+    }
+    return dim_samples >= kLeastSamples;
+  }
+
+  [[nodiscard]] double step() const { return step_; }
+
   void read_channel(int channel, LevelScan& result) {
     LevelsSeen::Channel& seen = result.seen.channels[channel];
     const double black = black_height(channel);
     if (black > 0.5) seen.black = bias_at(black - 0.5);
     const Counts all = counts(channel);
     const auto sum = [&](Range heights) {
-      heights = heights.within({static_cast<int>(black) + 3, kPoints + 1});
+      heights = heights.within({static_cast<int>(black) + kClearOfBlack, kPoints + 1});
       return std::accumulate(all.begin() + heights.begin, all.begin() + heights.end, 0);
     };
     const int least = std::max(20, sum({0, kPoints + 1}) / 25);
@@ -75,7 +92,7 @@ class Scanner {
     double spread = 0;
     double weight = 0;
     int in_peaks = 0;
-    for (int height = static_cast<int>(black) + 3; height < kPoints; ++height) {
+    for (int height = static_cast<int>(black) + kClearOfBlack; height < kPoints; ++height) {
       const Range core = Range{height, height + 1}.grown(1);
       const bool is_peak =
           all[height] > all[height - 1] && all[height] >= all[height + 1] && all[height] > all[height - 2];
@@ -204,6 +221,23 @@ class Scanner {
   int settling_point_ = 0;
 };
 
+/// Scans the low end of `coarse` again, finely, and adds the levels that it has missed there. False
+/// if the screen changed meanwhile.
+bool add_dim_levels(const Scanner& coarse, int lowest, LevelsSeen& seen) {
+  const double step = coarse.step();
+  Scanner fine = coarse;
+  if (!fine.scan(lowest, std::copysign(std::max(1.0, std::abs(step) / kClearOfBlack), step))) return false;
+  LevelScan dim;
+  for (int channel = 0; channel < 3; ++channel) {
+    fine.read_channel(channel, dim);
+    std::vector<double>& flips = seen.channels[channel].flips;
+    for (const double flip : dim.seen.channels[channel].flips | std::views::reverse) {
+      if (flips.empty() || (flips.front() - flip) / step > 1) flips.insert(flips.begin(), flip);
+    }
+  }
+  return true;
+}
+
 }  // namespace
 
 Range rows_to_scan(const Frame& shown, const Geometry& geometry, int buffer_bytes) {
@@ -251,6 +285,8 @@ std::optional<LevelScan> scan_levels(CaptureUnit& unit, const Geometry& geometry
   }
   LevelScan result;
   for (int channel = 0; channel < 3; ++channel) scanner.read_channel(channel, result);
+  // A bent circuit can be steep at its low end alone.
+  if (scanner.hides_a_dim_level() && !add_dim_levels(scanner, lowest, result.seen)) return std::nullopt;
   result.seen.in_text_mode = geometry.is_text_mode();
   result.settle = scanner.time_to_settle();
   return result;

@@ -73,6 +73,13 @@ TEST(NoisyBoard, OtherBiasCircuitsGiveACleanPicture) {
   }
 }
 
+TEST(NoisyBoard, ADimLevelInTheFirstStepsOfABentCircuitIsFound) {
+  const sim::Scene shown = scene(screen("text-attributes"));
+  Rig rig(shown, "analog=typical bias-range=20:330 bias-bend=0.6 seed=4");
+  rig.run(10s);
+  EXPECT_LE(unclean_pixels(rig.picture(), shown), 28);
+}
+
 TEST(NoisyBoard, ABlackThatMovesWithThePictureIsFollowed) {
   const std::vector scenes = {scene(screen("dialog-installer")), scene(screen("linux-boot-log"), {}, 8s),
                               scene(screen("text-attributes"), {}, 14s)};
