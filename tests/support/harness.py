@@ -91,7 +91,8 @@ class Daemon:
         output = [] if "--output" in options else ["--output", "none"]
         command = [VGACD, "--sim", source, "--socket", self.socket, "--listen", "127.0.0.1:0", *output, *options]
         with self.log_file.open("w") as log:
-            self.process = subprocess.Popen([str(part) for part in command], stderr=log)
+            # Under nohup the daemon would inherit an ignored SIGHUP, and go on ignoring it.
+            self.process = subprocess.Popen(["env", "--default-signal", *map(str, command)], stderr=log)
         self.port = int(wait_for(lambda: re.search(r"127.0.0.1:(\d+)", self.log()))[1])
 
     def log(self) -> str:

@@ -1,4 +1,5 @@
 """That nothing a client, a terminal, a disk or a crowd does can leave a button pressed, or out of reach."""
+import http.client
 import os
 import signal
 import socket
@@ -47,7 +48,9 @@ def test_a_click_counts_if_its_client_leaves_at_once_or_sits_out_a_stall(start):
     with send(daemon, CLICK + "&wait=1") as patient:
         time.sleep(1.2)
         daemon.process.send_signal(signal.SIGCONT)
-        assert b"held_seconds" in patient.recv(999)
+        reply = http.client.HTTPResponse(patient)
+        reply.begin()
+        assert b"held_seconds" in reply.read()
     wait_for(lambda: daemon.relay_edges() == PRESSED_ONCE * 2)
 
 
