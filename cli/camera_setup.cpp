@@ -6,6 +6,7 @@
 #include "host/process.hpp"
 #include "host/registry.hpp"
 #include "libvgac/base/text.hpp"
+#include "v4l2/announcement.hpp"
 #include "v4l2/loopback_module.hpp"
 
 namespace vgac::cli {

@@ -137,11 +137,6 @@ bool is_capturing(const Loopback& device) {
          (capability.device_caps & V4L2_CAP_VIDEO_CAPTURE) != 0;
 }
 
-void announce(const Loopback& device) {
-  const std::string events = fmt::format("/sys/class/video4linux/video{}/uevent", device.number);
-  write_all(Descriptor(open(events.c_str(), O_WRONLY | O_CLOEXEC)), "change");
-}
-
 bool add_loopback(const std::string& label) {
   // struct v4l2_loopback_config, and the request number that every version since 0.13 accepts.
   constexpr unsigned long kAdd = 0x4c80;

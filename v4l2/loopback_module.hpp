@@ -43,8 +43,6 @@ std::vector<std::string> module_options(const std::vector<Loopback>& devices);
 
 /// Whether it shows itself as a camera, which it does only while a producer has it.
 bool is_capturing(const Loopback& device);
-/// Makes udev, and all who listen to it, look at the device again.
-void announce(const Loopback& device);
 
 /// Adds a device to the loaded module; false if the module is too old (before 0.13) or refuses.
 bool add_loopback(const std::string& label);

@@ -8,6 +8,8 @@
 #include "daemon/output/runner.hpp"
 #include "daemon/output/stage.hpp"
 #include "sim/virtual_clock.hpp"
+#include "tests/support/scratch.hpp"
+#include "v4l2/announcement.hpp"
 #include "v4l2/loopback_module.hpp"
 
 namespace vgac::service {
@@ -144,6 +146,23 @@ TEST(LoopbackModule, EachCameraGetsItsOwnFlagBehindADeviceForObs) {
   EXPECT_THAT(v4l2::module_options(v4l2::with_cameras(theirs, 1)),
               ElementsAre("devices=3", "video_nr=10,4,11", "card_label=OBS Cam,Other,vgaC",
                           "exclusive_caps=1,0,1", "max_buffers=8"));
+}
+
+TEST(Announcement, ReplugsTheCameraOnlyForAPipeWireThatHasNoViewerOfIt) {
+  const test::Scratch root;
+  v4l2::Loopback camera;
+  camera.number = 1;
+  root.write("proc/1/comm", "systemd\n");
+  root.write("proc/uptime", "1.00 1.00\n");
+  EXPECT_THAT(v4l2::announcing_events(camera, root.path()), ElementsAre("change"));
+
+  root.write("proc/7/comm", "pipewire\n");
+  make_folder(root.path() / "proc/7/fd");
+  std::filesystem::create_symlink("/dev/video10", root.path() / "proc/7/fd/3");
+  EXPECT_THAT(v4l2::announcing_events(camera, root.path()), ElementsAre("remove", "add"));
+
+  std::filesystem::create_symlink("/dev/video1", root.path() / "proc/7/fd/4");
+  EXPECT_THAT(v4l2::announcing_events(camera, root.path()), ElementsAre("change"));
 }
 
 TEST(Stage, HoldsThePictureOverAModeChangeButNeverCallsItLive) {
