@@ -23,9 +23,9 @@ bool has_open(const fs::path& process, const fs::path& node) {
 /// Whether PipeWire runs, and has no viewer of the device.
 bool is_pipewire_idle(const Loopback& device, const fs::path& root) {
   bool runs = false;
-  for (const fs::path process : fs::directory_iterator(root / "proc")) {
-    if (read_attribute(process / "comm") != "pipewire") continue;
-    if (has_open(process, fmt::format("/dev/video{}", device.number))) return false;
+  for (const fs::directory_entry& process : fs::directory_iterator(root / "proc")) {
+    if (read_attribute(process.path() / "comm") != "pipewire") continue;
+    if (has_open(process.path(), fmt::format("/dev/video{}", device.number))) return false;
     runs = true;
   }
   return runs;
