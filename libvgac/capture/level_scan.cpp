@@ -64,8 +64,11 @@ class Scanner {
     return point;
   }
 
-  /// Whether some flat area is brighter than black, but goes dark too early in the scan to be placed.
+  /// Whether some flat area is brighter than black, but goes dark too early in the scan to be placed. Call it
+  /// after the channels have been read.
   [[nodiscard]] bool hides_a_dim_level() const {
+    // A graded screen has dim shades on any circuit, and they say nothing about the bias scale.
+    if (has_many_levels_) return false;
     constexpr size_t kLeastSamples = 100;
     size_t dim_samples = 0;
     for (int channel = 0; channel < 3; ++channel) {
@@ -115,6 +118,7 @@ class Scanner {
     }
     // Among many levels a peak may hold several, and would pass for noise.
     const bool has_few_levels = in_peaks > 0.8 * sum({0, kPoints});
+    if (!has_few_levels && sum({0, kPoints}) >= least) has_many_levels_ = true;
     if (weight > 0 && has_few_levels)
       result.noise[channel] = std::sqrt(std::numbers::pi) * std::abs(step_) * spread / weight;
   }
@@ -219,6 +223,7 @@ class Scanner {
   std::vector<size_t> settling_samples_;
   int settling_channel_ = 0;
   int settling_point_ = 0;
+  bool has_many_levels_ = false;
 };
 
 /// Scans the low end of `coarse` again, finely, and adds the levels that it has missed there. False

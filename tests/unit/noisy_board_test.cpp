@@ -80,6 +80,13 @@ TEST(NoisyBoard, ADimLevelInTheFirstStepsOfABentCircuitIsFound) {
   EXPECT_LE(unclean_pixels(rig.picture(), shown), 28);
 }
 
+TEST(NoisyBoard, TheDimShadesOfAGradedScreenAreNotTakenForHiddenLevels) {
+  const sim::Scene shown = scene(screen("bios-modes/mode-13"));
+  Rig rig(shown, "analog=typical seed=1");
+  rig.run(10s);
+  EXPECT_LE(wrong_pixels(rig.picture(), shown.picture, Match::kRight), 25);
+}
+
 TEST(NoisyBoard, ABlackThatMovesWithThePictureIsFollowed) {
   const std::vector scenes = {scene(screen("dialog-installer")), scene(screen("linux-boot-log"), {}, 8s),
                               scene(screen("text-attributes"), {}, 14s)};
