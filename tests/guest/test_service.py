@@ -67,8 +67,9 @@ def test_gstreamer_and_ustreamer_read_the_camera(guest):
 
 def test_pipewire_finds_a_camera_that_began_after_it_and_reads_it(guest):
     session = "env XDG_RUNTIME_DIR=/run/desk DBUS_SESSION_BUS_ADDRESS=unix:path=/run/desk/bus"
+    guest.run(f"cp -r --remove-destination {BUILD}/guest/pipewire/usr /")
     # WirePlumber expects the folders of logind, which the guest does not run.
-    guest.run(f"cp -r --remove-destination {BUILD}/guest/pipewire/usr /; mkdir -p /run/systemd/{{seats,sessions,users}}")
+    guest.run("mkdir -p /run/systemd/{seats,sessions,users}")
     # A device that nobody has written to yet, as at boot.
     guest.run("mkdir /run/desk; systemctl stop vgacd@board1; rmmod v4l2loopback; vgactl setup-camera; udevadm settle")
     guest.start("dbus", "dbus-daemon --session --address=unix:path=/run/desk/bus")
