@@ -44,10 +44,6 @@ bool has_lost_much(const Frame& before, const Frame& after) {
 
 void HistoryRecorder::take(const Reading& reading) {
   if (reading.is_live()) {
-    if (present_ && !have_one_size(*present_->page->frame, *reading.page->frame)) {
-      mark("mode-change");
-      present_.reset();
-    }
     if (!present_ || present_->page != reading.page) turn_to(reading);
     present_ = reading;
     if (!reading.page->is_torn()) whole_ = reading;
@@ -60,6 +56,10 @@ void HistoryRecorder::take(const Reading& reading) {
 }
 
 void HistoryRecorder::turn_to(const Reading& reading) {
+  if (present_ && !have_one_size(*present_->page->frame, *reading.page->frame)) {
+    mark("mode-change");
+    present_.reset();
+  }
   LineLosses::Loss loss = losses_.turn_to(reading.page->lines, reading.time);
   for (Doubt& doubt : doubts_) {
     std::erase_if(doubt.loss.lines, [&](const auto& line) { return is_among(line, reading.page->lines); });
