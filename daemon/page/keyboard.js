@@ -5,7 +5,7 @@ import {holders, sendMessage} from "./link.js";
 import {isForTyping, model, obstacleToTyping, painters, update} from "./model.js";
 import {notify} from "./notices.js";
 import {dropSelection, hasSelectedText} from "./overlay.js";
-import {ask, confirmPress, element, part, setText} from "./parts.js";
+import {ask, confirmPress, element, hasTouchScreen, part, setText} from "./parts.js";
 import {paste} from "./paste.js";
 import {forgetPhoneText, phone} from "./phone.js";
 
@@ -153,7 +153,7 @@ function noteFocus() {
 function typingHint() {
   if (hasSelectedText()) return "Ctrl-C copies the selected text.";
   if (model.hasKeyFocus) return `Your keys go to the PC. Shift-Tab leaves the screen.${escHint()}`;
-  return matchMedia("(pointer: coarse)").matches ? "Tap the screen to type." : "Click the screen, or Tab to it, to type.";
+  return hasTouchScreen() ? "Tap the screen to type." : "Click the screen, or Tab to it, to type.";
 }
 
 painters.push(() => {

@@ -13,8 +13,8 @@ const MOVE_INTERVAL = 30;
 const DOUBLE_CLICK_INTERVAL = 500;
 
 let buttonsDown = 0;
-/** The press that has given the screen the focus, and all others until it ends, are not meant for the PC. */
-let isFocusing = false;
+/** True from a press that is not meant for the PC, such as the one that gives the focus, until all buttons are up. */
+let isPressWithheld = false;
 /** @type {{to?: {x: number, y: number}, right: number, down: number} | null} */
 let unsentMove = null;
 let wheelRest = 0;
@@ -69,10 +69,10 @@ function onPointer(event) {
     pointerArea.focus();
     if (isRelative() && !obstacleToTyping()) pointerArea.requestPointerLock();
   }
-  // Nor is a press meant for the PC if it has begun outside the screen, or is the second half of a double click on a dialog.
+  // Such a press has begun outside the screen, or is the second half of a double click on a dialog.
   const hasBegunElsewhere = buttonsDown === 0 && (event.type !== "pointerdown" || event.timeStamp - dialogClosedAt < DOUBLE_CLICK_INTERVAL);
-  isFocusing = event.buttons !== 0 && (isFocusing || !reachesThePc() || hasBegunElsewhere);
-  if (!reachesThePc() || isFocusing) return;
+  isPressWithheld = event.buttons !== 0 && (isPressWithheld || !reachesThePc() || hasBegunElsewhere);
+  if (!reachesThePc() || isPressWithheld) return;
   if (event.type === "pointerdown" && !isRelative()) pointerArea.setPointerCapture(event.pointerId);
   if (event.type !== "pointercancel") noteMove(event);
   setButtons(event.buttons & 7);

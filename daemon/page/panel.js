@@ -2,7 +2,7 @@
 import {showPast} from "./history.js";
 import "./log.js";
 import {model, painters, update} from "./model.js";
-import {element, part} from "./parts.js";
+import {element, hasTouchScreen, part} from "./parts.js";
 
 const searchField = element("search", HTMLInputElement);
 let nextSearch = 0;
@@ -14,7 +14,7 @@ function togglePanel(panel) {
   if (isInSight || !part("past-screens").offsetParent) showPast(null);
   update({panel: isInSight ? "" : panel});
   // What is typed next is meant for the search, and not for the PC. A phone's keyboard would cover the list.
-  if (!isInSight) (matchMedia("(pointer: coarse)").matches ? part(`to-${panel}`) : searchField).focus();
+  if (!isInSight) (hasTouchScreen() ? part(`to-${panel}`) : searchField).focus();
 }
 
 painters.push(() => {

@@ -12,6 +12,7 @@ export function element(id, type) {
 }
 
 export const part = (/** @type {string} */ id) => element(id, HTMLElement);
+export const hasTouchScreen = () => matchMedia("(pointer: coarse)").matches;
 export const pause = (/** @type {number} */ milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
 /**
