@@ -36,6 +36,14 @@ def tokens(tmp_path):
 
 
 @pytest.fixture
+def one_past_screen(tmp_path):
+    """vgacd's options for a history that holds a screen of Linux."""
+    (tmp_path / "history").mkdir()
+    shutil.copy(SCREENS / "text/linux-vga-9x16.png", tmp_path / "history/00000001_1700000060000_signal-lost.png")
+    return ["--state-dir", tmp_path]
+
+
+@pytest.fixture
 def dongle(tmp_path):
     model = Dongle(tmp_path / "tty")
     yield model

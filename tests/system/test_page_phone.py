@@ -1,10 +1,6 @@
 """The page on a phone, as Chromium plays one."""
-import shutil
-
 import pytest
-from harness import SCREENS, TOKEN, wait_for
-
-LINUX = SCREENS / "text/linux-vga-9x16.png"
+from harness import TOKEN, wait_for
 
 
 @pytest.fixture
@@ -90,10 +86,8 @@ def test_above_its_keyboard_the_picture_can_be_read_and_follows_the_cursor(phone
     wait_for(page["snapshot"].is_displayed)
 
 
-def test_a_past_screen_gets_the_whole_width(phone, start, open_page, tmp_path):
-    (tmp_path / "history").mkdir()
-    shutil.copy(LINUX, tmp_path / "history/00000001_1700000060000_signal-lost.png")
-    page = open_page(start("--state-dir", tmp_path))
+def test_a_past_screen_gets_the_whole_width(phone, start, open_page, one_past_screen):
+    page = open_page(start(*one_past_screen))
     wait_for(page["history"].is_displayed)
     page["history"].click()
     page.wait_for_text("entries", "Before the signal was lost")

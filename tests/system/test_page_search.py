@@ -5,13 +5,9 @@ import pytest
 from harness import SCREENS, TOKEN, wait_for
 from selenium.webdriver import Keys
 
-LINUX = SCREENS / "text/linux-vga-9x16.png"
-
 
 @pytest.fixture
-def daemon(start, tokens, tmp_path):
-    (tmp_path / "history").mkdir()
-    shutil.copy(LINUX, tmp_path / "history/00000001_1700000060000_signal-lost.png")
+def daemon(start, tokens, one_past_screen, tmp_path):
     for number in range(2, 111):
         entry = tmp_path / f"history/{number:08}_{1700000060000 + number}_changed.png"
         shutil.copy(SCREENS / "dialog-installer.png", entry)
@@ -19,7 +15,7 @@ def daemon(start, tokens, tmp_path):
     lines = [f"line {number}" for number in range(1, 501)]
     lines[9:13] = ["error: No  such device: <b>sda</b>", "", "x" * 74 + "no suc", "h device again"]
     (tmp_path / "screen.log").write_text("".join(f"2023-11-14T22:14:20.000Z {line}\n" for line in lines))
-    return start(*tokens, "--state-dir", tmp_path)
+    return start(*tokens, *one_past_screen)
 
 
 @pytest.fixture
@@ -123,10 +119,8 @@ def test_the_answer_to_one_search_never_stands_for_the_next(page):
     page.wait_for_text("to-screens", "(11)")
 
 
-def test_a_past_screens_text_goes_with_it_though_there_is_no_live_text(start, open_page, tmp_path):
-    (tmp_path / "history").mkdir()
-    shutil.copy(LINUX, tmp_path / "history/00000001_1700000060000_signal-lost.png")
-    page = open_page(start("--state-dir", tmp_path, "--sim-fault", "no-signal@0+999", state="no-signal"))
+def test_a_past_screens_text_goes_with_it_though_there_is_no_live_text(start, open_page, one_past_screen):
+    page = open_page(start(*one_past_screen, "--sim-fault", "no-signal@0+999", state="no-signal"))
     wait_for(page["history"].is_displayed)
     page["history"].click()
     wait_for(lambda: listed(page))
