@@ -70,7 +70,8 @@ def test_a_pipe_says_that_it_waits_for_its_reader(tmp_path, gets_a_reader):
 
 @pytest.mark.parametrize("kilobytes", [60000, 90000, 150000])
 def test_too_little_memory_is_explained(kilobytes):
-    if b"san.so" in VGACD.read_bytes()[:20000]:
+    # Such as __asan_init, which is there whether the sanitizer is a shared library or is linked in.
+    if b"san_init" in VGACD.read_bytes():
         pytest.skip("a sanitizer cannot start under such a limit")
     result = run("sh", "-c", f'ulimit -v {kilobytes}; exec "$@" >/dev/null', "sh", VGACD, "--sim",
                  SCREENS / "ovmf-splash.png", "--size", "4096x4096", "--output", "-", "--duration", 1)
