@@ -1,4 +1,5 @@
 """That a program written against the headers of version 0.2 builds with today's installed library, and works."""
+import os
 import re
 
 from harness import BUILD, ROOT, run
@@ -41,7 +42,8 @@ def test_a_program_for_the_released_headers_builds_and_runs(tmp_path):
     libraries = next(tmp_path.rglob("libvgac.so")).parent
     source = tmp_path / "program.cpp"
     source.write_text("".join(f"#include <libvgac/{name}.hpp>\n" for name in HEADERS) + PROGRAM)
-    built = run("c++", "-std=c++20", "-I", headers, source, "-o", tmp_path / "program", "-L", libraries,
+    compiler = os.environ.get("CXX", "c++").split()
+    built = run(*compiler, "-std=c++20", "-I", headers, source, "-o", tmp_path / "program", "-L", libraries,
                 f"-Wl,-rpath,{libraries}", "-lvgac", "-lfmt")
     assert built.returncode == 0, built.stderr
     assert run(tmp_path / "program").stdout == "1 10 4 4"
