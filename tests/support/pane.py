@@ -8,8 +8,9 @@ from harness import VGACTL, Argument, run, wait_for
 class Pane:
     def __init__(self, socket: Path, columns: int = 80, rows: int = 26) -> None:
         self.socket = socket
+        # Python's readline can export a size of its own, which ncurses would prefer to the pane's.
         self.tmux("-f", "/dev/null", "set", "-g", "status", "off", ";", "new-session", "-d", "-x", columns, "-y", rows,
-                  "env", "PS1=host$ ", "sh")
+                  "env", "-u", "LINES", "-u", "COLUMNS", "PS1=host$ ", "sh")
         self.wait_for_text("host$")
 
     def tmux(self, *arguments: Argument) -> str:
