@@ -48,7 +48,8 @@ def test_at_a_shell_it_costs_little_and_a_slow_link_loses_nothing(start, start_p
     page.double_click_on("uname")
     assert page.selection() == "uname"
     assert daemon.control("type", "clear; echo another screen\n").returncode == 0
-    wait_for(lambda: page.screen_text().startswith("another screen"))
+    # The new top row can arrive while the old rows below it are still on show.
+    wait_for(lambda: page.screen_text().startswith("another screen") and "uname" not in page.screen_text())
     page.ctrl("c")
     page.wait_for_text("notice", "Nothing was copied")
     page.double_click_on("another")
