@@ -129,4 +129,10 @@ std::vector<Blot> find_blots(const Frame& frame, size_t most) {
   return blots;
 }
 
+bool is_cut_by(const Grid& grid, const Blot& blot) {
+  const auto [columns, rows] =
+      grid.cells_under({blot.left, blot.left + blot.width}, {blot.top, blot.top + blot.height});
+  return columns.size() * rows.size() != 1;
+}
+
 }  // namespace vgac::text

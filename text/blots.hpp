@@ -6,6 +6,7 @@
 
 #include "libvgac/pixels/frame.hpp"
 #include "text/bitmap.hpp"
+#include "text/screen.hpp"
 
 namespace vgac::text {
 
@@ -26,5 +27,7 @@ struct Blot {
 
 /// At most `most`, taken evenly from all over the frame. Specks, bars and plain rectangles are left out.
 std::vector<Blot> find_blots(const Frame& frame, size_t most);
+
+bool is_cut_by(const Grid& grid, const Blot& blot);
 
 }  // namespace vgac::text

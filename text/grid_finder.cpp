@@ -7,6 +7,7 @@
 #include "text/cell_image.hpp"
 #include "text/grid_guesses.hpp"
 #include "text/letter_votes.hpp"
+#include "text/panel_edges.hpp"
 
 namespace vgac::text {
 namespace {
@@ -56,7 +57,8 @@ std::optional<Grid> find_console(const std::vector<Blot>& blots, const std::vect
   // The rest may be a logo, or noise, or a font that shares only some letters with one of ours. Those letters
   // need not lie in their cells as ours do.
   std::vector<Grid> grids = guess_grids(blots, frame);
-  if (votes >= 8 || (votes >= 2 && 3 * votes >= blots.size()))
+  const bool has_known_letters = votes >= 8 || (votes >= 2 && 3 * votes >= blots.size());
+  if (has_known_letters)
     grids.insert(2 * votes >= blots.size() || grids.empty() ? grids.begin() : grids.begin() + 1,
                  tallies[0].grid);
   // A screen in mid-change may show no grid, and then most likely still has the one that it had.
@@ -69,7 +71,8 @@ std::optional<Grid> find_console(const std::vector<Blot>& blots, const std::vect
     least = cost;
     best = grid;
   }
-  return best;
+  if (!best || (has_known_letters && best == tallies[0].grid)) return best;
+  return aligned_with_panels(*best, blots, frame);
 }
 
 /// The row of the tally's grid around a voter, for as far as it is written in the tally's face.
@@ -105,12 +108,6 @@ std::optional<Grid> line_around(const Blot& voter, const Tally& tally, const Fra
   if (must_be_pure && (strangers > 0 || letters < 4 * kLettersOfALine)) return std::nullopt;
   // A cell more on each side holds a cursor, or a character that the face lacks.
   return tally.grid.part(line.grown(1).within({0, tally.grid.columns}), rows);
-}
-
-bool is_cut_by(const Grid& grid, const Blot& blot) {
-  const auto [columns, rows] =
-      grid.cells_under({blot.left, blot.left + blot.width}, {blot.top, blot.top + blot.height});
-  return columns.size() * rows.size() != 1;
 }
 
 }  // namespace

@@ -124,6 +124,17 @@ TEST(Highlights, AreFoundOnRecordedMenusAndNotInTitlesOrShells) {
   }
 }
 
+TEST(Highlights, AreFoundInAFontThatWeLackAtWhateverLineItsRowsBegin) {
+  const Image source = screen("switches/uefi-setup-640");
+  for (int top = 0; top < 19; ++top) {
+    Image larger(800, 600);
+    for (int y = 0; y < source.height(); ++y) std::ranges::copy(source.row(y), larger.row(y + top).begin());
+    const auto found = text::find_highlights(text::Reader(system_fonts()).read(image::to_frame(larger)));
+    ASSERT_THAT(found, testing::SizeIs(1)) << top;
+    EXPECT_EQ(text::to_utf8(found[0].text), "Select Language <Standard English>") << top;
+  }
+}
+
 TEST(Highlights, MayBeOnlyAnInkAndMayBeSeveral) {
   const auto found_with = [](int first_bar, int second_bar) {
     Image picture(720, 400);
