@@ -104,9 +104,19 @@ class Selector {
     return is_a_highlight && !matches(entry.text) ? std::optional(entry) : std::nullopt;
   }
 
+  /// Such an entry is worth a longer wait, since a large mode is slow to show it surely in its new colours.
+  [[nodiscard]] bool is_where_a_match_stood(const Look& look) const {
+    return std::ranges::any_of(look.highlights, [&](const text::Highlight& one) {
+      return matches(entries_in(before_the_key_, one.row, one.columns));
+    });
+  }
+
   Entry steady_entry(Duration hold) {
-    if (const auto entry =
-            await_steady(pc_, kTimeToNameGlyphs, hold, std::bind_front(&Selector::sure_entry, this)))
+    const auto await_sure = [&](Duration patience) {
+      return await_steady(pc_, patience, hold, std::bind_front(&Selector::sure_entry, this));
+    };
+    if (const auto entry = await_sure(kTimeToNameGlyphs)) return *entry;
+    if (const auto entry = is_where_a_match_stood(pc_.look()) ? await_sure(kTimeToBeSure) : std::nullopt)
       return *entry;
     if (const auto entry = await_steady(pc_, kTimeToBeSure - kTimeToNameGlyphs, hold,
                                         [&](const Look& look) { return passable_entry(look); }))
@@ -140,6 +150,7 @@ class Selector {
 
   /// False if the highlight stays where it is.
   bool step(const char* key) {
+    before_the_key_ = pc_.look();
     pc_.press(key, 1);
     const auto moved = await_steady(pc_, patience_, kTimeToDraw, [&](const Look& look) {
       const std::optional<Entry> entry = sure_entry(look);
@@ -182,6 +193,7 @@ class Selector {
   Pc& pc_;
   const text::Pattern& wanted_;
   bool has_moved_ = false;
+  Look before_the_key_;
   Entry entry_;
   Duration patience_ = kTimeToMove;
   int ways_back_ = 0;

@@ -99,6 +99,7 @@ struct MenuPc final : SlowPc {
     const int wanted = chosen + (key == "down" ? 1 : -1);
     chosen = wraps ? (wanted + length) % length : std::clamp(wanted, 0, length - 1);
     top = std::clamp(top, chosen - kInSight + 1, chosen);
+    moved_at = time.now();
   }
   Look screen() override {
     Look look{.is_live = true, .columns = 20};
@@ -109,6 +110,8 @@ struct MenuPc final : SlowPc {
     if (chosen > misread_once) misread_once = -1;
     if (chosen == misread_once) look.highlights[0].text += U" .";
     if (chosen == unread) look.highlights = {{chosen - top, {0, 20}, unread_text, false, true}};
+    if (time.now() < moved_at + time_to_read)
+      look.highlights[0] = {chosen - top, {0, 20}, unread_text, false, false};
     return look;
   }
 
@@ -119,6 +122,8 @@ struct MenuPc final : SlowPc {
   int unread = -1;
   std::u32string unread_text = U"Entry \ufffd";
   Instant busy_until;
+  Instant moved_at;
+  Duration time_to_read = 0s;
   /// Until the highlight has gone past it.
   int misread_once = -1;
   bool wraps = false;
@@ -169,6 +174,13 @@ TEST(Select, GoesOnPastAnotherEntryInDoubtAndBackToOneThatItHasMisread) {
   pc.misread_once = 9;
   EXPECT_EQ(cli::select_entry(pc, text::Pattern("^Entry 9$")), "Entry 9");
   EXPECT_EQ(pc.keys.size(), 11);
+}
+
+TEST(Select, WaitsWhereAMatchStoodUntilItIsReadInItsNewColours) {
+  MenuPc pc;
+  pc.time_to_read = 18s;
+  EXPECT_EQ(cli::select_entry(pc, text::Pattern("^Entry 3$")), "Entry 3");
+  EXPECT_EQ(pc.keys.size(), 3);
 }
 
 TEST(Select, PassesOverAnEntryThatCannotBeReadButNeverChoosesIt) {
