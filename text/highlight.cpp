@@ -11,6 +11,9 @@
 namespace vgac::text {
 namespace {
 
+/// So many rows may lie from one entry of a menu to the next.
+constexpr int kFarthestSibling = 3;
+
 bool is_alike(uint32_t one, uint32_t other) { return colour_distance(one, other) <= kLeastContrast; }
 bool is_letter(char32_t character) {
   return is_alphanumeric(character) || is_accented(character) || is_in_another_script(character);
@@ -152,10 +155,31 @@ class Finder {
     return entry;
   }
 
+  /// Firmware puts an arrow before every submenu, so a lone one marks the chosen entry only if no other can
+  /// be hidden. A row that is badly read is not among the menu's, and may still be an entry.
+  [[nodiscard]] std::optional<Highlight> entry_with_the_only_arrow(int column,
+                                                                   const std::vector<int>& menu) const {
+    const Range near = Range{menu.front(), menu.back() + 1}.grown(kFarthestSibling).within(rows_);
+    std::vector<int> pointed;
+    bool may_hide_an_arrow = false;
+    for (int row = near.begin; row < near.end; ++row) {
+      const std::array before = {screen_.at(column - 1, row), screen_.at(column - 2, row)};
+      if (std::ranges::any_of(before, [](const Cell& cell) { return is_one_of(cell.character, U"►>"); })) {
+        pointed.push_back(row);
+      } else {
+        may_hide_an_arrow |= std::ranges::any_of(
+            before, [](const Cell& cell) { return cell.is_picture || cell.character == kUnread; });
+      }
+    }
+    if (pointed.size() != 1 || std::ranges::count(menu, pointed[0]) == 0) return std::nullopt;
+    Highlight entry = describe(pointed[0], entry_from(column, pointed[0]));
+    if (may_hide_an_arrow) entry.is_sure = entry.is_sure_where_read = false;
+    return entry;
+  }
+
   /// Entries whose siblings, two or more, all have one other ink, or all lack its arrow. What starts at the
   /// margin is a shell's output.
   [[nodiscard]] std::vector<Highlight> odd_entries() const {
-    constexpr int kFarthestSibling = 3;
     std::vector<Highlight> found;
     for (int column = columns_.begin + 2; column < columns_.end; ++column) {
       std::vector<std::vector<int>> menus;
@@ -177,12 +201,8 @@ class Finder {
         if (kin_of(usual) + 1 == std::ssize(menu) &&
             !is_greyed_out(ink_of(rarest), ink_of(usual), screen_.at(column, rarest).paper))
           found.push_back(describe(rarest, entry_from(column, rarest)));
-        const auto is_pointed_at = [&](int row) {
-          return is_one_of(at(column - 1, row), U"►>") || is_one_of(at(column - 2, row), U"►>");
-        };
-        const int pointed = std::ranges::max(menu, {}, is_pointed_at);
-        if (std::ranges::count_if(menu, is_pointed_at) == 1 && (found.empty() || found.back().row != pointed))
-          found.push_back(describe(pointed, entry_from(column, pointed)));
+        const auto pointed = entry_with_the_only_arrow(column, menu);
+        if (pointed && (found.empty() || found.back().row != pointed->row)) found.push_back(*pointed);
       }
     }
     return found;

@@ -153,6 +153,29 @@ TEST(Highlights, MayBeOnlyAnInkAndMayBeSeveral) {
   EXPECT_THAT(found_with(6, 13), ElementsAre(6, 13));
 }
 
+TEST(Highlights, ALoneArrowIsSureOnlyIfNoBadlyReadRowCanHideAnother) {
+  Image picture(720, 400);
+  for (int row = 5; row < 10; ++row)
+    Terminal().draw(picture, row, 10, fmt::format("{} Entry number {}", row == 6 ? '>' : ' ', row));
+  const text::Screen clean = text::Reader(system_fonts()).read(image::to_frame(picture));
+  const auto found_with = [&](char32_t marker, bool is_picture) {
+    text::Screen damaged = clean;
+    damaged.at(12, 5).character = text::kUnread;
+    damaged.at(10, 5).character = marker;
+    damaged.at(10, 5).is_picture = is_picture;
+    return text::find_highlights(damaged);
+  };
+  const auto is_sure = [](bool wanted) {
+    return ElementsAre(testing::AllOf(testing::Field(&text::Highlight::row, 6),
+                                      testing::Field(&text::Highlight::is_sure, wanted),
+                                      testing::Field(&text::Highlight::is_sure_where_read, wanted)));
+  };
+  EXPECT_THAT(found_with(' ', false), is_sure(true));
+  EXPECT_THAT(found_with(text::kUnread, false), is_sure(false));
+  EXPECT_THAT(found_with(' ', true), is_sure(false));
+  EXPECT_THAT(found_with('>', false), testing::IsEmpty());
+}
+
 TEST(Highlights, MayBeAValueOfSeveralRowsUnlessAListIsOpenOverIt) {
   Image picture(720, 400);
   const auto draw_marked = [&](int row, int column, const std::string& words) {
