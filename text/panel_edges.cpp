@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <cstdlib>
+#include <functional>
+#include <numeric>
+#include <utility>
 
 #include "text/cell_image.hpp"
 
@@ -20,16 +23,31 @@ bool is_on_an_edge(const Frame& frame, int x, int y) {
   return differ(y - 1, y) && !differ(y - 3, y - 1) && !differ(y, y + 2);
 }
 
-/// How many pixels of the borders between the grid's rows are in an edge that is longer than any letter's.
-int edges_along(const Grid& grid, const Frame& frame) {
-  int pixels = 0;
+/// The edges that lie along the borders between the grid's rows, and are longer than any letter's.
+std::vector<Range> edges_along(const Grid& grid, const Frame& frame) {
+  std::vector<Range> edges;
   for (int y = grid.top; y + 2 < frame.height(); y += grid.cell_height) {
-    for (int x = 0, length = 0; y >= 3 && x < frame.width(); ++x) {
-      length = is_on_an_edge(frame, x, y) ? length + 1 : 0;
-      pixels += length > 3 * grid.cell_width ? 1 : 0;
+    for (int x = 0; y >= 3 && x < frame.width(); ++x) {
+      const int begin = x;
+      while (x < frame.width() && is_on_an_edge(frame, x, y)) ++x;
+      if (x - begin >= 3 * grid.cell_width) edges.push_back({begin, x});
     }
   }
-  return pixels;
+  return edges;
+}
+
+int total_length(const std::vector<Range>& edges) {
+  return std::transform_reduce(edges.begin(), edges.end(), 0, std::plus(), std::mem_fn(&Range::size));
+}
+
+/// Where an edge leaves the frame it has no corner.
+int corners_on_borders(const std::vector<Range>& edges, const Grid& grid, const Frame& frame) {
+  int corners = 0;
+  for (const Range edge : edges) {
+    for (const int x : {edge.begin, edge.end})
+      corners += x > 0 && x < frame.width() && (x - grid.left) % grid.cell_width == 0 ? 1 : 0;
+  }
+  return corners;
 }
 
 }  // namespace
@@ -38,17 +56,22 @@ Grid aligned_with_panels(const Grid& grid, const std::vector<Blot>& blots, const
   const auto cuts_of = [&](const Grid& one) {
     return std::ranges::count_if(blots, [&](const Blot& blot) { return is_cut_by(one, blot); });
   };
-  const auto cuts = cuts_of(grid);
-  Grid best = grid;
-  int most = edges_along(grid, frame);
-  for (const int lines : {1, -1, 2, -2, 3, -3}) {
-    const Grid moved = grid.filling(grid.left, grid.top + lines, frame.width(), frame.height());
-    const int edges = cuts_of(moved) > cuts ? 0 : edges_along(moved, frame);
-    if (edges <= most) continue;
-    most = edges;
-    best = moved;
-  }
-  return best;
+  const auto slide = [&](const Grid& from, int across, int down, const auto& fit_of) {
+    Grid best = from;
+    // Noise can move a single corner, and that must not move the grid to and fro.
+    int best_fit = fit_of(from) + 1;
+    for (const int pixels : {1, -1, 2, -2, 3, -3}) {
+      const Grid moved =
+          from.filling(from.left + across * pixels, from.top + down * pixels, frame.width(), frame.height());
+      const int fit = cuts_of(moved) > cuts_of(from) ? 0 : fit_of(moved);
+      if (fit > std::exchange(best_fit, std::max(best_fit, fit))) best = moved;
+    }
+    return best;
+  };
+  const Grid level =
+      slide(grid, 0, 1, [&](const Grid& one) { return total_length(edges_along(one, frame)); });
+  const std::vector<Range> edges = edges_along(level, frame);
+  return slide(level, 1, 0, [&](const Grid& one) { return corners_on_borders(edges, one, frame); });
 }
 
 }  // namespace vgac::text

@@ -124,12 +124,23 @@ TEST(Highlights, AreFoundOnRecordedMenusAndNotInTitlesOrShells) {
   }
 }
 
-TEST(Highlights, AreFoundInAFontThatWeLackAtWhateverLineItsRowsBegin) {
-  const Image source = screen("switches/uefi-setup-640");
-  for (int top = 0; top < 19; ++top) {
+TEST(Highlights, AreFoundInAFontThatWeLackWhereverItsCellsBegin) {
+  const auto placed = [source = screen("switches/uefi-setup-640")](int left, int top) {
     Image larger(800, 600);
-    for (int y = 0; y < source.height(); ++y) std::ranges::copy(source.row(y), larger.row(y + top).begin());
-    const auto found = text::find_highlights(text::Reader(system_fonts()).read(image::to_frame(larger)));
+    for (int y = 0; y < source.height(); ++y)
+      std::ranges::copy(source.row(y), larger.row(y + top).begin() + left);
+    Frame frame = image::to_frame(larger);
+    std::ranges::fill(frame.stamps, left * 100 + top);
+    return frame;
+  };
+  for (int top = 0; top < 19; ++top) {
+    const int left = 8 + top % 8;
+    text::Reader reader(system_fonts());
+    // The reader keeps the grid of the screen before for as long as no letter speaks against that.
+    if (top % 2 == 1) reader.read(placed(left - 1, top - 1));
+    const text::Screen& read = reader.read(placed(left, top));
+    EXPECT_EQ((read.grid.left - left) % 8, 0) << top;
+    const auto found = text::find_highlights(read);
     ASSERT_THAT(found, testing::SizeIs(1)) << top;
     EXPECT_EQ(text::to_utf8(found[0].text), "Select Language <Standard English>") << top;
   }
