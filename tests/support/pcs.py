@@ -27,9 +27,11 @@ def bare(folder: Path, *options: Argument) -> Pc:
 
 
 def with_ovmf(folder: Path) -> Pc:
-    """Its boot order is two empty drives, and then the UEFI shell."""
+    """Its boot order is two blank disks, and then the UEFI shell."""
+    # Debian 12's OVMF draws its set-up at 640x480, and Debian 13's in the size that the display prefers.
     return bare(folder, "-bios", "/usr/share/ovmf/OVMF.fd", "-boot", "menu=on,splash-time=3000",
-                "-device", "ide-cd,bus=ide.0", "-device", "ide-cd,bus=ide.1")
+                "-global", "VGA.xres=640", "-global", "VGA.yres=480",
+                *["-drive", "if=ide,driver=null-co,read-zeroes=on"] * 2)
 
 
 def with_installer(folder: Path, unpacked_package: Path) -> Pc:
