@@ -135,4 +135,9 @@ bool is_cut_by(const Grid& grid, const Blot& blot) {
   return columns.size() * rows.size() != 1;
 }
 
+int count_cut_by(const Grid& grid, const std::vector<Blot>& blots) {
+  return static_cast<int>(
+      std::ranges::count_if(blots, [&](const Blot& blot) { return is_cut_by(grid, blot); }));
+}
+
 }  // namespace vgac::text

@@ -29,5 +29,6 @@ struct Blot {
 std::vector<Blot> find_blots(const Frame& frame, size_t most);
 
 bool is_cut_by(const Grid& grid, const Blot& blot);
+int count_cut_by(const Grid& grid, const std::vector<Blot>& blots);
 
 }  // namespace vgac::text

@@ -1,7 +1,6 @@
 #include "text/cell_image.hpp"
 
 #include <algorithm>
-#include <cstdlib>
 #include <functional>
 #include <span>
 
@@ -9,10 +8,6 @@
 
 namespace vgac::text {
 namespace {
-
-uint32_t colour_at(const Frame& frame, int x, int y) {
-  return frame.pixels.row(y, 0)[x] << 16 | frame.pixels.row(y, 1)[x] << 8 | frame.pixels.row(y, 2)[x];
-}
 
 /// A cell's colours, and how often each occurs. Beyond a few, a new colour counts for the nearest.
 class Palette {
@@ -91,13 +86,6 @@ bool is_a_full_hyphen(const Frame& frame, const Grid& grid, int column, int row,
 }
 
 }  // namespace
-
-int colour_distance(uint32_t one, uint32_t other) {
-  const auto in = [&](int shift) {
-    return std::abs(static_cast<int>(one >> shift & 0xff) - static_cast<int>(other >> shift & 0xff));
-  };
-  return std::max({in(0), in(8), in(16)});
-}
 
 CellImage CellImage::inverted(GlyphSize size) const {
   return {bitmap.inverted(size), paper, ink, misfits, colours};

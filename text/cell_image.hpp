@@ -1,5 +1,8 @@
 #pragma once
 
+#include <algorithm>
+#include <cstdlib>
+
 #include "libvgac/pixels/frame.hpp"
 #include "text/screen.hpp"
 
@@ -7,6 +10,19 @@ namespace vgac::text {
 
 /// Half the step between two text levels. Anything less is noise.
 constexpr int kLeastContrast = 42;
+
+/// As 0xRRGGBB.
+inline uint32_t colour_at(const Frame& frame, int x, int y) {
+  return frame.pixels.row(y, 0)[x] << 16 | frame.pixels.row(y, 1)[x] << 8 | frame.pixels.row(y, 2)[x];
+}
+
+/// The largest difference in any channel.
+inline int colour_distance(uint32_t one, uint32_t other) {
+  const auto in = [&](int shift) {
+    return std::abs(static_cast<int>(one >> shift & 0xff) - static_cast<int>(other >> shift & 0xff));
+  };
+  return std::max({in(0), in(8), in(16)});
+}
 
 /// A cell's pixels, sorted into two colours. The paper is the commoner one.
 struct CellImage {
@@ -26,8 +42,6 @@ CellImage take_cell(const Frame& frame, const Grid& grid, int column, int row);
 std::vector<CellImage> single_inks(const Frame& frame, const Grid& grid, int column, int row);
 
 RowOfCells state_of_row(const Frame& frame, const Grid& grid, int row);
-/// The largest difference in any channel.
-int colour_distance(uint32_t one, uint32_t other);
 /// Whether the ink of the cell runs on into the cell above or below, as no letter's does.
 bool ink_runs_on(const Frame& frame, const Grid& grid, int column, int row, const CellImage& image);
 

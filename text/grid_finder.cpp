@@ -125,9 +125,7 @@ std::vector<Grid> find_grids(const Frame& frame, const FontLibrary& library,
     if (tally.grid == console) placed.insert(tally.voters.begin(), tally.voters.end());
   }
   // Where most letters keep to the console's rows, the rest are not worth a look for lines of their own.
-  const bool is_one_console = console && 4 * std::ranges::count_if(blots, [&](const Blot& blot) {
-                                           return is_cut_by(*console, blot);
-                                         }) < std::ssize(blots);
+  const bool is_one_console = console && 4 * count_cut_by(*console, blots) < std::ssize(blots);
   const auto own = std::ranges::find(tallies, console, &Tally::grid);
   for (const Tally& tally : tallies) {
     if (tally.voters.size() < kLettersOfALine || grids.size() > kMostLines) break;

@@ -1,8 +1,6 @@
 #include "text/panel_edges.hpp"
 
 #include <algorithm>
-#include <array>
-#include <cstdlib>
 #include <functional>
 #include <numeric>
 #include <utility>
@@ -15,10 +13,7 @@ namespace {
 /// The line of a box and an underscore are too thin for this.
 bool is_on_an_edge(const Frame& frame, int x, int y) {
   const auto differ = [&](int one, int other) {
-    return std::ranges::any_of(std::array{0, 1, 2}, [&](int channel) {
-      return std::abs(frame.pixels.row(one, channel)[x] - frame.pixels.row(other, channel)[x]) >
-             kLeastContrast;
-    });
+    return colour_distance(colour_at(frame, x, one), colour_at(frame, x, other)) > kLeastContrast;
   };
   return differ(y - 1, y) && !differ(y - 3, y - 1) && !differ(y, y + 2);
 }
@@ -53,17 +48,15 @@ int corners_on_borders(const std::vector<Range>& edges, const Grid& grid, const 
 }  // namespace
 
 Grid aligned_with_panels(const Grid& grid, const std::vector<Blot>& blots, const Frame& frame) {
-  const auto cuts_of = [&](const Grid& one) {
-    return std::ranges::count_if(blots, [&](const Blot& blot) { return is_cut_by(one, blot); });
-  };
   const auto slide = [&](const Grid& from, int across, int down, const auto& fit_of) {
+    const int cuts = count_cut_by(from, blots);
     Grid best = from;
     // Noise can move a single corner, and that must not move the grid to and fro.
     int best_fit = fit_of(from) + 1;
     for (const int pixels : {1, -1, 2, -2, 3, -3}) {
       const Grid moved =
           from.filling(from.left + across * pixels, from.top + down * pixels, frame.width(), frame.height());
-      const int fit = cuts_of(moved) > cuts_of(from) ? 0 : fit_of(moved);
+      const int fit = count_cut_by(moved, blots) > cuts ? 0 : fit_of(moved);
       if (fit > std::exchange(best_fit, std::max(best_fit, fit))) best = moved;
     }
     return best;
