@@ -86,8 +86,8 @@ def test_a_pause_in_the_pcs_polling_costs_no_key_and_the_gadget_stays_on_the_bus
 
 
 def test_a_key_that_the_pc_did_not_fetch_never_arrives_and_the_keyboard_comes_back(guest):
-    # Without its driver the PC stops fetching, as one does that hangs or sleeps.
     record_keys(guest)
+    # Without its driver the PC stops fetching, as one does that hangs or sleeps.
     status, output = guest.attempt(f"""echo 0 >/sys/bus/usb/drivers_autoprobe
         (until [ -s /run/keys ]; do sleep 0.2; done; echo 1-1:1.0 >/sys/bus/usb/drivers/usbhid/unbind) &
         {CONTROL} type --delay 0.3 {"x" * 200}""")

@@ -25,6 +25,13 @@ using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::ThrowsMessage;
 
+Image on_a_larger_screen(const Image& source, int left, int top) {
+  Image larger(800, 600);
+  for (int y = 0; y < source.height(); ++y)
+    std::ranges::copy(source.row(y), larger.row(y + top).begin() + left);
+  return larger;
+}
+
 TEST(Text, PackagedFontsAreReadExactly) {
   for (const std::string name :
        {"linux-vga-9x16", "linux-vga-9x8", "grub-unifont", "linux-fb-terminus", "linux-fb-8x16"})
@@ -126,10 +133,7 @@ TEST(Highlights, AreFoundOnRecordedMenusAndNotInTitlesOrShells) {
 
 TEST(Highlights, AreFoundInAFontThatWeLackWhereverItsCellsBegin) {
   const auto placed = [source = screen("switches/uefi-setup-640")](int left, int top) {
-    Image larger(800, 600);
-    for (int y = 0; y < source.height(); ++y)
-      std::ranges::copy(source.row(y), larger.row(y + top).begin() + left);
-    Frame frame = image::to_frame(larger);
+    Frame frame = image::to_frame(on_a_larger_screen(source, left, top));
     std::ranges::fill(frame.stamps, left * 100 + top);
     return frame;
   };
@@ -250,9 +254,8 @@ TEST(Text, AFontIsLearntFromOneScreenAndItsTextAndReadsAnother) {
 
 TEST(Text, TheGridIsFoundWhereverItLiesAndWhenColumnsAreDoubled) {
   const Image source = screen("seabios-no-boot-device");
-  Image larger(800, 600);
-  for (int y = 0; y < source.height(); ++y) std::ranges::copy(source.row(y), larger.row(y + 93).begin() + 41);
-  for (const Image& picture : {larger, source.stretched(1440, 400), source.stretched(1440, 800)})
+  for (const Image& picture :
+       {on_a_larger_screen(source, 41, 93), source.stretched(1440, 400), source.stretched(1440, 800)})
     EXPECT_THAT(read_text(picture), HasSubstr("No bootable device."));
   EXPECT_THAT(read_text(screen("bios-modes/mode-01")), HasSubstr("BIOS mode 01h"));
   EXPECT_THAT(read_text(screen("bios-modes/mode-10")), HasSubstr("BIOS mode 10h"));
