@@ -1,6 +1,6 @@
 project(
   'vgac', 'cpp',
-  version: '0.4.0',
+  version: '0.5.0',
   license: 'MIT',
   meson_version: '>= 1.0',
   default_options: ['cpp_std=c++20', 'buildtype=release', 'warning_level=2', 'sysconfdir=/etc'],

@@ -75,6 +75,10 @@ void print_status(const json& status) {
   line("Keyboard", keyboard_in_words(status));
   line("Mouse", mouse_in_words(status));
   line("Drive", drive_in_words(status));
+  for (const json& fault : status.value("faults", json::array()))
+    line("Fault",
+         fmt::format("{} in the part '{}', which has started afresh: {}; this is a bug, so please report it",
+                     fault.value("count", 0L), fault.value("part", ""), fault.value("cause", "")));
   line("Power", status["power"]);
   line("State", status["state"]);
   if (const json& mode = status["mode"]; !mode.is_null()) {

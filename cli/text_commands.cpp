@@ -40,7 +40,7 @@ json document_of_file(const TextWanted& wanted) {
   } catch (const Error& failure) {
     warn(failure.what());
   }
-  json document = host::screen_document(screen, screen.cursor, approximate);
+  json document = host::screen_document(screen, text::find_marks(screen), screen.cursor, approximate);
   document["font"] = reader.font_name();
   document["cells"] = host::cells_document(screen);
   return document;
@@ -60,8 +60,9 @@ json document_of_daemon(const Context& context, const TextWanted& wanted) {
                      terminal_text(waited.value("instead", "")));
   }
   json document = client.call("GET", "/api/screen.json?cells=1");
-  // That route says why there is no picture. A daemon of version 0.3 has the text only there, too.
-  if (!document.value("live", false) || !document.contains("whole_text"))
+  // That route says why there is no picture, or no text. A daemon of version 0.3 has the text only there,
+  // too.
+  if (!document.value("live", false) || document.value("failed", false) || !document.contains("whole_text"))
     document["whole_text"] = client.request("GET", "/api/screen.txt");
   return document;
 }
@@ -114,6 +115,21 @@ void print_line(const Context& context, const json& line) {
                line.value("gap", false) ? "-- some lines may have been missed here --"
                                         : terminal_text(line.value("text", "")));
   }
+}
+
+/// It asks for a page at a time, so that it needs little memory, and a pager may take as long as it likes.
+void print_log(const Context& context, Client& client, const std::string& since, const std::string& query) {
+  constexpr const char* kRoute = "/api/log?first=2000&";
+  json page = client.call("GET", kRoute + query);
+  if (page["lines"].empty() && !context.json) warn("the log has no such lines");
+  for (const json run = page["run"]; page["run"] == run;) {
+    for (const json& line : page["lines"]) print_line(context, line);
+    const json next = page["next"];
+    if (next.is_null()) return;
+    page = client.call("GET", fmt::format("{}{}&after={}&before={}", kRoute, since, next["after"].dump(),
+                                          next["before"].dump()));
+  }
+  throw Error("the daemon has restarted, so the rest of the log is not printed; try again");
 }
 
 }  // namespace
@@ -198,14 +214,10 @@ void wait_for(const Context& context, const std::map<std::string, std::string>& 
 
 void show_log(const Context& context, const std::string& since, bool follow,
               std::optional<unsigned> most_lines) {
-  const std::string query = since_parameter(since) + (most_lines ? fmt::format("&last={}", *most_lines) : "");
+  const std::string from_then = since_parameter(since);
+  const std::string query = from_then + (most_lines ? fmt::format("&last={}", *most_lines) : "");
   Client client = Client::require(context);
-  if (!follow) {
-    const json lines = client.call("GET", "/api/log?" + query)["lines"];
-    for (const json& line : lines) print_line(context, line);
-    if (lines.empty() && !context.json) warn("the log has no such lines");
-    return;
-  }
+  if (!follow) return print_log(context, client, from_then, query);
   std::string unread;
   client.request("GET", "/api/events?" + query, {}, [&](std::string_view part) {
     constexpr std::string_view kLineEvent = "event: line\ndata: ";

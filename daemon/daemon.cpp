@@ -55,7 +55,7 @@ class Daemon final : public Observer {
             [this] { before_closing_a_relay(); }) {
     // The socket comes first: if another daemon has it, we must not touch that one's files.
     open_api();
-    console_.emplace(options);
+    console_.emplace(options, barrier_);
     if (options.keyboard)
       keyboard_.emplace(
           hardware_.keyboard(*options.keyboard), real_clock_, [this] { console_->waits().note_input(); },
@@ -64,7 +64,7 @@ class Daemon final : public Observer {
     if (options.keyboard) drive_.refresh();
     routes_ = std::make_unique<Routes>(ApiParts{Access(credentials_.access), driver_, buttons_, feed_,
                                                 *console_, keyboard_ ? &*keyboard_ : nullptr, drive_desk_,
-                                                history_reads_, [this] { return overview(); }});
+                                                history_reads_, log_reads_, [this] { return overview(); }});
     for (const std::string& destination :
          options.outputs.empty() ? std::vector<std::string>{"camera"} : options.outputs) {
       if (destination == "none") continue;
@@ -85,6 +85,7 @@ class Daemon final : public Observer {
     supervisor_.tell("STOPPING=1");
     server_.close_connections();
     history_reads_.drain();
+    log_reads_.drain();
     drive_desk_.drain();
     console_->finish();
     feed_.stop();
@@ -239,7 +240,8 @@ class Daemon final : public Observer {
             .wants_camera = wants_camera_,
             .keyboard = keyboard_ ? std::optional(keyboard_->state()) : std::nullopt,
             .layout = options_.layout,
-            .drive = drive_.state()};
+            .drive = drive_.state(),
+            .faults = barrier_.faults()};
   }
 
   void show(Shot shot) {
@@ -312,11 +314,13 @@ class Daemon final : public Observer {
   Buttons buttons_;
   CameraState camera_;
   bool wants_camera_ = false;
+  FaultBarrier barrier_;
   std::optional<Console> console_;
   /// Keys take real time, even while the board's is virtual.
   SystemClock real_clock_;
   std::optional<Keyboard> keyboard_;
   WorkQueue history_reads_;
+  WorkQueue log_reads_;
   WorkQueue certificate_reads_{500ms};
   Instant next_outside_look_;
   std::atomic<int> open_outputs_ = 0;

@@ -33,7 +33,7 @@ foreach folder, stems : {
     'access', 'base64', 'http', 'quota', 'seating', 'secrets', 'server', 'session', 'throttle', 'tickets', 'websocket',
   ],
   'text': ['approximator', 'font_keeper', 'frame_change', 'interpreter', 'screen_log', 'waits'],
-  'work': ['threads', 'work_queue'],
+  'work': ['fault_barrier', 'threads', 'work_queue'],
 }
   foreach stem : stems
     daemon_sources += folder / stem + '.cpp'

@@ -1,7 +1,7 @@
 openapi: 3.0.3
 info:
   title: vgacd control API
-  version: "0.4"
+  version: "0.5"
   description: >
     Served on the Unix socket and, with `listen`, over TCP. GET /api/routes says which right each route needs.
     Any route answers 400 to a wrong parameter, 401 without a needed token, and 403 to a token that may not do this

@@ -12,7 +12,7 @@ support = declare_dependency(
 
 unit_sources = ['support/keyboard_rig.cpp', 'support/picture_parts.cpp']
 foreach name : [
-  'analog', 'board', 'busy_host', 'camera', 'changes', 'closed_loop', 'compat', 'console', 'daemon', 'discovery',
+  'analog', 'barrier', 'board', 'busy_host', 'camera', 'changes', 'closed_loop', 'compat', 'console', 'daemon', 'discovery',
   'drive', 'faults', 'habits', 'history', 'input', 'kernels', 'keyboard', 'layout', 'lost_keys', 'modes', 'mouse',
   'noisy_board', 'picture', 'picture_colour', 'picture_detect', 'picture_model', 'picture_sketch',
   'picture_steps', 'picture_targets', 'redirector', 'relays', 'scene', 'scrollback', 'signal_parts', 'terminal', 'text',

@@ -31,7 +31,7 @@ class Finder {
   explicit Finder(const Screen& screen)
       : screen_(screen), columns_(screen.console_columns()), rows_(screen.console_rows()) {}
 
-  [[nodiscard]] std::vector<Highlight> find() const {
+  [[nodiscard]] Marks find() const {
     std::vector<Highlight> entries;
     std::vector<Highlight> others;
     for (int row = rows_.begin; row < rows_.end; ++row) {
@@ -44,13 +44,15 @@ class Finder {
         has_siblings(row, bar) ? entries.push_back(describe(row, bar))
                                : others.push_back(describe(row, with_label(row, bar)));
     }
-    if (!entries.empty()) return entries;
-    for (Highlight& entry : odd_entries()) {
+    std::vector<Highlight> rivals;
+    for (Highlight& entry : odd_entries(entries)) {
       // A bar in the same row is the field that is being edited.
       std::erase_if(others, [&](const Highlight& bar) { return bar.row == entry.row; });
-      others.push_back(std::move(entry));
+      const auto is_rival = [&](const Highlight& bar) { return stands_apart_from(bar, entry); };
+      (std::ranges::any_of(entries, is_rival) ? rivals : others).push_back(std::move(entry));
     }
-    return others;
+    entries.insert(entries.end(), rivals.begin(), rivals.end());
+    return entries.empty() ? Marks{others} : Marks{entries, others};
   }
 
  private:
@@ -137,6 +139,14 @@ class Finder {
     });
   }
 
+  /// An empty row parts the bar from the list in which that entry has a mark of its own. The bar may then be
+  /// a heading or a warning just as well as an entry.
+  [[nodiscard]] bool stands_apart_from(const Highlight& bar, const Highlight& entry) const {
+    const int column = first_letter(bar.row, bar.columns);
+    return column == entry.columns.begin && !begins_an_entry(column, bar.row - 1) &&
+           !begins_an_entry(column, bar.row + 1);
+  }
+
   /// Firmware marks only the value of a setting, which it puts in brackets to the right of its name.
   [[nodiscard]] Range with_label(int row, Range bar) const {
     if (!is_one_of(at(bar.begin, row), U"<[")) return bar;
@@ -178,14 +188,16 @@ class Finder {
   }
 
   /// Entries whose siblings, two or more, all have one other ink, or all lack its arrow. What starts at the
-  /// margin is a shell's output.
-  [[nodiscard]] std::vector<Highlight> odd_entries() const {
+  /// margin is a shell's output. The rows of `bars` have inks of their own, and are left out.
+  [[nodiscard]] std::vector<Highlight> odd_entries(const std::vector<Highlight>& bars) const {
     std::vector<Highlight> found;
     for (int column = columns_.begin + 2; column < columns_.end; ++column) {
       std::vector<std::vector<int>> menus;
       for (int row = rows_.begin; row < rows_.end; ++row) {
         const Range pane{columns_.begin, column};
-        if (!begins_an_entry(column, row) || first_letter(row, pane) != column) continue;
+        if (!begins_an_entry(column, row) || first_letter(row, pane) != column ||
+            std::ranges::count(bars, row, &Highlight::row) > 0)
+          continue;
         if (menus.empty() || row - menus.back().back() > kFarthestSibling) menus.emplace_back();
         menus.back().push_back(row);
       }
@@ -236,15 +248,9 @@ class Finder {
 }  // namespace
 
 bool Highlight::surely_matches(const Pattern& pattern) const {
-  // An unread character beside the match may be a letter, and then no word ends there.
-  std::u32string with_letters = text;
-  std::ranges::replace(with_letters, kUnread, U'x');
-  return is_sure_where_read && pattern.find_in(to_utf8(text), {.takes_unread = false}) &&
-         pattern.find_in(to_utf8(with_letters));
+  return is_sure_where_read && pattern.find_in(to_utf8(text), {.takes_unread = false});
 }
 
-std::vector<Highlight> find_highlights(const Screen& screen) {
-  return screen.cells.empty() ? std::vector<Highlight>() : Finder(screen).find();
-}
+Marks find_marks(const Screen& screen) { return screen.cells.empty() ? Marks() : Finder(screen).find(); }
 
 }  // namespace vgac::text

@@ -19,7 +19,15 @@ struct Highlight {
   bool is_sure_where_read = is_sure;
 };
 
-/// One, as a rule. There are several if nothing tells which of them is the chosen one.
-std::vector<Highlight> find_highlights(const Screen& screen);
+/// All that stands out on a screen. One picture cannot prove which mark is the highlight; only its moving
+/// can.
+struct Marks {
+  /// The likeliest. That is one, as a rule, and several if nothing tells which of them is the chosen entry.
+  std::vector<Highlight> highlights;
+  /// Those that are more likely fields, buttons or warnings.
+  std::vector<Highlight> others;
+};
+
+Marks find_marks(const Screen& screen);
 
 }  // namespace vgac::text

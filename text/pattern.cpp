@@ -43,6 +43,16 @@ std::vector<Range> Pattern::matches_in(const std::string& text) const {
   return all;
 }
 
+bool Pattern::holds_whatever_is_unread(std::string_view text, Range match) const {
+  constexpr std::string_view kUnreadBytes = "\ufffd";
+  if (text.substr(match.begin, match.size()).find(kUnreadBytes) != std::string_view::npos) return false;
+  // An unread character beside the match may be a letter, and then no word ends there.
+  std::string with_letters(text);
+  for (size_t at = 0; (at = with_letters.find(kUnreadBytes, at)) != std::string::npos;)
+    with_letters.replace(at, kUnreadBytes.size(), kUnreadBytes.size(), 'x');
+  return compiled_->Match(with_letters, match.begin, match.end, RE2::ANCHOR_BOTH, nullptr, 0);
+}
+
 std::optional<std::string> Pattern::find_in(std::string_view text, Search search) const {
   if (auto line =
           find_in_lines(std::string(text) + (text.empty() || text.ends_with('\n') ? "" : "\n"), search))
@@ -68,7 +78,8 @@ std::optional<std::string> Pattern::find_in_lines(const std::string& lines, Sear
       const auto at = static_cast<size_t>(match.data() - tried.data());
       const size_t begin = tried.substr(0, at).rfind('\n') + 1;
       const size_t end = std::min(tried.find('\n', at), tried.size());
-      if (search.takes_unread || tried.substr(at, match.size()).find("\ufffd") == std::string_view::npos)
+      if (search.takes_unread ||
+          holds_whatever_is_unread(tried, {static_cast<int>(at), static_cast<int>(at + match.size())}))
         return std::string(trimmed(tried.substr(begin, end - begin)));
       from = std::max(end + 1, tried.substr(0, at + match.size()).rfind('\n') + 1);
     }

@@ -38,6 +38,8 @@ class Pattern {
   [[nodiscard]] bool is_in(const std::string& text) const;
   /// The bytes of each match in this very text that is not empty.
   [[nodiscard]] std::vector<Range> matches_in(const std::string& text) const;
+  /// Whether the match at those bytes would be one whichever characters the unread ones of the text are.
+  [[nodiscard]] bool holds_whatever_is_unread(std::string_view text, Range match) const;
 
  private:
   [[nodiscard]] std::optional<std::string> find_in_lines(const std::string& lines, Search search) const;

@@ -82,7 +82,9 @@ bool Scrollback::cross_the_seam() {
            is_kept_in(seam_->last_lines[which], slots.at(number).text) && !slots.at(number).text.empty();
   };
   // A screen that is not full has begun at its top, and lost nothing yet.
-  const bool has_begun_anew = first == 0 && slots.at(0).has_rested && *tape_.last_line() < height_ - 2;
+  const auto top = slots.find(0);
+  const bool has_begun_anew =
+      first == 0 && top != slots.end() && top->second.has_rested && *tape_.last_line() < height_ - 2;
   bool is_seamless = has_begun_anew && seam_->is_complete && earlier_.empty();
   for (long number = first; number <= seam_->highest && !has_begun_anew; ++number) {
     if (!is_line(number, 1)) continue;

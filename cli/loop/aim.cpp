@@ -35,7 +35,8 @@ std::vector<Match> matches_on(const Look& look, const text::Pattern& pattern) {
       matches.push_back({{line.substr(bytes.begin, bytes.size()),
                           look.left + static_cast<int>(begin + end) * look.cell_width / 2,
                           look.top + static_cast<int>(2 * row + 1) * look.cell_height / 2},
-                         sure.find(text::kUnread) == std::u32string::npos});
+                         sure.find(text::kUnread) == std::u32string::npos &&
+                             pattern.holds_whatever_is_unread(line, bytes)});
     }
   }
   for (const Look::ApproximateLine& line : look.approximate) {

@@ -4,14 +4,12 @@
 
 #include <nlohmann/json.hpp>
 
-#include "text/highlight.hpp"
-
 namespace vgac::host {
 
 using nlohmann::json;
 
-json screen_document(const text::Screen& screen, const std::optional<text::Place>& cursor,
-                     const text::ApproximateText& approximate) {
+json screen_document(const text::Screen& screen, const text::Marks& marks,
+                     const std::optional<text::Place>& cursor, const text::ApproximateText& approximate) {
   const text::Grid& grid = screen.grid;
   const Range columns = screen.console_columns();
   const Range rows = screen.console_rows();
@@ -21,14 +19,18 @@ json screen_document(const text::Screen& screen, const std::optional<text::Place
                       {"cell_height", grid.cell_height},
                       {"columns", columns.size()},
                       {"rows", rows.size()}};
-  json highlights = json::array();
-  for (const text::Highlight& one : text::find_highlights(screen))
-    highlights.push_back({{"text", text::to_utf8(one.text)},
-                          {"row", one.row - rows.begin},
-                          {"column", one.columns.begin - columns.begin},
-                          {"width", one.columns.size()},
-                          {"sure", one.is_sure},
-                          {"sure_where_read", one.is_sure_where_read}});
+  const auto listing_of = [&](const std::vector<text::Highlight>& some) {
+    json listing = json::array();
+    for (const text::Highlight& one : some)
+      listing.push_back({{"text", text::to_utf8(one.text)},
+                         {"row", one.row - rows.begin},
+                         {"column", one.columns.begin - columns.begin},
+                         {"width", one.columns.size()},
+                         {"sure", one.is_sure},
+                         {"sure_where_read", one.is_sure_where_read}});
+    return listing;
+  };
+  const json highlights = listing_of(marks.highlights);
   json lines = json::array();
   for (const auto& line : approximate.lines)
     lines.push_back({{"text", line.text},
@@ -46,6 +48,7 @@ json screen_document(const text::Screen& screen, const std::optional<text::Place
                          : json()},
           {"highlight", highlights.size() == 1 ? highlights[0] : json()},
           {"highlights", highlights},
+          {"other_marks", listing_of(marks.others)},
           {"approximate", lines},
           {"whole_text", text::whole_text(screen, approximate)},
           {"scaled", approximate.is_scaled}};

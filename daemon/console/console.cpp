@@ -9,6 +9,13 @@
 namespace vgac::service {
 namespace {
 
+// The parts, as the status names them.
+constexpr const char* kText = "text";
+constexpr const char* kLog = "log";
+constexpr const char* kHistory = "history";
+constexpr const char* kWaits = "waits";
+constexpr const char* kFollowers = "followers";
+
 std::vector<std::filesystem::path> font_folders(const Options& options) {
   return options.font_folders.empty() ? host::font_folders() : options.font_folders;
 }
@@ -23,23 +30,31 @@ text::Screen read_picture(const image::Image& picture, const FontKeeper::Fonts& 
 
 }  // namespace
 
-Console::Console(const Options& options)
-    : is_virtual_time_(options.sim.fast),
-      fonts_(font_folders(options), in_state_folder(options, "fonts"), defer_to(disk_jobs_)),
-      approximator_(host::run_tesseract, defer_to(recognising_jobs_)),
-      log_(options.driver.state_dir, options.log_bytes, defer_to(disk_jobs_, 1000)),
-      waits_([this](std::function<void()> job) { pattern_jobs_.add(std::move(job)); }) {
+Console::Console(const Options& options, FaultBarrier& barrier)
+    : barrier_(barrier),
+      is_virtual_time_(options.sim.fast),
+      fonts_(font_folders(options), in_state_folder(options, "fonts"), defer_to(disk_jobs_, kText)),
+      approximator_(host::run_tesseract, defer_to(recognising_jobs_, kText)),
+      log_(options.driver.state_dir, options.log_bytes, defer_to(disk_jobs_, kLog, 1000)),
+      waits_(
+          [this](std::function<void()> job) { pattern_jobs_.add(behind_barrier(kWaits, std::move(job))); }),
+      picture_stream_([this](const std::function<void()>& job) { barrier_.run(kFollowers, job); }) {
   if (options.driver.state_dir.empty() || options.history_bytes == 0) return;
   try {
     history_.emplace(in_state_folder(options, "history"), options.history_bytes);
-    recorder_.emplace(*history_, defer_to(disk_jobs_));
-  } catch (const Error& failure) {
+    recorder_.emplace(*history_, defer_to(disk_jobs_, kHistory));
+  } catch (const std::exception& failure) {
     spdlog::warn("no history is kept: {}", failure.what());
   }
 }
 
-Defer Console::defer_to(WorkQueue& queue, size_t most_waiting) {
-  return [this, &queue, most_waiting](std::function<void()> job) {
+std::function<void()> Console::behind_barrier(const char* part, std::function<void()> job) {
+  return [this, part, job = std::move(job)] { barrier_.run(part, job); };
+}
+
+Defer Console::defer_to(WorkQueue& queue, const char* part, size_t most_waiting) {
+  return [this, &queue, part, most_waiting](std::function<void()> job) {
+    job = behind_barrier(part, std::move(job));
     is_virtual_time_ ? job() : void(queue.add(std::move(job), most_waiting));
   };
 }
@@ -74,20 +89,41 @@ void Console::report(Instant time, bool is_urgent) {
   }
 }
 
+Reading Console::read(const Interpreter::Report& report) {
+  Reading reading;
+  if (!barrier_.run(kText, [&] { reading = interpreter_.take(report, fonts_); }))
+    return interpreter_.take_unread(report);
+  barrier_.run(kText, [&] { approximator_.complete(reading); });
+  return reading;
+}
+
+std::vector<LogLine> Console::with_log(const std::function<std::vector<LogLine>()>& work) {
+  std::vector<LogLine> new_lines;
+  return barrier_.run(kLog, [&] { new_lines = work(); }) ? new_lines : log_.start_afresh();
+}
+
+void Console::with_recorder(const std::function<void(HistoryRecorder&)>& work) {
+  if (recorder_ && !barrier_.run(kHistory, [&] { work(*recorder_); })) recorder_->start_afresh();
+}
+
 void Console::interpret(const Interpreter::Report& report, bool has_sync) {
-  Reading reading = interpreter_.take(report, fonts_);
-  approximator_.complete(reading);
-  cell_stream_.take(reading);
-  picture_stream_.take(reading);
-  const std::vector<LogLine> new_lines = log_.take(reading);
-  reading.latest_lines = std::make_shared<std::vector<text::Scrollback::Entry>>(log_.latest());
+  Reading reading = read(report);
+  barrier_.run(kFollowers, [&] { cell_stream_.take(reading); });
+  barrier_.run(kFollowers, [&] { picture_stream_.take(reading); });
+  const auto latest_lines = std::make_shared<std::vector<text::Scrollback::Entry>>();
+  const std::vector<LogLine> new_lines = with_log([&] {
+    std::vector<LogLine> added = log_.take(reading);
+    *latest_lines = log_.latest();
+    return added;
+  });
+  reading.latest_lines = latest_lines;
   {
     const std::scoped_lock lock(mutex_);
     reading_ = reading;
   }
   waits_.take(reading, has_sync);
-  events_.take(reading, new_lines);
-  if (recorder_) recorder_->take(reading);
+  barrier_.run(kFollowers, [&] { events_.take(reading, new_lines); });
+  with_recorder([&](HistoryRecorder& recorder) { recorder.take(reading); });
 }
 
 void Console::before_a_press(const std::string& button) {
@@ -95,15 +131,15 @@ void Console::before_a_press(const std::string& button) {
   if (button == "reset") waits_.distrust_the_screen();
   reading_jobs_.add([this, button] {
     const std::scoped_lock lock(virtual_time_mutex_);
-    if (recorder_) recorder_->mark("press-" + button);
+    with_recorder([&](HistoryRecorder& recorder) { recorder.mark("press-" + button); });
   });
 }
 
 void Console::finish() {
   reading_jobs_.drain();
   picture_stream_.drain();
-  log_.flush();
-  if (recorder_) recorder_->mark("stop");
+  with_log([&] { return log_.flush(); });
+  with_recorder([](HistoryRecorder& recorder) { recorder.mark("stop"); });
   for (WorkQueue* queue : {&recognising_jobs_, &pattern_jobs_, &disk_jobs_}) queue->drain();
 }
 

@@ -10,14 +10,16 @@
 #include "daemon/text/interpreter.hpp"
 #include "daemon/text/screen_log.hpp"
 #include "daemon/text/waits.hpp"
+#include "daemon/work/fault_barrier.hpp"
 
 namespace vgac::service {
 
 /// The screen as text, and all that follows from it: the log, the waits, the events and the history. It does
-/// its work on threads of its own, except in virtual time, and any thread may call it.
+/// its work on threads of its own, except in virtual time, and any thread may call it. All of that work runs
+/// behind a barrier, so a part that fails costs only what it was doing.
 class Console final : public Observer {
  public:
-  explicit Console(const Options& options);
+  Console(const Options& options, FaultBarrier& barrier);
 
   void on_frame(const SharedFrame& frame, Instant time) override;
   void on_status(const Status& status, Instant time) override;
@@ -40,10 +42,16 @@ class Console final : public Observer {
   [[nodiscard]] PictureStream& picture_stream() { return picture_stream_; }
 
  private:
-  Defer defer_to(WorkQueue& queue, size_t most_waiting = SIZE_MAX);
+  std::function<void()> behind_barrier(const char* part, std::function<void()> job);
+  Defer defer_to(WorkQueue& queue, const char* part, size_t most_waiting = SIZE_MAX);
   void report(Instant time, bool is_urgent);
   void interpret(const Interpreter::Report& report, bool has_sync);
+  Reading read(const Interpreter::Report& report);
+  /// These two start their part afresh if `work` throws.
+  std::vector<LogLine> with_log(const std::function<std::vector<LogLine>()>& work);
+  void with_recorder(const std::function<void(HistoryRecorder&)>& work);
 
+  FaultBarrier& barrier_;
   bool is_virtual_time_;
   WallTime started_ = host::wall_now();
   /// Only the driver's thread uses these.
@@ -57,7 +65,7 @@ class Console final : public Observer {
   Approximator approximator_;
   ScreenLog log_;
   Waits waits_;
-  Events events_;
+  Events events_{log_};
   CellStream cell_stream_;
   PictureStream picture_stream_;
   std::optional<HistoryStore> history_;

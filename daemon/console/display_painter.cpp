@@ -1,7 +1,5 @@
 #include "daemon/console/display_painter.hpp"
 
-#include "text/highlight.hpp"
-
 namespace vgac::service {
 namespace {
 
@@ -94,7 +92,7 @@ void DisplayPainter::paint_text(const Reading& reading, const Display& before) {
   }
   if (reading.cursor && columns.contains(reading.cursor->column) && rows.contains(reading.cursor->row))
     display_.cursor = {reading.cursor->column - columns.begin, reading.cursor->row - rows.begin};
-  if (const auto found = text::find_highlights(screen); found.size() == 1)
+  if (const auto& found = reading.page->marks.highlights; found.size() == 1)
     display_.highlight = {found[0].columns.begin - columns.begin, found[0].row - rows.begin};
 }
 

@@ -23,10 +23,12 @@ std::string state_event(const Reading& reading) {
 }  // namespace
 
 json screen_json(const Reading& reading) {
-  json document = reading.is_live()
-                      ? host::screen_document(reading.page->screen, reading.cursor, reading.approximate)
-                      : host::screen_document({}, std::nullopt, {});
+  json document = reading.is_live() ? host::screen_document(reading.page->screen, reading.page->marks,
+                                                            reading.cursor, reading.approximate)
+                                    : host::screen_document({}, {}, std::nullopt, {});
   document["live"] = reading.is_live();
+  document["failed"] = reading.is_live() && reading.page->has_failed;
+  if (document["failed"] == true) document["sure"] = false;
   document["font"] = reading.is_live() ? reading.page->font : "";
   return document;
 }
@@ -40,21 +42,28 @@ json line_json(const LogLine& line) {
 
 std::string Events::ending_for(const Listener& listener) const {
   if (!listener.takes_ids) return "\n";
-  return fmt::format("id: {}:{}:{}\n\n", run_, listener.last_line,
+  return fmt::format("id: {}:{}:{}\n\n", log_.run(), listener.last_line,
                      listener.last_time.time_since_epoch().count());
 }
 
-std::vector<LogLine> Events::lines_after(const std::string& id, const ScreenLog& log) const {
-  const std::vector<std::string> parts = split(id, ":");
-  const long number = parts.size() == 3 ? parse_integer(parts[1]).value_or(-1) : -1;
-  const std::optional<long> time = number >= 0 ? parse_integer(parts[2]) : std::nullopt;
-  if (!time) refuse("Last-Event-ID", id, "the id of one of our events");
-  std::vector<LogLine> lines = log.lines_since(WallTime::min());
-  std::erase_if(lines, [&](const LogLine& line) {
-    return parts[0] == run_ ? std::cmp_less_equal(line.number, number)
-                            : line.time.time_since_epoch().count() <= *time;
-  });
-  return lines;
+Events::Listener Events::listener_for(const SharedReply& reply, Wishes wishes) const {
+  std::optional<uint64_t> last_line;
+  if (wishes.resumes_after) {
+    const std::vector<std::string> parts = split(*wishes.resumes_after, ":");
+    const long number = parts.size() == 3 ? parse_integer(parts[1]).value_or(-1) : -1;
+    const std::optional<long> time = number >= 0 ? parse_integer(parts[2]) : std::nullopt;
+    if (!time) refuse("Last-Event-ID", *wishes.resumes_after, "the id of one of our events");
+    if (parts[0] == log_.run()) last_line = std::min<uint64_t>(number, log_.newest_number());
+    wishes.since = last_line ? WallTime::min() : WallTime(std::chrono::milliseconds(*time)) + 1ms;
+    wishes.most_lines.reset();
+  }
+  if (!last_line)
+    last_line = wishes.since ? log_.start_of(*wishes.since, wishes.most_lines) - 1 : log_.newest_number();
+  // An id must say where to go on in another run too, so it has a time just before the first line to come.
+  const std::vector<LogLine> around = log_.lines(std::max<uint64_t>(*last_line, 1), *last_line + 2);
+  const WallTime last_time =
+      around.empty() ? WallTime() : around.back().time - (around.back().number > *last_line ? 1ms : 0ms);
+  return {reply, wishes.takes_ids, *last_line, last_time, true, wishes.since.value_or(WallTime::min())};
 }
 
 std::string Events::line_events(Listener& listener, const std::vector<LogLine>& lines) const {
@@ -68,24 +77,33 @@ std::string Events::line_events(Listener& listener, const std::vector<LogLine>& 
   return events;
 }
 
-void Events::add_listener(const SharedReply& reply, const ScreenLog& log, const Wishes& wishes) {
+void Events::add_listener(const SharedReply& reply, const Wishes& wishes) {
+  {
+    const std::scoped_lock lock(mutex_);
+    std::erase_if(listeners_, [](const Listener& listener) { return !listener.reply->is_open(); });
+    const Listener listener = listener_for(reply, wishes);
+    const std::string first = state_event(reading_) + ending_for(listener) +
+                              event("screen", screen_json(reading_)) + ending_for(listener);
+    reply->on_hang_up([] {});
+    reply->start({200, "text/event-stream", shared(first), {}});
+    listeners_.push_back(listener);
+  }
+  catch_up(reply);
+}
+
+void Events::catch_up(const SharedReply& reply) {
   const std::scoped_lock lock(mutex_);
-  std::erase_if(listeners_, [](const Listener& listener) { return !listener.reply->is_open(); });
-  // Asked first, so that a line which is logged meanwhile is not passed over.
-  const std::vector<LogLine> newest = log.lines_since(WallTime::min(), 1);
-  const std::vector<LogLine> lines =
-      wishes.resumes_after ? lines_after(*wishes.resumes_after, log)
-                           : log.lines_since(wishes.since.value_or(WallTime::max()), wishes.most_lines);
-  Listener listener = !lines.empty()
-                          ? Listener{reply, wishes.takes_ids, lines[0].number - 1, lines[0].time - 1ms}
-                      : !newest.empty() ? Listener{reply, wishes.takes_ids, newest[0].number, newest[0].time}
-                                        : Listener{reply, wishes.takes_ids};
-  std::string first = state_event(reading_) + ending_for(listener) + event("screen", screen_json(reading_)) +
-                      ending_for(listener);
-  first += line_events(listener, lines);
-  reply->on_hang_up([] {});
-  reply->start({200, "text/event-stream", shared(first), {}});
-  listeners_.push_back(listener);
+  const auto listener = std::ranges::find(listeners_, reply, &Listener::reply);
+  if (listener == listeners_.end()) return;
+  std::vector<LogLine> lines =
+      log_.lines(listener->last_line + 1, listener->last_line + 1 + ScreenLog::kLinesAtOnce);
+  listener->is_behind = !lines.empty();
+  if (!listener->is_behind) return;
+  const uint64_t last_line = lines.back().number;
+  std::erase_if(lines, [&](const LogLine& line) { return line.time < listener->since; });
+  reply->append(line_events(*listener, lines));
+  listener->last_line = last_line;
+  reply->when_taken([this, reply] { catch_up(reply); });
 }
 
 void Events::take(const Reading& reading, const std::vector<LogLine>& new_lines) {
@@ -106,7 +124,7 @@ void Events::take(const Reading& reading, const std::vector<LogLine>& new_lines)
   for (Listener& listener : listeners_) {
     std::string own = is_too_quiet ? ":\n\n" : "";
     for (const std::string& one : news) own += one + ending_for(listener);
-    own += line_events(listener, new_lines);
+    if (!listener.is_behind) own += line_events(listener, new_lines);
     if (!own.empty()) listener.reply->append(std::move(own));
   }
 }

@@ -23,8 +23,10 @@ class Events {
     bool takes_ids = true;
   };
 
+  explicit Events(const ScreenLog& log) : log_(log) {}
+
   /// A new listener first gets the present state and screen. Throws InputError.
-  void add_listener(const SharedReply& reply, const ScreenLog& log, const Wishes& wishes);
+  void add_listener(const SharedReply& reply, const Wishes& wishes);
   void take(const Reading& reading, const std::vector<LogLine>& new_lines);
 
  private:
@@ -34,15 +36,19 @@ class Events {
     /// Of the last line that it has got, or needs not get.
     uint64_t last_line = 0;
     WallTime last_time;
+    /// It is still getting the log's earlier lines, of which it wants those from `since` on.
+    bool is_behind = false;
+    WallTime since = WallTime::min();
   };
 
-  [[nodiscard]] std::vector<LogLine> lines_after(const std::string& id, const ScreenLog& log) const;
+  [[nodiscard]] Listener listener_for(const SharedReply& reply, Wishes wishes) const;
+  /// Sends the next of the earlier lines. It is called again when the listener has taken those.
+  void catch_up(const SharedReply& reply);
   /// Ends an event.
   [[nodiscard]] std::string ending_for(const Listener& listener) const;
   std::string line_events(Listener& listener, const std::vector<LogLine>& lines) const;
 
-  /// Lines are numbered anew in each run of the daemon, so an id names the run too.
-  const std::string run_ = std::to_string(std::chrono::system_clock::now().time_since_epoch() / 1ms);
+  const ScreenLog& log_;
   std::mutex mutex_;
   std::vector<Listener> listeners_;
   Reading reading_;

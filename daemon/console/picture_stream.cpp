@@ -63,7 +63,7 @@ void PictureStream::take(const Reading& reading) {
 
 // One job that has yet to begin covers all that happens until then.
 void PictureStream::wake() {
-  work_.add([this] { serve(); }, 2);
+  work_.add([this] { guard_([this] { serve(); }); }, 2);
 }
 
 std::vector<PictureStream::Follower> PictureStream::take_due_followers(const SharedScene& scene) {

@@ -16,6 +16,9 @@ class PictureStream {
   /// In bytes. This lets a person's typing flow at a round trip of a second.
   static constexpr size_t kMostUnconfirmed = 8000;
 
+  /// `guard` runs each job at once, on the stream's thread, and catches what that throws.
+  explicit PictureStream(Defer guard) : guard_(std::move(guard)) {}
+
   /// `status` gives the fields that do not come from the screen. It is set before the first follower comes.
   void take_status_from(std::function<nlohmann::json()> status) { status_ = std::move(status); }
   void add_follower(const SharedReply& socket);
@@ -48,6 +51,7 @@ class PictureStream {
   void serve();
   void send(const Follower& follower, const Scene& scene, const SceneUpdate& update, long live_at);
 
+  Defer guard_;
   std::function<nlohmann::json()> status_;
   std::mutex mutex_;
   std::list<Follower> followers_;

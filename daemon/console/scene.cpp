@@ -22,7 +22,8 @@ json lines_json(const Page* before, const Page& after) {
 json fields_of(const Reading& reading) {
   if (!reading.page) return {{"size", nullptr}};
   const Frame& frame = *reading.page->frame;
-  const json document = host::screen_document(reading.page->screen, reading.cursor, reading.approximate);
+  const json document =
+      host::screen_document(reading.page->screen, reading.page->marks, reading.cursor, reading.approximate);
   const json& highlight = document["highlight"];
   return {{"size", {frame.width(), frame.height()}},
           {"aspect", frame.aspect},

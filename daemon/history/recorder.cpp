@@ -158,6 +158,13 @@ void HistoryRecorder::mark(const std::string& reason) {
     keep(*present_, reason, false);
 }
 
+void HistoryRecorder::start_afresh() {
+  present_ = steady_picture_ = whole_ = std::nullopt;
+  losses_ = {};
+  doubts_.clear();
+  written_ = {};
+}
+
 void HistoryRecorder::make_final(const std::vector<std::u32string>& lines) {
   kept_[1] = std::exchange(kept_[0], lines);
   draft_interval_ = 1s;
@@ -168,26 +175,27 @@ void HistoryRecorder::keep(const Reading& reading, std::string_view reason, bool
   const HistoryEntry entry{.time = reading.wall_time_of(is_event ? reading.time : reading.changed_at),
                            .reason = std::string(reason),
                            .is_unfinished = !is_finished(reading)};
+  // After a fault the last draft may be the only picture of its screen, and so it stays.
+  const bool replaces_the_draft = !is_event && !written_.reason.empty();
   written_ = {
       reading.page,       reading.page->lines, entry.reason,         present_ ? present_->time : reading.time,
       reading.changed_at, reading.is_settled,  !entry.is_unfinished, reading.approximate.lines.size()};
   if (!is_draft) make_final(reading.page->lines);
   // Behind a disk that has hung, frames must not pile up without end.
-  if (queued_ >= (is_draft ? 2 : 16)) return;
+  if (queued_ >= (is_draft ? 1 : 15)) return;
   ++queued_;
-  defer_(
-      [this, entry = entry, page = reading.page, text = reading.whole_text(), is_draft, is_event]() mutable {
-        try {
-          entry.id = is_event ? 0 : draft_id_;
-          const uint64_t id = store_.add(entry, image::to_image(*page->frame), text);
-          draft_id_ = is_draft ? id : 0;
-          is_failing_ = false;
-        } catch (const Error& failure) {
-          if (!std::exchange(is_failing_, true))
-            spdlog::warn("the history misses screens: {}", failure.what());
-        }
-        --queued_;
-      });
+  defer_([this, entry = entry, page = reading.page, text = reading.whole_text(), is_draft,
+          replaces_the_draft]() mutable {
+    --queued_;
+    try {
+      entry.id = replaces_the_draft ? draft_id_ : 0;
+      const uint64_t id = store_.add(entry, image::to_image(*page->frame), text);
+      draft_id_ = is_draft ? id : 0;
+      is_failing_ = false;
+    } catch (const Error& failure) {
+      if (!std::exchange(is_failing_, true)) spdlog::warn("the history misses screens: {}", failure.what());
+    }
+  });
 }
 
 }  // namespace vgac::service

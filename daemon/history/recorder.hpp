@@ -18,6 +18,8 @@ class HistoryRecorder {
   void take(const Reading& reading);
   /// Keeps the screen as it is now, such as before a press.
   void mark(const std::string& reason);
+  /// For after a fault: forgets the screens that it was following. All that has been kept stays.
+  void start_afresh();
 
  private:
   /// A screen that has lost some lines. In mid-scroll they may come back.

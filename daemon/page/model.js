@@ -7,7 +7,7 @@ import {spanInWords} from "./parts.js";
  * @typedef {{column: number, row: number}} Place
  * @typedef {{left: number, top: number, cell_width: number, cell_height: number, columns: number, rows: number}} Grid
  * @typedef {{name: string, may_press: boolean, may_type: boolean, access_limit: string}} Greeting
- * @typedef {{state: string, detail: string, mode: Mode | null, history: boolean, measuring: boolean,
+ * @typedef {{state: string, detail: string, mode: Mode | null, history: boolean, measuring: boolean, failed_parts: string[],
  *            started_at: number, newest_line: number, newest_entry: number,
  *            size: [number, number] | null, aspect: number, grid: Grid | null, cursor: Place | null,
  *            highlight: Place | null, whole_text: string | null, progress: {sent: number, total: number} | null,

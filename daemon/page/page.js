@@ -23,7 +23,8 @@ painters.push(() => {
   document.title = view.badge === "Live" ? name : `${name} (${view.badge.toLowerCase()})`;
   const mode = model.past ? null : status?.mode;
   const notes = [mode?.name, mode?.estimated && "estimated", mode?.undersampled && "undersampled", mode && status?.detail];
-  setText("mode", notes.filter(Boolean).join(", "));
+  const faults = (status?.failed_parts ?? []).map((name) => `a fault has restarted the ${name}`);
+  setText("mode", [...notes, ...faults].filter(Boolean).join(", "));
   part("other-token").hidden = !model.status?.access_limit || !sessionStorage.getItem("token");
 });
 

@@ -111,6 +111,13 @@ json drive_json(const Drive::State& state) {
           {"inserted", inserted_json(state.inserted)}};
 }
 
+json faults_json(const Overview& overview) {
+  json all = json::array();
+  for (const auto& [part, cause, count] : overview.faults)
+    all.push_back({{"part", part}, {"cause", cause}, {"count", count}});
+  return all;
+}
+
 const char* power_word(std::optional<bool> powered) { return !powered ? "unknown" : *powered ? "on" : "off"; }
 
 }  // namespace
@@ -163,6 +170,7 @@ json status_json(const Overview& overview, const Buttons& buttons) {
             {"device", overview.camera.device},
             {"problem", printable(overview.camera.problem, 1000)}}},
           {"history", overview.keeps_history},
+          {"faults", faults_json(overview)},
           {"counters",
            {{"frames", status.frames},
             {"link_bytes", status.link_bytes},
@@ -184,7 +192,10 @@ json page_status_json(const Overview& overview, const Buttons& buttons) {
   for (const char* changing : {"busy", "sent", "total"}) {
     if (keyboard.is_object()) keyboard.erase(changing);
   }
+  json failed_parts = json::array();
+  for (const FaultBarrier::Fault& fault : overview.faults) failed_parts.push_back(fault.part);
   return {{"detail", printable(overview.status.detail, 1000)},
+          {"failed_parts", failed_parts},
           {"mode", mode},
           {"relays", relays_json(overview.relays, buttons)},
           {"keyboard", keyboard},

@@ -7,6 +7,7 @@
 #include "daemon/output/camera_output.hpp"
 #include "daemon/output/screen_feed.hpp"
 #include "daemon/routes/buttons.hpp"
+#include "daemon/work/fault_barrier.hpp"
 
 namespace vgac::service {
 
@@ -28,6 +29,7 @@ struct Overview {
   std::optional<Keyboard::State> keyboard;
   std::string layout;
   Drive::State drive;
+  std::vector<FaultBarrier::Fault> faults;
 };
 
 nlohmann::json status_json(const Overview& overview, const Buttons& buttons);

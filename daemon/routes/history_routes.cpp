@@ -34,7 +34,7 @@ Response listing(Console& console, const Selection& selection, bool only_events,
       if (has_more) break;
       newest_first.push_back(entry_json(entry));
       if (match) newest_first.back()["match"] = *match;
-    } catch (const Error& failure) {
+    } catch (const std::exception& failure) {
       problems.push_back(failure.what());
     }
   }
@@ -75,7 +75,8 @@ void add_history_routes(Router& router, Console& console, const SlowReads& reads
   });
   add_file("/api/history/screen.json", [&](uint64_t id) {
     const auto screen = console.past_screen(id);
-    return screen ? std::optional(ok_response(host::screen_document(*screen, screen->cursor, {})))
+    return screen ? std::optional(ok_response(
+                        host::screen_document(*screen, text::find_marks(*screen), screen->cursor, {})))
                   : std::nullopt;
   });
 }

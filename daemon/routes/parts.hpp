@@ -22,6 +22,8 @@ struct ApiParts {
   DriveDesk& drive;
   /// Where the history's files are read.
   WorkQueue& history_reads;
+  /// Where the log is listed, which must not wait for that disk.
+  WorkQueue& log_reads;
   std::function<Overview()> overview;
   Quota waits{32, "clients are waiting"};
   Quota followers{48, "clients follow the screen"};

@@ -94,8 +94,9 @@ std::string text_in_region(const Page& page, In request) {
 void send_snapshot(const ApiParts& parts, In request, Out reply) {
   const Reading reading = parts.console.reading();
   const bool wants_text = request.flag("ocr").value_or(false);
-  if (!reading.is_live() && (wants_text || !request.flag("allow_offline").value_or(false))) {
-    reply->send(no_picture_response(reading.state));
+  if (wants_text ? !reading.has_live_text()
+                 : !reading.is_live() && !request.flag("allow_offline").value_or(false)) {
+    reply->send(no_text_response(reading));
   } else if (wants_text) {
     reply->send(text_response(text_in_region(*reading.page, request)));
   } else {

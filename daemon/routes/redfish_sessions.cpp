@@ -10,6 +10,9 @@ std::optional<std::string> RedfishSessions::token_of(const Request& request, Tim
   if (!request.path.starts_with("/redfish/")) return std::nullopt;
   std::erase_if(sessions_, [&](const Session& session) { return now - session.used_at > kTimeout; });
   if (request.method == "POST" && request.path.starts_with(kPath)) {
+    // This comes before any check of the client, which must not be able to keep us busy with a long body.
+    constexpr size_t kLongestLogin = 4096;
+    if (request.body.size() > kLongestLogin) return "";
     const nlohmann::json password = json_object_in(request.body)["Password"];
     return password.is_string() ? password.get<std::string>() : "";
   }

@@ -22,9 +22,8 @@ Routes::Routes(ApiParts parts) : parts_(std::move(parts)) {
   add_screen_routes(router_, parts_);
   add_board_routes(router_, parts_);
   add_text_routes(router_, parts_.console, parts_.waits);
-  const SlowReads reads(parts_.history_reads);
-  add_log_routes(router_, parts_.console, reads);
-  add_history_routes(router_, parts_.console, reads);
+  add_log_routes(router_, parts_.console.log(), parts_.log_reads);
+  add_history_routes(router_, parts_.console, SlowReads(parts_.history_reads));
   add_keyboard_routes(router_, parts_);
   add_mouse_routes(router_, parts_);
   add_drive_routes(router_, parts_);
@@ -58,7 +57,7 @@ void Routes::handle(Request request, Out reply) {
   if (!reply->take_seat(standing))
     return turn_away(request, reply, "there are too many viewers; close some, or try again later");
   const auto go_on = [this, request = std::move(request), route, has_ticket = by_ticket.has_value(), reply] {
-    answer(request, route, has_ticket, reply);
+    reply->in_turn([=, this] { answer(request, route, has_ticket, reply); });
   };
   delay == 0s ? go_on() : reply->after(delay, go_on);
 }

@@ -1,4 +1,6 @@
 // The WebSocket, which takes keys and pushes the screen, and the way to follow the picture without one.
+#include <fmt/core.h>
+
 #include <nlohmann/json.hpp>
 
 #include "daemon/routes/parts.hpp"
@@ -15,6 +17,13 @@ Keyboard* keyboard_for(Right right, const ApiParts& parts) {
 
 void take_message(const Router& router, const ApiParts& parts, const std::string& text, Right right,
                   const KeySource& source, Out socket) {
+  // Only a text to type can be long, and parsing a long message takes many milliseconds.
+  constexpr size_t kLongestWithoutText = 4096;
+  if (right < Right::kType && text.size() > kLongestWithoutText)
+    return socket->append(socket_message(
+        "error", {{"error", "ForbiddenError"},
+                  {"error_msg", fmt::format("a message of over {} bytes needs the right to type: {}",
+                                            kLongestWithoutText, parts.access.limit_of(right))}}));
   const json message = json_object_in(text);
   const json event = message.value("event", json::object());
   const auto complain = [&](const char* kind, const std::string& why) {

@@ -50,6 +50,13 @@ Response no_picture_response(State state, const std::string& detail) {
                                         : "see 'vgactl status', or 'vgactl history' for the last screen"));
 }
 
+Response no_text_response(const Reading& reading) {
+  if (!reading.is_live()) return no_picture_response(reading.state);
+  return error_response(500, "InternalError",
+                        "a fault has kept this screen from being read; see 'vgactl status', and look at the "
+                        "picture with 'vgactl snapshot'");
+}
+
 void start_wait(Console& console, Waits::Wait wait, Out reply, const std::function<void()>& when_met) {
   reply->on_hang_up([] {});
   wait.is_wanted = [reply] { return reply->is_open(); };
@@ -74,7 +81,7 @@ void start_wait(Console& console, Waits::Wait wait, Out reply, const std::functi
 void add_text_routes(Router& router, Console& console, const Quota& waits) {
   router.add("GET", "/api/screen.txt", Right::kWatch, [&](In, Out reply) {
     const Reading reading = console.reading();
-    reply->send(reading.is_live() ? text_response(reading.whole_text()) : no_picture_response(reading.state));
+    reply->send(reading.has_live_text() ? text_response(reading.whole_text()) : no_text_response(reading));
   });
   router.add("GET", "/api/screen.json", Right::kWatch, [&](In request, Out reply) {
     const Reading reading = console.reading();
@@ -94,8 +101,7 @@ void add_text_routes(Router& router, Console& console, const Quota& waits) {
                const Events::Wishes wishes{since_in(request), request.count("last"),
                                            request.header("last-event-id"),
                                            request.header("accept") || request.header("last-event-id")};
-               if (listeners.admit(request, reply))
-                 console.events().add_listener(reply, console.log(), wishes);
+               if (listeners.admit(request, reply)) console.events().add_listener(reply, wishes);
              });
   router.add("POST", "/api/fonts/reload", Right::kPress, [&](In, Out reply) {
     console.reload_fonts();

@@ -12,8 +12,11 @@ void add_text_routes(Router& router, Console& console, const Quota& waits);
 void start_wait(Console& console, Waits::Wait wait, const SharedReply& reply,
                 const std::function<void()>& when_met = {});
 Response no_picture_response(State state, const std::string& detail = {});
+/// For a reading that has no live text.
+Response no_text_response(const Reading& reading);
 
-void add_log_routes(Router& router, Console& console, const SlowReads& reads);
+/// The log is listed and searched in the jobs of `reads`.
+void add_log_routes(Router& router, const ScreenLog& log, WorkQueue& reads);
 void add_history_routes(Router& router, Console& console, const SlowReads& reads);
 
 }  // namespace vgac::service

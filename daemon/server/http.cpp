@@ -8,16 +8,12 @@
 #include "text/unicode.hpp"
 
 namespace vgac::service {
-namespace {
 
 namespace urls = boost::urls;
 
-/// Bytes that are not UTF-8, as in a file's name, are replaced rather than thrown at the caller.
 std::string json_text(const nlohmann::json& value) {
   return value.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
 }
-
-}  // namespace
 
 void Request::set_target(std::string_view target) {
   const size_t mark = std::min(target.find('?'), target.size());

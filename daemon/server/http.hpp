@@ -64,6 +64,8 @@ struct Response {
   std::vector<std::pair<std::string, std::string>> headers;
 };
 
+/// Bytes that are not UTF-8, as in a file's name, are replaced rather than thrown at the caller.
+std::string json_text(const nlohmann::json& value);
 Response json_response(const nlohmann::json& body);
 /// In PiKVM's envelope.
 Response ok_response(const nlohmann::json& result);
@@ -98,6 +100,9 @@ class Reply {
   virtual void push(Bytes part) = 0;
   /// Adds a part that must not be lost. A client that falls far behind is cut off.
   virtual void append(std::string part) = 0;
+  /// Runs `action` on the event loop once the client has taken all parts so far. If it hangs up, it never
+  /// runs.
+  virtual void when_taken(std::function<void()> action) = 0;
   virtual void finish() = 0;
   /// In place of a response: makes a WebSocket of the connection, on which append() sends one message. The
   /// listener runs on the event loop. Throws InputError if the request did not ask for that.
@@ -124,6 +129,9 @@ class Reply {
   virtual void reword_errors(std::function<Response(Response)> reword) = 0;
   /// Runs `action` on the event loop after `delay`, unless the connection has been closed by then.
   virtual void after(Duration delay, std::function<void()> action) = 0;
+  /// For the event loop. Runs `action` at once for a client with the token, and for any other in the
+  /// BackSeat.
+  virtual void in_turn(std::function<void()> action) = 0;
   /// Called if the client goes away before the response is complete.
   virtual void on_hang_up(std::function<void()> action) = 0;
 };

@@ -120,6 +120,7 @@ class Server::Loop {
   asio::io_context context;
   asio::signal_set signals{context, SIGINT, SIGTERM};
   std::list<Listener> listeners;
+  BackSeat back_seat;
   std::filesystem::path socket_path;
   mode_t old_mask = 0;
 };
@@ -153,7 +154,7 @@ void Server::listen_on(const std::filesystem::path& socket) try {
   const std::unique_ptr<mode_t, void (*)(const mode_t*)> restore(&(loop_->old_mask = umask(0117)),
                                                                  [](const mode_t* mask) { umask(*mask); });
   loop_->listeners.emplace_back(loop_->context, endpoint,
-                                Session::Origin{true, loop_->handler, loop_->idle_at});
+                                Session::Origin{true, loop_->handler, loop_->idle_at, loop_->back_seat});
   loop_->socket_path = socket;
 } catch (const boost::system::system_error& failure) {
   throw Error(fmt::format("cannot listen on {}: {}; give another --socket", socket.string(),
@@ -163,7 +164,7 @@ void Server::listen_on(const std::filesystem::path& socket) try {
 uint16_t Server::listen_on(const std::string& host, uint16_t port, const TlsSource& tls) try {
   const asio::ip::tcp::endpoint endpoint(
       host == "localhost" ? asio::ip::address_v4::loopback() : asio::ip::make_address(host), port);
-  const Session::Origin origin{false, loop_->handler, loop_->idle_at, tls};
+  const Session::Origin origin{false, loop_->handler, loop_->idle_at, loop_->back_seat, tls};
   return as_tcp(loop_->listeners.emplace_back(loop_->context, endpoint, origin).endpoint()).port();
 } catch (const boost::system::system_error& failure) {
   throw Error(
@@ -181,7 +182,7 @@ void Server::run() {
       if (loop_->context.poll() > 0) continue;
       // One look can find nothing although a request is on its way through, so it takes two in a row.
       loop_->idle_at = std::exchange(last_empty_look, looked_at);
-      loop_->context.run_one_for(100ms);
+      if (!loop_->back_seat.serve_one()) loop_->context.run_one_for(100ms);
     } catch (const std::exception& failure) {
       // It costs one client its answer. The others, and the buttons, must not go with it.
       spdlog::error("a connection has failed: {}", printable(failure.what(), 1000));
@@ -190,6 +191,7 @@ void Server::run() {
 
 void Server::close_connections() {
   for (Listener& listener : loop_->listeners) listener.close_connections();
+  loop_->back_seat.clear();
 }
 
 void Server::stop() {

@@ -106,6 +106,7 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
     }
     deadline_.cancel();
     belongings_.clear();
+    when_taken_ = nullptr;
     if (const auto action = std::exchange(on_hang_up_, nullptr)) action();
   }
 
@@ -135,9 +136,19 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
       });
     });
   }
+  void in_turn(std::function<void()> action) override {
+    if (standing_ >= Standing::kHasToken) return action();
+    origin_.back_seat.add([self = shared_from_this(), action = std::move(action)] {
+      if (self->open_) answering(*self, action);
+    });
+  }
   [[nodiscard]] bool is_open() const override { return open_; }
   void on_hang_up(std::function<void()> action) override {
-    on_loop([this, action = std::move(action)] { open_ ? void(on_hang_up_ = action) : action(); });
+    on_loop([this, action = std::move(action)] {
+      // A viewer may have left while its request was in the back seat.
+      if (has_input_ended_ && standing_ < Standing::kHasToken) close();
+      open_ ? void(on_hang_up_ = action) : action();
+    });
   }
   void send(Response response) override {
     on_loop([this, response = std::move(response)]() mutable {
@@ -169,6 +180,13 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
       if (!writing_) proceed();
     });
   }
+  void when_taken(std::function<void()> action) override {
+    on_loop([this, action = std::move(action)] {
+      if (!open_) return;
+      when_taken_ = action;
+      if (!writing_) proceed();
+    });
+  }
   void finish() override {
     on_loop([this] {
       finished_ = true;
@@ -185,7 +203,9 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
       self->took_leave_ = took_leave;
       self->close();
     };
-    websocket_ = WebSocket::accept(transport_, *upgrade_, {std::move(on_message), on_end});
+    websocket_ = WebSocket::accept(
+        transport_, *upgrade_,
+        {std::move(on_message), on_end, std::bind_front(&Reply::in_turn, shared_from_this())});
     upgrade_.reset();
   }
   void share_with(const std::string& origin) override { embedder_ = origin; }
@@ -314,6 +334,7 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
     } else if (error == asio::error::eof && !on_hang_up_) {
       // Some clients close their side and still wait for the answer. If this one has gone, a write will tell.
       keep_alive_ = false;
+      has_input_ended_ = true;
     } else {
       close();
     }
@@ -341,6 +362,7 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
       write({}, std::exchange(next_part_, nullptr));
       return;
     }
+    if (const auto action = std::exchange(when_taken_, nullptr); action && !finished_) action();
     if (!finished_) return;
     on_hang_up_ = nullptr;
     belongings_.clear();
@@ -372,6 +394,7 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
   std::optional<http::request_parser<http::string_body>> parser_;
   std::atomic<bool> open_ = true;
   std::function<void()> on_hang_up_;
+  std::function<void()> when_taken_;
   std::vector<std::shared_ptr<const void>> belongings_;
   std::function<Response(Response)> reword_;
   std::optional<WebSocket::Upgrade> upgrade_;
@@ -391,6 +414,7 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
   bool writing_ = false;
   bool finished_ = false;
   bool watching_ = false;
+  bool has_input_ended_ = false;
   bool wants_next_request_ = false;
 };
 

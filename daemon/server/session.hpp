@@ -2,6 +2,7 @@
 
 #include <boost/asio/generic/stream_protocol.hpp>
 
+#include "daemon/server/back_seat.hpp"
 #include "daemon/server/server.hpp"
 
 namespace vgac::service {
@@ -19,6 +20,7 @@ class Session : public Reply {
     const Server::Handler& handler;
     /// When the event loop last found nothing to do, so that all input is younger.
     const Time& idle_at;
+    BackSeat& back_seat;
     Server::TlsSource tls = [] { return nullptr; };
     Seating* seating = nullptr;
   };

@@ -59,9 +59,11 @@ class BeastSocket final : public WebSocket, public std::enable_shared_from_this<
   void read_next() {
     stream_.async_read(input_, [self = shared_from_this()](error_code error, size_t size) {
       if (error) return self->end(error);
-      self->listener_.on_message(boost::beast::buffers_to_string(self->input_.data()));
-      self->input_.consume(size);
-      self->read_next();
+      self->listener_.in_turn([self, size] {
+        self->listener_.on_message(boost::beast::buffers_to_string(self->input_.data()));
+        self->input_.consume(size);
+        self->read_next();
+      });
     });
   }
 

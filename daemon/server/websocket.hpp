@@ -15,6 +15,8 @@ class WebSocket {
     std::function<void(const std::string&)> on_message;
     /// The client has gone, broken the protocol or fallen far behind. The transport is to be closed.
     std::function<void(bool took_leave)> on_end;
+    /// Is given the handling of each message, to run now or later. The next is not read until then.
+    std::function<void(std::function<void()>)> in_turn;
   };
 
   /// It lives for as long as it is reading or writing, and the transport must too. The listener can see to

@@ -20,15 +20,22 @@ void Approximator::start(const Reading& reading) {
       found = text::read_approximately(*page->frame, page->screen, recognise_);
     } catch (const Error& failure) {
       if (std::exchange(complaint_, failure.what()) != failure.what()) spdlog::warn("{}", complaint_);
+    } catch (...) {
+      finish({});
+      throw;
     }
-    const std::scoped_lock lock(mutex_);
-    result_ = {page->frame, std::move(found)};
-    is_running_ = false;
+    finish({page->frame, std::move(found)});
   });
 }
 
+void Approximator::finish(Result result) {
+  const std::scoped_lock lock(mutex_);
+  result_ = std::move(result);
+  is_running_ = false;
+}
+
 void Approximator::complete(Reading& reading) {
-  if (!reading.is_live()) return;
+  if (!reading.has_live_text()) return;
   const Frame& frame = *reading.page->frame;
   const std::pair present(reading.changed_at, reading.is_settled);
   std::unique_lock lock(mutex_);

@@ -24,6 +24,7 @@ class Approximator {
   };
 
   void start(const Reading& reading);
+  void finish(Result result);
 
   text::Recogniser recognise_;
   Defer defer_;

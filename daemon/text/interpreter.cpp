@@ -30,13 +30,19 @@ bool is_settled_around_a_cursor(const Page& page, Duration still_for) {
          still_for >= (is_all_read ? 3s : 30s);
 }
 
-}  // namespace
-
-void Interpreter::turn_to(const SharedFrame& frame, Instant now) {
-  auto page = std::make_shared<Page>(Page{frame, reader_->read(*frame)});
+std::shared_ptr<const Page> read_page(const SharedFrame& frame, text::Reader& reader) {
+  auto page = std::make_shared<Page>(Page{frame, reader.read(*frame)});
   page->lines = page->screen.lines();
   page->text = page->screen.text();
-  page->font = reader_->font_name();
+  page->font = reader.font_name();
+  page->marks = text::find_marks(page->screen);
+  return page;
+}
+
+}  // namespace
+
+void Interpreter::turn_to(const std::shared_ptr<const Page>& page, Instant now) {
+  const SharedFrame& frame = page->frame;
   const std::shared_ptr<const Page> before = std::exchange(reading_.page, page);
   if (!before || !have_one_size(*before->frame, *frame)) {
     reading_.changed_at = now;
@@ -49,19 +55,39 @@ void Interpreter::turn_to(const SharedFrame& frame, Instant now) {
   (is_a_blink ? blinked_at_ : reading_.changed_at) = now;
 }
 
-const Reading& Interpreter::take(const Report& report, FontKeeper& keeper) {
-  const FontKeeper::Fonts fonts = keeper.fonts();
-  const bool has_new_fonts = std::exchange(fonts_, fonts.library) != fonts.library;
-  if (has_new_fonts) reader_.emplace(fonts.library, *fonts.memory);
+void Interpreter::note_state(const Report& report) {
   // The end of a signal, and its return, are changes. A recalibration is none.
   if ((reading_.state == State::kNoSignal) != (report.state == State::kNoSignal))
     reading_.changed_at = report.time;
   reading_.state = report.state;
   reading_.time = report.time;
   reading_.wall_time = report.wall_time;
-  if (report.frame && (has_new_fonts || !reading_.page || reading_.page->frame != report.frame))
-    turn_to(report.frame, report.time);
-  keeper.remember(reader_->memory());
+}
+
+const Reading& Interpreter::take_unread(const Report& report) {
+  reader_.reset();
+  note_state(report);
+  if (report.frame)
+    turn_to(std::make_shared<Page>(Page{.frame = report.frame, .has_failed = true}), report.time);
+  reading_.cursor.reset();
+  reading_.is_settled = reading_.is_live() && report.is_settled;
+  return reading_;
+}
+
+const Reading& Interpreter::take(const Report& report, FontKeeper& keeper) {
+  // A still screen gives no new frame, so one that has failed is tried again, but not at every report.
+  constexpr Duration kTimeBetweenTries = 1s;
+  const FontKeeper::Fonts fonts = keeper.fonts();
+  const bool needs_a_reader = std::exchange(fonts_, fonts.library) != fonts.library ||
+                              (!reader_ && (is_new(report.frame) || report.time >= next_try_));
+  if (needs_a_reader) {
+    next_try_ = report.time + kTimeBetweenTries;
+    reader_.emplace(fonts.library, *fonts.memory);
+  }
+  note_state(report);
+  if (report.frame && (needs_a_reader || is_new(report.frame)))
+    turn_to(read_page(report.frame, *reader_), report.time);
+  if (reader_) keeper.remember(reader_->memory());
   // No cursor is off for as long as this.
   constexpr Duration kLongestBlink = 1200ms;
   if (reading_.page && reading_.page->screen.cursor) {

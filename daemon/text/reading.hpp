@@ -5,6 +5,7 @@
 #include "host/wall_time.hpp"
 #include "libvgac/driver/status.hpp"
 #include "text/approximate.hpp"
+#include "text/highlight.hpp"
 #include "text/scrollback.hpp"
 
 namespace vgac::service {
@@ -27,12 +28,16 @@ struct Page {
   std::vector<std::u32string> lines;
   std::string text;
   std::string font;
+  text::Marks marks;
+  /// A fault has kept it from being read. It then has no text, whatever the frame shows.
+  bool has_failed = false;
 };
 
 /// What is known of the screen at one moment.
 struct Reading {
   /// The page is the PC's screen as it is now.
   [[nodiscard]] bool is_live() const { return state == State::kCapturing && page; }
+  [[nodiscard]] bool has_live_text() const { return is_live() && !page->has_failed; }
   /// The page's text with the approximate lines.
   [[nodiscard]] std::string whole_text() const { return text::whole_text(page->screen, approximate); }
   [[nodiscard]] WallTime wall_time_of(Instant earlier) const {

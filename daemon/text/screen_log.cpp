@@ -20,15 +20,20 @@ ScreenLog::ScreenLog(const fs::path& folder, size_t most_bytes, Defer defer)
     : file_(folder.empty() || most_bytes == 0 ? fs::path() : folder / "screen.log"),
       most_bytes_(most_bytes),
       defer_(std::move(defer)) {
-  if (file_.empty()) return;
-  load(older(file_));
-  load(file_);
+  if (!file_.empty()) {
+    load(older(file_));
+    load(file_);
+  }
+  next_on_disk_ = newest_.number + 1;
+  begin_scrollback();
+}
+
+void ScreenLog::begin_scrollback() {
   constexpr size_t kTallestScreen = 150;
   std::set<std::string> earlier;
   for (size_t index = lines_.size() - std::min(lines_.size(), kTallestScreen); index < lines_.size(); ++index)
     earlier.insert(lines_[index].text);
-  scrollback_.continue_after(earlier);
-  next_on_disk_ = last_number_ + 1;
+  scrollback_.emplace().continue_after(earlier);
 }
 
 void ScreenLog::load(const fs::path& file) try {
@@ -46,16 +51,17 @@ void ScreenLog::load(const fs::path& file) try {
     }
   }
   if (damaged > 0) spdlog::warn("{} damaged lines of {} are left out", damaged, file.string());
-} catch (const Error& failure) {
+} catch (const std::exception& failure) {
   spdlog::warn("the log starts without its earlier lines: {}", failure.what());
 }
 
 LogLine ScreenLog::keep(WallTime time, std::string text) {
   const std::scoped_lock lock(mutex_);
-  const LogLine line{++last_number_, time, std::move(text)};
-  lines_.push_back(line);
-  for (bytes_ += bytes_of(line); bytes_ > most_bytes_; lines_.pop_front()) bytes_ -= bytes_of(lines_.front());
-  return line;
+  newest_ = {newest_.number + 1, time, std::move(text)};
+  lines_.push_back(newest_);
+  for (bytes_ += bytes_of(newest_); bytes_ > most_bytes_; lines_.pop_front())
+    bytes_ -= bytes_of(lines_.front());
+  return newest_;
 }
 
 void ScreenLog::write(std::string bytes, std::pair<uint64_t, uint64_t> numbers) try {
@@ -85,6 +91,7 @@ std::vector<LogLine> ScreenLog::add(const std::vector<text::Scrollback::Entry>& 
   std::vector<LogLine> added;
   std::string bytes;
   for (const auto& entry : entries) {
+    if (entry.text.empty() && newest_.text.empty() && newest_.number > 0) continue;
     added.push_back(keep(last_.wall_time_of(entry.time), entry.text));
     bytes += host::iso_time(added.back().time) + " " + entry.text + "\n";
   }
@@ -99,25 +106,53 @@ std::vector<LogLine> ScreenLog::take(const Reading& reading) {
   const bool has_ended = last_.state >= State::kCalibrating && reading.state < State::kCalibrating;
   last_ = reading;
   last_.page.reset();
-  return has_ended ? flush()
-         : reading.is_live()
-             ? add(scrollback_.update(text::console_lines(reading.page->screen), reading.time))
-             : std::vector<LogLine>();
+  if (has_ended) return flush();
+  if (!reading.is_live()) return {};
+  if (!reading.page->has_failed)
+    return add(scrollback_->update(text::console_lines(reading.page->screen), reading.time));
+  std::vector<LogLine> added = flush();
+  std::ranges::copy(start_afresh(), std::back_inserter(added));
+  return added;
 }
 
-std::vector<LogLine> ScreenLog::flush() { return add(scrollback_.flush()); }
+std::vector<LogLine> ScreenLog::flush() { return add(scrollback_->flush()); }
+
+std::vector<LogLine> ScreenLog::start_afresh() {
+  begin_scrollback();
+  return add({{.time = last_.time}});
+}
+
+uint64_t ScreenLog::oldest_number() const {
+  const std::scoped_lock lock(mutex_);
+  return newest_.number + 1 - lines_.size();
+}
 
 uint64_t ScreenLog::newest_number() const {
   const std::scoped_lock lock(mutex_);
-  return last_number_;
+  return newest_.number;
 }
 
-std::vector<LogLine> ScreenLog::lines_since(WallTime time, std::optional<uint64_t> most) const {
+uint64_t ScreenLog::start_of(WallTime since, std::optional<uint64_t> most) const {
   const std::scoped_lock lock(mutex_);
+  uint64_t start = newest_.number + 1;
+  uint64_t room = most.value_or(lines_.size());
+  // The host's clock may have been set back, so the times need not rise.
+  for (auto line = lines_.rbegin(); line != lines_.rend() && room > 0; ++line) {
+    if (line->time < since) continue;
+    start = line->number;
+    --room;
+  }
+  return start;
+}
+
+std::vector<LogLine> ScreenLog::lines(uint64_t begin, uint64_t end) const {
+  const std::scoped_lock lock(mutex_);
+  const uint64_t oldest = newest_.number + 1 - lines_.size();
   std::vector<LogLine> found;
-  std::ranges::copy_if(lines_, std::back_inserter(found),
-                       [&](const LogLine& line) { return line.time >= time; });
-  if (most && *most < found.size()) found.erase(found.begin(), found.end() - static_cast<long>(*most));
+  if (begin < std::min(oldest, end))
+    found.push_back({oldest - 1, lines_.empty() ? newest_.time : lines_.front().time});
+  for (uint64_t number = std::max(begin, oldest); number < std::min(end, newest_.number + 1); ++number)
+    found.push_back(lines_[number - oldest]);
   return found;
 }
 

@@ -22,21 +22,33 @@ struct LogLine {
 /// in `screen.log` and before that `screen.log.1`.
 class ScreenLog {
  public:
+  /// A reader takes so many lines at a time, so that it needs little memory however long the log is.
+  static constexpr uint64_t kLinesAtOnce = 256;
+
   /// With an empty `folder` the lines are kept in memory only. `defer` does the writing.
   ScreenLog(const std::filesystem::path& folder, size_t most_bytes, Defer defer);
 
-  /// These two are for one thread only, and return the new lines.
+  /// These three are for one thread only, and return the new lines.
   std::vector<LogLine> take(const Reading& reading);
   std::vector<LogLine> flush();
+  /// For after a fault: forgets the lines that are not yet final, and marks a gap in their place.
+  std::vector<LogLine> start_afresh();
   /// For that thread too.
-  [[nodiscard]] std::vector<text::Scrollback::Entry> latest() const { return scrollback_.latest(); }
+  [[nodiscard]] std::vector<text::Scrollback::Entry> latest() const { return scrollback_->latest(); }
 
+  /// Lines are numbered anew in each run of the daemon. This tells one run from another.
+  [[nodiscard]] const std::string& run() const { return run_; }
+  /// In an empty log the oldest number is one more than the newest.
+  [[nodiscard]] uint64_t oldest_number() const;
   [[nodiscard]] uint64_t newest_number() const;
-  /// With `most`, only the last so many.
-  [[nodiscard]] std::vector<LogLine> lines_since(WallTime time, std::optional<uint64_t> most = {}) const;
+  /// The number of the first line from that time on, or of the first among the last `most` of those.
+  [[nodiscard]] uint64_t start_of(WallTime since, std::optional<uint64_t> most) const;
+  /// The lines from number `begin` to just before `end`. A gap stands for any that have been dropped.
+  [[nodiscard]] std::vector<LogLine> lines(uint64_t begin, uint64_t end) const;
 
  private:
   void load(const std::filesystem::path& file);
+  void begin_scrollback();
   LogLine keep(WallTime time, std::string text);
   std::vector<LogLine> add(const std::vector<text::Scrollback::Entry>& entries);
   /// `numbers` are those of the first line and of the one after the last.
@@ -45,7 +57,8 @@ class ScreenLog {
   std::filesystem::path file_;
   size_t most_bytes_;
   Defer defer_;
-  text::Scrollback scrollback_;
+  const std::string run_ = std::to_string(std::chrono::system_clock::now().time_since_epoch() / 1ms);
+  std::optional<text::Scrollback> scrollback_;
   Reading last_;
   /// Only deferred jobs use these. The second is the number of the line that the file should go on with.
   bool is_failing_ = false;
@@ -54,7 +67,7 @@ class ScreenLog {
   mutable std::mutex mutex_;
   std::deque<LogLine> lines_;
   size_t bytes_ = 0;
-  uint64_t last_number_ = 0;
+  LogLine newest_;
 };
 
 }  // namespace vgac::service

@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "libvgac/base/text.hpp"
-#include "text/highlight.hpp"
 #include "text/line_change.hpp"
 
 namespace vgac::service {
@@ -24,13 +23,13 @@ void Waits::take(const Reading& reading, bool has_sync) {
   if (queued_ >= kMostQueued) return;
   ++queued_;
   defer_([this, reading, has_sync] {
+    --queued_;
     for (Waiter& waiter : waiters_)
       waiter.has_lost_the_picture |=
           reading_.state >= State::kCalibrating && reading.state < State::kCalibrating;
     reading_ = reading;
     has_sync_ = has_sync;
     try_all();
-    --queued_;
   });
 }
 
@@ -81,7 +80,7 @@ Waits::Texts Waits::texts(const std::optional<Input>& after) const {
 std::optional<std::string> Waits::highlight_for(const Waiter& waiter) const {
   if (!reading_.is_live() || distrusted_) return std::nullopt;
   const text::Screen& screen = reading_.page->screen;
-  const std::vector<text::Highlight> found = text::find_highlights(screen);
+  const std::vector<text::Highlight>& found = reading_.page->marks.highlights;
   if (found.size() != 1 || !found[0].surely_matches(*waiter.wait.highlight) ||
       (waiter.after && screen.rows[found[0].row].changed_at <= waiter.after->time))
     return std::nullopt;
@@ -105,7 +104,7 @@ std::string Waits::what_there_is(const Waiter& waiter) const {
                                                   : "";
   }
   for (const text::Highlight& one :
-       wait.highlight ? text::find_highlights(reading_.page->screen) : std::vector<text::Highlight>())
+       wait.highlight ? reading_.page->marks.highlights : std::vector<text::Highlight>())
     said += fmt::format("'{}' {} highlighted. ", text::to_utf8(one.text), one.is_sure ? "is" : "may be");
   std::vector<std::string> lines = split(reading_.whole_text(), "\n");
   std::erase_if(lines, [](const std::string& line) {

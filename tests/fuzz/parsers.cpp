@@ -45,6 +45,8 @@ struct Silence final : service::Reply {
   void start(service::Response /*head*/) override {}
   void push(service::Bytes /*part*/) override {}
   void append(std::string /*part*/) override {}
+  void when_taken(std::function<void()> action) override { action(); }
+  void in_turn(std::function<void()> action) override { action(); }
   void finish() override {}
   void start_websocket(std::function<void(const std::string&)> /*on_message*/) override {}
   void share_with(const std::string& /*origin*/) override {}

@@ -26,13 +26,14 @@ struct ConsoleTest : testing::Test {
     options.sim.fast = true;
     options.driver.state_dir = folder.path();
     options.font_folders = {folder.path() / "none"};
-    console.emplace(options);
+    console.emplace(options, barrier);
   }
 
   void run(Rig& rig, Duration until) {
     rig.listener = &*console;
     rig.run(until);
     console->finish();
+    EXPECT_THAT(barrier.faults(), testing::IsEmpty());
   }
   std::future<Waits::Outcome> wait(Waits::Wait wanted) {
     const auto outcome = std::make_shared<std::promise<Waits::Outcome>>();
@@ -43,7 +44,7 @@ struct ConsoleTest : testing::Test {
   }
   std::vector<std::string> log() {
     std::vector<std::string> lines;
-    for (const auto& line : console->log().lines_since({})) lines.push_back(line.text);
+    for (const auto& line : console->log().lines(1, UINT64_MAX)) lines.push_back(line.text);
     return lines;
   }
   std::vector<std::string> past_texts() {
@@ -55,6 +56,7 @@ struct ConsoleTest : testing::Test {
 
   Scratch folder;
   service::Options options;
+  service::FaultBarrier barrier;
   std::optional<service::Console> console;
 };
 
@@ -65,7 +67,7 @@ TEST_F(ConsoleTest, APanicOfHalfASecondIsInTheHistoryTheLogAndAWait) {
     scenes[2].since = scenes[1].since + 500ms;
     const Scratch own;
     options.driver.state_dir = own.path();
-    console.emplace(options);
+    console.emplace(options, barrier);
     auto outcome = wait({.text = text::Pattern("Rebooting in 1 seconds"), .timeout = 7s});
     Rig rig(scenes, fmt::format("analog=typical seed={}", seed));
     run(rig, 8s);
@@ -102,14 +104,14 @@ TEST_F(ConsoleTest, ALogOfFiveLinesASecondIsCompleteAndSurvivesARestart) {
   expected.insert(expected.begin(), "");
   for (int seed = 1; seed <= 3; ++seed) {
     options.driver.state_dir = folder.path() / std::to_string(seed);
-    console.emplace(options);
+    console.emplace(options, barrier);
     Rig rig(scenes, fmt::format("analog=typical seed={}", seed));
     run(rig, 21s);
     EXPECT_EQ(log(), expected) << seed;
     EXPECT_LE(past_texts().size(), 6U);
   }
 
-  console.emplace(options);
+  console.emplace(options, barrier);
   Rig again(scene(scenes.back().picture), "analog=typical");
   run(again, 5s);
   EXPECT_EQ(log(), expected);
@@ -162,7 +164,7 @@ TEST_F(ConsoleTest, AnUnfinishedPictureIsReplacedAndTheFontOfUefiIsRemembered) {
   EXPECT_FALSE(entries.at(0).is_unfinished);
   EXPECT_LE(entries.size(), 2U);
   EXPECT_EQ(past_texts().at(0), true_text("uefi-start"));
-  console.emplace(options);
+  console.emplace(options, barrier);
   EXPECT_EQ(text::load_fonts(folder.path() / "fonts/named-8x19.psf").at(0).size, (text::GlyphSize{8, 19}));
 }
 
@@ -175,7 +177,7 @@ TEST_F(ConsoleTest, WhatVersion03NamedWronglyIsOverturned) {
     glyph.character = glyph.character == 't' ? U'τ' : glyph.character == '0' ? U'O' : glyph.character;
   std::filesystem::create_directory(folder.path() / "fonts");
   folder.write("fonts/learnt-8x19.psf", text::encode_psf(learnt));
-  console.emplace(options);
+  console.emplace(options, barrier);
   console->on_frame(std::make_shared<Frame>(frame), Instant(1s));
   console->on_status({.state = State::kCapturing}, Instant(1s));
   EXPECT_EQ(console->reading().page->text, true_text("uefi-memmap"));

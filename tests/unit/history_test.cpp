@@ -146,6 +146,8 @@ Reading reading_of(const std::u32string& line, Instant time) {
           .wall_time = WallTime(1000000s)};
 }
 
+std::vector<LogLine> all_lines_of(const ScreenLog& log) { return log.lines(log.oldest_number(), UINT64_MAX); }
+
 TEST_F(History, LinesThatTheDiskHasMissedLeaveAGap) {
   ScreenLog log(folder.path(), 4000, [](const auto& job) { job(); });
   const auto print = [&](const std::u32string& line) {
@@ -159,19 +161,21 @@ TEST_F(History, LinesThatTheDiskHasMissedLeaveAGap) {
   fs::rename(folder.path() / "aside", file);
   print(U"zzz");
   EXPECT_THAT(
-      ScreenLog(folder.path(), 4000, {}).lines_since({}),
+      all_lines_of(ScreenLog(folder.path(), 4000, {})),
       ElementsAre(Field(&LogLine::text, "first"), Field(&LogLine::text, ""), Field(&LogLine::text, "zzz")));
 }
 
 TEST_F(History, TheLogKeepsToItsSizeAndSkipsDamagedLines) {
   folder.write("screen.log", "2026-01-31T09:30:00.250Z old \x1b[2Jline\nrubbish\n");
   ScreenLog log(folder.path(), 4000, [](const auto& job) { job(); });
-  EXPECT_THAT(log.lines_since({}), ElementsAre(Field(&LogLine::text, "old [2Jline")));
+  EXPECT_THAT(all_lines_of(log), ElementsAre(Field(&LogLine::text, "old [2Jline")));
   for (int line = 0; line < 500; ++line) {
     const std::u32string characters(20, U'a' + line % 26);
     for (int tick = 0; tick < 3; ++tick, now += 3s) log.take(reading_of(characters, now));
   }
-  EXPECT_THAT(log.lines_since({}).size(), testing::AllOf(testing::Gt(80U), testing::Lt(100U)));
+  EXPECT_THAT(all_lines_of(log).size(), testing::AllOf(testing::Gt(80U), testing::Lt(100U)));
+  EXPECT_THAT(log.lines(1, log.oldest_number() + 1),
+              ElementsAre(Field(&LogLine::text, ""), Field(&LogLine::number, log.oldest_number())));
   EXPECT_LE(fs::file_size(folder.path() / "screen.log") + fs::file_size(folder.path() / "screen.log.1"),
             4000U);
 }

@@ -112,6 +112,10 @@ TEST(Text, InkThatIsNotReadWithinALineIsMarked) {
   EXPECT_THAT(read_text(picture), testing::StartsWith("Sea\ufffdIOS (version"));
 }
 
+std::vector<text::Highlight> highlights_of(const text::Screen& screen) {
+  return text::find_marks(screen).highlights;
+}
+
 TEST(Highlights, AreFoundOnRecordedMenusAndNotInTitlesOrShells) {
   for (const auto& [name, entry] : {std::pair{"grub-text-menu", "GNU/Linux"},
                                     {"switches/grub-emerald-800", "Debian GNU/Linux"},
@@ -124,8 +128,7 @@ TEST(Highlights, AreFoundOnRecordedMenusAndNotInTitlesOrShells) {
                                     {"linux-boot-log", ""},
                                     {"linux-shell", ""}}) {
     std::string found;
-    for (const auto& one :
-         text::find_highlights(text::Reader(system_fonts()).read(image::to_frame(screen(name)))))
+    for (const auto& one : highlights_of(text::Reader(system_fonts()).read(image::to_frame(screen(name)))))
       found += text::to_utf8(one.text);
     EXPECT_EQ(found, entry) << name;
   }
@@ -144,7 +147,7 @@ TEST(Highlights, AreFoundInAFontThatWeLackWhereverItsCellsBegin) {
     if (top % 2 == 1) reader.read(placed(left - 1, top - 1));
     const text::Screen& read = reader.read(placed(left, top));
     EXPECT_EQ((read.grid.left - left) % 8, 0) << top;
-    const auto found = text::find_highlights(read);
+    const auto found = highlights_of(read);
     ASSERT_THAT(found, testing::SizeIs(1)) << top;
     EXPECT_EQ(text::to_utf8(found[0].text), "Select Language <Standard English>") << top;
   }
@@ -160,7 +163,7 @@ TEST(Highlights, MayBeOnlyAnInkAndMayBeSeveral) {
         std::ranges::replace(picture.row(y).subspan(81, 270), 0U, 0xaa0000U);
     }
     std::vector<int> rows;
-    for (const auto& one : text::find_highlights(text::Reader(system_fonts()).read(image::to_frame(picture))))
+    for (const auto& one : highlights_of(text::Reader(system_fonts()).read(image::to_frame(picture))))
       rows.push_back(one.row);
     return rows;
   };
@@ -178,7 +181,7 @@ TEST(Highlights, ALoneArrowIsSureOnlyIfNoBadlyReadRowCanHideAnother) {
     damaged.at(12, 5).character = text::kUnread;
     damaged.at(10, 5).character = marker;
     damaged.at(10, 5).is_picture = is_picture;
-    return text::find_highlights(damaged);
+    return highlights_of(damaged);
   };
   const auto is_sure = [](bool wanted) {
     return ElementsAre(testing::AllOf(testing::Field(&text::Highlight::row, 6),
@@ -200,7 +203,7 @@ TEST(Highlights, MayBeAValueOfSeveralRowsUnlessAListIsOpenOverIt) {
   };
   const auto found = [&] {
     std::string all;
-    for (const auto& one : text::find_highlights(text::Reader(system_fonts()).read(image::to_frame(picture))))
+    for (const auto& one : highlights_of(text::Reader(system_fonts()).read(image::to_frame(picture))))
       all += text::to_utf8(one.text);
     return all;
   };
