@@ -77,24 +77,48 @@ class Ch9329 final : public KeyboardPort {
 
   [[nodiscard]] Mice mice() const override { return {true, true}; }
 
+  // Some Linux PCs take no button and no wheel from an absolute report. So those only move the pointer, and
+  // buttons and the wheel go in relative reports without a step.
   bool send_mouse(const MouseReport& report, const Patience& /*patience*/) override {
-    const auto byte = [](int value) { return static_cast<uint8_t>(value); };
-    // Its places run from 0 to 4095.
-    const Point place{report.x / 8, report.y / 8};
-    const std::optional<Frame> reply =
-        report.is_absolute
-            ? exchange(kSendAbsoluteMouse, Frame{2, report.buttons, byte(place.x), byte(place.x >> 8),
-                                                 byte(place.y), byte(place.y >> 8), byte(report.wheel)})
-            : exchange(kSendRelativeMouse,
-                       Frame{1, report.buttons, byte(report.x), byte(report.y), byte(report.wheel)});
-    // The chip can be set to be a keyboard only, and then does not know these commands.
-    if (reply && (*reply)[kDataAt] == kUnknownCommand)
-      throw NoMouse(name_ + " has no mouse; set the chip to be a keyboard and a mouse");
-    if (const uint8_t status = data_of(reply, 1)[0]; status != 0) refuse(status);
+    if (!report.is_absolute) {
+      send_relative(report);
+      return true;
+    }
+    // A drag's moves repeat the buttons that are down, for a PC that would otherwise take them as released.
+    const auto held = static_cast<uint8_t>(report.buttons & relative_buttons_.value_or(0));
+    const MouseReport move{true, held, report.x, report.y};
+    const bool has_more = report.buttons != relative_buttons_ || report.wheel != 0;
+    const bool is_moved = report.x != last_move_.x || report.y != last_move_.y;
+    if (!has_more || is_moved || !last_move_.is_absolute || (last_move_.buttons & ~held) != 0)
+      send_absolute(move);
+    if (has_more) send_relative({.buttons = report.buttons, .wheel = report.wheel});
     return true;
   }
 
  private:
+  static uint8_t byte(int value) { return static_cast<uint8_t>(value); }
+
+  void send_absolute(const MouseReport& move) {
+    // Its places run from 0 to 4095.
+    const Point place{move.x / 8, move.y / 8};
+    call_mouse(kSendAbsoluteMouse,
+               {2, move.buttons, byte(place.x), byte(place.x >> 8), byte(place.y), byte(place.y >> 8), 0});
+    last_move_ = move;
+  }
+
+  void send_relative(const MouseReport& report) {
+    call_mouse(kSendRelativeMouse, {1, report.buttons, byte(report.x), byte(report.y), byte(report.wheel)});
+    relative_buttons_ = report.buttons;
+  }
+
+  void call_mouse(uint8_t command, const Frame& data) {
+    const std::optional<Frame> reply = exchange(command, data);
+    // The chip can be set to be a keyboard only, and then does not know these commands.
+    if (reply && (*reply)[kDataAt] == kUnknownCommand)
+      throw NoMouse(name_ + " has no mouse; set the chip to be a keyboard and a mouse");
+    if (const uint8_t status = data_of(reply, 1)[0]; status != 0) refuse(status);
+  }
+
   void set_rate(speed_t rate) {
     termios settings{};
     cfmakeraw(&settings);
@@ -165,6 +189,9 @@ class Ch9329 final : public KeyboardPort {
   std::string name_;
   Descriptor serial_;
   Frame input_;
+  /// What the PC was last told. An earlier daemon may have left a button down, so at first that is unknown.
+  MouseReport last_move_;
+  std::optional<uint8_t> relative_buttons_;
 };
 
 }  // namespace
