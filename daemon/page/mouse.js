@@ -78,12 +78,22 @@ function onPointer(event) {
   setButtons(event.buttons & 7);
 }
 
+/**
+ * Browsers report a notch as 3 lines, or as anything from 53 to 120 pixels. A touchpad sends many smaller steps,
+ * which add up.
+ * @param {WheelEvent} event
+ */
+function notchesOf({deltaY, deltaMode}) {
+  const inPixels = deltaMode === WheelEvent.DOM_DELTA_PIXEL;
+  if (inPixels && Math.abs(deltaY) < 50) return deltaY / 100;
+  return Math.sign(deltaY) * Math.max(1, Math.round(Math.abs(deltaY) / (inPixels ? 110 : 3)));
+}
+
 /** @param {WheelEvent} event */
 function onWheel(event) {
   if (!reachesThePc()) return;
   event.preventDefault();
-  // A notch of a wheel is about 100 pixels, or 3 lines.
-  wheelRest -= event.deltaY / (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 100 : 3);
+  wheelRest -= notchesOf(event);
   const steps = Math.trunc(wheelRest);
   wheelRest -= steps;
   if (steps === 0) return;
@@ -115,6 +125,8 @@ for (const type of /** @type {const} */ (["pointerdown", "pointermove", "pointer
   pointerArea.addEventListener(type, onPointer);
 }
 document.addEventListener("close", ({timeStamp}) => (dialogClosedAt = timeStamp), true);
+// A mouse's Back and Forward buttons would leave the page.
+addEventListener("mouseup", (event) => pointerUse.value && event.button >= 3 && event.preventDefault());
 holders.push(() => buttonsDown !== 0);
 pointerArea.addEventListener("wheel", onWheel, {passive: false});
 pointerArea.oncontextmenu = () => !pointerUse.value;
