@@ -27,6 +27,14 @@ struct Click {
   std::string button = "left";
 };
 
+struct ImageToSend {
+  std::string file;
+  /// Without it the daemon picks the medium.
+  std::optional<bool> as_cd;
+  /// It may take the name of a different image.
+  bool replaces = false;
+};
+
 struct CommandToRun {
   /// The exit statuses of our own, which are those of timeout(1).
   static constexpr int kStatusAtTimeout = 124;
@@ -56,9 +64,12 @@ void select(const Context& context, const std::string& pattern, bool enter);
 /// Returns the exit status. Only the layout and the delay of `typing` count.
 int run_command(const Context& context, const CommandToRun& given, const TextToType& typing);
 void open_console(const Context& context, bool only_watches, const std::string& layout);
+/// With port 0 the system picks one.
+void serve_page(const Context& context, uint16_t port);
 void click(const Context& context, const Click& given);
-/// `file` may be the name of a stored image too. Without `as_cd` the daemon picks the medium.
-void insert_image(const Context& context, const std::string& file, std::optional<bool> as_cd);
+/// Its file may be the name of a stored image too.
+void insert_image(const Context& context, const ImageToSend& given);
+void upload_image(const Context& context, const ImageToSend& given);
 void eject_image(const Context& context);
 void list_images(const Context& context);
 void remove_image(const Context& context, const std::string& name);

@@ -32,7 +32,8 @@ struct Arguments {
   std::optional<unsigned> most_lines;
   CommandToRun to_run;
   Click clicked;
-  std::optional<bool> as_cd;
+  ImageToSend image;
+  uint16_t port = 0;
   int exit_status = 0;
 };
 
@@ -65,6 +66,10 @@ void add_screen_commands(CLI::App& app, Arguments& given) {
       ->type_name("REGEX")
       ->excludes(id);
   history->add_option("--since", given.since, kTimeHelp)->type_name("TIME")->excludes(id);
+  command(app, "page", "Serve the web page on the loopback address, under a secret path, while this runs",
+          [&] { serve_page(given.context, given.port); })
+      ->add_option("--port", given.port, "The port, as ssh's -L names it; by default any free one")
+      ->type_name("PORT");
   command(app, "bias", "Show the bias, or fix it until the daemon restarts", [&] {
     set_bias(given.context, given.first);
   })->add_option("VALUE", given.first, "0 to 255, or auto");
@@ -225,11 +230,16 @@ void add_media_commands(CLI::App& app, Arguments& given) {
       app.add_subcommand("media", "Give the PC a CD or a disk from an image")->require_subcommand(1);
   auto* insert =
       command(*media, "insert", "Upload an image unless it is there already, and put it in the drive",
-              [&] { insert_image(given.context, given.first, given.as_cd); });
-  insert->add_option("FILE", given.first, "An ISO or a disk's image, or the name of a stored one")
+              [&] { insert_image(given.context, given.image); });
+  insert->add_option("FILE", given.image.file, "An ISO or a disk's image, or the name of a stored one")
       ->required();
-  auto* cd = insert->add_flag_callback("--cd", [&] { given.as_cd = true; }, "As a CD");
-  insert->add_flag_callback("--disk", [&] { given.as_cd = false; }, "As a disk")->excludes(cd);
+  auto* cd = insert->add_flag_callback("--cd", [&] { given.image.as_cd = true; }, "As a CD");
+  insert->add_flag_callback("--disk", [&] { given.image.as_cd = false; }, "As a disk")->excludes(cd);
+  auto* upload = command(*media, "upload", "Store an image for later, and leave the drive as it is",
+                         [&] { upload_image(given.context, given.image); });
+  upload->add_option("FILE", given.image.file, "An ISO or a disk's image")->required();
+  for (CLI::App* each : {insert, upload})
+    each->add_flag("--replace", given.image.replaces, "Replace a different image that has this name");
   command(*media, "eject", "Empty the drive, even if the PC has locked it",
           [&] { eject_image(given.context); });
   command(*media, "list", "Show the stored images", [&] { list_images(given.context); });

@@ -111,11 +111,15 @@ struct Stored {
   bool was_sent = false;
 };
 
-Stored store(Client& client, const std::filesystem::path& path, const std::string& wish, const json& images) {
+/// `purpose` is the part of the offer's query that says what is to become of the image.
+Stored store(Client& client, const ImageToSend& given, const std::string& purpose, const json& images) {
+  if (given.file.find("://") != std::string::npos)
+    throw UsageError("vgaC fetches no URL; download the image, and give its file");
+  const std::filesystem::path path = given.file;
   const ImageFile file(path);
-  std::string query = "?image=" + escaped(path.filename().string());
+  std::string query = "?image=" + escaped(path.filename().string()) + (given.replaces ? "&replace=1" : "");
   const auto offer = [&] {
-    return client.call("POST", fmt::format("/api/msd/offer{}&size={}{}", query, file.size(), wish),
+    return client.call("POST", fmt::format("/api/msd/offer{}&size={}{}", query, file.size(), purpose),
                        file.piece_at(0));
   };
   // The sum of a large file takes minutes. A file that cannot be a stored image's copy is first offered
@@ -134,31 +138,46 @@ Stored store(Client& client, const std::filesystem::path& path, const std::strin
   return {path.filename(), true};
 }
 
+std::string replacement_in_words(const ImageToSend& given, const Stored& stored, const json& images) {
+  const std::string own_name = std::filesystem::path(given.file).filename();
+  if (!images.contains(own_name)) return {};
+  if (stored.name != own_name)
+    return " The stored " + text::printable_line(own_name) + " may be another image.";
+  return stored.was_sent && given.replaces ? " It has replaced the stored image of that name." : "";
+}
+
+/// An insertion and an ejection say so if they have interrupted the keyboard.
+std::string warning_in(const json& result) {
+  return result.contains("warning") ? " Note that " + text::printable_line(result.value("warning", "")) + "."
+                                    : "";
+}
+
 }  // namespace
 
-void insert_image(const Context& context, const std::string& file, std::optional<bool> as_cd) {
-  if (file.find("://") != std::string::npos)
-    throw UsageError("vgaC fetches no URL; download the image, and give its file");
+void insert_image(const Context& context, const ImageToSend& given) {
   Client client = client_for_input(context);
-  const json state = drive_state(client);
-  const std::string wish = as_cd ? fmt::format("&cdrom={:d}", *as_cd) : "";
+  const json images = drive_state(client)["storage"]["images"];
+  const std::string wish = given.as_cd ? fmt::format("&cdrom={:d}", *given.as_cd) : "";
   std::error_code error;
-  const bool names_a_stored_one =
-      state["storage"]["images"].contains(file) && !std::filesystem::exists(file, error);
-  const Stored stored =
-      names_a_stored_one ? Stored{file} : store(client, file, wish, state["storage"]["images"]);
+  const bool names_a_stored_one = images.contains(given.file) && !std::filesystem::exists(given.file, error);
+  const Stored stored = names_a_stored_one ? Stored{given.file} : store(client, given, wish, images);
   json result = client.call("POST", "/api/msd/insert?image=" + escaped(stored.name) + wish);
   result["uploaded"] = stored.was_sent;
-  const std::string own_name = std::filesystem::path(file).filename();
   std::string words = stored.was_sent || names_a_stored_one ? "" : "That image was there already. ";
-  words += "The drive holds " + inserted_in_words(result["inserted"]) + ".";
-  if (state["storage"]["images"].contains(own_name)) {
-    if (stored.was_sent) words += " It has replaced the stored image of that name.";
-    if (stored.name != own_name)
-      words += " The stored " + text::printable_line(own_name) + " may be another image.";
-  }
+  words += "The drive holds " + inserted_in_words(result["inserted"]) + "." +
+           replacement_in_words(given, stored, images);
   if (result["needs_restart"] == true) words += " A PC that is running sees it rightly only after a restart.";
-  tell(context, words, result);
+  tell(context, words + warning_in(result), result);
+}
+
+void upload_image(const Context& context, const ImageToSend& given) {
+  Client client = client_for_input(context);
+  const json images = drive_state(client)["storage"]["images"];
+  const Stored stored = store(client, given, "&insert=0", images);
+  tell(context,
+       fmt::format("{} {}.{}", stored.was_sent ? "Stored" : "There was no need to send",
+                   text::printable_line(stored.name), replacement_in_words(given, stored, images)),
+       {{"name", stored.name}, {"uploaded", stored.was_sent}});
 }
 
 void eject_image(const Context& context) {
@@ -167,8 +186,9 @@ void eject_image(const Context& context) {
   const json result = client.call("POST", "/api/msd/set_connected?connected=0");
   const json& ejected = result["ejected"];
   tell(context,
-       ejected.is_null() ? "The drive was empty."
-                         : "Ejected " + text::printable_line(ejected.value("name", "")) + ".",
+       ejected.is_null()
+           ? "The drive was empty."
+           : "Ejected " + text::printable_line(ejected.value("name", "")) + "." + warning_in(result),
        result);
 }
 
@@ -187,6 +207,9 @@ void list_images(const Context& context) {
                                         : "  (inserted as a disk)");
   }
   if (state["storage"]["images"].empty()) fmt::print("There are no images.\n");
+  if (drive["connected"] == true && drive["image"]["in_storage"] == false)
+    fmt::print("The drive still holds {}, whose file is no longer in the folder.\n",
+               text::printable_line(drive["image"].value("name", "")));
   fmt::print("There is room for {} more.\n", size_in_words(state["storage"]["parts"][""]["free"]));
 }
 

@@ -15,7 +15,7 @@ vgactl = executable(
   'address.cpp', 'board_commands.cpp', 'button_commands.cpp', 'camera_setup.cpp', 'client.cpp', 'connection.cpp',
   'console/socket.cpp', 'console/terminal.cpp', 'console_command.cpp', 'doctor.cpp', 'environment.cpp',
   'host_commands.cpp', 'keyboard_commands.cpp', 'loop_commands.cpp', 'main.cpp', 'media_commands.cpp',
-  'screen_commands.cpp', 'status_command.cpp', 'text_commands.cpp',
+  'page/gate.cpp', 'page/relay.cpp', 'screen_commands.cpp', 'status_command.cpp', 'text_commands.cpp',
   dependencies: [cli, image, net, v4l2, cli11, threads, dependency('ncursesw')],
   install: true,
 )

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include "cli/commands.hpp"
+#include "cli/page/gate.hpp"
 #include "libvgac/base/file.hpp"
 #include "libvgac/base/text.hpp"
 
@@ -40,6 +41,17 @@ void save_snapshot(const Context& context, const std::string& file, bool settled
        client.request("GET", fmt::format("/api/snapshot.{}?settled={:d}{}", jpeg ? "jpg" : "png", settled,
                                          timeout.empty() ? "" : "&timeout=" + escaped(timeout))));
   if (file != "-" && std::filesystem::is_regular_file(file)) fmt::print(stderr, "Saved as {}.\n", file);
+}
+
+void serve_page(const Context& context, uint16_t port) {
+  Client client = client_for_input(context);
+  // A wrong address or token is then explained here, and not in the browser.
+  client.call("GET", "/api/status");
+  Gate gate(client.address(), port);
+  tell(context, gate.url(), {{"url", gate.url()}});
+  (void)std::fflush(stdout);
+  fmt::print(stderr, "Open that address. Whoever knows it can type on the PC, until Ctrl-C ends this.\n");
+  gate.serve();
 }
 
 void set_bias(const Context& context, const std::string& value) {
@@ -83,13 +95,17 @@ void list_history(const Context& context, const std::optional<std::string>& patt
   const json& entries = history["entries"];
   for (const json& problem : history.value("problems", json::array()))
     fmt::print(stderr, "vgactl: {}\n", terminal_text(problem));
-  if (context.json) {
-    fmt::print("{}\n", entries.dump());
-  } else if (entries.empty()) {
+  if (context.json) fmt::print("{}\n", entries.dump());
+  if (pattern && entries.empty())
+    throw Error(history["enabled"] == true
+                    ? "no past screen matches"
+                    : "the history is off; it needs state-dir, and a history-size above 0");
+  if (context.json) return;
+  if (entries.empty()) {
     fmt::print("{}\n", !history["enabled"]
                            ? "The history is off; it needs state-dir, and a history-size above 0."
-                       : pattern || !since.empty() ? "No past screen matches."
-                                                   : "No past screens yet.");
+                       : !since.empty() ? "No past screen matches."
+                                        : "No past screens yet.");
   } else {
     for (const json& entry : entries) {
       fmt::print("{:>6}  {:%F %T %Z}  {}{}{}\n", entry.value("id", 0L),

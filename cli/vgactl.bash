@@ -19,7 +19,7 @@ _vgac() {
   elif [[ $before == font ]]; then
     choices=learn
   elif [[ $before == media ]]; then
-    choices='insert eject list remove'
+    choices='insert upload eject list remove'
   elif [[ $before == relay ]]; then
     choices='power reset'
   fi

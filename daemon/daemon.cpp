@@ -46,7 +46,7 @@ class Daemon final : public Observer {
         driver_(hardware_.bus(), hardware_.clock(), settings_for_driver(), *this),
         stage_(options.no_signal),
         feed_(options.frames_per_second),
-        drive_(hardware_.drive(options)),
+        drive_(hardware_.drive(options, [this](const auto& work) { return keyboard_->interrupt(work); })),
         buttons_(
             driver_.relays(), options.buttons, [this] { return inserted_json(drive_.state().inserted); },
             [this](const std::string& button, const std::string& address) {
@@ -64,7 +64,8 @@ class Daemon final : public Observer {
     if (options.keyboard) drive_.refresh();
     routes_ = std::make_unique<Routes>(ApiParts{Access(credentials_.access), driver_, buttons_, feed_,
                                                 *console_, keyboard_ ? &*keyboard_ : nullptr, drive_desk_,
-                                                history_reads_, log_reads_, [this] { return overview(); }});
+                                                history_reads_, log_reads_, [this] { return overview(); },
+                                                options.ignores_boot_override});
     for (const std::string& destination :
          options.outputs.empty() ? std::vector<std::string>{"camera"} : options.outputs) {
       if (destination == "none") continue;
@@ -184,6 +185,7 @@ class Daemon final : public Observer {
     }
     if (!options_.listen) return;
     try {
+      credentials_.complete(options_, own_credentials_);
       const std::string& host = options_.listen->host;
       const std::shared_ptr<Certificate>& certificate = credentials_.certificate;
       const uint16_t port = server_.listen_on(
@@ -299,6 +301,7 @@ class Daemon final : public Observer {
   const Options& options_;
   Instant end_;
   Supervisor supervisor_;
+  OwnCredentials own_credentials_{options_};
   Credentials credentials_;
   WorkQueue profile_writes_{500ms};
   Hardware hardware_;

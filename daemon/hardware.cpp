@@ -51,13 +51,13 @@ Hardware::Hardware(const Options& options) {
   if (!options.trace.empty()) trace_to(options.trace, options.sim.fast);
 }
 
-Drive Hardware::drive(const Options& options) const {
+Drive Hardware::drive(const Options& options, KeyboardInterrupter interrupt) const {
   using Kind = KeyboardSpec::Kind;
   // For the system's own logs and updates.
   constexpr uint64_t kMargin = 256 << 20;
   const std::optional<KeyboardSpec>& keyboard = options.keyboard;
   std::unique_ptr<DrivePort> port = keyboard && keyboard->kind == Kind::kGadget
-                                        ? gadget_drive(keyboard->device)
+                                        ? gadget_drive(keyboard->device, std::move(interrupt))
                                     : keyboard && keyboard->kind == Kind::kQemu ? qemu_drive(pc_)
                                                                                 : nullptr;
   const std::filesystem::path& state = options.driver.state_dir;

@@ -17,7 +17,7 @@ class Hardware {
   [[nodiscard]] Clock& clock() { return *clock_; }
   [[nodiscard]] usb::Bus& bus() { return traced_ ? *traced_ : *bus_; }
   [[nodiscard]] KeyboardOpener keyboard(const KeyboardSpec& spec) const { return keyboard_opener(spec, pc_); }
-  [[nodiscard]] Drive drive(const Options& options) const;
+  [[nodiscard]] Drive drive(const Options& options, KeyboardInterrupter interrupt) const;
   /// Waits for the trace to be written, unless its reader has stopped.
   void finish_trace() { trace_writes_.reset(); }
 

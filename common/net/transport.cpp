@@ -61,7 +61,14 @@ Transport::Transport(Socket socket, const Tls& tls)
 Transport::~Transport() = default;
 
 void Transport::greet_client(const Done& done) {
-  secured_ ? secured_->stream.async_handshake(ssl::stream_base::server, done) : done({});
+  if (!secured_) return done({});
+  socket_.async_receive(
+      asio::buffer(&first_byte_, 1), Socket::message_peek, [this, done](error_code error, size_t) {
+        client_lacks_tls_ = first_byte_ != SSL3_RT_HANDSHAKE;
+        if (client_lacks_tls_) secured_.reset();
+        error || client_lacks_tls_ ? done(error)
+                                   : secured_->stream.async_handshake(ssl::stream_base::server, done);
+      });
 }
 
 void Transport::greet_server(const std::string& host, const Done& done) {

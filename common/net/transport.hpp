@@ -23,6 +23,9 @@ class Transport {
   /// The handshakes, which without TLS are done at once. A client checks that the certificate is for `host`.
   void greet_client(const Done& done);
   void greet_server(const std::string& host, const Done& done);
+  /// True if the client has begun without TLS where that is served. The connection then stays plain, so that
+  /// it can be told.
+  [[nodiscard]] bool client_lacks_tls() const { return client_lacks_tls_; }
   /// Tells the other side that no more will come.
   void end_output(const Done& done);
 
@@ -57,6 +60,8 @@ class Transport {
 
   Socket socket_;
   std::unique_ptr<Secured> secured_;
+  uint8_t first_byte_ = 0;
+  bool client_lacks_tls_ = false;
 };
 
 }  // namespace vgac::net

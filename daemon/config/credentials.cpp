@@ -2,6 +2,7 @@
 
 #include <spdlog/spdlog.h>
 
+#include "daemon/config/own_names.hpp"
 #include "libvgac/base/error.hpp"
 #include "net/token.hpp"
 
@@ -14,7 +15,7 @@ std::string token_in(const std::filesystem::path& file) { return file.empty() ? 
 
 Credentials::Credentials(const Options& options)
     : access{token_in(options.token_file), token_in(options.view_token_file), options.allowed_hosts,
-             options.embed_origins},
+             options.embed_origins, options.anonymous_view},
       certificate(options.tls_key.empty()
                       ? nullptr
                       : std::make_shared<Certificate>(options.tls_certificate, options.tls_key)) {
@@ -29,6 +30,13 @@ Credentials::Credentials(const Options& options)
         "'head -c 18 /dev/urandom | base64 > {1}'",
         access.token.size(), options.token_file.string());
   }
+}
+
+void Credentials::complete(const Options& options, OwnCredentials& own) {
+  if (access.token.empty() && access.view_token.empty() && !access.anonymous_view)
+    access.view_token = own.view_token();
+  if (!certificate && !options.plain_http && !is_loopback(options.listen->host))
+    certificate = own.certificate();
 }
 
 }  // namespace vgac::service

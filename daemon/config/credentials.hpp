@@ -2,6 +2,7 @@
 
 #include "daemon/config/certificate.hpp"
 #include "daemon/config/options.hpp"
+#include "daemon/config/own_credentials.hpp"
 #include "daemon/server/access.hpp"
 
 namespace vgac::service {
@@ -10,6 +11,8 @@ namespace vgac::service {
 struct Credentials {
   /// Throws InputError.
   explicit Credentials(const Options& options);
+  /// Adds what a daemon that listens on TCP needs to be safe, and has not been given. Throws Error.
+  void complete(const Options& options, OwnCredentials& own);
 
   Access::Settings access;
   /// Null without TLS.

@@ -63,6 +63,9 @@ struct Options {
   std::filesystem::path view_token_file;
   std::filesystem::path tls_certificate;
   std::filesystem::path tls_key;
+  bool anonymous_view = false;
+  bool plain_http = false;
+  bool ignores_boot_override = false;
   std::vector<std::string> allowed_hosts;
   std::vector<std::string> embed_origins;
   std::optional<KeyboardSpec> keyboard;

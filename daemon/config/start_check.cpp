@@ -1,14 +1,13 @@
 #include "daemon/config/start_check.hpp"
 
 #include <fmt/core.h>
-#include <ifaddrs.h>
-#include <netdb.h>
 #include <sys/un.h>
 #include <unistd.h>
 
 #include <boost/asio/ip/address.hpp>
 
 #include "daemon/config/credentials.hpp"
+#include "daemon/config/own_names.hpp"
 #include "libvgac/base/file.hpp"
 #include "libvgac/base/text.hpp"
 #include "sim/qemu_pc.hpp"
@@ -39,18 +38,7 @@ bool is_an_address_of_ours(const std::string& host) {
   boost::system::error_code error;
   const auto address = boost::asio::ip::make_address(host, error);
   if (error || address.is_loopback() || address.is_unspecified()) return !error || host == "localhost";
-  ifaddrs* first = nullptr;
-  getifaddrs(&first);
-  const std::unique_ptr<ifaddrs, void (*)(ifaddrs*)> interfaces(first, freeifaddrs);
-  for (const ifaddrs* one = first; one != nullptr; one = one->ifa_next) {
-    std::array<char, NI_MAXHOST> name{};
-    if (one->ifa_addr != nullptr &&
-        getnameinfo(one->ifa_addr, sizeof(sockaddr_in6), name.data(), name.size(), nullptr, 0,
-                    NI_NUMERICHOST) == 0 &&
-        name.data() == address.to_string())
-      return true;
-  }
-  return false;
+  return std::ranges::count(own_addresses(), address.to_string()) > 0;
 }
 
 void check_source(const SimOptions& sim) {

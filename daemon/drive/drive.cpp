@@ -29,6 +29,14 @@ constexpr uint64_t kBetweenSyncs = 16 << 20;
                                present.name, name_of(present.medium)));
 }
 
+[[noreturn]] void refuse_taken(const std::string& name) {
+  throw DriveError(
+      Kind::kNameTaken,
+      fmt::format("a different image is stored as {}, and it was kept; give this one another name, or "
+                  "replace that with 'vgactl media insert --replace' or replace=1",
+                  name));
+}
+
 }  // namespace
 
 Drive::Drive(std::unique_ptr<DrivePort> port, std::string why_none, std::filesystem::path folder,
@@ -81,6 +89,11 @@ void Drive::refresh() {
   state_ = std::move(fresh);
 }
 
+void Drive::tidy() {
+  refresh();
+  if (state().problem.empty()) port_->tidy();
+}
+
 void Drive::choose(Choice choice) {
   if (const auto present = look()) refuse_beside(*present);
   choice.medium = choice.wish.value_or(Medium::kCd);
@@ -106,17 +119,17 @@ Drive::Insertion Drive::insert(const std::string& name, std::optional<Medium> wi
     return {*present};
   const Inserted wanted{name, medium_for(image.head, image.size, wish)};
   if (present) refuse_beside(*present);
-  const bool needs_restart = port_->insert(image, wanted.medium);
+  const SideEffects effects = port_->insert(image, wanted.medium);
   choice_ = {name, wish, wanted.medium};
   refresh();
-  return {wanted, needs_restart};
+  return {wanted, effects};
 }
 
-std::optional<Inserted> Drive::eject() {
-  std::optional<Inserted> present = look();
-  if (present) port_->eject();
+Drive::Ejection Drive::eject() {
+  Ejection ejection{look()};
+  if (ejection.ejected) ejection.effects = port_->eject();
   refresh();
-  return present;
+  return ejection;
 }
 
 void Drive::require_not_inserted(const std::string& name, const char* done) {
@@ -132,14 +145,28 @@ void Drive::remove(const std::string& name) {
   refresh();
 }
 
+void Drive::require_free_name(const Offer& offer) const {
+  if (!offer.replaces && folder_.has_another(offer.name, offer.size, offer.sha256)) refuse_taken(offer.name);
+}
+
 void Drive::require_acceptable(const Offer& offer) {
   ImageFolder::check_name(offer.name);
   if (upload_)
     throw DriveError(Kind::kBusy,
                      fmt::format("{} is being uploaded; try again when that has ended", upload_->offer.name));
   if (offer.size == 0) throw DriveError(Kind::kUnusableImage, "the image is empty; download it again");
-  require_not_inserted(offer.name, "replaced");
+  require_free_name(offer);
+  if (offer.replaces) require_not_inserted(offer.name, "replaced");
   folder_.require_room(offer.name, offer.size);
+}
+
+bool Drive::is_stored(const Offer& offer, std::string_view head) {
+  look();
+  require_storable(head, offer.size);
+  const std::optional<StoredImage> named = folder_.find(offer.name);
+  if (named && !offer.sha256.empty() && named->sha256 == offer.sha256) return true;
+  require_acceptable(offer);
+  return false;
 }
 
 std::optional<StoredImage> Drive::consider(const Offer& offer, std::string_view head,
@@ -152,8 +179,9 @@ std::optional<StoredImage> Drive::consider(const Offer& offer, std::string_view 
   });
   if (const auto named = std::ranges::find(same, offer.name, &StoredImage::name); named != same.end())
     return *named;
-  if (!same.empty()) return same.front();
+  if (!same.empty() && !(offer.replaces && folder_.find(offer.name))) return same.front();
   if (present) refuse_beside(*present);
+  require_storable(head, offer.size);
   require_acceptable(offer);
   return std::nullopt;
 }
@@ -169,7 +197,8 @@ Drive::UploadId Drive::begin_upload(const Offer& offer) {
 void Drive::write(Upload& upload, std::string_view piece) {
   if (upload.head.size() < kImageHead) {
     upload.head += piece.substr(0, kImageHead - upload.head.size());
-    require_unpacked(upload.head);
+    if (upload.head.size() == std::min<uint64_t>(kImageHead, upload.offer.size))
+      require_storable(upload.head, upload.offer.size);
   }
   if (!write_all(upload.draft, piece)) fail_to_write();
   upload.sum.add(piece);
@@ -188,9 +217,18 @@ StoredImage Drive::finish(Upload& upload) {
                      fmt::format("what has arrived has the SHA-256 {}, and not the one that was given, so it "
                                  "was not kept; check the file, and send it again",
                                  sum));
-  // The image of that name may have been inserted meanwhile.
-  require_not_inserted(upload.offer.name, "replaced");
-  return folder_.keep_draft(upload.offer.name, sum);
+  // Only now is the sum certain, and the name may have been taken, or its image inserted, meanwhile.
+  const std::string& name = upload.offer.name;
+  upload.offer.sha256 = sum;
+  require_free_name(upload.offer);
+  if (std::optional<StoredImage> stored = upload.offer.replaces ? std::nullopt : folder_.find(name)) {
+    stored->sha256 = folder_.sum_of(*stored);
+    if (stored->sha256 != sum) refuse_taken(name);
+    folder_.drop_draft();
+    return *stored;
+  }
+  require_not_inserted(name, "replaced");
+  return folder_.keep_draft(name, sum);
 }
 
 std::optional<StoredImage> Drive::add_to_upload(UploadId id, std::string_view piece) try {

@@ -41,6 +41,8 @@ class Drive {
     uint64_t size = 0;
     /// Empty if the client does not know it.
     std::string sha256;
+    /// It may take the name of a different image, which is then lost.
+    bool replaces = false;
   };
   /// Tells one upload from the next.
   using UploadId = uint64_t;
@@ -55,22 +57,30 @@ class Drive {
   [[nodiscard]] State state() const;
   /// The PC can eject an image, and an administrator can add one. So this is to be called now and then.
   void refresh();
+  /// The same, but it also lets the port follow up what the PC has done, which may interrupt the keyboard.
+  void tidy();
 
   struct Insertion {
     Inserted inserted;
-    /// A PC that is running takes the drive for the other medium's until it restarts.
-    bool needs_restart = false;
+    SideEffects effects;
+  };
+  struct Ejection {
+    /// Empty if the drive was.
+    std::optional<Inserted> ejected;
+    SideEffects effects;
   };
   Insertion insert(const std::string& name, std::optional<Medium> wish);
-  /// Returns what was in it.
-  std::optional<Inserted> eject();
+  Ejection eject();
   void remove(const std::string& name);
   /// Throws unless that image could be inserted so.
   void choose(Choice choice);
   Insertion insert_choice();
 
-  /// For an image that begins with `head`, and is to be inserted. Returns the stored one that has its sum, if
-  /// any, and throws if sending or inserting it would be refused.
+  /// For an image that begins with `head`. Returns whether it is stored under that name already, and throws
+  /// if sending it would be refused.
+  bool is_stored(const Offer& offer, std::string_view head);
+  /// The same for one that is to be inserted, for which a copy under another name will do. It returns the
+  /// copy.
   std::optional<StoredImage> consider(const Offer& offer, std::string_view head, std::optional<Medium> wish);
   UploadId begin_upload(const Offer& offer);
   /// Returns the image once it is whole. After a failure nothing of it is left.
@@ -90,6 +100,7 @@ class Drive {
   void require_drive() const;
   std::optional<Inserted> look();
   void require_not_inserted(const std::string& name, const char* done);
+  void require_free_name(const Offer& offer) const;
   void require_acceptable(const Offer& offer);
   void write(Upload& upload, std::string_view piece);
   StoredImage finish(Upload& upload);

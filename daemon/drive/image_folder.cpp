@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <random>
 
+#include "host/sha256.hpp"
 #include "libvgac/base/text.hpp"
 #include "text/unicode.hpp"
 
@@ -27,9 +28,6 @@ bool is_a_good_name(const std::string& name) {
                               [](char32_t one) { return one < ' ' || (one >= 0x7f && one < 0xa0); });
 }
 
-/// A second name would be a hard link, which may belong to any file on the disk.
-bool is_plain(const struct stat& status) { return S_ISREG(status.st_mode) && status.st_nlink == 1; }
-
 /// Stands behind a sum, so that it is not taken for that of a file which has changed since.
 std::string stamp_of(const StoredImage& image) { return fmt::format("{} {}", image.size, image.modified); }
 
@@ -38,7 +36,9 @@ uint64_t mebibytes_in(uint64_t bytes) { return (bytes + (1 << 20) - 1) >> 20; }
 [[noreturn]] void refuse_unknown(const std::string& name) {
   throw DriveError(
       Kind::kUnknownImage,
-      fmt::format("there is no image '{}' that is a plain file, and no link; see 'vgactl media list'", name));
+      fmt::format(
+          "there is no image '{}' that is a plain file, and no symbolic link; see 'vgactl media list'",
+          name));
 }
 
 }  // namespace
@@ -64,7 +64,7 @@ void ImageFolder::check_name(const std::string& name) {
 
 std::optional<StoredImage> ImageFolder::find(const std::string& name) const {
   struct stat status{};
-  if (!is_a_good_name(name) || lstat((path_ / name).c_str(), &status) != 0 || !is_plain(status))
+  if (!is_a_good_name(name) || lstat((path_ / name).c_str(), &status) != 0 || !S_ISREG(status.st_mode))
     return std::nullopt;
   StoredImage image{name, static_cast<uint64_t>(status.st_size),
                     status.st_mtim.tv_sec * 1'000'000'000LL + status.st_mtim.tv_nsec};
@@ -91,12 +91,31 @@ ImageFolder::OpenImage ImageFolder::open(const std::string& name) const {
   OpenImage image{Descriptor(::open((path_ / name).c_str(), O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC)),
                   path_ / name};
   struct stat status{};
-  if (image.file && (fstat(image.file.get(), &status) != 0 || !is_plain(status))) refuse_unknown(name);
+  if (image.file && (fstat(image.file.get(), &status) != 0 || !S_ISREG(status.st_mode))) refuse_unknown(name);
   if (!image.file || !read_up_to(image.file, kImageHead, image.head))
     throw DriveError(Kind::kUnusableImage,
                      fmt::format("cannot read {}: {}", image.path.string(), system_reason(errno)));
   image.size = status.st_size;
   return image;
+}
+
+bool ImageFolder::has_another(const std::string& name, uint64_t size, const std::string& sha256) const {
+  if (std::error_code error; !fs::exists(fs::symlink_status(path_ / name, error))) return false;
+  const std::optional<StoredImage> image = find(name);
+  if (!image || image->size != size) return true;
+  return !sha256.empty() && !image->sha256.empty() && sha256 != image->sha256;
+}
+
+std::string ImageFolder::sum_of(const StoredImage& image) const {
+  if (!image.sha256.empty()) return image.sha256;
+  OpenImage opened = open(image.name);
+  host::Sha256 sum;
+  for (std::string piece = std::move(opened.head); !piece.empty();) {
+    sum.add(std::exchange(piece, {}));
+    if (!read_up_to(opened.file, kImageHead, piece))
+      throw Error(fmt::format("cannot read {}: {}", opened.path.string(), system_reason(errno)));
+  }
+  return sum.finish();
 }
 
 void ImageFolder::remove(const std::string& name) const {

@@ -45,6 +45,11 @@ class ImageFolder {
 
   /// By name. Only plain files count.
   [[nodiscard]] std::vector<StoredImage> images() const;
+  [[nodiscard]] std::optional<StoredImage> find(const std::string& name) const;
+  /// Whether something has that name which plainly is not such an image. The sum may be empty.
+  [[nodiscard]] bool has_another(const std::string& name, uint64_t size, const std::string& sha256) const;
+  /// It reads the whole file if the sum is not known.
+  [[nodiscard]] std::string sum_of(const StoredImage& image) const;
   [[nodiscard]] OpenImage open(const std::string& name) const;
   void remove(const std::string& name) const;
 
@@ -61,7 +66,6 @@ class ImageFolder {
   void drop_draft() const;
 
  private:
-  [[nodiscard]] std::optional<StoredImage> find(const std::string& name) const;
   [[nodiscard]] uint64_t free_disk() const;
   [[nodiscard]] std::filesystem::path draft_path() const { return path_ / ".upload.part"; }
   [[nodiscard]] std::filesystem::path sum_path(const std::string& name) const {

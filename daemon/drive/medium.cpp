@@ -5,6 +5,8 @@
 #include <array>
 #include <boost/endian/conversion.hpp>
 
+#include "libvgac/base/text.hpp"
+
 namespace vgac::service {
 namespace {
 
@@ -25,7 +27,7 @@ struct Wrapper {
 };
 
 constexpr const char* kConvert = "unpack it with 'qemu-img convert -O raw'";
-constexpr std::array<Wrapper, 16> kWrappers = {{
+constexpr std::array<Wrapper, 14> kWrappers = {{
     {"\x1f\x8b\x08"sv, "compressed with gzip", "unpack it with gunzip"},
     {"\xfd\x37zXZ\0"sv, "compressed with xz", "unpack it with unxz"},
     {"\x28\xb5\x2f\xfd"sv, "compressed with zstd", "unpack it with unzstd"},
@@ -40,8 +42,6 @@ constexpr std::array<Wrapper, 16> kWrappers = {{
     {"conectix"sv, "in the format VHD", kConvert},
     {"\x7f\x10\xda\xbe"sv, "in the format VDI", kConvert, 64},
     {"ustar"sv, "a tar archive", "unpack it with 'tar xf'", 257},
-    {"<!DOCTYPE"sv, "a web page", "download the image itself"},
-    {"<html"sv, "a web page", "download the image itself"},
 }};
 
 [[noreturn]] void refuse(const std::string& why) { throw DriveError(DriveError::Kind::kUnusableImage, why); }
@@ -65,6 +65,33 @@ uint64_t declared_size(std::string_view head) {
 
 bool has_boot_sector(std::string_view head) { return has_at(head, kDiskBlock - 2, "\x55\xaa"); }
 
+/// Where a disk ends by its partition table, or 0 if it has none.
+uint64_t partitioned_size(std::string_view head) {
+  constexpr size_t kFirstEntry = 446;
+  constexpr size_t kEntrySize = 16;
+  if (!has_boot_sector(head)) return 0;
+  const auto* bytes = reinterpret_cast<const unsigned char*>(head.data());
+  // A GPT's header names the block of its own copy, which is the disk's last.
+  if (has_at(head, kDiskBlock, "EFI PART") && head.size() >= 2 * kDiskBlock)
+    return (boost::endian::load_little_u48(bytes + kDiskBlock + 32) + 1) * kDiskBlock;
+  uint64_t blocks = 0;
+  for (const unsigned char* entry = bytes + kFirstEntry; entry < bytes + kDiskBlock - 2;
+       entry += kEntrySize) {
+    // An entry begins with 0, or 0x80 if it boots. Anything else is a floppy's boot code in the table's
+    // place.
+    if ((entry[0] & 0x7f) != 0) return 0;
+    const uint64_t first = boost::endian::load_little_u32(entry + 8);
+    if (entry[4] != 0) blocks = std::max(blocks, first + boost::endian::load_little_u32(entry + 12));
+  }
+  return blocks * kDiskBlock;
+}
+
+/// What a server sends in place of a file that it lacks.
+bool is_a_web_page(std::string_view head) {
+  const std::string start = lower_case(trimmed(normalised_text(head.substr(0, kDiskBlock))));
+  return start.starts_with("<!doctype") || start.starts_with("<html") || start.starts_with("<?xml");
+}
+
 /// Empty if there is none.
 std::string obstacle_to(Medium medium, std::string_view head, uint64_t size) {
   const uint64_t block = medium == Medium::kCd ? kCdBlock : kDiskBlock;
@@ -82,14 +109,16 @@ std::string obstacle_to(Medium medium, std::string_view head, uint64_t size) {
   return {};
 }
 
-}  // namespace
-
+/// Throws if the file that starts so only holds an image, as a compressed one does.
 void require_unpacked(std::string_view head) {
   for (const Wrapper& wrapper : kWrappers) {
     if (has_at(head, wrapper.place, wrapper.signature))
       refuse(fmt::format("the image is {}; {} first", wrapper.description, wrapper.cure));
   }
+  if (is_a_web_page(head)) refuse("the image is a web page; download the image itself first");
 }
+
+}  // namespace
 
 Medium medium_for(std::string_view head, uint64_t size, std::optional<Medium> wish) {
   if (size == 0) refuse("the image is empty; download it again");
@@ -102,6 +131,16 @@ Medium medium_for(std::string_view head, uint64_t size, std::optional<Medium> wi
   const Medium medium = wish.value_or(suits_a_cd ? Medium::kCd : Medium::kDisk);
   if (const std::string obstacle = obstacle_to(medium, head, size); !obstacle.empty()) refuse(obstacle);
   return medium;
+}
+
+void require_storable(std::string_view head, uint64_t size) {
+  // Whatever will do as a CD will do as a disk too.
+  medium_for(head, size, Medium::kDisk);
+  if (const uint64_t whole = is_iso(head) ? 0 : partitioned_size(head); size < whole)
+    refuse(fmt::format(
+        "the disk has only {0} of the {1} bytes that its partition table names; download it again, or if it "
+        "is meant to end early, pad it with 'truncate -s {1} FILE'",
+        size, whole));
 }
 
 }  // namespace vgac::service

@@ -11,7 +11,15 @@ namespace vgac::service {
 /// Why the drive or the folder of images will not do something.
 class DriveError : public Error {
  public:
-  enum class Kind : uint8_t { kUnusableImage, kUnknownImage, kInserted, kBusy, kNoRoom, kNoDrive };
+  enum class Kind : uint8_t {
+    kUnusableImage,
+    kUnknownImage,
+    kNameTaken,
+    kInserted,
+    kBusy,
+    kNoRoom,
+    kNoDrive
+  };
 
   DriveError(Kind kind, const std::string& message) : Error(message), kind_(kind) {}
   [[nodiscard]] Kind kind() const { return kind_; }
@@ -28,10 +36,11 @@ constexpr const char* name_of(Medium medium) { return medium == Medium::kCd ? "C
 /// So much of an image's start tells what it is.
 constexpr size_t kImageHead = 64 << 10;
 
-/// Throws DriveError if the file that starts so only holds an image, as a compressed one does.
-void require_unpacked(std::string_view head);
 /// The medium that suits an image with this start and size, or the one that is wished for. Throws DriveError
 /// if the PC would not get the whole image that way, or could make nothing of it.
 Medium medium_for(std::string_view head, uint64_t size, std::optional<Medium> wish = {});
+/// Throws DriveError unless such an image is worth storing: it is whole, as far as it says how long it is,
+/// and some medium would do for it.
+void require_storable(std::string_view head, uint64_t size);
 
 }  // namespace vgac::service

@@ -28,7 +28,7 @@ class QemuDrive final : public DrivePort {
     return std::nullopt;
   }
 
-  bool insert(const ImageFolder::OpenImage& image, Medium medium) override {
+  SideEffects insert(const ImageFolder::OpenImage& image, Medium medium) override {
     // The PC may have opened the tray, which leaves the device behind.
     eject();
     pc_->call("blockdev-add", {{"driver", "raw"},
@@ -42,15 +42,16 @@ class QemuDrive final : public DrivePort {
                              {"product", "vgaC drive"},
                              {"drive", kImage}});
     pc_->call("qom-set", {{"path", kDevice}, {"property", "attached"}, {"value", true}});
-    return false;
+    return {};
   }
 
-  void eject() override {
+  SideEffects eject() override {
     is_obeyed("device_del", {{"id", kDevice}});
     // QEMU lets go of the image a moment after the device.
     for (int tries = 0; tries < 50 && holds_the_image(); ++tries) {
       if (!is_obeyed("blockdev-del", {{"node-name", kImage}})) std::this_thread::sleep_for(20ms);
     }
+    return {};
   }
 
  private:

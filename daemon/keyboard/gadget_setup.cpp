@@ -4,12 +4,18 @@
 #include <fmt/core.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
+#include <unistd.h>
 
 #include <algorithm>
 
 namespace vgac::service {
 
 namespace fs = std::filesystem;
+
+// Within the gadget's folder, as vgac-gadget names them. The PC sees the functions that are linked into the
+// configuration.
+constexpr const char* kDriveFunction = "functions/mass_storage.drive";
+constexpr const char* kDriveLink = "configs/c.1/mass_storage.drive";
 
 // A descriptor is a list of items. Each begins with a byte whose two low bits give the length of its value.
 // The keys are an input that is an array, and the PC drops any above its logical or its usage maximum.
@@ -68,7 +74,7 @@ fs::path GadgetSetup::mouse_node(bool absolute) const {
 }
 
 fs::path GadgetSetup::drive_unit() const {
-  const fs::path unit = folder_ / "functions/mass_storage.drive/lun.0";
+  const fs::path unit = folder_ / kDriveFunction / "lun.0";
   std::error_code error;
   return is_found() && fs::exists(unit, error) ? unit : "";
 }
@@ -77,10 +83,36 @@ fs::path GadgetSetup::state_file() const {
   return fs::path("/sys/class/udc") / (is_found() ? read_attribute(folder_ / "UDC") : "") / "state";
 }
 
-bool GadgetSetup::leave_the_bus() const {
+bool GadgetSetup::leave_the_bus(const std::function<bool()>& meanwhile) const {
   const fs::path port_file = folder_ / "UDC";
   const std::string port = read_attribute(port_file);
-  return is_found() && write_attribute(port_file, "") && write_attribute(port_file, port);
+  if (!is_found() || !write_attribute(port_file, "")) return false;
+  const bool is_done = meanwhile();
+  const int cause = errno;
+  if (!write_attribute(port_file, port)) return false;
+  errno = cause;
+  return is_done;
+}
+
+bool GadgetSetup::drive_comes_and_goes() const {
+  // That is the one case in which vgac-gadget lets our group change the configuration.
+  std::error_code error;
+  const fs::perms rights = fs::status((folder_ / kDriveLink).parent_path(), error).permissions();
+  return !error && (rights & fs::perms::group_write) != fs::perms::none;
+}
+
+bool GadgetSetup::is_drive_plugged() const {
+  std::error_code error;
+  return fs::is_symlink(folder_ / kDriveLink, error);
+}
+
+bool GadgetSetup::plug_drive(bool is_plugged) const {
+  return leave_the_bus([&] {
+    const fs::path link = folder_ / kDriveLink;
+    return is_drive_plugged() == is_plugged ||
+           (is_plugged ? symlink((folder_ / kDriveFunction).c_str(), link.c_str()) : unlink(link.c_str())) ==
+               0;
+  });
 }
 
 }  // namespace vgac::service

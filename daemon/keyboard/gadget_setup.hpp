@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <span>
 
 #include "daemon/keyboard/keys.hpp"
@@ -28,8 +29,15 @@ class GadgetSetup {
   [[nodiscard]] std::filesystem::path drive_unit() const;
   /// The file that tells how far the PC has set the gadget up, such as "configured".
   [[nodiscard]] std::filesystem::path state_file() const;
-  /// Leaves the USB bus and comes back, which the nodes do not outlast. False if that is not allowed.
-  [[nodiscard]] bool leave_the_bus() const;
+  /// Leaves the USB bus and comes back, which the nodes do not outlast. False if that is not allowed, or if
+  /// `meanwhile` is.
+  [[nodiscard]] bool leave_the_bus(const std::function<bool()>& meanwhile = [] { return true; }) const;
+
+  /// The PC is to see the drive only while that holds an image.
+  [[nodiscard]] bool drive_comes_and_goes() const;
+  [[nodiscard]] bool is_drive_plugged() const;
+  /// It leaves the bus to do so. If it fails, errno says why.
+  [[nodiscard]] bool plug_drive(bool is_plugged) const;
 
  private:
   std::filesystem::path folder_;

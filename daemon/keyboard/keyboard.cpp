@@ -93,6 +93,23 @@ void Keyboard::await_release() {
   changed_.wait_for(lock, 1s, [&] { return releases_done_ == releases_asked_; });
 }
 
+bool Keyboard::interrupt(const std::function<void()>& work) {
+  constexpr Duration kTimeToBeFound = 3s;
+  std::unique_lock serving(serving_, std::defer_lock);
+  // The system's clock, since older thread sanitizers do not see a lock that is timed by the steady one.
+  if (state().busy || !serving.try_lock_until(std::chrono::system_clock::now() + kLongestFetch + 2s))
+    throw Error("that would interrupt the keyboard, which is typing; try again when it has ended");
+  const bool was_online = state().online && typist_.check();
+  typist_.close("the gadget is being plugged in anew");
+  work();
+  const Instant deadline = clock_.now() + kTimeToBeFound;
+  while (was_online && !typist_.check() && clock_.now() < deadline) clock_.sleep_for(100ms);
+  take_stock();
+  const std::scoped_lock lock(mutex_);
+  state_.awaits_a_reset |= was_online && !state_.online;
+  return !state_.awaits_a_reset;
+}
+
 void Keyboard::stop() {
   change_queue([&] {
     is_stopping_ = true;
@@ -195,7 +212,14 @@ void Keyboard::take_stock() {
     if (const auto doubt = typist_.take_doubt()) queue_.doubt_since(doubt->since, doubt->cause);
     if (problem != state_.problem)
       problem.empty() ? spdlog::info("the keyboard is ready") : spdlog::warn("no keyboard: {}", problem);
-    state_ = {problem.empty(), false, problem, typist_.leds(), 0, 0, typist_.mice()};
+    state_ = {problem.empty(),
+              false,
+              problem,
+              typist_.leds(),
+              0,
+              0,
+              typist_.mice(),
+              state_.awaits_a_reset && !problem.empty()};
   });
 }
 
@@ -263,6 +287,7 @@ bool Keyboard::serve_moves() {
 }
 
 bool Keyboard::serve_once() {
+  const std::scoped_lock serving(serving_);
   if (release_if_asked()) return true;
   typist_.keep_in_touch();
   take_stock();
@@ -279,6 +304,7 @@ void Keyboard::serve() try {
     if (!has_worked && !has_work) changed_.wait_for(lock, is_idle ? 100ms : 10ms);
   }
 } catch (...) {
+  const std::scoped_lock serving(serving_);
   turn_ = nullptr;
   tapped_ = nullptr;
   stop();

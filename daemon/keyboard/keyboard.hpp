@@ -28,6 +28,8 @@ class Keyboard final : private Typist::Overseer {
     size_t sent = 0;
     size_t total = 0;
     Mice mice;
+    /// The PC took keys until we interrupted the keyboard, so after a reset it will again.
+    bool awaits_a_reset = false;
   };
 
   /// `before_a_key` is called on the serving thread, for all keys but those that are tapped.
@@ -51,6 +53,9 @@ class Keyboard final : private Typist::Overseer {
   void before_a_pause();
   /// Waits a moment for either to be done.
   void await_release();
+  /// Runs `work` with the device closed, between two jobs, and throws Error instead while a text is being
+  /// typed. False if the PC took keys before, and has not found the keyboard again within seconds.
+  bool interrupt(const std::function<void()>& work);
   /// Ends everything, for good.
   void stop();
 
@@ -97,6 +102,8 @@ class Keyboard final : private Typist::Overseer {
 
   Clock& clock_;
   std::function<void()> before_a_key_;
+  /// Whoever holds this is the serving thread for the time being.
+  std::timed_mutex serving_;
   /// Only the serving thread uses these. At most one of the pointers is set, to what is being typed.
   Typist typist_;
   const KeyQueue::Turn* turn_ = nullptr;

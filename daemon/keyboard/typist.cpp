@@ -99,6 +99,12 @@ void Typist::lift_all() {
   if (port_ && !attempt([&] { put_down({}); })) recover(0);
 }
 
+void Typist::close(std::string why) {
+  lift_all();
+  port_.reset();
+  problem_ = std::move(why);
+}
+
 std::optional<TypingOutcome> Typist::refusal_of(const std::vector<Spelling>& items) {
   if (!port_) return TypingOutcome{Outcome::kOffline, 0, problem_};
   for (const Spelling& item : items) {

@@ -48,6 +48,8 @@ class Typist {
   void nudge(Motion& motion);
   /// No key stays down on the PC.
   void lift_all();
+  /// Releases all keys and closes the port, for that reason, until the next check.
+  void close(std::string why);
 
   /// Why the port is closed; empty while it is open.
   [[nodiscard]] const std::string& problem() const { return problem_; }

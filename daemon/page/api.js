@@ -21,8 +21,9 @@ async function askForToken() {
   update({needsToken: false});
 }
 
-export function forgetToken() {
+export async function changeToken() {
   sessionStorage.removeItem("token");
+  await (asking ??= askForToken());
   location.reload();
 }
 
@@ -49,7 +50,7 @@ export async function call(route, {method = "GET", seconds = 15, body, signal} =
   if (!signal) setTimeout(() => timeout.abort(), 1000 * seconds);
   const response = await fetch(addressOf(route).href, {method, headers, body, signal: signal ?? timeout.signal});
   if (response.status === 401 && token === sessionStorage.getItem("token")) asking ??= askForToken();
-  if (!response.ok) throw new Refusal((await response.json()).result.error_msg);
+  if (!response.ok) throw new Refusal((await response.json()).result);
   return response;
 }
 
@@ -61,7 +62,7 @@ export const resultOf = async (...request) => (await (await call(...request)).js
  * @param {string} route
  * @param {Blob} file
  * @param {(sent: number) => void} onProgress
- * @param {AbortSignal} signal
+ * @param {AbortSignal} signal It may come too late, and the upload then succeeds.
  * @returns {Promise<void>}
  */
 export function upload(route, file, onProgress, signal) {
@@ -70,10 +71,13 @@ export function upload(route, file, onProgress, signal) {
   request.responseType = "json";
   headersWith(sessionStorage.getItem("token")).forEach((value, name) => request.setRequestHeader(name, value));
   request.upload.onprogress = ({loaded}) => signal.aborted || onProgress(loaded);
-  signal.onabort = () => request.abort();
+  // Once all of it is on its way, hanging up would only lose the answer.
+  let isSent = false;
+  request.upload.onload = () => (isSent = true);
+  signal.onabort = () => isSent || request.abort();
   const byProxy = "a proxy has refused the upload; raise its limit on the size of a request";
   return new Promise((resolve, reject) => {
-    request.onload = () => (request.status === 200 ? resolve() : reject(new Refusal(request.response?.result.error_msg ?? byProxy)));
+    request.onload = () => (request.status === 200 ? resolve() : reject(new Refusal(request.response?.result ?? {error_msg: byProxy})));
     request.onerror = request.onabort = reject;
     signal.aborted ? reject() : request.send(file);
   });

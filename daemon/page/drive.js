@@ -1,8 +1,8 @@
 // The dialog of the virtual drive.
 import {resultOf, upload} from "./api.js";
 import {insertedInWords, model, painters} from "./model.js";
-import {Refusal, inWords} from "./notices.js";
-import {ask, confirmPress, element, part, sentence, setText} from "./parts.js";
+import {Refusal, inWords, notify} from "./notices.js";
+import {ask, confirmPress, element, part, pause, sentence, setText} from "./parts.js";
 import {sha256Of} from "./sha256.js";
 
 const imageFile = element("image-file", HTMLInputElement);
@@ -23,12 +23,16 @@ async function workTheDrive(work) {
   const note = await work().catch((failure) => inWords(failure, "The connection was lost, so that may not have been done."));
   await listImages().catch(() => {});
   setText("drive-note", note);
+  // An upload goes on behind a closed dialog, and its end may come while the user is away.
+  if (note && !element("drive-dialog", HTMLDialogElement).open) notify(`Drive: ${note}`, () => true);
 }
+
+const warningIn = (/** @type {{warning?: string}} */ {warning}) => (warning ? ` ${sentence(warning)}` : "");
 
 /** @param {string} name */
 async function insertImage(name) {
-  const result = await resultOf(`api/msd/insert?${imageQuery(name)}`, {method: "POST"});
-  return result.needs_restart ? "Inserted. A PC that is running sees it rightly only after a restart." : "Inserted.";
+  const result = await resultOf(`api/msd/insert?${imageQuery(name)}`, {method: "POST", seconds: 60});
+  return `Inserted.${result.needs_restart ? " A PC that is running sees it rightly only after a restart." : ""}${warningIn(result)}`;
 }
 
 /** @param {string} name */
@@ -38,35 +42,75 @@ async function removeImage(name) {
   return "Removed.";
 }
 
+const NOTHING_KEPT = "The upload was stopped, and nothing of it was kept.";
+const storedTooSoon = (/** @type {string} */ name) => `Stop came too late: ${name} is stored, but it was not inserted.`;
+
+/**
+ * The last bytes may have arrived although the page has hung up, and only the daemon knows.
+ * @param {string} name
+ * @param {string} sum
+ */
+async function outcomeOfStopping(name, sum) {
+  for (;; await pause(250)) {
+    const {storage} = await resultOf("api/msd", {seconds: 60});
+    if (storage.uploading?.name !== name) return storage.images[name]?.sha256 === sum ? storedTooSoon(name) : NOTHING_KEPT;
+  }
+}
+
+/**
+ * @param {File} file
+ * @param {string} query It names the image and its sum, and may let it replace another.
+ * @param {AbortSignal} signal
+ * @param {string} sum
+ */
+async function storeAndInsert(file, query, signal, sum) {
+  const offer = await resultOf(`api/msd/offer?${query}&size=${file.size}`, {method: "POST", body: file.slice(0, IMAGE_HEAD), seconds: 60});
+  if (signal.aborted) return NOTHING_KEPT;
+  if (offer.stored_as) return `That image was there already. ${await insertImage(offer.stored_as)}`;
+  try {
+    await upload(`api/msd/write?${query}`, file, (done) => showProgress("Sending", done, file), signal);
+  } catch (failure) {
+    if (signal.aborted && !(failure instanceof Refusal)) return outcomeOfStopping(file.name, sum);
+    throw failure;
+  }
+  return signal.aborted ? storedTooSoon(file.name) : insertImage(file.name);
+}
+
+/**
+ * @param {string} doing
+ * @param {number} done
+ * @param {File} file
+ */
+function showProgress(doing, done, {size}) {
+  setText("upload-count", `${doing}: ${sizeInWords(done)} of ${sizeInWords(size)}`);
+  Object.assign(element("upload-progress", HTMLProgressElement), {max: size, value: done});
+}
+
 /**
  * @param {File} file
  * @param {AbortSignal} signal
  */
-async function storeAndInsert(file, signal) {
-  const progressOf = (/** @type {string} */ doing) => (/** @type {number} */ done) => {
-    setText("upload-count", `${doing}: ${sizeInWords(done)} of ${sizeInWords(file.size)}`);
-    Object.assign(element("upload-progress", HTMLProgressElement), {max: file.size, value: done});
+async function sendImage(file, signal) {
+  const sum = await sha256Of(file, (done) => {
+    showProgress("Reading", done, file);
     if (signal.aborted) throw new Error();
-  };
-  const sum = await sha256Of(file, progressOf("Reading")).catch(() => {
-    throw new Refusal("the file cannot be read; choose it again");
-  });
+  }).catch(() => "");
+  if (!sum) return signal.aborted ? NOTHING_KEPT : "The file cannot be read; choose it again.";
   const query = `${imageQuery(file.name)}&sha256=${sum}`;
-  const offer = await resultOf(`api/msd/offer?${query}&size=${file.size}`, {method: "POST", body: file.slice(0, IMAGE_HEAD), seconds: 60});
-  if (offer.stored_as) return `That image was there already. ${await insertImage(offer.stored_as)}`;
-  await upload(`api/msd/write?${query}`, file, progressOf("Sending"), signal);
-  return insertImage(file.name);
+  return storeAndInsert(file, query, signal, sum).catch(async (failure) => {
+    if (!(failure instanceof Refusal) || failure.kind !== "MsdImageExistsError") throw failure;
+    const question = `A different image is stored as ${file.name}. Replace it? That image is then lost.`;
+    return (await confirmPress(question, "Replace it")) ? storeAndInsert(file, `${query}&replace=1`, signal, sum)
+      : "The stored image was kept. To have both, give this one another name.";
+  });
 }
 
 async function uploadChosenFile() {
   const file = imageFile.files?.[0];
   if (!file) return "";
-  const {signal} = (uploading = new AbortController());
+  uploading = new AbortController();
   try {
-    return await storeAndInsert(file, signal);
-  } catch (failure) {
-    if (signal.aborted) return "The upload was stopped, and nothing of it was kept.";
-    throw failure;
+    return await sendImage(file, uploading.signal);
   } finally {
     uploading = null;
     imageFile.value = "";
@@ -105,7 +149,7 @@ part("show-drive").onclick = () => {
   if (!uploading) workTheDrive(async () => "");
 };
 part("eject").onclick = () =>
-  workTheDrive(() => resultOf("api/msd/set_connected?connected=0", {method: "POST"}).then(() => "Ejected."));
+  workTheDrive(() => resultOf("api/msd/set_connected?connected=0", {method: "POST", seconds: 60}).then((result) => `Ejected.${warningIn(result)}`));
 part("stop-upload").onclick = () => uploading?.abort();
 imageFile.onchange = () => workTheDrive(uploadChosenFile);
 addEventListener("beforeunload", (event) => uploading && event.preventDefault());

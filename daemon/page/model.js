@@ -6,7 +6,7 @@ import {spanInWords} from "./parts.js";
  * @typedef {{name: string, medium: string}} Inserted
  * @typedef {{column: number, row: number}} Place
  * @typedef {{left: number, top: number, cell_width: number, cell_height: number, columns: number, rows: number}} Grid
- * @typedef {{name: string, may_press: boolean, may_type: boolean, access_limit: string}} Greeting
+ * @typedef {{name: string, may_press: boolean, may_type: boolean, access_limit: string, has_a_full_token: boolean}} Greeting
  * @typedef {{state: string, detail: string, mode: Mode | null, history: boolean, measuring: boolean, failed_parts: string[],
  *            started_at: number, newest_line: number, newest_entry: number,
  *            size: [number, number] | null, aspect: number, grid: Grid | null, cursor: Place | null,

@@ -3,7 +3,13 @@ import {model, painters, update} from "./model.js";
 import {part, sentence, setText} from "./parts.js";
 
 /** The daemon has answered, and said no. Any other failure leaves open what it has done. */
-export class Refusal extends Error {}
+export class Refusal extends Error {
+  /** @param {{error_msg: string, error?: string}} result As the daemon has worded it. */
+  constructor({error_msg: words, error: kind = ""}) {
+    super(words);
+    this.kind = kind;
+  }
+}
 
 /** For news of something that has happened, which is never untrue but soon of no use. */
 export function forAWhile(seconds = 15) {

@@ -1,5 +1,5 @@
 // Shows the page's state, and starts the rest.
-import {forgetToken} from "./api.js";
+import {changeToken} from "./api.js";
 import "./buttons.js";
 import "./drive.js";
 import "./keyboard.js";
@@ -25,14 +25,14 @@ painters.push(() => {
   const notes = [mode?.name, mode?.estimated && "estimated", mode?.undersampled && "undersampled", mode && status?.detail];
   const faults = (status?.failed_parts ?? []).map((name) => `a fault has restarted the ${name}`);
   setText("mode", [...notes, ...faults].filter(Boolean).join(", "));
-  part("other-token").hidden = !model.status?.access_limit || !sessionStorage.getItem("token");
+  part("other-token").hidden = !model.status?.access_limit || !model.status.has_a_full_token;
 });
 
 part("dismiss").onclick = () => {
   update({notice: null});
   focusScreen();
 };
-part("other-token").onclick = forgetToken;
+part("other-token").onclick = changeToken;
 // Ages go on, and silence must show, even when nothing arrives.
 setInterval(() => update({}), 250);
 update({});

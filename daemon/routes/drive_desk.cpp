@@ -12,6 +12,7 @@ Response response_to(const DriveError& failure) {
   const std::map<Kind, std::pair<int, const char*>> answers = {
       {Kind::kUnusableImage, {400, "MsdUnusableImageError"}},
       {Kind::kUnknownImage, {400, "MsdUnknownImageError"}},
+      {Kind::kNameTaken, {409, "MsdImageExistsError"}},
       {Kind::kInserted, {409, "MsdConnectedError"}},
       {Kind::kBusy, {409, "MsdIsBusyError"}},
       {Kind::kNoDrive, {503, "MsdOfflineError"}},
@@ -61,7 +62,7 @@ void DriveDesk::refresh() {
   queue_.add(
       [this] {
         try {
-          drive_.refresh();
+          drive_.tidy();
         } catch (const std::exception& failure) {
           spdlog::debug("the drive was not looked at: {}", failure.what());
         }

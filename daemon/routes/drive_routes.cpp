@@ -2,6 +2,7 @@
 #include <nlohmann/json.hpp>
 
 #include "daemon/routes/parts.hpp"
+#include "libvgac/base/text.hpp"
 
 namespace vgac::service {
 namespace {
@@ -28,12 +29,41 @@ Drive::Offer offer_in(In request, std::optional<uint64_t> size) {
   const std::string sum = request.parameter("sha256");
   if (!sum.empty() && (sum.size() != 64 || sum.find_first_not_of("0123456789abcdef") != std::string::npos))
     refuse("sha256", sum, "64 hexadecimal digits, as sha256sum prints them");
-  return {image_in(request), *size, sum};
+  return {image_in(request), *size, sum, request.flag("replace").value_or(false)};
+}
+
+Drive::Offer upload_in(In request) {
+  if (lower_case(request.header("content-type").value_or("")).starts_with("multipart/"))
+    throw InputError(
+        "a form wraps the image in other bytes; send the file itself, as 'curl -X POST -T FILE' does");
+  return offer_in(request, request.unread_body);
+}
+
+Response response_with(json result, const SideEffects& effects) {
+  if (!effects.warning.empty()) result["warning"] = effects.warning;
+  return ok_response(result);
 }
 
 Response response_to(const Drive::Insertion& insertion) {
-  return ok_response(
-      {{"inserted", inserted_json(insertion.inserted)}, {"needs_restart", insertion.needs_restart}});
+  return response_with(
+      {{"inserted", inserted_json(insertion.inserted)}, {"needs_restart", insertion.effects.needs_restart}},
+      insertion.effects);
+}
+
+Response response_to(const Drive::Ejection& ejection) {
+  return response_with({{"ejected", inserted_json(ejection.ejected)}}, ejection.effects);
+}
+
+void consider(DriveDesk& desk, In request, Out reply) {
+  desk.work_for(reply,
+                [reply, offer = offer_in(request, request.count("size").value_or(0)), head = request.body,
+                 wish = wish_in(request), inserts = request.flag("insert").value_or(true)](Drive& drive) {
+                  json stored_as;
+                  if (!inserts && drive.is_stored(offer, head)) stored_as = offer.name;
+                  if (const auto stored = inserts ? drive.consider(offer, head, wish) : std::nullopt)
+                    stored_as = stored->name;
+                  reply->send(ok_response({{"stored_as", stored_as}}));
+                });
 }
 
 void set_params(DriveDesk& desk, In request, Out reply) {
@@ -50,8 +80,7 @@ void set_connected(DriveDesk& desk, In request, Out reply) {
   const std::optional<bool> connects = request.flag("connected");
   if (!connects) refuse("connected", "", "1 or 0");
   desk.work_for(reply, [reply, inserts = *connects](Drive& drive) {
-    reply->send(inserts ? response_to(drive.insert_choice())
-                        : ok_response({{"ejected", inserted_json(drive.eject())}}));
+    reply->send(inserts ? response_to(drive.insert_choice()) : response_to(drive.eject()));
   });
 }
 
@@ -68,15 +97,8 @@ void add_drive_routes(Router& router, const ApiParts& parts) {
   const auto post = [&](const std::string& path, Route::Action action) {
     router.add("POST", path, Right::kType, std::move(action));
   };
-  post("/api/msd/offer", [&](In request, Out reply) {
-    desk.work_for(reply, [reply, offer = offer_in(request, request.count("size").value_or(0)),
-                          head = request.body, wish = wish_in(request)](Drive& drive) {
-      const std::optional<StoredImage> stored = drive.consider(offer, head, wish);
-      reply->send(ok_response({{"stored_as", stored ? json(stored->name) : json()}}));
-    });
-  });
-  post(kUploadPath,
-       [&](In request, Out reply) { desk.upload(offer_in(request, request.unread_body), reply); });
+  post("/api/msd/offer", [&](In request, Out reply) { consider(desk, request, reply); });
+  post(kUploadPath, [&](In request, Out reply) { desk.upload(upload_in(request), reply); });
   post("/api/msd/write_remote", [](In, Out) {
     throw InputError(
         "the daemon fetches no URL; download the image, and upload it with 'vgactl media insert'");

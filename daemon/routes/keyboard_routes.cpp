@@ -91,7 +91,7 @@ class KeyboardApi {
     const auto until = pattern ? std::optional(text::Pattern(*pattern)) : std::nullopt;
     const std::string button = request.parameter("after");
     const Keyboard::State state = keyboard().state();
-    if (button == "reset" && !state.online)
+    if (button == "reset" && !state.online && !state.awaits_a_reset)
       return reply->send(error_response(503, "HidOfflineError", "nothing was pressed: " + state.problem));
     if (const auto cause = keyboard().halt_of(job.source)) {
       keyboard().note_loss(job.source, *cause);

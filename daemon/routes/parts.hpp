@@ -25,6 +25,8 @@ struct ApiParts {
   /// Where the log is listed, which must not wait for that disk.
   WorkQueue& log_reads;
   std::function<Overview()> overview;
+  /// Redfish takes a request for a boot device as done, although we cannot choose one.
+  bool ignores_boot_override = false;
   Quota waits{32, "clients are waiting"};
   Quota followers{48, "clients follow the screen"};
 };

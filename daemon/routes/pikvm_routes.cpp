@@ -134,7 +134,7 @@ void add_pikvm_routes(Router& router, const ApiParts& parts) {
                [result](In request, Out reply) { reply->send(ok_response(result(request))); });
   };
   const auto info = [&parts, host = std::make_shared<HostInfo>()] {
-    return host->document(parts.overview().name, parts.access.asks_for_a_token());
+    return host->document(parts.overview().name, parts.access.has_any_token());
   };
   get("/api/auth/check", [](In) { return json::object(); });
   get("/api/info", [info](In request) { return chosen_fields(info(), request); });

@@ -17,8 +17,8 @@ constexpr const char* kEjectPath =
 json drive_json(const Drive::State& state) {
   json stored = json::array();
   for (const StoredImage& image : state.images) stored.push_back(image.name);
-  const std::string name = state.inserted ? state.inserted->name : state.choice.name;
-  const json image = name.empty() ? json() : json(name);
+  // Ansible takes a drive that names an image for one that is in use.
+  const json image = state.inserted ? json(state.inserted->name) : json();
   return {
       {"@odata.id", kDrivePath},
       {"@odata.type", "#VirtualMedia.v1_4_0.VirtualMedia"},

@@ -67,12 +67,45 @@ void reset(const ApiParts& parts, In request, Out reply) {
   }
 }
 
-/// We cannot choose the boot device. But provisioning tools ask for one before each start, and give up if
-/// that is refused.
-void ignore_settings(In request, Out reply) {
-  if (json_object_in(request.body).empty())
+/// `message_id` and `arguments` are as the standard's Base registry has them.
+Response refusal_of_setting(const char* message_id, const json& arguments, const std::string& why) {
+  return error_response(400, "ValidatorError", why,
+                        {{"message_id", message_id}, {"message_args", arguments}});
+}
+
+std::optional<Response> refusal_of_boot(const json& boot) {
+  constexpr const char* kTarget = "BootSourceOverrideTarget";
+  const std::string cure =
+      "vgaC cannot choose the boot device; pick it in the PC's boot menu, or set ignore-boot-override for a "
+      "client such as MAAS that will not go on without";
+  for (const auto& [name, value] : boot.items()) {
+    const bool is_an_override = name == kTarget && value != "None" && !value.is_null() &&
+                                boot.value("BootSourceOverrideEnabled", json()) != "Disabled";
+    if (is_an_override)
+      return refusal_of_setting("PropertyValueNotInList",
+                                {value.is_string() ? value.get<std::string>() : json_text(value), name},
+                                cure);
+    // The other parts of an override mean nothing without its target.
+    if (!name.starts_with("BootSourceOverride") && name.find('@') == std::string::npos)
+      return refusal_of_setting("PropertyUnknown", {name}, cure);
+  }
+  return std::nullopt;
+}
+
+/// The system has nothing that can be set, so only a request that asks for what it does anyway succeeds.
+void change_settings(const ApiParts& parts, In request, Out reply) {
+  const json settings = json_object_in(request.body);
+  if (settings.empty())
     throw InputError(
         R"(the body has no settings; send JSON such as {"Boot":{"BootSourceOverrideTarget":"None"}})");
+  for (const auto& [name, value] : settings.items()) {
+    if (name.find('@') != std::string::npos) continue;
+    if (name != "Boot" || !value.is_object())
+      return reply->send(refusal_of_setting("PropertyUnknown", {name},
+                                            "the system has no such setting, so nothing was changed"));
+    if (const auto refusal = parts.ignores_boot_override ? std::nullopt : refusal_of_boot(value))
+      return reply->send(*refusal);
+  }
   reply->send(no_content());
 }
 
@@ -112,19 +145,20 @@ void add_session_routes(Router& router, RedfishSessions& sessions) {
 }  // namespace
 
 Response as_redfish_error(Response refusal) {
-  // From the standard's Base registry. Its other messages need arguments that our errors do not have.
+  // From the standard's Base registry. Its other messages need arguments, which only some errors bring along.
   const std::map<int, std::string> message_ids = {{401, "NoValidSession"},
                                                   {403, "InsufficientPrivilege"},
                                                   {409, "ResourceInUse"},
                                                   {500, "InternalError"}};
-  const std::string code =
-      "Base.1.8." + (message_ids.contains(refusal.status) ? message_ids.at(refusal.status) : "GeneralError");
   json body = json::parse(*refusal.body);
+  const std::string usual_id =
+      message_ids.contains(refusal.status) ? message_ids.at(refusal.status) : "GeneralError";
+  const std::string code = "Base.1.8." + body["result"].value("message_id", usual_id);
   const std::string message = body["result"]["error_msg"];
   const json details = {{"@odata.type", "#Message.v1_1_1.Message"},
                         {"MessageId", code},
                         {"Message", message},
-                        {"MessageArgs", json::array()},
+                        {"MessageArgs", body["result"].value("message_args", json::array())},
                         {"Severity", "Critical"}};
   body["error"] = {{"code", code}, {"message", message}, {"@Message.ExtendedInfo", json::array({details})}};
   refusal.body = json_response(body).body;
@@ -154,7 +188,8 @@ void add_redfish_routes(Router& router, const ApiParts& parts, RedfishSessions& 
          {"Sessions", link_to(RedfishSessions::kPath)}});
   router.add("GET", kSystemPath, Right::kWatch,
              [&](In, Out reply) { reply->send(json_response(system_json(parts))); });
-  router.add("PATCH", kSystemPath, Right::kPress, ignore_settings);
+  router.add("PATCH", kSystemPath, Right::kPress,
+             [&](In request, Out reply) { change_settings(parts, request, reply); });
   router.add("POST", kResetPath, Right::kPress, [&](In request, Out reply) { reset(parts, request, reply); });
   add_session_routes(router, sessions);
   add_media_routes(router, parts.drive);

@@ -60,6 +60,7 @@ json greeting_for(Right right, const ApiParts& parts) {
           {"may_press", right >= Right::kPress},
           {"may_type", right >= Right::kType},
           {"access_limit", parts.access.limit_of(right)},
+          {"has_a_full_token", parts.access.has_a_full_token()},
           {"tick", ticks_now()}};
 }
 

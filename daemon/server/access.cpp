@@ -14,21 +14,10 @@
 namespace vgac::service {
 namespace {
 
-std::string without_port(const std::string& authority) {
-  if (authority.starts_with('[')) return authority.substr(1, authority.find(']') - 1);
-  return authority.substr(0, authority.find(':'));
-}
-
 bool is_address(const std::string& host) {
   std::array<char, sizeof(in6_addr)> address{};
   return inet_pton(AF_INET, host.c_str(), address.data()) == 1 ||
          inet_pton(AF_INET6, host.c_str(), address.data()) == 1;
-}
-
-std::string own_host_name() {
-  std::array<char, 256> name{};
-  gethostname(name.data(), name.size() - 1);
-  return lower_case(name.data());
 }
 
 std::optional<std::string> token_in(const Request& request) {
@@ -52,6 +41,17 @@ bool asks_for_a_picture(const Request& request) {
 }
 
 }  // namespace
+
+std::string without_port(const std::string& authority) {
+  if (authority.starts_with('[')) return authority.substr(1, authority.find(']') - 1);
+  return authority.substr(0, authority.find(':'));
+}
+
+std::string own_host_name() {
+  std::array<char, 256> name{};
+  gethostname(name.data(), name.size() - 1);
+  return lower_case(name.data());
+}
 
 bool Access::is_our_host(const std::string& authority, bool local) const {
   // Another site can point a name of its own at us, but not an address, and not a name without a dot.
@@ -83,20 +83,25 @@ bool Access::is_from_another_site(const Request& request) const {
   return !(is_vouched_for && authority.substr(0, authority.rfind(':')) == host);
 }
 
+// Where anybody may watch, a wrong token is refused all the same, or its owner would never learn of the slip.
+bool Access::brings_a_token_to_check(const Request& request) const {
+  return has_any_token() && (token_in(request) || request.verbatim("token"));
+}
+
 Right Access::right_of(const Request& request) const {
   if (request.local) return Right::kType;
   const std::string offered = token_in(request).value_or("");
   if (is_same_secret(offered, settings_.token))
     return offered.size() >= kShortestGoodToken ? Right::kType : Right::kPress;
   // An <img> can send no header. But addresses end up in logs, so only the view token is taken from one.
-  const bool may_watch = !asks_for_a_token() || is_same_secret(offered, settings_.view_token) ||
+  const bool may_watch = (settings_.anonymous_view && !brings_a_token_to_check(request)) ||
+                         is_same_secret(offered, settings_.view_token) ||
                          is_same_secret(request.verbatim("token").value_or(""), settings_.view_token);
   return may_watch ? Right::kWatch : Right::kNone;
 }
 
 std::optional<bool> Access::verdict_on_token(const Request& request) const {
-  if (request.local || !asks_for_a_token() || (!token_in(request) && !request.verbatim("token")))
-    return std::nullopt;
+  if (request.local || !brings_a_token_to_check(request)) return std::nullopt;
   return right_of(request) != Right::kNone;
 }
 
@@ -116,8 +121,9 @@ std::string Access::limit_of(Right right) const {
     return fmt::format(
         "typing over TCP needs a token of at least {} characters; put a longer one in token-file",
         kShortestGoodToken);
-  return settings_.token.empty() ? "TCP is view-only; set token-file, or use the Unix socket"
-                                 : "this token is view-only; use the one in token-file";
+  return settings_.token.empty()    ? "TCP is view-only; set token-file, or use the Unix socket"
+         : settings_.anonymous_view ? "this is view-only; give the token in token-file"
+                                    : "this token is view-only; use the one in token-file";
 }
 
 std::optional<Response> Access::refusal_of(const Request& request, Right needed) const {
@@ -133,8 +139,10 @@ std::optional<Response> Access::refusal_of(const Request& request, Right needed)
   const Right right = right_of(request);
   if (right >= needed) return std::nullopt;
   if (right != Right::kNone) return forbid(limit_of(right));
-  Response refusal = error_response(401, "UnauthorizedError",
-                                    "give the token, as 'Authorization: Bearer TOKEN' or as the password");
+  Response refusal =
+      error_response(401, "UnauthorizedError",
+                     "give the token, as 'Authorization: Bearer TOKEN' or as the password; if none "
+                     "is configured, the daemon has made one, and its log says where");
   // Our page asks for the token itself, and Basic would put the browser's own dialog in its way.
   const bool for_our_page =
       request.header("x-requested-with") || (request.path == "/" && request.query.empty());

@@ -4,6 +4,11 @@
 
 namespace vgac::service {
 
+/// The host of HOST:PORT, of [ADDRESS]:PORT, or of either without its port.
+std::string without_port(const std::string& authority);
+/// In lower case.
+std::string own_host_name();
+
 /// Who may do what. A browser can reach the Unix socket too, through ssh, so the checks against other
 /// sites hold for both ways in.
 class Access {
@@ -11,19 +16,22 @@ class Access {
   /// About 96 bits, if its characters are random. A shorter token may press buttons, but not type.
   static constexpr size_t kShortestGoodToken = 16;
 
-  /// With neither token, anybody may watch over TCP.
   struct Settings {
     std::string token;
     std::string view_token;
     std::vector<std::string> allowed_hosts;
     std::vector<std::string> embed_origins;
+    /// A TCP client that brings no token may watch.
+    bool anonymous_view = false;
   };
 
   explicit Access(Settings settings) : settings_(std::move(settings)) {}
 
-  [[nodiscard]] bool asks_for_a_token() const {
+  [[nodiscard]] bool has_any_token() const {
     return !settings_.token.empty() || !settings_.view_token.empty();
   }
+  /// Whether any token gives more than the right to watch.
+  [[nodiscard]] bool has_a_full_token() const { return !settings_.token.empty(); }
   [[nodiscard]] Right right_of(const Request& request) const;
   /// Whether the request brings one of the tokens; empty if it offers none, or none is needed.
   [[nodiscard]] std::optional<bool> verdict_on_token(const Request& request) const;
@@ -35,6 +43,7 @@ class Access {
   [[nodiscard]] std::string limit_of(Right right) const;
 
  private:
+  [[nodiscard]] bool brings_a_token_to_check(const Request& request) const;
   [[nodiscard]] bool is_our_host(const std::string& authority, bool local) const;
   [[nodiscard]] bool is_from_another_site(const Request& request) const;
 

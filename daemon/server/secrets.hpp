@@ -3,13 +3,12 @@
 #include <algorithm>
 
 #include "daemon/server/http.hpp"
+#include "net/secrets.hpp"
 
 namespace vgac::service {
 
-/// 128 random bits, in hexadecimal.
-std::string new_secret();
-/// It takes as long whichever byte differs. An empty secret matches nothing.
-bool is_same_secret(std::string_view offered, std::string_view secret);
+using net::is_same_secret;
+using net::new_secret;
 
 /// Before a secret is handed out: if `most` with that right are out already, the oldest of them goes. So
 /// those who only watch cannot push out another's.

@@ -277,6 +277,13 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
       send(error_response(400, "BadRequestError", "the request is not valid HTTP: " + error.message()));
     } else if (error || !parser_) {
       close();
+    } else if (transport_.client_lacks_tls()) {
+      // Its body may be an upload, which has to be thrown away for the answer to be read.
+      unread_body_ = UINT64_MAX;
+      send(error_response(
+          400, "PlainHttpError",
+          "this port serves TLS, so that no token travels in clear; use https://, or behind a proxy "
+          "of your own set plain-http and no tls-cert"));
     } else {
       const auto length = parser_->content_length();
       dispatch(parser_->release(), length ? std::optional(*length) : std::nullopt);

@@ -40,6 +40,7 @@ ALLOWED = {
     "daemon/routes": "daemon/console daemon/output daemon/config daemon/server daemon/drive daemon/keyboard "
                      "daemon/page daemon/work libvgac/ image/ host/ text/",
     "cli/console": "cli/address.hpp cli/client.hpp cli/connection.hpp cli/drive_words.hpp net/ host/ text/",
+    "cli/page": "cli/address.hpp cli/connection.hpp net/",
     "cli/loop": "cli/errors.hpp text/",
     "cli": "libvgac/usb libvgac/board net/ host/ v4l2/ image/ text/",
 }

@@ -4,6 +4,9 @@
 #include <gmock/gmock.h>
 #include <sys/stat.h>
 
+#include <functional>
+#include <map>
+
 #include "tests/support/scratch.hpp"
 
 namespace vgac::test {
@@ -65,11 +68,14 @@ TEST(Medium, IsNoneForAnIsoThatEndsEarlyOrAVirtualMachinesDisk) {
 class Tray final : public DrivePort {
  public:
   std::optional<Inserted> look() override { return inserted_; }
-  bool insert(const ImageFolder::OpenImage& image, Medium medium) override {
+  SideEffects insert(const ImageFolder::OpenImage& image, Medium medium) override {
     inserted_ = {image.path.filename(), medium};
-    return false;
+    return {};
   }
-  void eject() override { inserted_.reset(); }
+  SideEffects eject() override {
+    inserted_.reset();
+    return {};
+  }
 
  private:
   std::optional<Inserted> inserted_;
@@ -78,6 +84,10 @@ class Tray final : public DrivePort {
 struct Images : testing::Test {
   void store(const std::string& name, const std::string& content, const std::string& sum = {}) {
     drive.add_to_upload(drive.begin_upload({name, content.size(), sum}), content);
+  }
+  void replace(const std::string& name, const std::string& content) {
+    drive.add_to_upload(drive.begin_upload({.name = name, .size = content.size(), .replaces = true}),
+                        content);
   }
   [[nodiscard]] std::vector<std::string> files() const {
     std::vector<std::string> names;
@@ -119,15 +129,64 @@ TEST_F(Images, OneIsKnownByItsSumUntilItsFileChanges) {
   EXPECT_FALSE(drive.consider(offer, disk, {}));
 }
 
+TEST_F(Images, ADifferentOneTakesANameOnlyIfToldTo) {
+  store("uploaded.img", disk);
+  scratch.write("images/copied.img", disk);
+  for (const char* name : {"uploaded.img", "copied.img"}) {
+    for (const std::string& other : {std::string(512, 'x'), std::string(1024, 'x')}) {
+      EXPECT_THAT([&] { store(name, other); }, refuses_with("replace=1"));
+      EXPECT_THAT([&] { store(name, other, sum_of(other)); }, refuses_with("replace=1"));
+    }
+    store(name, disk);
+    EXPECT_EQ(read_file(folder / name, 4096), disk);
+    replace(name, disk + disk);
+    EXPECT_EQ(read_file(folder / name, 4096), disk + disk);
+    drive.remove(name);
+  }
+  const Drive::UploadId id = drive.begin_upload({"late.img", 512});
+  scratch.write("images/late.img", disk);
+  EXPECT_THAT([&] { drive.add_to_upload(id, std::string(512, 'x')); }, refuses_with("replace=1"));
+  EXPECT_THAT(files(), testing::ElementsAre("late.img"));
+}
+
+TEST_F(Images, AnUnusableOneReplacesNothing) {
+  const auto padded = [](std::string start) { return start.append(1024 - start.size(), ' '); };
+  std::string half_a_disk = head_with(false, true).substr(0, 1024);
+  // One partition of type 0x83, from block 1 to block 3.
+  half_a_disk.replace(446 + 4, 9, std::string("\x83\0\0\0\1\0\0\0\3", 9));
+  std::string half_a_gpt = head_with(false, true).substr(0, 1024);
+  half_a_gpt.replace(512, 8, "EFI PART")[512 + 32] = 5;
+  store("a.img", disk);
+  for (const auto& [content, words] :
+       std::map<std::string, const char*>{{padded("\n<!doctype html><title>404</title>"), "a web page"},
+                                          {padded("<?xml version='1.0'?><Error/>"), "a web page"},
+                                          {R"({"error": "not found"})", "no whole block"},
+                                          {half_a_disk, "1024 of the 2048 bytes"},
+                                          {half_a_gpt, "1024 of the 3072 bytes"}})
+    EXPECT_THAT(std::bind_front(&Images::replace, this, "a.img", content), refuses_with(words));
+  EXPECT_EQ(read_file(folder / "a.img", 4096), disk);
+  replace("a.img", half_a_disk + disk);
+}
+
+TEST_F(Images, OneThatGainsAHardLinkStaysAndItsOtherNameIsNotWrittenTo) {
+  store("a.img", disk);
+  fs::create_hard_link(folder / "a.img", scratch.path() / "backup");
+  drive.insert("a.img", {});
+  EXPECT_THAT(drive.state().images, testing::ElementsAre(testing::Field(&StoredImage::sha256, sum_of(disk))));
+  drive.eject();
+  replace("a.img", disk + disk);
+  EXPECT_EQ(read_file(scratch.path() / "backup", 4096), disk);
+}
+
 TEST_F(Images, AnInsertedOneStays) {
   store("a.img", disk);
   store("b.img", disk + disk);
   drive.insert("a.img", {});
   EXPECT_THAT([&] { drive.remove("a.img"); }, refuses_with("eject it first"));
-  EXPECT_THAT([&] { store("a.img", disk); }, refuses_with("eject it first"));
+  EXPECT_THAT([&] { replace("a.img", disk); }, refuses_with("eject it first"));
   EXPECT_THAT([&] { drive.insert("b.img", {}); }, refuses_with("eject it first"));
   drive.eject();
-  const Drive::UploadId id = drive.begin_upload({"a.img", 512});
+  const Drive::UploadId id = drive.begin_upload({.name = "a.img", .size = 512, .replaces = true});
   drive.insert("a.img", {});
   EXPECT_THAT([&] { drive.add_to_upload(id, std::string(512, 'x')); }, refuses_with("eject it first"));
   EXPECT_EQ(read_file(folder / "a.img", 4096), disk);
@@ -138,7 +197,7 @@ TEST_F(Images, AnInsertedOneStays) {
 TEST_F(Images, TheyKeepToTheirLimitAndLeaveTheDiskItsRoom) {
   store("a.img", std::string(3584, 'a'));
   EXPECT_THAT([&] { store("b.img", disk); }, refuses_with("images-size"));
-  store("a.img", std::string(4096, 'b'));
+  replace("a.img", std::string(4096, 'b'));
   Drive crowded(std::make_unique<Tray>(), "", folder,
                 {.most_bytes = 1 << 20, .kept_free = uint64_t{1} << 60});
   EXPECT_THAT([&] { crowded.begin_upload({"b.img", 512}); }, refuses_with("the disk is too full"));
@@ -148,17 +207,17 @@ TEST_F(Images, OnlyAPlainFileOfTheFolderIsInsertedOrRemoved) {
   store("a.img", disk);
   const fs::path outside = scratch.write("outside.img", disk);
   fs::create_symlink(outside, folder / "link");
-  fs::create_hard_link(outside, folder / "hard");
   fs::create_directory(folder / "folder");
   mkfifo((folder / "pipe").c_str(), 0600);
   for (const std::string& name :
-       std::vector<std::string>{"link", "hard", "folder", "pipe", "../outside.img", outside, "..", "",
+       std::vector<std::string>{"link", "folder", "pipe", "../outside.img", outside, "..", "",
                                 ".a.img.sha256", "a.img\n", std::string("a.img\0", 6)}) {
     EXPECT_THROW(drive.insert(name, {}), Error) << name;
     EXPECT_THROW(drive.remove(name), Error) << name;
   }
   EXPECT_THROW(store("../new.img", disk), InputError);
-  store("link", std::string(512, 'x'));
+  EXPECT_THAT([&] { store("link", disk); }, refuses_with("a different image"));
+  replace("link", std::string(512, 'x'));
   EXPECT_EQ(read_file(outside, 4096), disk);
 }
 

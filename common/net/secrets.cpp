@@ -1,12 +1,14 @@
-#include "daemon/server/secrets.hpp"
+#include "net/secrets.hpp"
 
 #include <fmt/format.h>
 #include <openssl/crypto.h>
 #include <openssl/rand.h>
 
+#include <array>
+
 #include "libvgac/base/error.hpp"
 
-namespace vgac::service {
+namespace vgac::net {
 
 std::string new_secret() {
   std::array<uint8_t, 16> bytes{};
@@ -20,4 +22,4 @@ bool is_same_secret(std::string_view offered, std::string_view secret) {
          CRYPTO_memcmp(offered.data(), secret.data(), secret.size()) == 0;
 }
 
-}  // namespace vgac::service
+}  // namespace vgac::net
