@@ -8,6 +8,7 @@ namespace vgac::cli {
 struct Tapping {
   std::string chord;
   std::string seconds = "20";
+  std::string interval = "0.2";
   /// A pattern; empty for none.
   std::string until;
 };
@@ -132,6 +133,8 @@ std::string history_id(Client& client, const std::string& id);
 /// The content of a file, or for - of standard input.
 std::string read_input(const std::string& file, size_t limit);
 std::string since_parameter(const std::string& since);
+/// A field such as "#aa0000", as 0xRRGGBB.
+uint32_t colour_in(const nlohmann::json& object, const char* name);
 /// Text from a daemon, without anything that a terminal would obey.
 std::string terminal_text(const std::string& text);
 

@@ -47,6 +47,11 @@ class Signals {
 /// It moves every other second, which keeps a still screen cheap.
 std::string time_of_day() { return fmt::format("{:%T}", fmt::localtime(std::time(nullptr) / 2 * 2)); }
 
+std::string terminal_name() {
+  const char* name = secure_getenv("TERM");
+  return name != nullptr ? name : "";
+}
+
 class Console {
  public:
   Console(Client client, bool only_watches, const std::string& layout)
@@ -131,7 +136,7 @@ class Console {
   Link link_;
   Viewport viewport_;
   Menu menu_;
-  KeyDecoder decoder_;
+  KeyDecoder decoder_{terminal_name()};
   std::optional<Terminal> terminal_;
   int fatal_signal_ = 0;
 };

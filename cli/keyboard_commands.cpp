@@ -81,6 +81,7 @@ void type_text(const Context& context, const TextToType& given) {
 
 void reset_and_tap(const Context& context, const Tapping& tapping) {
   const std::string query = "after=reset&seconds=" + escaped(tapping.seconds) +
+                            "&every=" + escaped(tapping.interval) +
                             (tapping.until.empty() ? "" : "&until=" + escaped(tapping.until));
   Client client = client_for_keys(context);
   if (!context.json)

@@ -1,5 +1,6 @@
 // The commands that look at what their keys have done.
 #include <fmt/format.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include <atomic>
@@ -44,6 +45,21 @@ std::u32string cells_of(const std::string& lines, size_t columns, size_t rows) {
   return cells;
 }
 
+std::vector<text::Highlight> marks_in(const json& listing) {
+  std::vector<text::Highlight> marks;
+  for (const json& one : listing) {
+    const int column = one["column"];
+    marks.push_back({one["row"],
+                     {column, column + one["width"].get<int>()},
+                     text::from_utf8(terminal_text(one["text"])),
+                     one["sure"],
+                     one["sure_where_read"],
+                     colour_in(one, "ink"),
+                     colour_in(one, "paper")});
+  }
+  return marks;
+}
+
 Look look_in(const json& document) {
   if (!document.contains("sure_text"))
     throw Error("the daemon is too old for this command; upgrade it, and restart it");
@@ -65,14 +81,8 @@ Look look_in(const json& document) {
   look.sure_cells = cells_of(document["sure_text"], look.columns, grid["rows"]);
   if (const json& cursor = document["cursor"]; !cursor.is_null())
     look.cursor = cursor["row"].get<size_t>() * look.columns + cursor["column"].get<size_t>();
-  for (const json& one : document["highlights"]) {
-    const int column = one["column"];
-    look.highlights.push_back({one["row"],
-                               {column, column + one["width"].get<int>()},
-                               text::from_utf8(terminal_text(one["text"])),
-                               one["sure"],
-                               one["sure_where_read"]});
-  }
+  look.highlights = marks_in(document["highlights"]);
+  look.other_marks = marks_in(document.value("other_marks", json::array()));
   return look;
 }
 
@@ -135,6 +145,19 @@ std::string new_tag() {
   std::string tag(6, 0);
   for (char& letter : tag) letter = kLetters[dice() % kLetters.size()];
   return tag;
+}
+
+/// A pipe that is open and empty, as ssh and most programs give one, is no input.
+bool has_input() {
+  int waiting = 0;
+  return isatty(STDIN_FILENO) == 0 && ioctl(STDIN_FILENO, FIONREAD, &waiting) == 0 && waiting != 0;
+}
+
+void refuse_input(const char* outcome) {
+  if (has_input())
+    throw Error(fmt::format(
+        "{}: standard input holds data, and a command on the PC gets none; if it needs none, add </dev/null",
+        outcome));
 }
 
 /// Byte for byte, except that a terminal gets nothing that it would obey.
@@ -200,6 +223,9 @@ int run_command(const Context& context, const CommandToRun& given, const TextToT
       fmt::print(stderr, "\r\x1b[K{}", read < total ? fmt::format("{} % read ", 100 * read / total) : "");
     };
   }
+  // The writer of a pipe may be slow, so its input is looked for again before the first key, and at the end.
+  options.before_typing = [] { refuse_input("nothing was typed"); };
+  options.before_typing();
   PcBehindDaemon pc(context, typing);
   const CommandResult result = run_at_shell(pc, command, options);
   if (context.json) {
@@ -216,6 +242,7 @@ int run_command(const Context& context, const CommandToRun& given, const TextToT
         fmt::format("the command has run, but only the first {} bytes of its output were kept, and not its "
                     "status; --limit keeps more",
                     given.limit));
+  refuse_input("the command has run, but without its input");
   return *result.status;
 } catch (const UsageError&) {
   throw;

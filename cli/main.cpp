@@ -166,6 +166,9 @@ void add_button_commands(CLI::App& app, Arguments& given) {
   restart->add_option("--for", given.tapping.seconds, "Stop tapping after this long (20)")
       ->type_name("SECONDS")
       ->needs(tap);
+  restart->add_option("--every", given.tapping.interval, "The time from one tap to the next (0.2)")
+      ->type_name("SECONDS")
+      ->needs(tap);
   restart
       ->add_option("--until", given.tapping.until,
                    "Stop as soon as the screen shows this; exit status 3 if it never does")

@@ -4,8 +4,8 @@ cli = declare_dependency(
   link_with: static_library(
     'cli',
     'console/colours.cpp', 'console/key_decoder.cpp', 'console/link.cpp', 'console/menu.cpp', 'console/view.cpp',
-    'console/viewport.cpp', 'drive_words.cpp', 'loop/aim.cpp', 'loop/echo.cpp', 'loop/pager.cpp', 'loop/pc.cpp',
-    'loop/prompt.cpp', 'loop/run.cpp', 'loop/select.cpp',
+    'console/viewport.cpp', 'drive_words.cpp', 'loop/aim.cpp', 'loop/echo.cpp', 'loop/movement.cpp', 'loop/pager.cpp',
+    'loop/pc.cpp', 'loop/prompt.cpp', 'loop/run.cpp', 'loop/select.cpp',
     dependencies: cli_needs,
   ),
   dependencies: cli_needs,

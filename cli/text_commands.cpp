@@ -75,7 +75,7 @@ std::string coloured_text(const json& document, bool joins) {
     std::string plain;
     for (const json& run : row) {
       const auto channels = [&](const char* name) {
-        const unsigned long colour = std::stoul(run.value(name, "#0").substr(1), nullptr, 16);
+        const uint32_t colour = colour_in(run, name);
         return fmt::format("{};{};{}", colour >> 16 & 255, colour >> 8 & 255, colour & 255);
       };
       plain += run.value("text", "");
@@ -133,6 +133,10 @@ void print_log(const Context& context, Client& client, const std::string& since,
 }
 
 }  // namespace
+
+uint32_t colour_in(const json& object, const char* name) {
+  return static_cast<uint32_t>(std::stoul(object.value(name, "#0").substr(1), nullptr, 16));
+}
 
 std::string terminal_text(const std::string& text) {
   std::u32string characters = text::from_utf8(text);

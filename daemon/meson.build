@@ -29,8 +29,8 @@ foreach folder, stems : {
   'output': ['camera_output', 'png_output', 'runner', 'screen_feed', 'stage', 'y4m_output'],
   'routes': [
     'board_routes', 'buttons', 'documents', 'drive_desk', 'drive_routes', 'history_routes', 'host_info', 'input_routes',
-    'keyboard_routes', 'listings', 'log_routes', 'mouse_routes', 'pikvm_routes', 'redfish', 'redfish_media', 'redfish_routes',
-    'redfish_sessions', 'router', 'routes', 'screen_routes', 'socket_routes', 'text_routes', 'typing_answers',
+    'keyboard_routes', 'listings', 'log_routes', 'mouse_routes', 'pikvm_routes', 'receipts', 'redfish', 'redfish_media',
+    'redfish_routes', 'redfish_sessions', 'router', 'routes', 'screen_routes', 'socket_routes', 'text_routes', 'typing_answers',
   ],
   'server': [
     'access', 'base64', 'http', 'quota', 'seating', 'server', 'session', 'throttle', 'tickets', 'websocket',

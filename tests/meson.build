@@ -15,7 +15,8 @@ foreach name : [
   'analog', 'barrier', 'board', 'busy_host', 'camera', 'changes', 'closed_loop', 'compat', 'console', 'daemon', 'discovery',
   'drive', 'faults', 'habits', 'history', 'input', 'kernels', 'keyboard', 'layout', 'lost_keys', 'modes', 'mouse',
   'noisy_board', 'picture', 'picture_colour', 'picture_detect', 'picture_model', 'picture_sketch',
-  'picture_steps', 'picture_targets', 'redirector', 'relays', 'scene', 'scrollback', 'signal_parts', 'terminal', 'text',
+  'picture_steps', 'picture_targets', 'redirector', 'relays', 'scene', 'scrollback', 'select', 'signal_parts',
+  'terminal', 'text',
 ]
   unit_sources += 'unit' / name + '_test.cpp'
 endforeach

@@ -24,6 +24,8 @@ inline int colour_distance(uint32_t one, uint32_t other) {
   return std::max({in(0), in(8), in(16)});
 }
 
+inline bool is_alike(uint32_t one, uint32_t other) { return colour_distance(one, other) <= kLeastContrast; }
+
 /// A cell's pixels, sorted into two colours. The paper is the commoner one.
 struct CellImage {
   [[nodiscard]] CellImage inverted(GlyphSize size) const;

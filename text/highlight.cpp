@@ -14,7 +14,6 @@ namespace {
 /// So many rows may lie from one entry of a menu to the next.
 constexpr int kFarthestSibling = 3;
 
-bool is_alike(uint32_t one, uint32_t other) { return colour_distance(one, other) <= kLeastContrast; }
 bool is_letter(char32_t character) {
   return is_alphanumeric(character) || is_accented(character) || is_in_another_script(character);
 }
@@ -225,7 +224,8 @@ class Finder {
     const auto is_decoration = [](char32_t one) { return is_filler(one) || is_one_of(one, U"*►"); };
     while (is_decoration(at(columns.begin, row))) ++columns.begin;
     while (is_filler(at(columns.end - 1, row))) --columns.end;
-    Highlight highlight{row, columns, {}, true};
+    const Cell& last = screen_.at(columns.end - 1, row);
+    Highlight highlight{row, columns, {}, true, true, last.ink, last.paper};
     for (int column = columns.begin; column < columns.end; ++column) {
       if (at(column, row) != ' ' || at(column - 1, row) != ' ') highlight.text += at(column, row);
       highlight.is_sure_where_read &= screen_.at(column, row).is_sure || at(column, row) == kUnread;

@@ -17,6 +17,9 @@ struct Highlight {
   bool is_sure = false;
   /// The same, except that some of its glyphs may have no name.
   bool is_sure_where_read = is_sure;
+  /// Of its last character, as 0xRRGGBB. The first may have an ink of its own, as the entry's key.
+  uint32_t ink = 0;
+  uint32_t paper = 0;
 };
 
 /// All that stands out on a screen. One picture cannot prove which mark is the highlight; only its moving

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 #include <re2/re2.h>
 
+#include <algorithm>
+#include <array>
 #include <bit>
 #include <map>
 #include <utility>
@@ -20,7 +22,7 @@ constexpr std::string_view kPasteStart = "\x1b[200~";
 constexpr std::string_view kPasteEnd = "\x1b[201~";
 constexpr size_t kLongestPaste = 60'000;
 /// How long the rest of a sequence is awaited after its Esc, and after more of it.
-constexpr Duration kTimeAfterEscape = 50ms;
+constexpr Duration kTimeAfterEscape = 120ms;
 constexpr Duration kTimeWithinASequence = 2s;
 
 /// The first input in some bytes. A length of 0 says that it is not whole yet.
@@ -57,55 +59,125 @@ Decoded decode_with_alt(std::string_view bytes) {
   return {1 + length, {Kind::kChord, (has_shift ? "alt-shift-" : "alt-") + lower_case(input.value)}};
 }
 
-/// The sequences of xterm, which nearly all terminals follow, and those of Linux's console and of rxvt.
-Input key_of_sequence(const std::string& parameters, const std::string& ending) {
-  static const std::map<std::string, std::string> names = {
-      {"A", "up"},   {"B", "down"}, {"C", "right"}, {"D", "left"},  {"H", "home"},      {"F", "end"},
-      {"P", "f1"},   {"Q", "f2"},   {"R", "f3"},    {"S", "f4"},    {"Z", "shift-tab"}, {"[A", "f1"},
-      {"[B", "f2"},  {"[C", "f3"},  {"[D", "f4"},   {"[E", "f5"},   {"1~", "home"},     {"2~", "ins"},
-      {"3~", "del"}, {"4~", "end"}, {"5~", "pgup"}, {"6~", "pgdn"}, {"7~", "home"},     {"8~", "end"},
-      {"11~", "f1"}, {"12~", "f2"}, {"13~", "f3"},  {"14~", "f4"},  {"15~", "f5"},      {"17~", "f6"},
-      {"18~", "f7"}, {"19~", "f8"}, {"20~", "f9"},  {"21~", "f10"}, {"23~", "f11"},     {"24~", "f12"}};
+/// With the modifiers as xterm numbers them, less one.
+Input chord_with(int held, const std::string& key) {
+  return {Kind::kChord, fmt::format("{}{}{}{}", (held & 4) != 0 ? "ctrl-" : "", (held & 2) != 0 ? "alt-" : "",
+                                    (held & 1) != 0 ? "shift-" : "", key)};
+}
+
+/// Empty if there is none. Past F12 the numbers go on with Shift, and Linux's console begins that at F1 where
+/// the others begin at F3.
+std::string key_numbered(long number, bool is_linux_console) {
+  static const std::map<long, std::string> editing_keys = {{1, "home"}, {2, "ins"},  {3, "del"},  {4, "end"},
+                                                           {5, "pgup"}, {6, "pgdn"}, {7, "home"}, {8, "end"}};
+  constexpr std::array kFunctionKeys = {11, 12, 13, 14, 15, 17, 18, 19, 20, 21,
+                                        23, 24, 25, 26, 28, 29, 31, 32, 33, 34};
+  if (editing_keys.contains(number)) return editing_keys.at(number);
+  const size_t place = std::ranges::find(kFunctionKeys, number) - kFunctionKeys.begin() + 1;
+  return place > kFunctionKeys.size() ? ""
+         : place <= 12                ? fmt::format("f{}", place)
+                                      : fmt::format("shift-f{}", place - (is_linux_console ? 12 : 10));
+}
+
+/// Empty if there is none.
+std::string key_lettered(char introducer, const std::string& ending) {
+  using Names = std::map<std::string, std::string>;
+  static const Names after_either = {{"A", "up"},   {"B", "down"}, {"C", "right"}, {"D", "left"},
+                                     {"H", "home"}, {"F", "end"},  {"P", "f1"},    {"Q", "f2"},
+                                     {"R", "f3"},   {"S", "f4"}};
+  static const Names after_a_bracket = {
+      {"Z", "shift-tab"}, {"[A", "f1"},      {"[B", "f2"},        {"[C", "f3"},         {"[D", "f4"},
+      {"[E", "f5"},       {"a", "shift-up"}, {"b", "shift-down"}, {"c", "shift-right"}, {"d", "shift-left"}};
+  static const Names after_an_o = {
+      {"T", "f5"},        {"U", "f6"},         {"V", "f7"},       {"W", "f8"},    {"X", "f9"},
+      {"Y", "f10"},       {"Z", "f11"},        {"[", "f12"},      {"M", "enter"}, {"a", "ctrl-up"},
+      {"b", "ctrl-down"}, {"c", "ctrl-right"}, {"d", "ctrl-left"}};
+  const Names& names = after_either.contains(ending) ? after_either
+                       : introducer == '['           ? after_a_bracket
+                                                     : after_an_o;
+  return names.contains(ending) ? names.at(ending) : "";
+}
+
+/// The sequences of xterm, which nearly all terminals follow, and those of Linux's console, PuTTY and rxvt.
+Input key_of_sequence(char introducer, const std::string& parameters, const std::string& ending,
+                      bool is_linux_console) {
   if (parameters + ending == "0n") return {Kind::kTerminalReady};
+  // The number pad's characters are moved up by 64. Terminals differ on what the comma stands for.
+  if (introducer == 'O' && parameters.empty() && ending >= "j" && ending <= "y" && ending != "l")
+    return {Kind::kText, std::string(1, static_cast<char>(ending[0] - 64))};
+  // rxvt gives a numbered key's modifiers by its ending.
+  static const std::map<std::string, int> numbered_endings = {{"~", 0}, {"$", 1}, {"^", 4}, {"@", 5}};
+  const bool is_numbered = introducer == '[' && numbered_endings.contains(ending);
   std::string number;
   std::string modifiers;
-  if (!RE2::FullMatch(parameters, R"((\d*)(?:;([1-8]))?)", &number, &modifiers)) return unknown_key();
-  const auto found = names.find(ending == "~" || number != "1" ? number + ending : ending);
-  if (found == names.end()) return unknown_key();
-  const int held = modifiers.empty() ? 0 : modifiers[0] - '1';
-  return {Kind::kChord, fmt::format("{}{}{}{}", (held & 4) != 0 ? "ctrl-" : "", (held & 2) != 0 ? "alt-" : "",
-                                    (held & 1) != 0 ? "shift-" : "", found->second)};
+  if (!RE2::FullMatch(parameters, is_numbered ? R"((\d{1,2})(?:;([1-8]))?)" : R"((1;)?([1-8])?)", &number,
+                      &modifiers))
+    return unknown_key();
+  const std::string key =
+      is_numbered ? key_numbered(std::stol(number), is_linux_console) : key_lettered(introducer, ending);
+  // After a bracket, a lone number is a count and no modifier.
+  const bool is_a_count = introducer == '[' && number.empty() && !modifiers.empty() && modifiers != "1";
+  if (key.empty() || is_a_count) return unknown_key();
+  return chord_with(
+      (modifiers.empty() ? 0 : modifiers[0] - '1') | (is_numbered ? numbered_endings.at(ending) : 0), key);
 }
 
 /// From just after the Esc.
-Decoded decode_sequence(std::string_view bytes) {
-  static const RE2 whole(R"([\[O]([0-?]*)(\[[A-E]|[^\[0-?]))", RE2::Latin1);
+Decoded decode_sequence(std::string_view bytes, bool is_linux_console) {
+  static const RE2 after_a_bracket(R"(\[([0-?]*)(\[.|[^\[0-?]))", RE2::Latin1);
+  static const RE2 after_an_o(R"(O([0-?]*)([^0-?]))", RE2::Latin1);
   re2::StringPiece rest(bytes.data(), bytes.size());
   std::string parameters;
   std::string ending;
-  if (!RE2::Consume(&rest, whole, &parameters, &ending)) return {};
-  return {bytes.size() - rest.size(), key_of_sequence(parameters, ending)};
+  if (!RE2::Consume(&rest, bytes[0] == 'O' ? after_an_o : after_a_bracket, &parameters, &ending)) return {};
+  return {bytes.size() - rest.size(), key_of_sequence(bytes[0], parameters, ending, is_linux_console)};
 }
 
-Decoded decode(std::string_view bytes) {
+/// Esc and one of these is Alt with that key if no more comes, and else begins a terminal's own message.
+bool may_begin_a_message(char letter) {
+  return std::string_view("P]_").find(letter) != std::string_view::npos;
+}
+
+Decoded decode(std::string_view bytes, bool is_linux_console);
+
+/// PuTTY and rxvt send Alt as an Esc before the key's own sequence.
+Decoded decode_after_two_escapes(std::string_view bytes, bool is_linux_console) {
+  if (bytes.size() == 2) return {};
+  // No key has three, so Esc is being held.
+  if (bytes[2] == kEscape) return {1, {Kind::kChord, "esc"}};
+  const auto [length, input] = decode(bytes.substr(1), is_linux_console);
+  if (length == 0) return {};
+  const bool takes_alt = input.kind == Kind::kChord && input.value.find("alt-") == std::string::npos;
+  return {1 + length, takes_alt ? Input{Kind::kChord, "alt-" + input.value} : unknown_key()};
+}
+
+Decoded decode(std::string_view bytes, bool is_linux_console) {
   if (bytes[0] != kEscape) return decode_character(bytes);
   if (bytes.size() == 1) return {};
-  if (bytes[1] == kEscape) return {1, {Kind::kChord, "esc"}};
+  if (bytes[1] == kEscape) return decode_after_two_escapes(bytes, is_linux_console);
   if (bytes.starts_with(kPasteStart)) {
     const size_t end = bytes.find(kPasteEnd);
     if (end == std::string_view::npos) return {};
     return {end + kPasteEnd.size(),
             {Kind::kPaste, std::string(bytes.substr(kPasteStart.size(), end - kPasteStart.size()))}};
   }
+  if (may_begin_a_message(bytes[1]))
+    return bytes.size() == 2 ? Decoded() : Decoded{bytes.size(), unknown_key()};
   if (bytes[1] != '[' && bytes[1] != 'O') return decode_with_alt(bytes);
-  const Decoded sequence = decode_sequence(bytes.substr(1));
+  const Decoded sequence = decode_sequence(bytes.substr(1), is_linux_console);
   return {sequence.length > 0 ? 1 + sequence.length : 0, sequence.input};
+}
+
+/// Whether these bytes are a key by themselves, although they may also be the start of another.
+bool may_be_whole(std::string_view bytes) {
+  return bytes[0] == kEscape &&
+         (bytes.size() == 1 || (bytes.size() == 2 && (bytes[1] == kEscape || may_begin_a_message(bytes[1]))));
 }
 
 /// What some bytes were, to which no more has come.
 Input decode_unfinished(std::string_view bytes) {
   if (bytes.size() == 1 && bytes[0] == kEscape) return {Kind::kChord, "esc"};
-  if (bytes.size() == 2 && bytes[0] == kEscape && bytes[1] == 'O') return decode_with_alt(bytes).input;
+  if (may_be_whole(bytes) || bytes == "\x1bO") return decode_with_alt(bytes).input;
   return {Kind::kLost, "The terminal has sent only the start of a key or of a paste."};
 }
 
@@ -114,8 +186,8 @@ Input decode_unfinished(std::string_view bytes) {
 std::vector<Input> KeyDecoder::take(std::string_view bytes, Instant now) {
   std::vector<Input> inputs;
   // A slow link can part a sequence from its Esc, which has then gone to the PC. The rest is no text.
-  if (now - lone_escape_at_ < kTimeWithinASequence && bytes.starts_with('[')) {
-    if (const Decoded rest = decode_sequence(bytes); rest.length > 0) {
+  if (now - lone_escape_at_ < kTimeWithinASequence && (bytes.starts_with('[') || bytes.starts_with('O'))) {
+    if (const Decoded rest = decode_sequence(bytes, is_linux_console_); rest.length > 0) {
       inputs.push_back({Kind::kLost, "A key came in two pieces, and the PC has got the first as Esc."});
       bytes.remove_prefix(rest.length);
     }
@@ -126,8 +198,9 @@ std::vector<Input> KeyDecoder::take(std::string_view bytes, Instant now) {
   }
   unread_ += bytes;
   while (!unread_.empty()) {
-    auto [length, input] = decode(unread_);
+    auto [length, input] = decode(unread_, is_linux_console_);
     if (length == 0) break;
+    is_escape_held_ = input == Input{Kind::kChord, "esc"};
     unread_.erase(0, length);
     if (input.kind == Kind::kPaste && (std::exchange(has_cut_a_paste_, false) || length > kLongestPaste))
       input = {Kind::kLost,
@@ -142,12 +215,17 @@ std::vector<Input> KeyDecoder::take(std::string_view bytes, Instant now) {
     has_cut_a_paste_ = true;
     unread_.erase(kPasteStart.size(), unread_.size() - kPasteStart.size() - kPasteEnd.size());
   }
-  const bool is_lone_escape = unread_ == std::string{kEscape};
-  if (!unread_.empty() && now - last_byte_at_ >= (is_lone_escape ? kTimeAfterEscape : kTimeWithinASequence)) {
-    inputs.push_back(decode_unfinished(std::exchange(unread_, {})));
-    has_cut_a_paste_ = false;
-    if (is_lone_escape) lone_escape_at_ = now;
+  if (unread_.empty() ||
+      now - last_byte_at_ < (may_be_whole(unread_) ? kTimeAfterEscape : kTimeWithinASequence))
+    return inputs;
+  if (unread_.back() == kEscape) lone_escape_at_ = now;
+  // The last two of a held Esc are no Alt-Esc.
+  if (std::exchange(is_escape_held_, false) && unread_ == "\x1b\x1b") {
+    inputs.push_back({Kind::kChord, "esc"});
+    unread_.pop_back();
   }
+  inputs.push_back(decode_unfinished(std::exchange(unread_, {})));
+  has_cut_a_paste_ = false;
   return inputs;
 }
 

@@ -32,14 +32,20 @@ struct Input {
 /// on as Esc and some letters, which the PC would then obey.
 class KeyDecoder {
  public:
+  /// `terminal` is what TERM says.
+  explicit KeyDecoder(std::string_view terminal = {}) : is_linux_console_(terminal.starts_with("linux")) {}
+
   /// To be called often, also without bytes, since only time tells Esc from the start of a sequence.
   std::vector<Input> take(std::string_view bytes, Instant now);
   [[nodiscard]] bool is_waiting() const { return !unread_.empty(); }
 
  private:
+  bool is_linux_console_;
   std::string unread_;
   Instant last_byte_at_;
   Instant lone_escape_at_{-1h};
+  /// The last key was Esc, and more of them are waiting.
+  bool is_escape_held_ = false;
   /// A paste has passed the limit, and only its end is still looked for.
   bool has_cut_a_paste_ = false;
 };

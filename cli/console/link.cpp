@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <nlohmann/json.hpp>
+#include <random>
 
 #include "libvgac/base/error.hpp"
 
@@ -58,6 +59,7 @@ void Link::take_greeting(const json& event) {
                : event.at("has_keyboard") != true ? "The daemon has no keyboard; see vgacd(8)."
                                                   : ""};
   if (is_first && !layout_.empty() && greeting_.obstacle_to_typing.empty()) choose_layout(layout_);
+  if (paste_) tell("recall", {{"id", paste_->id}, {"receipt", paste_->receipt}});
 }
 
 void Link::take_screen(const json& changes) {
@@ -80,8 +82,12 @@ void Link::take_answer(bool is_typed, const json& event) {
     notice_ = refusal;
     return;
   }
-  if (paste_ && paste_->id == id) paste_.reset();
-  if (is_typed) {
+  const std::optional<Paste> ended = paste_ && paste_->id == id ? std::exchange(paste_, {}) : std::nullopt;
+  if (ended && ended->is_cut_off) {
+    halt_ = is_typed ? fmt::format("The connection was lost, but all {} characters were typed.", ended->total)
+            : event.contains("sent") ? refusal
+                                     : halt_ + " " + refusal;
+  } else if (is_typed) {
     confirmed_at_ = clock_.now();
   } else if (event.value("error", "") == "HidHaltedError") {
     halt(refusal);
@@ -97,8 +103,8 @@ void Link::note_closed(const std::string& cause) {
                         paste_->total);
   if (is_open_ && (has_keys_on_the_way() || heard_at_ < confirmed_at_ + kTimeToDoubt))
     halt("The connection was lost, and the last keys may have been lost with it.");
-  unconfirmed_.clear();
-  paste_.reset();
+  std::erase_if(unconfirmed_, [&](long id) { return !paste_ || id != paste_->id; });
+  if (paste_) paste_->is_cut_off = true;
   is_open_ = false;
   closed_because_ = text::printable_line(cause);
 }
@@ -122,13 +128,18 @@ void Link::send(const Input& input) {
   if (!halt_.empty() || input.value.empty()) return;
   const char* type = input.kind == Input::Kind::kChord ? "chords" : "text";
   unconfirmed_.insert(++last_id_);
-  if (is_paste) paste_ = {last_id_, 0, text::from_utf8(input.value).size()};
   // By the tick the daemon can tell a key that has been held up on the way.
-  tell(type, {{type, input.value},
-              {"id", last_id_},
-              {"keymap", layout_},
-              {"by_hand", !is_paste},
-              {"tick", daemon_time() / 1ms}});
+  json event = {{type, input.value},
+                {"id", last_id_},
+                {"keymap", layout_},
+                {"by_hand", !is_paste},
+                {"tick", daemon_time() / 1ms}};
+  if (is_paste) {
+    std::random_device dice;
+    paste_ = {last_id_, 0, text::from_utf8(input.value).size(), fmt::format("{:x}-{:x}", dice(), dice())};
+    event["receipt"] = paste_->receipt;
+  }
+  tell(type, event);
 }
 
 bool Link::resume() {

@@ -32,6 +32,10 @@ class Link {
     long id = 0;
     size_t sent = 0;
     size_t total = 0;
+    /// The name under which the daemon keeps its count.
+    std::string receipt;
+    /// Its connection was lost, and the daemon has yet to say how far it came.
+    bool is_cut_off = false;
   };
 
   /// An empty layout is the daemon's own.

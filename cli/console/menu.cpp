@@ -205,11 +205,15 @@ void Menu::poll() {
 
 std::vector<std::string> Menu::panel() const {
   std::vector<std::string> paragraphs;
+  const auto& paste = link_.paste();
   if (!link_.halt().empty())
-    paragraphs.push_back("Typing has stopped. " + link_.halt() + " To go on, press Ctrl-] and g.");
-  if (const auto& paste = link_.paste())
+    paragraphs.push_back(paste ? "Your keys are held back, but the paste may be going on. " + link_.halt()
+                               : "Typing has stopped. " + link_.halt() + " To go on, press Ctrl-] and g.");
+  if (paste)
     paragraphs.push_back(
-        fmt::format("Pasting: {} of {}. To stop, press Ctrl-] and x.", paste->sent, paste->total));
+        paste->is_cut_off
+            ? "Without a connection the daemon ends a paste within seconds. Its count follows."
+            : fmt::format("Pasting: {} of {}. To stop, press Ctrl-] and x.", paste->sent, paste->total));
   if (!notice_.empty()) paragraphs.push_back(notice_);
   if (question_) paragraphs.push_back(question_->words + text::to_utf8(question_->answer));
   if (!is_choosing_) return paragraphs;

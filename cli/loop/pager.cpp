@@ -25,7 +25,9 @@ constexpr std::string_view kLine =
     "|h|gzip|base64|tr -d \\\\n);"
     "r={range};while clear;[ $r ];do p=$(echo $o|cut -c$r):{tag}:$r:${{#o}};echo $p:$(echo $p|sha1sum);read "
     "r;done"
-    "' - '{command}'";
+    // This word becomes $0. FreeBSD's shell would take a dash for the end of its options, and then run
+    // nothing.
+    "' sh '{command}'";
 
 const unsigned char* bytes_of(const std::string& text) {
   return reinterpret_cast<const unsigned char*>(text.data());

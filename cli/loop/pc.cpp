@@ -4,6 +4,12 @@
 
 namespace vgac::cli {
 
+std::vector<text::Highlight> Look::marks() const {
+  std::vector<text::Highlight> all = highlights;
+  all.insert(all.end(), other_marks.begin(), other_marks.end());
+  return all;
+}
+
 std::string Look::ending() const {
   constexpr int kLinesToShow = 3;
   if (!is_live) return "There is no live picture.";

@@ -19,6 +19,8 @@ struct Look {
   [[nodiscard]] size_t rows() const { return cells.size() / columns; }
   [[nodiscard]] size_t start_of_row(size_t place) const { return place - place % columns; }
   [[nodiscard]] std::u32string row(size_t number) const { return cells.substr(number * columns, columns); }
+  /// All that stands out, with the likeliest highlights first.
+  [[nodiscard]] std::vector<text::Highlight> marks() const;
   /// The last lines that hold text, for a message.
   [[nodiscard]] std::string ending() const;
 
@@ -29,6 +31,7 @@ struct Look {
   std::u32string sure_cells;
   std::optional<size_t> cursor;
   std::vector<text::Highlight> highlights;
+  std::vector<text::Highlight> other_marks;
   /// Of the first cell, in pixels.
   int left = 0;
   int top = 0;

@@ -101,6 +101,7 @@ CommandResult run_at_shell(Pc& pc, const std::string& command, const RunOptions&
         "nothing was typed, since the cursor does not surely follow an empty shell prompt; if it does, "
         "describe that with --prompt. " +
         pc.look().ending());
+  options.before_typing();
   const Pager pager(options.tag, options.limit);
   const size_t page_size = Pager::page_size_for(*at_prompt);
   enter_checked(pc, *at_prompt, pager.line_for(command, page_size));

@@ -17,6 +17,8 @@ struct RunOptions {
   /// Tells this run's pages from any others.
   std::string tag;
   std::function<void(size_t read, size_t total)> on_progress = [](size_t, size_t) {};
+  /// Called once the prompt has been seen. If it throws, nothing is typed.
+  std::function<void()> before_typing = [] {};
 };
 
 /// Runs a command at the PC's shell, once. Throws Error or TimedOut, which say whether it has run.

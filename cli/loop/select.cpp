@@ -6,6 +6,7 @@
 #include <functional>
 #include <utility>
 
+#include "cli/loop/movement.hpp"
 #include "libvgac/base/error.hpp"
 
 namespace vgac::cli {
@@ -37,6 +38,22 @@ struct Entry {
   bool is_sure = true;
 };
 
+bool is_a_button(const std::string& text) {
+  static const text::Pattern button(R"(^(<[^<>]+>|\[[^\[\]]+\])$)");
+  return button.is_in(text);
+}
+
+/// The first and the last row are left out, since they name keys in the same brackets.
+size_t count_buttons(const Look& look, char bracket) {
+  size_t count = 0;
+  for (size_t row = 1; row + 1 < look.rows(); ++row) count += std::ranges::count(look.row(row), bracket);
+  return count;
+}
+
+const char* opposite_of(std::string_view key) {
+  return key == "down" ? "up" : key == "up" ? "down" : key == "right" ? "left" : "right";
+}
+
 /// The cells of that row and those columns, with each entry on a line of its own.
 std::string entries_in(const Look& look, int row, Range columns) {
   std::u32string cells = look.row(std::min<size_t>(row, look.rows()));
@@ -53,21 +70,41 @@ std::string entries_in(const Look& look, int row, Range columns) {
 
 class Selector {
  public:
-  Selector(Pc& pc, const text::Pattern& wanted)
-      : pc_(pc), wanted_(wanted), entry_(steady_entry(kTimeToRest)) {}
+  Selector(Pc& pc, const text::Pattern& wanted) : pc_(pc), wanted_(wanted) {
+    entry_ = steady_entry(kTimeToRest);
+  }
 
   std::string select() {
-    if (has_arrived()) return entry_.text;
     for (const Duration patience : {kTimeToMove, kTimeForABusyPc}) {
       patience_ = patience;
-      if (std::ranges::any_of(keys_to_try(), [&](const char* key) { return walk(key); }))
-        return entry_at_rest();
+      if (search()) return entry_at_rest();
       if (has_moved_) throw no_such_entry("ends");
+      if (is_on_the_only_button()) return entry_.text;
     }
-    throw no_such_entry("does not answer the arrow keys");
+    throw Error(
+        fmt::format("the screen does not answer the arrow keys, so no entry is known to be the chosen one; "
+                    "'{}' stands out. "
+                    "See 'vgactl text --color', and press Enter yourself with 'vgactl key enter'",
+                    entry_.text));
   }
 
  private:
+  bool search() {
+    if (matches(entry_.text)) {
+      // It may only look like the highlight, so that has to leave it and come back.
+      const char* away = key_to_a_neighbour();
+      if (!step(away) && !step(away = opposite_of(away))) return false;
+      if (step(opposite_of(away)) && has_arrived()) return true;
+    }
+    return std::ranges::any_of(keys_to_try(), [&](const char* key) { return walk(key); });
+  }
+
+  [[nodiscard]] bool is_on_the_only_button() {
+    entry_ = steady_entry(kTimeToRest);
+    return entry_.is_sure && matches(entry_.text) && is_a_button(entry_.text) &&
+           steady_look_.marks().size() == 1 && count_buttons(steady_look_, entry_.text[0]) == 1;
+  }
+
   /// A key that seemed to do nothing may only have been slow, and a later one would then be on its way.
   std::string entry_at_rest() {
     const Entry reached = std::exchange(entry_, steady_entry(has_unanswered_key_ ? patience_ : kTimeToRest));
@@ -79,7 +116,7 @@ class Selector {
 
   [[nodiscard]] bool matches(const std::string& text) const { return wanted_.find_in(text).has_value(); }
 
-  [[nodiscard]] bool has_arrived() const { return entry_.is_sure && matches(entry_.text); }
+  [[nodiscard]] bool has_arrived() const { return has_moved_ && entry_.is_sure && matches(entry_.text); }
 
   [[nodiscard]] Error no_such_entry(const char* list_does) const {
     return Error{
@@ -87,39 +124,53 @@ class Selector {
                     list_does, entry_.text)};
   }
 
-  /// An entry with a glyph that has no name will do, if it matches without that.
+  /// The mark that has arrived since the last key, or else the one that has stayed. Until one has moved, it
+  /// is only the likeliest.
+  [[nodiscard]] std::optional<text::Highlight> highlight_in(const Look& look) const {
+    if (auto arrival = movement_ ? movement_->arrival_in(look) : std::nullopt) return arrival;
+    for (const text::Highlight& mark : look.marks()) {
+      if (!has_moved_ || is_at(mark, entry_.row, entry_.columns)) return mark;
+    }
+    return std::nullopt;
+  }
+
+  /// An entry with a glyph that has no name will do, if it matches whatever that is.
   [[nodiscard]] std::optional<Entry> sure_entry(const Look& look) const {
-    if (look.highlights.size() != 1) return std::nullopt;
-    const text::Highlight& highlight = look.highlights[0];
-    if (!highlight.is_sure && !highlight.surely_matches(wanted_)) return std::nullopt;
-    return Entry{highlight.row, highlight.columns, text::to_utf8(highlight.text)};
+    const std::optional<text::Highlight> highlight = highlight_in(look);
+    if (!highlight || (!highlight->is_sure && !highlight->surely_matches(wanted_))) return std::nullopt;
+    return Entry{highlight->row, highlight->columns, text::to_utf8(highlight->text)};
   }
 
   /// An entry that does not match need not be read surely, once it is plain that it is a list's highlight.
   [[nodiscard]] std::optional<Entry> passable_entry(const Look& look) const {
-    if (auto entry = sure_entry(look); entry || look.highlights.size() != 1) return entry;
-    const text::Highlight& highlight = look.highlights[0];
-    const Entry entry{highlight.row, highlight.columns, text::to_utf8(highlight.text), false};
-    const bool is_a_highlight = has_moved_ || highlight.text.find(text::kUnread) != std::u32string::npos;
+    const std::optional<text::Highlight> highlight = highlight_in(look);
+    if (auto entry = sure_entry(look); entry || !highlight) return entry;
+    const Entry entry{highlight->row, highlight->columns, text::to_utf8(highlight->text), false};
+    const bool is_a_highlight = movement_ || highlight->text.find(text::kUnread) != std::u32string::npos;
     return is_a_highlight && !matches(entry.text) ? std::optional(entry) : std::nullopt;
   }
 
   /// Such an entry is worth a longer wait, since a large mode is slow to show it surely in its new colours.
   [[nodiscard]] bool is_where_a_match_stood(const Look& look) const {
-    return std::ranges::any_of(look.highlights, [&](const text::Highlight& one) {
-      return matches(entries_in(before_the_key_, one.row, one.columns));
-    });
+    const std::optional<text::Highlight> highlight = highlight_in(look);
+    return movement_ && highlight &&
+           matches(entries_in(movement_->before(), highlight->row, highlight->columns));
+  }
+
+  template <typename Find>
+  std::optional<Entry> await_entry(Duration patience, Duration hold, Find find) {
+    return await_steady(pc_, patience, hold, [&](const Look& look) { return find(steady_look_ = look); });
   }
 
   Entry steady_entry(Duration hold) {
     const auto await_sure = [&](Duration patience) {
-      return await_steady(pc_, patience, hold, std::bind_front(&Selector::sure_entry, this));
+      return await_entry(patience, hold, std::bind_front(&Selector::sure_entry, this));
     };
     if (const auto entry = await_sure(kTimeToNameGlyphs)) return *entry;
     if (const auto entry = is_where_a_match_stood(pc_.look()) ? await_sure(kTimeToBeSure) : std::nullopt)
       return *entry;
-    if (const auto entry = await_steady(pc_, kTimeToBeSure - kTimeToNameGlyphs, hold,
-                                        [&](const Look& look) { return passable_entry(look); }))
+    if (const auto entry = await_entry(kTimeToBeSure - kTimeToNameGlyphs, hold,
+                                       std::bind_front(&Selector::passable_entry, this)))
       return *entry;
     const Look look = pc_.look();
     std::vector<std::string> texts;
@@ -148,18 +199,38 @@ class Selector {
     return {"down", "up"};
   }
 
+  /// A key that goes nowhere costs seconds, so the way with more text is tried first.
+  const char* key_to_a_neighbour() {
+    const Look& look = steady_look_;
+    if (is_a_button(entry_.text)) {
+      const std::u32string row = look.row(entry_.row);
+      if (row.find(entry_.text[0], entry_.columns.end) != std::u32string::npos) return "right";
+      if (std::cmp_less(row.find(entry_.text[0]), entry_.columns.begin)) return "left";
+    }
+    const auto has_text = [&](int row) {
+      return entries_in(look, row, entry_.columns).find_first_not_of('\n') != std::string::npos;
+    };
+    return entry_.row > 0 && has_text(entry_.row - 1) && !has_text(entry_.row + 1) ? "up" : "down";
+  }
+
   /// False if the highlight stays where it is.
   bool step(const char* key) {
-    before_the_key_ = pc_.look();
+    movement_.emplace(steady_look_, pc_.look());
     pc_.press(key, 1);
-    const auto moved = await_steady(pc_, patience_, kTimeToDraw, [&](const Look& look) {
+    // Once a mark is known to be the highlight, any change of its text shows that its list has scrolled.
+    const auto is_a_move = [&](const Look& look, const Entry& entry) {
+      return has_moved_ ? entry != entry_ : movement_->arrival_in(look).has_value();
+    };
+    const auto moved = await_entry(patience_, kTimeToDraw, [&](const Look& look) {
       const std::optional<Entry> entry = sure_entry(look);
-      return entry != entry_ ? entry : std::nullopt;
+      return entry && is_a_move(look, *entry) ? entry : std::nullopt;
     });
-    const Entry before = std::exchange(entry_, moved ? *moved : steady_entry(kTimeToDraw));
-    has_unanswered_key_ |= entry_ == before || !entry_.is_sure;
-    has_moved_ |= entry_ != before;
-    return entry_ != before;
+    const Entry reached = moved ? *moved : steady_entry(kTimeToDraw);
+    const bool is_moved = is_a_move(steady_look_, reached);
+    entry_ = reached;
+    has_unanswered_key_ |= !is_moved || !entry_.is_sure;
+    has_moved_ |= is_moved;
+    return is_moved;
   }
 
   /// By how many rows the walk has passed an entry that matches now, or 0.
@@ -183,7 +254,7 @@ class Selector {
       if (rows == 0) continue;
       ++ways_back_;
       passed.clear();
-      while (rows-- > 0 && step(key == std::string_view("down") ? "up" : "down")) {
+      while (rows-- > 0 && step(opposite_of(key))) {
         if (has_arrived()) return true;
       }
     }
@@ -192,8 +263,11 @@ class Selector {
 
   Pc& pc_;
   const text::Pattern& wanted_;
+  /// From then on, `entry_` is known to be the highlight.
   bool has_moved_ = false;
-  Look before_the_key_;
+  /// The look in which `entry_` was found, and what has moved since the last key.
+  Look steady_look_;
+  std::optional<Movement> movement_;
   Entry entry_;
   Duration patience_ = kTimeToMove;
   int ways_back_ = 0;

@@ -1,19 +1,21 @@
 #include "host/process.hpp"
 
 #include <fcntl.h>
-#include <spawn.h>
 #include <sys/mman.h>
+#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <array>
+#include <csignal>
 
 #include "libvgac/base/file.hpp"
 #include "libvgac/base/text.hpp"
 
 namespace vgac::host {
 
-Finished run_program(std::vector<std::string> arguments, const std::optional<std::string>& input) {
+Finished run_program(std::vector<std::string> arguments, const std::optional<std::string>& input,
+                     unsigned most_seconds) {
   // An ordinary user's PATH lacks sbin, where modinfo and dkms are.
   if (const std::string in_sbin = "/sbin/" + arguments[0]; access(in_sbin.c_str(), X_OK) == 0)
     arguments[0] = in_sbin;
@@ -25,20 +27,26 @@ Finished run_program(std::vector<std::string> arguments, const std::optional<std
   std::array<int, 2> ends{};
   if (pipe2(ends.data(), O_CLOEXEC) != 0) return {false, system_reason(errno)};
   const Descriptor reader(ends[0]);
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  for (const int stream : {STDOUT_FILENO, STDERR_FILENO})
-    posix_spawn_file_actions_adddup2(&actions, ends[1], stream);
   // A file in memory, unlike a pipe, takes all the input before the program has read any.
   const Descriptor source(input ? memfd_create("input", MFD_CLOEXEC) : -1);
-  if (input && write_all(source, *input) && lseek(source.get(), 0, SEEK_SET) == 0)
-    posix_spawn_file_actions_adddup2(&actions, source.get(), STDIN_FILENO);
-  posix_spawn_file_actions_addclosefrom_np(&actions, STDERR_FILENO + 1);
-  pid_t child = 0;
-  const int error = posix_spawnp(&child, pointers[0], &actions, nullptr, pointers.data(), environ);
-  posix_spawn_file_actions_destroy(&actions);
+  const bool has_source = input && write_all(source, *input) && lseek(source.get(), 0, SEEK_SET) == 0;
+  const std::string absence = arguments[0] + " is not installed";
+  const pid_t parent = getpid();
+  const pid_t child = fork();
+  if (child == 0) {
+    // Our other threads may hold any lock, so there are only system calls here.
+    if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != parent) _exit(1);
+    alarm(most_seconds);
+    for (const int stream : {STDOUT_FILENO, STDERR_FILENO}) dup2(ends[1], stream);
+    if (has_source) dup2(source.get(), STDIN_FILENO);
+    closefrom(STDERR_FILENO + 1);
+    execvp(pointers[0], pointers.data());
+    write_all(Descriptor(STDERR_FILENO), absence);
+    _exit(1);
+  }
+  const int cause = errno;
   close(ends[1]);
-  if (error != 0) return {false, arguments[0] + " is not installed"};
+  if (child < 0) return {false, system_reason(cause)};
 
   std::string output;
   std::array<char, 4096> chunk{};

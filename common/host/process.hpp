@@ -13,7 +13,8 @@ struct Finished {
 };
 
 /// Runs a system program, without a shell, and waits for it. Without `input` it shares our standard input.
+/// It is killed if we die first, or after `most_seconds` unless that is 0.
 Finished run_program(std::vector<std::string> arguments,
-                     const std::optional<std::string>& input = std::nullopt);
+                     const std::optional<std::string>& input = std::nullopt, unsigned most_seconds = 0);
 
 }  // namespace vgac::host

@@ -27,7 +27,9 @@ json screen_document(const text::Screen& screen, const text::Marks& marks,
                          {"column", one.columns.begin - columns.begin},
                          {"width", one.columns.size()},
                          {"sure", one.is_sure},
-                         {"sure_where_read", one.is_sure_where_read}});
+                         {"sure_where_read", one.is_sure_where_read},
+                         {"ink", fmt::format("#{:06x}", one.ink)},
+                         {"paper", fmt::format("#{:06x}", one.paper)}});
     return listing;
   };
   const json highlights = listing_of(marks.highlights);

@@ -7,11 +7,12 @@
 namespace vgac::host {
 
 std::vector<text::Word> run_tesseract(const std::string& picture_file) {
+  constexpr unsigned kMostSeconds = 120;
   // On one thread, since its threads spin while they wait. Mode 11 finds text wherever it stands.
   const Finished run =
-      run_program({"env", "OMP_THREAD_LIMIT=1", "timeout", "120", "tesseract", "stdin", "stdout", "--psm",
-                   "11", "--dpi", "200", "-c", "tessedit_do_invert=0", "-c", "tessedit_create_tsv=1"},
-                  picture_file);
+      run_program({"env", "OMP_THREAD_LIMIT=1", "tesseract", "stdin", "stdout", "--psm", "11", "--dpi", "200",
+                   "-c", "tessedit_do_invert=0", "-c", "tessedit_create_tsv=1"},
+                  picture_file, kMostSeconds);
   if (!run.succeeded)
     throw Error(
         "Tesseract did not run, so text that is in no bitmap font stays unread; run 'sudo apt install "

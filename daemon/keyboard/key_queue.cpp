@@ -161,8 +161,26 @@ void KeyQueue::charge_waiting_time() {
   }
 }
 
+void KeyQueue::end_unattended_pastes() {
+  const std::string cause = "its client had been silent for 4 s";
+  const auto is_unattended = [&](const Turn& turn) {
+    const auto hands = hands_.find(turn.job.source);
+    return turn.job.is_paste() && turn.job.source.can_acknowledge && hands != hands_.end() &&
+           clock_.now() - hands->second.heard_at > kLongestSilenceInAPaste;
+  };
+  if (is_running_ && turns_.front().called_off.empty() && is_unattended(turns_.front()))
+    turns_.front().called_off = cause;
+  for (Turns::iterator turn;
+       (turn = std::find_if(first_waiting(), turns_.end(), is_unattended)) != turns_.end();) {
+    const KeySource source = turn->job.source;
+    const TypingOutcome outcome{Outcome::kAbandoned, 0, cause};
+    halt(source, describe_loss(outcome), end_turn(turn, outcome));
+  }
+}
+
 void KeyQueue::expire() {
   charge_waiting_time();
+  end_unattended_pastes();
   const Instant now = clock_.now();
   const auto is_late = [&](const Turn& turn) {
     return turn.job.is_live && turn.job.is_input() &&

@@ -9,6 +9,8 @@ using Kind = KeyJob::Kind;
 using Outcome = TypingOutcome::Kind;
 
 constexpr Duration kBetweenTaps = 100ms;
+/// While it taps, the keyboard looks at the clock at least so often.
+constexpr Duration kTimeBetweenLooks = 20ms;
 constexpr const char* kStopping = "the daemon is stopping";
 
 std::string name_of(const KeySource& sender) {
@@ -55,10 +57,10 @@ void Keyboard::move(const KeySource& source, const Motion& motion) {
   change_queue([&] { moves_.add(source, motion); });
 }
 
-void Keyboard::tap(KeyJob job, Duration length) {
+void Keyboard::tap(KeyJob job, Duration length, TapPace pace) {
   change_queue([&] {
     if (!tappings_.empty()) tappings_.back().is_called_off = true;
-    tappings_.push_back({std::move(job), clock_.now() + length, clock_.now(), is_stopping_});
+    tappings_.push_back({std::move(job), std::move(pace), clock_.now() + length, clock_.now(), is_stopping_});
   });
 }
 
@@ -257,7 +259,9 @@ bool Keyboard::serve_tapping() {
   TypingOutcome& sum = tapping.sum;
   TypingOutcome& refusal = tapping.last_refusal;
   if (still_taps(tapping)) {
-    if (clock_.now() < tapping.next_at) return false;
+    const Instant began = clock_.now();
+    const bool is_held_back = tapping.pace.holds_back && tapping.pace.holds_back();
+    if (began < tapping.next_at + (is_held_back ? kLongestHoldBack - kTimeBetweenLooks : 0s)) return false;
     tapped_ = &tapping;
     const TypingOutcome round = typist_.send(tapping.job.sequence);
     tapped_ = nullptr;
@@ -265,7 +269,7 @@ bool Keyboard::serve_tapping() {
     // A restarting PC is offline for many rounds. A round that broke off midway is what is worth telling.
     if (round.kind == Outcome::kFailed) sum.cause = round.cause;
     refusal = round.kind == Outcome::kOffline || round.kind == Outcome::kUntypeable ? round : refusal;
-    tapping.next_at = clock_.now() + kBetweenTaps;
+    tapping.next_at = std::max(clock_.now() + kBetweenTaps, began + tapping.pace.interval);
     return true;
   }
   tapping.job.done(sum.sent == 0 && sum.cause.empty() ? refusal : sum);

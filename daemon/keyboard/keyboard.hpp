@@ -32,6 +32,16 @@ class Keyboard final : private Typist::Overseer {
     bool awaits_a_reset = false;
   };
 
+  /// How long a tap may be held back. Firmware may listen for its key for little more than that.
+  static constexpr Duration kLongestHoldBack = 500ms;
+
+  struct TapPace {
+    /// From the start of one tap to the next, though there is always a short pause between them.
+    Duration interval;
+    /// While this is true, a tap that is due waits. It may be empty, and is asked on the serving thread.
+    std::function<bool()> holds_back;
+  };
+
   /// `before_a_key` is called on the serving thread, for all keys but those that are tapped.
   /// `button_note` is the Pointer's.
   Keyboard(
@@ -44,7 +54,7 @@ class Keyboard final : private Typist::Overseer {
   void move(const KeySource& source, const Motion& motion);
   /// Sends the job's sequence again and again until the time is over, it is no longer wanted, or input comes.
   /// It outlasts a press and a PC that is restarting, and what is lost of it halts nobody.
-  void tap(KeyJob job, Duration length);
+  void tap(KeyJob job, Duration length, TapPace pace = {});
   /// Ends all typing and tapping, and releases all keys.
   void reset(std::function<void(const TypingOutcome&)> done);
   /// Ends all typing but the tapping, and has all keys released or taken back.
@@ -79,6 +89,7 @@ class Keyboard final : private Typist::Overseer {
  private:
   struct Tapping {
     KeyJob job;
+    TapPace pace;
     Instant end;
     Instant next_at;
     bool is_called_off = false;

@@ -1,7 +1,7 @@
 // Requests to the daemon, and the token that they carry.
 import {update} from "./model.js";
 import {Refusal} from "./notices.js";
-import {ask, element, setText} from "./parts.js";
+import {ask, element, randomName, setText} from "./parts.js";
 
 /** Relative to the page, so that a proxy may serve it from a sub-path. */
 export const addressOf = (/** @type {string} */ route) => new URL(route, location.origin + location.pathname);
@@ -45,7 +45,7 @@ export async function call(route, {method = "GET", seconds = 15, body, signal} =
   const token = sessionStorage.getItem("token");
   const headers = headersWith(token);
   // By this the daemon knows a press that the browser has sent twice.
-  if (method === "POST") headers.set("Idempotency-Key", crypto.getRandomValues(new Uint32Array(4)).join("-"));
+  if (method === "POST") headers.set("Idempotency-Key", randomName());
   const timeout = new AbortController();
   if (!signal) setTimeout(() => timeout.abort(), 1000 * seconds);
   const response = await fetch(addressOf(route).href, {method, headers, body, signal: signal ?? timeout.signal});

@@ -4,6 +4,7 @@ import {focusScreen} from "./layout.js";
 import {insertedInWords, isForTyping, model, obstacleToPressing, painters, update} from "./model.js";
 import {Refusal, forAWhile, inWords, notify} from "./notices.js";
 import {confirmPress, element, part, setText} from "./parts.js";
+import {patternFor} from "./search.js";
 
 /** @type {Record<string, (seconds: number) => string>} */
 const QUESTIONS = {
@@ -15,6 +16,7 @@ const QUESTIONS = {
 const TAPPING_SECONDS = 60;
 
 const tappedKey = element("tapped-key", HTMLSelectElement);
+const tapUntil = element("tap-until", HTMLInputElement);
 
 /** @param {import("./model.js").Inserted | null | undefined} inserted */
 const bootWarning = (inserted) => (inserted ? ` The drive holds ${insertedInWords(inserted)}, which the PC may boot.` : "");
@@ -44,9 +46,12 @@ async function resetAndTap(key) {
   setTimeout(() => own.abort(), 1000 * (TAPPING_SECONDS + 15));
   notify(`Resetting, and tapping ${key} for up to ${TAPPING_SECONDS} s. Any key of yours ends that.`, () => tapping === own);
   try {
-    const route = `api/hid/tap?after=reset&seconds=${TAPPING_SECONDS}`;
+    const until = tapUntil.value.trim();
+    const every = element("tap-interval", HTMLSelectElement).value;
+    const route = `api/hid/tap?after=reset&seconds=${TAPPING_SECONDS}&every=${every}${until && `&until=${patternFor(until)}`}`;
     const {result} = await (await call(route, {method: "POST", body: new Blob([key]), signal: own.signal})).json();
-    notify(`The PC was reset, and ${key} was tapped ${result.sent} times.${result.warning && ` But ${result.warning}.`}`);
+    const end = until && (result.matched ? `, until the screen showed “${until}”` : `, but the screen did not show “${until}”`);
+    notify(`The PC was reset, and ${key} was tapped ${result.sent} times${end}.${result.warning && ` But ${result.warning}.`}`);
   } catch (failure) {
     if (tapping === own) throw failure;
   } finally {
@@ -82,6 +87,12 @@ painters.push(() => {
 });
 
 for (const button of Object.keys(QUESTIONS)) part(button).onclick = () => press(button);
+tapUntil.addEventListener("keydown", (event) => {
+  if (event.key !== "Enter") return;
+  // The form's own choice for Enter is its first button, which cancels.
+  event.preventDefault();
+  part("reset-and-tap").focus();
+});
 part("stop-tapping").onclick = () => {
   const stopped = tapping;
   tapping = null;

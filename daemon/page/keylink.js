@@ -1,8 +1,8 @@
 // The way of the keys to the daemon. They go over the WebSocket, so that they stay in order, and each is confirmed.
 // After any loss the page is *halted*: it sends nothing more until its user has seen that, and says to go on.
 import {focusScreen} from "./layout.js";
-import {listeners, sendMessage} from "./link.js";
-import {model, obstacleToTyping, painters, update} from "./model.js";
+import {holders, listeners, sendMessage} from "./link.js";
+import {isInTouch, model, obstacleToTyping, painters, update} from "./model.js";
 import {element, part, sentence, setText} from "./parts.js";
 
 /** @typedef {(refusal: string, sent: number) => void} OnLoss It is told how many characters have surely arrived. */
@@ -48,26 +48,30 @@ export const stopTyping = () => sendMessage("stop");
  * @param {string} type
  * @param {{id: number, sent?: number, total: number, error_msg: string}} event
  */
-function onNewsOfInput(type, {id, sent = 0, total, error_msg: refusal}) {
-  if (type === "progress") return update(id === model.paste?.id ? {paste: {id, sent, total}} : {});
-  if (type === "error") unconfirmed.get(id)?.(sentence(refusal), sent);
+function onNewsOfInput(type, {id, sent, total, error_msg: refusal}) {
+  const paste = id === model.paste?.id ? model.paste : null;
+  if (type === "progress") return update(paste ? {paste: {...paste, sent: sent ?? 0, total}} : {});
+  const hasNoCount = paste?.isCutOff && sent === undefined;
+  const loss = type === "error" ? `${hasNoCount ? `${model.halt} ` : ""}${sentence(refusal)}` : "";
+  if (loss) unconfirmed.get(id)?.(loss, sent ?? paste?.sent ?? 0);
   unconfirmed.delete(id);
   if (type === "typed") confirmedAt = Date.now();
-  if (type === "error" && model.halt === briefHalt) model.halt = "";
+  if (loss && model.halt === briefHalt) model.halt = "";
+  const survival = paste?.isCutOff && `The connection was lost, but all ${paste.total} characters were typed.`;
   // How far a paste came matters even if something else has halted the page before.
-  if (id === model.paste?.id) update({paste: null, halt: type === "error" ? "" : model.halt});
-  type === "error" ? halt(sentence(refusal)) : update({});
+  if (paste) update({paste: null, halt: loss || survival || model.halt});
+  loss ? halt(loss) : update({});
 }
 
 function onSocketClosed() {
   const {paste} = model;
   const hasLostInput = unconfirmed.size > 0 || model.heardAt < confirmedAt + TIME_TO_DOUBT;
-  const pasteLoss = paste && `The connection was lost after at least ${paste.sent} of ${paste.total} characters.`;
   const keysLoss = "The connection was lost, and the last keys may have been lost with it.";
-  unconfirmed.forEach((onLoss) => onLoss(pasteLoss ?? keysLoss, paste?.sent ?? 0));
-  unconfirmed.clear();
+  for (const [id, onLoss] of unconfirmed) {
+    if (id !== paste?.id && unconfirmed.delete(id)) onLoss(keysLoss, 0);
+  }
   confirmedAt = -Infinity;
-  if (pasteLoss) update({halt: pasteLoss, paste: null});
+  if (paste) update({halt: `The connection was lost after at least ${paste.sent} of ${paste.total} characters.`, paste: {...paste, isCutOff: true}});
   if (hasLostInput) halt(keysLoss);
 }
 
@@ -85,12 +89,15 @@ listeners.push((type, event) => {
   if (["progress", "typed", "error"].includes(type)) onNewsOfInput(type, event);
   if (type === "halted" && !model.halt) halt((briefHalt = sentence(event.cause)));
   if (type === "closed") onSocketClosed();
+  if (type === "hello" && model.hasSocket && model.paste) sendMessage("recall", {id: model.paste.id, receipt: model.paste.receipt});
 });
+// The daemon goes on with a paste only while it hears from us, and we can stop one only while we hear from it.
+holders.push(() => !!model.paste && isInTouch());
 
 painters.push(() => {
   part("halt-bar").hidden = !model.halt;
   part("keys").classList.toggle("halted", !!model.halt);
-  setText("halt", model.halt && `Typing has stopped. ${model.halt}`);
+  setText("halt", model.halt && `${model.paste ? "Your keys are held back, but the paste may be going on." : "Typing has stopped."} ${model.halt}`);
   // An answer that is still on its way may tell of a further loss, which the user has not seen yet.
   for (const id of ["resume", "edit-paste"]) element(id, HTMLButtonElement).disabled = unconfirmed.size > 0;
 });

@@ -7,7 +7,7 @@ import {decodePatch, screenAfter} from "./picture.js";
 
 /** @type {((type: string, event: any) => void)[]} They hear of each message, and of the WebSocket's end as "closed". */
 export const listeners = [];
-/** @type {(() => boolean)[]} While one is true, the daemon must hear from us, or it releases what we hold down. */
+/** @type {(() => boolean)[]} While one is true, the daemon must hear from us, or it releases our keys and ends our paste. */
 export const holders = [];
 
 /** A connection that has been silent for this long is given up. */

@@ -46,7 +46,10 @@ export const model = {
   isPhoneTyping: false,
   /** Why typing has stopped, until the user says to go on. */
   halt: "",
-  /** @type {{id: number, sent: number, total: number} | null} Our own, while it is being typed. */
+  /**
+   * @type {{id: number, sent: number, total: number, receipt: string, isCutOff?: boolean} | null} Our own, until the
+   * daemon has said how it ended. It keeps that under the name `receipt`, in case the connection is cut off.
+   */
   paste: null,
   /** @type {{text: string, holds: () => boolean} | null} */
   notice: null,

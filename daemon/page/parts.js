@@ -13,6 +13,7 @@ export function element(id, type) {
 
 export const part = (/** @type {string} */ id) => element(id, HTMLElement);
 export const hasTouchScreen = () => matchMedia("(pointer: coarse)").matches;
+export const randomName = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
 export const pause = (/** @type {number} */ milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
 /**

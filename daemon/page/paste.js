@@ -2,18 +2,35 @@
 import {halt, onResuming, resumeTyping, sendInput, stopTyping} from "./keylink.js";
 import {focusScreen} from "./layout.js";
 import {model, painters, update} from "./model.js";
-import {ask, element, part, setText} from "./parts.js";
+import {ask, element, part, randomName, setText} from "./parts.js";
 
 /** @type {{text: string, why: string} | null} Kept for the dialog, until another text is pasted. */
 let refusedPaste = null;
 /** It is the cause of the present halt. */
 let offersToEdit = false;
 
-/** @param {string} text */
-function sendPaste(text) {
+/**
+ * What is left of a text, for the dialog. Its start has run on the PC, and must not run again.
+ * @param {string[]} characters
+ * @param {number} sent
+ * @param {string} why
+ */
+function restOf(characters, sent, why) {
+  const typed = characters.slice(0, sent).join("");
+  const halfLine = typed.slice(typed.lastIndexOf("\n") + 1);
+  const rest = sent > 0 ? " This is only the rest of the text." : "";
+  const onThePc = halfLine && ` Half a line stands on the PC, ending in “${[...halfLine].slice(-40).join("")}”, and this goes on from there.`;
+  return {text: characters.slice(sent).join(""), why: why + rest + onThePc};
+}
+
+/** @param {string} pasted */
+function sendPaste(pasted) {
+  // The daemon counts a line end as one character, and a byte-order mark as none.
+  const text = pasted.replace(/\r\n?/g, "\n").replace(/^\ufeff/, "");
+  const characters = [...text];
   /** @type {import("./keylink.js").OnLoss} */
-  const keep = (why) => {
-    refusedPaste = {text, why};
+  const keep = (why, sent) => {
+    refusedPaste = restOf(characters, sent, why);
     offersToEdit = true;
   };
   refusedPaste = null;
@@ -22,8 +39,9 @@ function sendPaste(text) {
     keep(why, 0);
     return halt(why);
   }
-  const id = sendInput("text", {text}, keep);
-  if (id) update({paste: {id, sent: 0, total: [...text].length}});
+  const receipt = randomName();
+  const id = sendInput("text", {text, receipt}, keep);
+  if (id) update({paste: {id, sent: 0, total: characters.length, receipt}});
 }
 
 /** @param {{text: string, why: string} | null} offer */
@@ -46,7 +64,8 @@ painters.push(() => {
   const progress = model.paste ?? (model.status?.may_type ? model.status.progress : null);
   part("paste-bar").hidden = !progress;
   if (!progress) return;
-  setText("paste-count", `${model.paste ? "Typing" : "The keyboard is busy"}: ${progress.sent} of ${progress.total}`);
+  const doing = model.paste?.isCutOff ? "The daemon ends it within seconds, and its count follows. So far" : "Typing";
+  setText("paste-count", `${model.paste ? doing : "The keyboard is busy"}: ${progress.sent} of ${progress.total}`);
   Object.assign(element("paste-progress", HTMLProgressElement), {max: progress.total, value: progress.sent});
 });
 

@@ -3,9 +3,11 @@ import {model, painters} from "./model.js";
 
 const escapeSigns = (/** @type {string} */ text) => text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
 
+/** @param {string} text Returns the pattern that finds it, as a value for a query. */
+export const patternFor = (text) => encodeURIComponent(`(?i)${text.split(/\s+/).map(escapeSigns).join(" +")}`);
+
 /** The part of a query that asks for it. */
-export const searchQuery = () =>
-  model.search && `&grep=${encodeURIComponent(`(?i)${model.search.split(/\s+/).map(escapeSigns).join(" +")}`)}`;
+export const searchQuery = () => model.search && `&grep=${patternFor(model.search)}`;
 
 /**
  * The text with each match in a <mark>. A match may wrap, within a word or between two, and past a dialog's frame.

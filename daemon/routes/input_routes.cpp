@@ -21,7 +21,7 @@ void require_fresh(const json& event) {
     throw InputError("a key was dropped, since it was held up on the way");
 }
 
-void submit_from_socket(Keyboard& keyboard, KeyJob job, const json& event, const KeySource& source,
+void submit_from_socket(const ApiParts& parts, KeyJob job, const json& event, const KeySource& source,
                         Out socket) {
   if (job.is_input()) require_fresh(event);
   job.source = source;
@@ -29,8 +29,9 @@ void submit_from_socket(Keyboard& keyboard, KeyJob job, const json& event, const
   if (job.kind == KeyJob::Kind::kSequence || source.can_acknowledge)
     job.is_wanted = [socket] { return socket->is_open(); };
   report_in_messages(job, socket, id_in(event));
+  if (event.contains("receipt")) parts.receipts->issue(event["receipt"], job);
   socket->take_seat(Reply::Standing::kActing);
-  keyboard.add(std::move(job));
+  parts.keyboard->add(std::move(job));
 }
 
 }  // namespace
@@ -61,7 +62,7 @@ void add_input_message(Router& router, const ApiParts& parts, const std::string&
       [&parts, job_in = std::move(job_in)](const json& event, const KeySource& source, Out socket) {
         Keyboard& keyboard = keyboard_of(parts);
         try {
-          submit_from_socket(keyboard, job_in(event), event, source, socket);
+          submit_from_socket(parts, job_in(event), event, source, socket);
         } catch (const std::exception&) {
           // A WebSocket's client sends on without waiting for answers. So here a refusal is a
           // loss like any other.

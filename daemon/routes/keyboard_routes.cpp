@@ -17,6 +17,7 @@ using Outcome = TypingOutcome::Kind;
 
 constexpr Duration kChordPause = 50ms;
 constexpr Duration kLongestTapping = 300s;
+constexpr Duration kQuickestTapping = 200ms;
 
 /// Without a state the key is pressed and released. So it is with `finish`, unless it is a modifier.
 KeyJob single_key(const std::string& name, std::optional<bool> down, bool finish) {
@@ -87,6 +88,9 @@ class KeyboardApi {
     job.source = {request.peer};
     const Duration length = request.seconds("seconds").value_or(20s);
     if (length > kLongestTapping) refuse("seconds", request.parameter("seconds"), "at most 300");
+    const Duration interval = request.seconds("every").value_or(kQuickestTapping);
+    if (interval < kQuickestTapping || interval > 60s)
+      refuse("every", request.parameter("every"), "0.2 to 60 seconds");
     const auto pattern = request.verbatim("until");
     const auto until = pattern ? std::optional(text::Pattern(*pattern)) : std::nullopt;
     const std::string button = request.parameter("after");
@@ -100,7 +104,9 @@ class KeyboardApi {
     }
     if (until && !parts_.waits.admit(request, reply)) return;
     reply->on_hang_up([] {});
-    const auto begin = [this, job, length, until, reply] { begin_tapping(job, length, until, reply); };
+    const auto begin = [this, job, length, interval, until, reply] {
+      begin_tapping(job, length, interval, until, reply);
+    };
     button.empty() ? begin() : parts_.buttons.click(button, request, reply, begin);
   }
 
@@ -169,15 +175,18 @@ class KeyboardApi {
   }
 
   /// It may run on the driver's thread.
-  void begin_tapping(KeyJob job, Duration length, const std::optional<text::Pattern>& until,
-                     Out reply) const {
+  void begin_tapping(KeyJob job, Duration length, Duration interval,
+                     const std::optional<text::Pattern>& until, Out reply) const {
     const auto has_matched = std::make_shared<std::atomic<bool>>(false);
     const auto is_over = std::make_shared<std::atomic<bool>>(false);
+    // The key that has opened a menu may close it again, so the next must wait until the menu has been read.
+    const auto is_reading = std::make_shared<std::atomic<bool>>(false);
     if (until) {
       parts_.console.waits().add(
           {.text = until,
            .takes_guesses = true,
            .is_wanted = [is_over] { return !*is_over; },
+           .on_try = [is_reading](bool has_new_text) { *is_reading = has_new_text; },
            .done = [has_matched](Waits::Outcome, const std::string&) { *has_matched = true; }});
     }
     job.is_wanted = [reply, has_matched] { return !*has_matched && !reply->client_has_left(); };
@@ -190,7 +199,7 @@ class KeyboardApi {
                                                                 {"inserted", inserted_json(inserted)},
                                                                 {"warning", outcome.cause}}));
     };
-    keyboard().tap(std::move(job), length);
+    keyboard().tap(std::move(job), length, {interval, [is_reading] { return is_reading->load(); }});
   }
 
   const ApiParts& parts_;
@@ -221,6 +230,9 @@ void add_keyboard_routes(Router& router, const ApiParts& parts) {
   input("chords", &KeyboardApi::chords_message_in);
   router.add_message("release", Right::kType, [&](const json&, From source, Out) {
     if (parts.keyboard != nullptr) parts.keyboard->add({.kind = Kind::kReleaseOwn, .source = source});
+  });
+  router.add_message("recall", Right::kType, [&](const json& event, From, Out socket) {
+    parts.receipts->recall(event.at("receipt"), socket, id_in(event));
   });
   router.add_message("layout", Right::kType,
                      [api](const json& event, From, Out socket) { api->check_layout(event, socket); });

@@ -3,6 +3,7 @@
 #include "daemon/console/console.hpp"
 #include "daemon/routes/documents.hpp"
 #include "daemon/routes/drive_desk.hpp"
+#include "daemon/routes/receipts.hpp"
 #include "daemon/routes/router.hpp"
 #include "daemon/server/access.hpp"
 #include "daemon/server/quota.hpp"
@@ -27,6 +28,7 @@ struct ApiParts {
   std::function<Overview()> overview;
   /// Redfish takes a request for a boot device as done, although we cannot choose one.
   bool ignores_boot_override = false;
+  std::shared_ptr<Receipts> receipts = std::make_shared<Receipts>();
   Quota waits{32, "clients are waiting"};
   Quota followers{48, "clients follow the screen"};
 };

@@ -20,6 +20,11 @@ std::function<void(size_t)> paced(size_t total, std::function<void(json)> tell) 
   };
 }
 
+void tell_of_input(const SharedReply& socket, std::optional<long> id, const char* type, json event) {
+  if (id) event["id"] = *id;
+  socket->append(socket_message(type, event));
+}
+
 }  // namespace
 
 TypingAnswer::TypingAnswer(const KeyJob& job)
@@ -79,15 +84,15 @@ void report_in_lines(KeyJob& job, const SharedReply& reply) {
 }
 
 void report_in_messages(KeyJob& job, const SharedReply& socket, std::optional<long> id) {
-  const auto tell = [socket, id](const char* type, json event) {
-    if (id) event["id"] = *id;
-    socket->append(socket_message(type, event));
-  };
-  if (id) job.on_progress = paced(job.size(), [tell](const json& step) { tell("progress", step); });
-  job.done = [tell, id, answer = TypingAnswer(job)](const TypingOutcome& outcome) {
-    const bool is_done = outcome.kind == Outcome::kDone;
-    if (id || !is_done) tell(is_done ? "typed" : "error", json::parse(*answer.to(outcome).body)["result"]);
-  };
+  if (id) job.on_progress = paced(job.size(), std::bind_front(tell_of_input, socket, id, "progress"));
+  job.done = std::bind_front(report_outcome, socket, id, TypingAnswer(job));
+}
+
+void report_outcome(const SharedReply& socket, std::optional<long> id, const TypingAnswer& answer,
+                    const TypingOutcome& outcome) {
+  const bool is_done = outcome.kind == Outcome::kDone;
+  if (id || !is_done)
+    tell_of_input(socket, id, is_done ? "typed" : "error", json::parse(*answer.to(outcome).body)["result"]);
 }
 
 }  // namespace vgac::service

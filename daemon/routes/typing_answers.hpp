@@ -28,5 +28,8 @@ void report_in_lines(KeyJob& job, const SharedReply& reply);
 /// A failure comes as an `error` message. With an `id` there are also `progress` and `typed`, and all carry
 /// it.
 void report_in_messages(KeyJob& job, const SharedReply& socket, std::optional<long> id);
+/// The last of those messages.
+void report_outcome(const SharedReply& socket, std::optional<long> id, const TypingAnswer& answer,
+                    const TypingOutcome& outcome);
 
 }  // namespace vgac::service

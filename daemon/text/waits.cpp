@@ -9,6 +9,22 @@
 
 namespace vgac::service {
 
+namespace {
+
+/// The screen has changed, and the change may not be fully read yet.
+bool is_taking_in_text(const Reading& reading) {
+  // Within the first time the rest of a change is noticed. After the second, what is still unsure will stay
+  // so.
+  constexpr Duration kTimeToNotice = 300ms;
+  constexpr Duration kTimeToRead = 5s;
+  if (!reading.is_live()) return reading.state == State::kCalibrating;
+  const Duration age = reading.time - reading.changed_at;
+  return age < kTimeToNotice ||
+         (age < kTimeToRead && !std::ranges::all_of(reading.page->screen.cells, &text::Cell::has_sure_shape));
+}
+
+}  // namespace
+
 void Waits::add(Wait wait) {
   defer_([this, wait = std::move(wait)] {
     const Input input = last_input_.value_or(Input{reading_.time, reading_.page});
@@ -151,6 +167,8 @@ bool Waits::ends(Waiter& waiter, const Texts& texts) const {
   const bool is_late = wait.timeout && reading_.time - waiter.began >= *wait.timeout;
   if (is_met || is_late)
     wait.done(is_met ? Outcome::kMet : Outcome::kTimedOut, is_met ? *line : what_there_is(waiter));
+  else if (wait.on_try)
+    wait.on_try(is_taking_in_text(reading_));
   return is_met || is_late;
 }
 

@@ -34,6 +34,8 @@ class Waits {
     bool has_all_text = false;
     std::optional<Duration> timeout;
     std::function<bool()> is_wanted;
+    /// If set, it hears after each try in vain whether text has come that is still being read.
+    std::function<void(bool)> on_try;
     /// With the line that matched, or at the timeout with a few sentences on what there was instead.
     std::function<void(Outcome, const std::string&)> done;
   };

@@ -41,9 +41,20 @@ class Pc:
         return any({absolute: buttons for absolute, buttons, *_ in self.mouse_reports}.values())
 
     def clicks(self) -> list[tuple[int, int, int]]:
-        """The buttons and the place of each report in which they go down."""
-        before = [0] + [report[1] for report in self.mouse_reports]
-        return [(buttons, x, y) for (_, buttons, x, y, _), old in zip(self.mouse_reports, before) if buttons & ~old]
+        """The buttons and the pointer's place at each press. Like some Linux PCs, it heeds only relative ones."""
+        found, place, down = [], (0, 0), 0
+        for absolute, buttons, x, y, _ in self.mouse_reports:
+            if absolute:
+                place = (x, y)
+                continue
+            if buttons & ~down:
+                found.append((buttons, *place))
+            down = buttons
+        return found
+
+    def wheel_steps(self) -> int:
+        """It takes the wheel only from relative reports too."""
+        return sum(wheel for absolute, *_, wheel in self.mouse_reports if not absolute)
 
 
 def frame(command: int, data: bytes) -> bytes:

@@ -83,18 +83,24 @@ class Answer:
 
 
 class Daemon:
-    """vgacd on the simulated board in real time, with its API on a socket and on a free loopback port."""
+    """vgacd on the simulated board in real time, with its API on a socket and on a free port.
+
+    Unless the options say how it listens or name a token, anybody may watch on the loopback address.
+    """
 
     def __init__(self, folder: Path, source: Argument, *options: Argument) -> None:
         self.socket = folder / "control.sock"
         self.log_file = folder / "vgacd.log"
         self.was_killed = False
         output = [] if "--output" in options else ["--output", "none"]
-        command = [VGACD, "--sim", source, "--socket", self.socket, "--listen", "127.0.0.1:0", *output, *options]
+        listen = [] if "--listen" in options else ["--listen", "127.0.0.1:0"]
+        if listen and not {"--token-file", "--view-token-file"} & set(options):
+            listen.append("--anonymous-view")
+        command = [VGACD, "--sim", source, "--socket", self.socket, *listen, *output, *options]
         with self.log_file.open("w") as log:
             # Under nohup the daemon would inherit an ignored SIGHUP, and go on ignoring it.
             self.process = subprocess.Popen(["env", "--default-signal", *map(str, command)], stderr=log)
-        self.port = int(wait_for(lambda: re.search(r"127.0.0.1:(\d+)", self.log()))[1])
+        self.port = int(wait_for(lambda: re.search(r"the page is at \S+:(\d+)/", self.log()))[1])
 
     def log(self) -> str:
         return self.log_file.read_text()
@@ -137,6 +143,9 @@ class Daemon:
 
     def relay_edges(self) -> list[tuple[int, str]]:
         return [(int(relay), edge) for relay, edge in re.findall(r"simulated relay (\d) (\w+)", self.log())]
+
+    def peak_megabytes(self) -> float:
+        return int(re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{self.process.pid}/status").read_text())[0]) / 1000
 
     def crash(self) -> None:
         self.process.kill()

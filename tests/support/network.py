@@ -21,6 +21,8 @@ class Network:
         self.round_trip = 0.0
         # In each direction.
         self.bits_per_second = float("inf")
+        # In bytes of one connection that are on their way. The sender of more has to wait.
+        self.takes_at_most = float("inf")
         self.bytes_carried = 0
         self.requests: list[bytes] = []
         self._sockets: list[socket.socket] = []
@@ -45,6 +47,8 @@ class Network:
                 if is_request:
                     self.requests.append(data)
                 wire.put((time.monotonic() + self.round_trip / 2, data))
+                while wire.qsize() * len(data) > self.takes_at_most:
+                    time.sleep(0.01)
         wire.put((0, b""))
 
     def _carry(self, wire: Wire, source: socket.socket, sink: socket.socket, is_request: bool) -> None:
@@ -71,6 +75,7 @@ class Network:
                 end.shutdown(socket.SHUT_RDWR)
 
     def close(self) -> None:
+        self.takes_at_most = float("inf")
         self.holds.clear()
         self.holds_answers = False
         self.listener.close()

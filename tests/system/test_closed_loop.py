@@ -26,12 +26,21 @@ def test_run_returns_what_a_command_wrote_and_types_only_at_a_prompt(start_pc, s
 
 
 def test_in_a_dialog_run_types_nothing_and_select_presses_no_enter_in_vain(start, keyboard, dongle):
-    daemon = start(*keyboard, source=SCREENS / "grub-text-menu.png")
+    daemon = start(*keyboard, source=SCREENS / "menu-and-warning.png")
     assert daemon.control("run", "ls").returncode == 125 and len(dongle.pc.reports) == 1
-    stuck = daemon.control("select", "--enter", "No such entry")
+    stuck = daemon.control("select", "--enter", "Rescue mode")
     assert stuck.returncode == 1 and "does not answer" in stuck.stderr and dongle.pc.text == ""
-    assert daemon.control("select", "--enter", ".").stdout == daemon.control("text", "--highlight").stdout
-    assert dongle.pc.text == "\n"
+    assert daemon.control("text", "--highlight").returncode == 1
+
+
+def test_run_refuses_input_that_the_command_would_not_get(start, keyboard, dongle, tmp_path):
+    daemon = start(*keyboard, source=SCREENS / "linux-shell.png")
+    (tmp_path / "file").write_text("data")
+    command = f"{VGACTL} --socket {daemon.socket} run 'cat >f'"
+    for line in [f"{command} <{tmp_path}/file", f"cat {tmp_path}/file | (sleep 0.5; {command})"]:
+        result = run("sh", "-c", line)
+        assert result.returncode == 125 and "nothing was typed" in result.stderr and "</dev/null" in result.stderr
+    assert dongle.pc.text == ""
 
 
 def test_select_and_wait_change_the_boot_order_in_ovmf(start, start_pc):

@@ -4,7 +4,7 @@ import subprocess
 import sys
 import time
 
-from harness import ROOT, TOKEN, VGACTL, VIEW_TOKEN, make_certificate, run, wait_for
+from harness import ROOT, TOKEN, VGACTL, VIEW_TOKEN, make_certificate, next_event, run, tell, wait_for
 
 # scripts/bench crowd sets these, and the time that each press and key may take.
 VIEWERS = int(os.environ.get("VGAC_VIEWERS", 300))
@@ -34,6 +34,14 @@ def test_presses_and_keys_get_through_a_crowd_that_keeps_reconnecting(start, tok
     print(f"{VIEWERS} viewers, {ROUNDS} presses and keys: "
           f"median {sorted(times)[ROUNDS]:.2f} s, worst {max(times):.2f} s")
     assert dongle.pc.text == "a" * ROUNDS and len(daemon.relay_edges()) == 2 * ROUNDS and max(times) < LIMIT
+
+
+def test_a_viewers_long_message_is_not_parsed_and_costs_it_only_that_message(start, tokens):
+    viewer = start(*tokens).websocket(**AS_VIEWER)
+    tell(viewer, "ping", padding=[[0]] * 40_000)
+    tell(viewer, "ping")
+    assert "over 4096 bytes" in next_event(viewer, "error", "pong")["event"]["error_msg"]
+    assert next_event(viewer, "error", "pong")["event_type"] == "pong"
 
 
 def fill(daemon, target, count, token):

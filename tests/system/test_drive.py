@@ -5,6 +5,7 @@ import json
 import os
 import re
 import resource
+import sys
 
 import pcs
 import pytest
@@ -57,17 +58,47 @@ def test_an_image_is_sent_once_outlasts_the_daemon_and_is_named_at_each_press(st
     assert not stored_files(daemon) and "drive" not in daemon.control("reset").stdout
 
 
-def test_it_says_when_a_stored_name_changes_its_meaning_or_keeps_another(start_with_drive, tmp_path):
-    def insert(name, content):
+def test_a_stored_name_changes_its_meaning_only_if_the_user_says_so(start_with_drive, tmp_path):
+    def insert(name, content, *options):
         (tmp_path / name).write_bytes(content * 512)
         daemon.control("media", "eject")
-        return daemon.control("media", "insert", tmp_path / name).stdout
+        result = daemon.control("media", "insert", tmp_path / name, *options)
+        return result.stdout + result.stderr
 
     daemon = start_with_drive()
     assert "replaced" not in insert("a.img", b"1") + insert("b.img", b"2")
-    assert "It has replaced the stored image" in insert("a.img", b"3")
+    assert "--replace" in insert("a.img", b"3") and inserted(daemon) is None
+    assert daemon.ask("POST", "/api/msd/write?image=a.img", body="3" * 512).status == 409
+    assert daemon.ask("POST", "/api/msd/write?image=a.img&replace=1", body="<html>" + " " * 506).status == 400
+    form = run("curl", "-s", "--unix-socket", daemon.socket, "-F", f"image=@{tmp_path}/a.img",
+               "http://localhost/api/msd/write?image=a.img&replace=1")
+    assert "send the file itself" in form.stdout and (tmp_path / "state/images/a.img").read_bytes() == b"1" * 512
+    assert "It has replaced the stored image" in insert("a.img", b"3", "--replace")
     assert "holds b.img as a disk. The stored a.img may be another image." in insert("a.img", b"2")
     assert "download the image" in daemon.control("media", "insert", "http://127.0.0.1/a.iso").stderr
+
+
+def test_a_second_image_is_stored_while_one_is_in_use_and_a_hard_link_hides_neither(start_with_drive, tmp_path):
+    daemon = start_with_drive()
+    daemon.control("media", "insert", random_disk(tmp_path / "a.img"))
+    assert daemon.control("media", "upload", random_disk(tmp_path / "b.img")).stdout == "Stored b.img.\n"
+    assert "no need" in daemon.control("media", "upload", tmp_path / "b.img").stdout
+    os.link(tmp_path / "state/images/a.img", tmp_path / "backup")
+    assert re.search(r"a.img  \(inserted as a disk\)\n.*b.img\n", daemon.control("media", "list").stdout)
+
+
+def test_ansible_inserts_again_after_any_eject(start_with_drive, tokens, tmp_path):
+    daemon = start_with_drive(*tokens, *make_certificate(tmp_path))
+    daemon.control("media", "insert", rescue_iso(tmp_path))
+    daemon.control("media", "eject")
+    arguments = {"category": "Manager", "command": "VirtualMediaInsert", "baseuri": f"127.0.0.1:{daemon.port}",
+                 "username": "admin", "password": TOKEN,
+                 "virtual_media": {"image_url": "rescue.iso", "media_types": ["CD"]}}
+    (tmp_path / "play.yml").write_text(json.dumps([{
+        "hosts": "localhost", "gather_facts": False, "tasks": [{"community.general.redfish_command": arguments}]}]))
+    result = run("env", "no_proxy=127.0.0.1", "LC_ALL=C.UTF-8", f"HOME={tmp_path}", "ansible-playbook", "-e",
+                 f"ansible_python_interpreter={sys.executable}", tmp_path / "play.yml")
+    assert inserted(daemon) == {"name": "rescue.iso", "medium": "CD"}, result.stdout
 
 
 def test_what_is_no_image_is_refused_with_the_cure(start_with_drive, tmp_path):
@@ -189,3 +220,52 @@ def test_the_page_uploads_inserts_ejects_and_removes(start_with_drive, tokens, o
     page["proceed"].click()
     page.wait_for_text("drive-note", "Removed")
     assert not stored_files(daemon)
+
+
+@pytest.fixture
+def drive_page(start_with_drive, tokens, open_page):
+    daemon = start_with_drive(*tokens)
+    page = open_page(daemon, TOKEN)
+    wait_for(page["show-drive"].is_displayed)
+    page["show-drive"].click()
+    return daemon, page
+
+
+def test_the_page_asks_before_it_replaces_an_image(drive_page, tmp_path):
+    daemon, page = drive_page
+    daemon.ask("POST", "/api/msd/write?image=a.img", body="x" * 512)
+    for answer, note, size in [("cancel", "was kept", 512), ("proceed", "Inserted", 1 << 20)]:
+        wait_for(page["image-file"].is_enabled)
+        page["image-file"].send_keys(str(random_disk(tmp_path / "a.img")))
+        page.wait_for_text("question", "A different image is stored as a.img")
+        page.photograph("replace")
+        page[answer].click()
+        page.wait_for_text("drive-note", note)
+        assert (tmp_path / "state/images/a.img").stat().st_size == size
+
+
+@pytest.mark.parametrize("is_late", [False, True])
+def test_the_page_tells_truly_what_a_stop_has_left(drive_page, tmp_path, is_late):
+    daemon, page = drive_page
+    page.network.holds.add(b"msd/write")
+    # The small one fits in the network's buffers, and the large one is still being sent.
+    page.network.takes_at_most = 1 << 20
+    page["image-file"].send_keys(str(random_disk(tmp_path / "a.img", 4096 if is_late else 32 << 20)))
+    wait_for(lambda: any(b"msd/write" in request for request in page.network.requests))
+    page.wait_for_text("upload-count", "Sending")
+    page["stop-upload"].click()
+    page.network.holds.clear()
+    page.wait_for_text("drive-note", "too late: a.img is stored" if is_late else "nothing of it was kept")
+    wait_for(lambda: ("a.img" in stored_files(daemon)) if is_late else not stored_files(daemon))
+    assert inserted(daemon) is None
+
+
+def test_the_page_reports_an_upload_that_fails_behind_its_closed_dialog(drive_page, tmp_path):
+    daemon, page = drive_page
+    page.network.holds.add(b"msd/write")
+    page["image-file"].send_keys(str(random_disk(tmp_path / "a.img")))
+    wait_for(lambda: any(b"msd/write" in request for request in page.network.requests))
+    page["close-drive"].click()
+    resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (1 << 19, 1 << 19))
+    page.network.holds.clear()
+    page.wait_for_text("notice", "nothing of it was kept")

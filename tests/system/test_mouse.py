@@ -57,7 +57,34 @@ def test_a_button_that_a_crash_has_left_down_is_released_in_place(start, keyboar
         daemon.ask("POST", f"/api/hid/events/send_mouse_{target}")
     daemon.crash()
     start(*keyboard)
-    assert dongle.pc.mouse_reports[-1] == (True, 0, 2048, 2048, 0)
+    assert dongle.pc.mouse_reports[-2:] == [(True, 0, 2048, 2048, 0), (False, 0, 0, 0, 0)]
+
+
+def test_a_drag_and_the_wheel_work_on_a_pc_that_heeds_only_relative_reports(start, keyboard, dongle):
+    daemon = start(*keyboard)
+    for target in ["move?to_x=0&to_y=0", "wheel?delta_x=0&delta_y=3", "button?button=left&state=1",
+                   "move?to_x=32767&to_y=0", "button?button=left&state=0"]:
+        daemon.ask("POST", f"/api/hid/events/send_mouse_{target}")
+    assert dongle.pc.clicks() == [(1, 2048, 2048)] and dongle.pc.wheel_steps() == 3
+    assert (True, 1, 4095, 2048, 0) in dongle.pc.mouse_reports and not dongle.pc.has_buttons_down()
+
+
+def test_on_the_page_a_notch_is_one_step_and_back_does_not_leave(start, tokens, keyboard, dongle, open_page):
+    def send(kind, **fields):
+        page.browser.execute_cdp_cmd("Input.dispatchMouseEvent", {"type": kind, **page.middle_of("screen"), **fields})
+
+    page = open_page(start(*tokens, *keyboard), TOKEN)
+    page.take_keys()
+    page["pointer-use"].find_element("css selector", "[value=absolute]").click()
+    page["monitor"].click()
+    page.wait_for_text("pointing", "Your clicks go to the PC")
+    for pixels in [53] * 10 + [100] * 10 + [120] * 10 + [25] * 8:
+        page.browser.execute_script("monitor.dispatchEvent(new WheelEvent('wheel', {deltaY: arguments[0]}))", -pixels)
+    send("mousePressed", button="back", buttons=8, clickCount=1)
+    send("mouseReleased", button="back", buttons=0, clickCount=1)
+    page.type("a")
+    wait_for(lambda: dongle.pc.text == "a")
+    assert dongle.pc.wheel_steps() == 32 and page.browser.current_url.startswith("http")
 
 
 def test_a_simulated_pc_without_a_tablet_says_how_to_get_one(start, start_pc):

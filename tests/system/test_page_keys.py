@@ -113,6 +113,45 @@ def test_a_paste_shows_its_progress_and_can_be_stopped(page, dongle, way):
     wait_for(lambda: not page["paste-bar"].is_displayed())
 
 
+@pytest.mark.parametrize("trouble", ["stall", "cut"])
+def test_a_paste_ends_with_its_link_and_the_page_offers_just_the_rest(page, dongle, trouble):
+    text = "".join(f"line {number:03} of the script\n" for number in range(200))
+    page.paste(text)
+    wait_for(lambda: len(dongle.pc.text) > 30)
+    page.network.holds.add(b"")
+    page.network.holds_answers = True
+    page.network.cut_all() if trouble == "cut" else page["stop-typing"].click()
+    page.wait_for_text("halt", "the paste may be going on")
+    page.photograph("paste-cut-off")
+    time.sleep(1)
+    typed = dongle.pc.text
+    page.network.holds.clear()
+    page.network.holds_answers = False
+    page.wait_for_text("halt", f"Typing has stopped. Typing was called off after {len(typed)} of {len(text)}")
+    page["edit-paste"].click()
+    page.photograph("paste-rest")
+    assert dongle.pc.text == typed and typed + page["pasted"].get_attribute("value") == text
+    assert ("Half a line stands on the PC" in page["paste-refusal"].text) != typed.endswith("\n")
+
+
+def test_a_stray_key_does_not_say_that_a_paste_has_stopped(page, dongle):
+    page.paste("a" * 150)
+    wait_for(lambda: dongle.pc.text)
+    page.type("x")
+    page.wait_for_text("halt", "Your keys are held back")
+    page.wait_for_text("halt", "Typing has stopped")
+    assert dongle.pc.text == "a" * 150
+
+
+def test_it_taps_until_the_screen_shows_a_text(page):
+    page["reset"].click()
+    page["tap-until"].send_keys("No such  device" + Keys.RETURN)
+    page["tap-interval"].send_keys("Once")
+    page["reset-and-tap"].click()
+    page.wait_for_text("notice", "until the screen showed")
+    assert any(b"every=1&" in request for request in page.network.requests)
+
+
 def test_ctrl_alt_del_does_not_wait_behind_anothers_text(daemon, page, dongle):
     with subprocess.Popen([VGACTL, "--socket", daemon.socket, "type", "a" * 5000]):
         page.wait_for_text("paste-count", "The keyboard is busy")

@@ -44,7 +44,7 @@ def test_a_session_has_the_rights_of_its_token_until_it_is_closed_and_errors_hav
         return daemon.ask("POST", SESSIONS, True, json.dumps({"UserName": "admin", "Password": password}))
 
     def set_boot(session):
-        return daemon.ask("PATCH", SYSTEM, True, json.dumps({"Boot": {"BootSourceOverrideTarget": "Pxe"}}),
+        return daemon.ask("PATCH", SYSTEM, True, json.dumps({"Boot": {"BootSourceOverrideTarget": "None"}}),
                           X_Auth_Token=session.headers["X-Auth-Token"])
 
     error = log_in("wrong").json()["error"]
@@ -57,6 +57,24 @@ def test_a_session_has_the_rights_of_its_token_until_it_is_closed_and_errors_hav
         closing = daemon.ask("DELETE", admin.headers["Location"], True, X_Auth_Token=session.headers["X-Auth-Token"])
         assert closing.status == status
     assert set_boot(admin).status == 401 and "no route" in daemon.ask("GET", "/redfish/v1/x").json()["error"]["message"]
+
+
+@pytest.mark.parametrize("is_ignored", [False, True])
+def test_a_setting_that_has_no_effect_is_refused(start, is_ignored):
+    def patch(**settings):
+        return daemon.ask("PATCH", SYSTEM, body=json.dumps(settings))
+
+    daemon = start(*["--ignore-boot-override"] * is_ignored)
+    for boot in [{"BootSourceOverrideTarget": "None", "BootSourceOverrideEnabled": "Once"},
+                 {"BootSourceOverrideEnabled": "Disabled", "BootSourceOverrideMode": "UEFI"}]:
+        assert patch(Boot=boot).status == 204
+    answer = patch(Boot={"BootSourceOverrideTarget": "Pxe", "BootSourceOverrideEnabled": "Once"})
+    assert answer.status == patch(Boot={"BootOrder": ["Boot0001"]}).status == (204 if is_ignored else 400)
+    assert patch(AssetTag="rack 7").status == patch(Boot="Pxe").status == 400
+    if not is_ignored:
+        info, = answer.json()["error"]["@Message.ExtendedInfo"]
+        assert info["MessageId"] == "Base.1.8.PropertyValueNotInList" and "ignore-boot-override" in info["Message"]
+        assert info["MessageArgs"] == ["Pxe", "BootSourceOverrideTarget"]
 
 
 class Pc:

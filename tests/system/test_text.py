@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 import rom_fonts
-from harness import SCREENS, VGACTL, is_right, pixels, run, wait_for
+from harness import SCREENS, VGACTL, is_right, pixels, run, simulate, wait_for
 from PIL import Image, ImageDraw, ImageFont
 
 LINUX = SCREENS / "text/linux-vga-9x16.png"
@@ -146,3 +146,29 @@ def test_the_history_of_0_2_is_searched_and_a_damaged_entry_costs_only_itself(st
     assert "No past screen matches" in daemon.control("history", "--since", "1h").stdout
     shutil.rmtree(tmp_path / "history")
     wait_for(lambda: "deleted" in daemon.control("text", "--history", 1).stderr)
+
+
+def test_a_screen_of_repeating_lines_is_captured_read_and_logged(tmp_path):
+    status = simulate(SCREENS / "repeating-lines.png", 4, "--output", "none", "--state-dir", tmp_path)
+    assert status["faults"] == [] and "mdadm: No arrays found" in (tmp_path / "screen.log").read_text()
+
+
+def test_a_search_of_the_history_fails_if_nothing_matches(start, one_past_screen):
+    daemon = start(*one_past_screen)
+    for options in [[], ["--json"]]:
+        assert daemon.control(*options, "history", "--grep", "no such device").returncode == 0
+        assert daemon.control(*options, "history", "--grep", "never shown").returncode == 1
+
+
+def test_tesseract_does_not_outlive_vgactl(tmp_path):
+    (tmp_path / "tesseract").write_text(f"#!/bin/sh\necho $$ >{tmp_path}/new; mv {tmp_path}/new {tmp_path}/id\n"
+                                        "exec sleep 100")
+    (tmp_path / "tesseract").chmod(0o755)
+    picture = Image.new("RGB", (640, 480), "white")
+    ImageDraw.Draw(picture).text((50, 50), "Graphical set-up", "black", ImageFont.truetype("DejaVuSerif.ttf", 40))
+    picture.save(tmp_path / "set-up.png")
+    with subprocess.Popen(["env", f"PATH={tmp_path}:/usr/bin:/bin", VGACTL, "text", tmp_path / "set-up.png"]) as vgactl:
+        wait_for((tmp_path / "id").exists)
+        vgactl.kill()
+    command_line = f"/proc/{(tmp_path / 'id').read_text().strip()}/cmdline"
+    wait_for(lambda: not run("cat", command_line).stdout, 30)

@@ -1,17 +1,14 @@
-// `vgactl select`, `type --check` and `run`, on models of a menu and of a shell, in virtual time.
+// `vgactl click`, `type --check` and `run`, on models of a dialog and of a shell, in virtual time.
 #include <fmt/core.h>
 #include <gmock/gmock.h>
-
-#include <map>
 
 #include "cli/loop/aim.hpp"
 #include "cli/loop/echo.hpp"
 #include "cli/loop/run.hpp"
-#include "cli/loop/select.hpp"
 #include "host/process.hpp"
 #include "libvgac/base/error.hpp"
-#include "sim/virtual_clock.hpp"
-#include "tests/support/dice.hpp"
+#include "tests/support/scratch.hpp"
+#include "tests/support/slow_pc.hpp"
 
 namespace vgac::test {
 namespace {
@@ -19,33 +16,6 @@ namespace {
 using cli::Look;
 using testing::HasSubstr;
 using testing::ThrowsMessage;
-
-/// It acts on each key some time after that was sent.
-struct SlowPc : cli::Pc {
-  virtual void act_on(const std::string& key) = 0;
-  virtual Look screen() = 0;
-
-  Look look() override {
-    for (; !waiting.empty() && waiting.begin()->first <= time.now(); waiting.erase(waiting.begin()))
-      act_on(waiting.begin()->second);
-    return screen();
-  }
-  void type(const std::string& text) override {
-    for (const char letter : text) press(letter == '\n' ? "enter" : std::string(1, letter), 1);
-  }
-  void press(const std::string& chord, size_t times) override {
-    for (; times > 0; --times, time.sleep_for(20ms)) {
-      waiting.emplace(time.now() + lag, chord);
-      keys.push_back(chord);
-    }
-  }
-  Clock& clock() override { return time; }
-
-  sim::VirtualClock time;
-  Duration lag = 200ms;
-  std::multimap<Instant, std::string> waiting;
-  std::vector<std::string> keys;
-};
 
 /// Two rows of 12 cells of 9x16 pixels.
 struct DialogPc final : SlowPc {
@@ -89,116 +59,6 @@ TEST(Aim, RefusesUnlessExactlyOnePlaceSurelyMatches) {
     pc.first = pc.shown;
     pc.first->cells[19] = ' ';
   });
-}
-
-struct MenuPc final : SlowPc {
-  static constexpr int kInSight = 5;
-
-  void act_on(const std::string& key) override {
-    if (time.now() < busy_until) return;
-    const int wanted = chosen + (key == "down" ? 1 : -1);
-    chosen = wraps ? (wanted + length) % length : std::clamp(wanted, 0, length - 1);
-    top = std::clamp(top, chosen - kInSight + 1, chosen);
-    moved_at = time.now();
-  }
-  Look screen() override {
-    Look look{.is_live = true, .columns = 20};
-    for (int row = 0; row < kInSight; ++row)
-      look.cells += text::from_utf8(fmt::format("Entry {:<14}", top + row));
-    look.highlights = {
-        {chosen - top, {0, 20}, text::from_utf8(fmt::format("Entry {}", chosen)), chosen != doubtful}};
-    if (chosen > misread_once) misread_once = -1;
-    if (chosen == misread_once) look.highlights[0].text += U" .";
-    if (chosen == unread) look.highlights = {{chosen - top, {0, 20}, unread_text, false, true}};
-    if (time.now() < moved_at + time_to_read)
-      look.highlights[0] = {chosen - top, {0, 20}, unread_text, false, false};
-    return look;
-  }
-
-  int length = 30;
-  int chosen = 0;
-  int top = 0;
-  int doubtful = -1;
-  int unread = -1;
-  std::u32string unread_text = U"Entry \ufffd";
-  Instant busy_until;
-  Instant moved_at;
-  Duration time_to_read = 0s;
-  /// Until the highlight has gone past it.
-  int misread_once = -1;
-  bool wraps = false;
-};
-
-TEST(Select, StopsOnTheEntryFromAnywhereInAListThatScrolls) {
-  for (unsigned seed = 1; seed <= 200; ++seed) {
-    Dice dice(seed);
-    MenuPc pc;
-    pc.wraps = dice.one_in(2);
-    pc.lag = 1ms * dice.between(0, 3000);
-    pc.top = dice.between(0, 25);
-    pc.chosen = pc.top + dice.between(0, 4);
-    const int wanted = dice.between(0, 29);
-    EXPECT_EQ(cli::select_entry(pc, text::Pattern(fmt::format("^Entry {}$", wanted))),
-              fmt::format("Entry {}", wanted));
-    pc.time.sleep_for(1min);
-    pc.look();
-    EXPECT_EQ(pc.chosen, wanted) << seed;
-  }
-}
-
-TEST(Select, FailsIfTheListEndsOrWrapsOrIsInDoubt) {
-  const auto fails_with = [](MenuPc& pc, const char* pattern, const char* words) {
-    EXPECT_THAT([&] { cli::select_entry(pc, text::Pattern(pattern)); },
-                ThrowsMessage<Error>(HasSubstr(words)));
-  };
-  MenuPc pc;
-  fails_with(pc, "Rescue", "the list ends");
-  pc.wraps = true;
-  fails_with(pc, "Rescue", "has wrapped");
-  pc.doubtful = 3;
-  fails_with(pc, "Entry 3$", "in doubt");
-}
-
-TEST(Select, TriesAgainOnABusyPcAndDoesNotTakeThatForTheEndOfTheList) {
-  MenuPc pc;
-  pc.busy_until = Instant(8s);
-  EXPECT_EQ(cli::select_entry(pc, text::Pattern("Entry 4")), "Entry 4");
-  pc.busy_until = Instant(1h);
-  EXPECT_THAT([&] { cli::select_entry(pc, text::Pattern("Entry 3")); },
-              ThrowsMessage<Error>(HasSubstr("does not answer")));
-}
-
-TEST(Select, GoesOnPastAnotherEntryInDoubtAndBackToOneThatItHasMisread) {
-  MenuPc pc;
-  pc.doubtful = 2;
-  pc.misread_once = 9;
-  EXPECT_EQ(cli::select_entry(pc, text::Pattern("^Entry 9$")), "Entry 9");
-  EXPECT_EQ(pc.keys.size(), 11);
-}
-
-TEST(Select, WaitsWhereAMatchStoodUntilItIsReadInItsNewColours) {
-  MenuPc pc;
-  pc.time_to_read = 18s;
-  EXPECT_EQ(cli::select_entry(pc, text::Pattern("^Entry 3$")), "Entry 3");
-  EXPECT_EQ(pc.keys.size(), 3);
-}
-
-TEST(Select, PassesOverAnEntryThatCannotBeReadButNeverChoosesIt) {
-  MenuPc pc;
-  pc.unread = 2;
-  EXPECT_EQ(cli::select_entry(pc, text::Pattern("Entry 4")), "Entry 4");
-  EXPECT_THAT([&] { cli::select_entry(pc, text::Pattern(R"(Entry \D)")); },
-              ThrowsMessage<Error>(HasSubstr("in doubt")));
-}
-
-TEST(Select, ChoosesAnEntryThatMatchesWhateverItsUnreadCharactersAre) {
-  MenuPc pc;
-  pc.unread = 2;
-  pc.unread_text = U"Entry 2\ufffd <\ufffdEMU>";
-  EXPECT_THAT([&] { cli::select_entry(pc, text::Pattern(R"(^Entry 2\b)")); }, testing::Throws<Error>());
-  pc.chosen = pc.top = 0;
-  EXPECT_EQ(cli::select_entry(pc, text::Pattern("EMU>$")), text::to_utf8(pc.unread_text));
-  EXPECT_EQ(pc.chosen, 2);
 }
 
 /// A terminal in cooked mode. What is entered goes to `on_line`, which gives what to show instead of the
@@ -309,13 +169,13 @@ TEST(Prompt, IsTheEmptyOneOfAShellAndNothingElse) {
 }
 
 /// Has a real shell run the pager's line anew for each page, with the ranges so far as its input.
-void give_a_real_shell(ShellPc& pc, const std::string& shell) {
-  pc.on_line = [&pc, shell](const std::string& line) {
+void give_a_real_shell(ShellPc& pc, const std::string& shell, const std::string& preamble = {}) {
+  pc.on_line = [&pc, shell, preamble](const std::string& line) {
     if (line.empty()) return std::string("pc# ");
     std::string ranges;
     for (size_t index = 1; index < pc.entered.size(); ++index) ranges += pc.entered[index] + "\n";
     const std::string output =
-        host::run_program({"env", "TERM=vt100", shell, "-c", pc.entered[0]}, ranges).output;
+        host::run_program({"env", "TERM=vt100", shell, "-c", preamble + pc.entered[0]}, ranges).output;
     const std::string clear = "\x1b[H\x1b[J";
     const std::string pages = output.substr(0, output.rfind(clear));
     return pages.substr(pages.rfind(clear) + clear.size());
@@ -339,6 +199,19 @@ TEST(Run, ReturnsEveryByteAndTheStatusThoughPagesAreMisread) {
                                     [](const std::string& line) { return line.find("seq") != line.npos; }),
               1);
   }
+}
+
+TEST(Run, RunsTheCommandUnderAShellThatTakesADashForTheEndOfItsOptions) {
+  // As FreeBSD's does, even after the script.
+  const Scratch folder;
+  const auto shell = folder.write("sh", R"(#!/bin/dash
+script=$2; shift 2; [ "$1" != - ] || shift; exec dash -c "$script" "$@")");
+  std::filesystem::permissions(shell, std::filesystem::perms::owner_all);
+  ShellPc pc;
+  give_a_real_shell(pc, "dash", "PATH=" + folder.path().string() + ":$PATH;");
+  const auto result = cli::run_at_shell(pc, "echo ran; exit 3", {.tag = "adfh"});
+  EXPECT_EQ(result.output, "ran\n");
+  EXPECT_EQ(result.status, 3);
 }
 
 TEST(Run, GivesNoStatusPastItsLimit) {

@@ -249,6 +249,47 @@ TEST_F(KeyboardTest, ATappedKeyWaitsForAsLongAsTheTappingOrUntilAPress) {
   EXPECT_LT(rig.keys_taken_back[0], Instant(20100ms));
 }
 
+TEST_F(KeyboardTest, TapsComeAtTheirRateAndAreHeldBackForHalfASecondAtMost) {
+  const auto is_reading = [&] { return rig.now() >= Instant(2500ms); };
+  rig.keyboard.tap(text_job(other, "t"), 6s, {1s, is_reading});
+  rig.run(7s);
+  std::vector<double> times;
+  for (const auto& [time, report] : rig.reports) {
+    if (report != Report{}) times.push_back(to_seconds(time));
+  }
+  EXPECT_THAT(times, testing::Pointwise(testing::DoubleNear(0.1), {0.0, 1.0, 2.0, 3.5, 5.0}));
+}
+
+TEST_F(KeyboardTest, APersonsPasteEndsWhenItsClientFallsSilentButAScriptsDoesNot) {
+  const std::string paste(600, 'p');
+  const auto& stalled = add_at(0s, text_job(page, paste));
+  const auto& waiting = add_at(1s, text_job({"10.0.0.3", 3, true}, "w"));
+  for (const Duration time : {2s, 4s}) rig.at(time, [&] { rig.keyboard.hear_from(page); });
+  rig.at(7900ms, [&] { EXPECT_FALSE(stalled); });
+  rig.run(8100ms);
+  EXPECT_THAT(stalled.value().cause, HasSubstr("silent"));
+  EXPECT_EQ(rig.text, paste.substr(0, stalled.value().sent));
+  EXPECT_EQ(waiting.value().kind, Outcome::kAbandoned);
+  const auto& scripted = add_at(9s, text_job(script, paste));
+  rig.run(30s);
+  EXPECT_EQ(scripted.value().kind, Outcome::kDone);
+}
+
+TEST_F(KeyboardTest, AnInterruptionCutsNoTextAndTellsWhetherThePcHasFoundTheKeyboardAgain) {
+  add_at(0s, text_job(other, long_text));
+  rig.at(1s, [&] { EXPECT_THROW(rig.keyboard.interrupt([] { FAIL(); }), Error); });
+  rig.run(6s);
+  EXPECT_TRUE(rig.keyboard.interrupt([&] { rig.device.enumerated_from = rig.now() + 1s; }));
+  strike_at(8s, other, 'a');
+  rig.run(9s);
+  EXPECT_EQ(rig.text, long_text + "a");
+  EXPECT_FALSE(rig.keyboard.interrupt([&] { rig.device.enumerated_from = Instant(20s); }));
+  rig.run(19s);
+  EXPECT_TRUE(rig.keyboard.state().awaits_a_reset);
+  rig.run(22s);
+  EXPECT_FALSE(rig.keyboard.state().awaits_a_reset);
+}
+
 TEST_F(KeyboardTest, ATextWithAKeyThatTheDeviceLacksIsRefusedWhole) {
   rig.device.highest_key = key_of('y');
   const auto& outcome = add_at(0s, text_job(other, "abz"));

@@ -38,6 +38,16 @@ TEST(KeyDecoder, KnowsTheKeysOfTheUsualTerminalsInWhateverPiecesTheyCome) {
       {"\x1b[3~", chord("del")},
       {"\x1b[1~", chord("home")},
       {"\x1b[Z", chord("shift-tab")},
+      {"\x1b\x1b[12~", chord("alt-f2")},
+      {"\x1b\x1bOA", chord("alt-up")},
+      {"\x1bO3Q", chord("alt-f2")},
+      {"\x1bOT", chord("f5")},
+      {"\x1bOY", chord("f10")},
+      {"\x1bO[", chord("f12")},
+      {"\x1b[34~", chord("shift-f10")},
+      {"\x1b[12^", chord("ctrl-f2")},
+      {"\x1bOM", chord("enter")},
+      {"\x1bOk", typed("+")},
       {"\r", chord("enter")},
       {"\x7f", chord("backspace")},
       {"\x03", chord("ctrl-c")},
@@ -52,9 +62,38 @@ TEST(KeyDecoder, KnowsTheKeysOfTheUsualTerminalsInWhateverPiecesTheyCome) {
     for (size_t cut = 0; cut < bytes.size(); ++cut) {
       cli::KeyDecoder decoder;
       EXPECT_THAT(decoder.take(bytes.substr(0, cut), Instant(1s)), IsEmpty()) << key.value;
-      EXPECT_THAT(decoder.take(bytes.substr(cut), Instant(1020ms)), ElementsAre(key)) << key.value;
+      EXPECT_THAT(decoder.take("", Instant(1100ms)), IsEmpty()) << key.value;
+      EXPECT_THAT(decoder.take(bytes.substr(cut), Instant(1100ms)), ElementsAre(key)) << key.value;
     }
   }
+  EXPECT_THAT(cli::KeyDecoder("linux").take("\x1b[34~", {}), ElementsAre(chord("shift-f8")));
+}
+
+std::vector<Input> keys_of(std::string_view bytes, Duration between_bytes) {
+  cli::KeyDecoder decoder;
+  std::vector<Input> keys;
+  Instant now{1s};
+  for (size_t at = 0; at < bytes.size() + 3s / between_bytes; ++at, now += between_bytes) {
+    for (const std::string_view piece : {std::string_view(), bytes.substr(std::min(at, bytes.size()), 1)})
+      std::ranges::copy(decoder.take(piece, now), std::back_inserter(keys));
+  }
+  return keys;
+}
+
+TEST(KeyDecoder, MakesEscOfNoSequenceKnownOrNot) {
+  for (unsigned seed = 1; seed <= 2000; ++seed) {
+    Dice dice(seed);
+    std::string bytes = dice.pick({"\x1b", "\x1b\x1b", "\x1b[", "\x1bO", "\x1b\x1b[", "\x1b\x1bO"});
+    for (int count = dice.between(1, 5); count > 0; --count)
+      bytes += static_cast<char>(dice.one_in(2) ? dice.between('0', ';') : dice.between(' ', 255));
+    EXPECT_THAT(keys_of(bytes, 1ms * dice.between(20, 100)), Not(testing::Contains(chord("esc")))) << seed;
+  }
+  EXPECT_THAT(keys_of("\x1b\x1b", 10ms), ElementsAre(chord("alt-esc")));
+  EXPECT_THAT(keys_of("\x1b]", 10ms), ElementsAre(chord("alt-]")));
+  EXPECT_THAT(keys_of("\x1b]11;rgb:0/0/0", 10ms).at(0), kIsLost);
+  // These are Esc pressed twice, and Esc held down.
+  EXPECT_EQ(keys_of("\x1b\x1b", 150ms), std::vector(2, chord("esc")));
+  EXPECT_EQ(keys_of("\x1b\x1b\x1b\x1b\x1b", 30ms), std::vector(5, chord("esc")));
 }
 
 TEST(KeyDecoder, NeverMakesLettersOfASequence) {
@@ -62,7 +101,7 @@ TEST(KeyDecoder, NeverMakesLettersOfASequence) {
   EXPECT_THAT(decoder.take("a\x1b[99;5ub\x1b[<0;3;4M\xff", Instant(1s)),
               ElementsAre(typed("a"), kIsLost, typed("b"), kIsLost, kIsLost));
   EXPECT_THAT(decoder.take("\x1b", Instant(2s)), IsEmpty());
-  EXPECT_THAT(decoder.take("", Instant(2100ms)), ElementsAre(chord("esc")));
+  EXPECT_THAT(decoder.take("", Instant(2150ms)), ElementsAre(chord("esc")));
   EXPECT_THAT(decoder.take("[B", Instant(2500ms)), ElementsAre(kIsLost));
   EXPECT_THAT(decoder.take("\x1b[200~rm -rf /", Instant(10s)), IsEmpty());
   EXPECT_THAT(decoder.take("", Instant(13s)), ElementsAre(kIsLost));
@@ -264,7 +303,20 @@ TEST_F(TerminalConsole, APasteSaysHowFarItCame) {
   receive("progress", {{"id", inputs[0]["id"]}, {"sent", 4}, {"total", 10}});
   EXPECT_THAT(menu.panel(), ElementsAre(HasSubstr("4 of 10")));
   link.note_closed("");
-  EXPECT_THAT(link.halt(), HasSubstr("at least 4 of 10"));
+  EXPECT_THAT(menu.panel().at(0),
+              testing::AllOf(HasSubstr("may be going on"), HasSubstr("at least 4 of 10")));
+  connect();
+  EXPECT_EQ(inputs.at(1), (json{{"id", inputs[0]["id"]}, {"receipt", inputs[0]["receipt"]}}));
+  receive("error", {{"id", inputs[0]["id"]}, {"sent", 7}, {"error_msg", "it ended after 7 of 10"}});
+  EXPECT_THAT(menu.panel(), ElementsAre(StartsWith("Typing has stopped. It ended after 7 of 10.")));
+}
+
+TEST_F(TerminalConsole, AStrayKeyInAPasteDoesNotSayThatTheTypingHasStopped) {
+  type("\x1b[200~0123456789\x1b[201~x");
+  receive("error", {{"id", inputs.at(1)["id"]}, {"error_msg", "that was dropped"}});
+  EXPECT_THAT(menu.panel().at(0), StartsWith("Your keys are held back"));
+  receive("typed", {{"id", inputs[0]["id"]}});
+  EXPECT_THAT(menu.panel(), ElementsAre(StartsWith("Typing has stopped.")));
 }
 
 TEST_F(TerminalConsole, WhatRestartsThePcNeedsAWholeYes) {

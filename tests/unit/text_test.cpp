@@ -171,6 +171,15 @@ TEST(Highlights, MayBeOnlyAnInkAndMayBeSeveral) {
   EXPECT_THAT(found_with(6, 13), ElementsAre(6, 13));
 }
 
+TEST(Highlights, AreInDoubtWhereAWarningStandsApartFromAMenu) {
+  const auto text_of = [](const char* words) {
+    return testing::Field(&text::Highlight::text, text::from_utf8(words));
+  };
+  EXPECT_THAT(
+      highlights_of(text::Reader(system_fonts()).read(image::to_frame(screen("menu-and-warning")))),
+      ElementsAre(text_of("Disk errors found: use Rescue mode"), text_of("Erase disk and reinstall")));
+}
+
 TEST(Highlights, ALoneArrowIsSureOnlyIfNoBadlyReadRowCanHideAnother) {
   Image picture(720, 400);
   for (int row = 5; row < 10; ++row)
@@ -368,6 +377,8 @@ TEST(Patterns, FindWhatHasWrappedAndMayBeKeptFromUnreadCharacters) {
   EXPECT_FALSE(text::Pattern("one two").find_in("one\ntwo\n", {80}));
   EXPECT_EQ(text::Pattern("result=.").find_in("result=\ufffd\nresult=1\n", {.takes_unread = false}),
             "result=1");
+  for (const char* pattern : {"^Boot$", R"(\bBoot\b)", "Boot.", "^Boot *$"})
+    EXPECT_FALSE(text::Pattern(pattern).find_in("Boot\ufffd\n", {.takes_unread = false})) << pattern;
   EXPECT_EQ(text::with_wraps_joined("abcd\nef\n───┐\ngh\n", 4), "abcdef\n───┐\ngh\n");
 }
 
