@@ -76,7 +76,9 @@ paths:
         `sure` is false while any cell is unread or a guess, and `sure_text` has U+FFFD for those.
         `cursor` has `column` and `row`, or is null. `highlights` lists
         the entries that may be the highlighted one, each with `text`, `row`, `column`, `width`, `sure`, and
-        `sure_where_read`, which allows for unread characters; `highlight` is the only one, or null. `approximate` lists the lines that Tesseract has read, each with `text` and its box in
+        `sure_where_read`, which allows for unread characters, `ink` and `paper`; `highlight` is the only one, or null.
+        `other_marks` lists all else that stands out. `failed` says that a fault has kept the screen from being read.
+        `approximate` lists the lines that Tesseract has read, each with `text` and its box in
         pixels. `whole_text` is what /api/screen.txt gives. `scaled` says that the picture seems to be a scaled console.
       parameters:
         - name: cells
@@ -105,12 +107,15 @@ paths:
       description: >
         Each of `result.lines` has `time`, `unix_ms`, `text`, `gap`, and a `number` that holds until the daemon restarts.
         If a match has wrapped, `rest` is the next line. `result.more` says that `last` has left some out.
+        If `first` has, `result.next` has the `after` and `before` that list the rest, with a gap for any lines that have
+        been dropped meanwhile. `result.run` changes when the daemon restarts. A long answer is sent as it is made.
       parameters:
         - $ref: "#/components/parameters/Since"
         - &last {name: last, in: query, schema: {type: integer}, description: Only the last so many.}
         - &after {name: after, in: query, schema: {type: integer}, description: Only those with a higher number or id.}
         - &before {name: before, in: query, schema: {type: integer}, description: Only those with a lower number or id.}
         - {name: grep, in: query, schema: {type: string}, description: Only those in which a match begins.}
+        - {name: first, in: query, schema: {type: integer}, description: "Of all that, only the first so many."}
       responses: *ok
   /api/events:
     get:
@@ -299,6 +304,7 @@ paths:
         - $ref: "#/components/parameters/Keymap"
         - {name: after, in: query, schema: {type: string, enum: [power, reset]}, description: Click this button first.}
         - {name: seconds, in: query, schema: {type: number, default: 20, maximum: 300}}
+        - {name: every, in: query, schema: {type: number, default: 0.2, minimum: 0.2, maximum: 60}, description: In seconds.}
         - {name: until, in: query, schema: {type: string}, description: "Stop at this pattern; `result.matched` tells."}
       requestBody: *body
       responses: *typed
@@ -320,7 +326,9 @@ paths:
         A client that may type gets `halted` (with `cause`) when its keys begin to be refused, or on connecting if they
         are. It should end with a closing frame, or its end counts as a loss. `text` and `chords` take a `keymap`, and
         `by_hand` if they are a person's keys and no paste. `text` may first `erase` so many characters.
-        `layout` (with `keymap`) is echoed if that layout exists.
+        A `text` may have a `receipt`, a random name of up to 64 characters. `recall` (with `receipt` and `id`) ends that
+        text, even from another connection, and is answered as it was. Without the right to type, a message may have
+        4,096 bytes. `layout` (with `keymap`) is echoed if that layout exists.
         The mouse has `mouse_move` (with `to.x` and `to.y`), `mouse_relative` and `mouse_wheel` (with `delta.x` and
         `delta.y`, or a list of such), and `mouse_button` (with `button` and `state`). Buttons and the wheel are inputs
         like keys. Moves are merged, and get no answer.
@@ -330,7 +338,7 @@ paths:
           schema: {type: string, enum: [cells, picture]}
           description: >
             Pushes the screen's changes, in place of PiKVM's states, to at most 48 clients. First comes `hello`, with
-            `name`, `layout`, `has_keyboard`, `may_press`, `may_type`, `access_limit` and `tick`. Then comes `screen`
+            `name`, `layout`, `has_keyboard`, `may_press`, `may_type`, `access_limit`, `has_a_full_token` and `tick`. Then comes `screen`
             at each change, and about every 1.5 s without one: see ScreenChanges for cells, and SceneChanges for the
             picture. The client answers each `screen` with `seen`. It gets no more while 1,500 bytes are unanswered, or
             8,000 of the picture, and then only what brings it up to date.
@@ -341,7 +349,7 @@ paths:
           description: >
             The client shows each loss to a person. Its halt is then its own, and ends only with `resume`. If the
             connection ends with input unconfirmed, or with no message 2 s after the last `typed`, the client must
-            halt itself.
+            halt itself. Its text ends if it sends nothing, not even `ping`, for 4 s.
       responses: {"101": {description: The WebSocket.}}
   /api/changes:
     get:
@@ -392,25 +400,29 @@ paths:
         - &sum {name: sha256, in: query, schema: {type: string}, description: As sha256sum prints it.}
         - {name: size, in: query, required: true, schema: {type: integer}}
         - &cdrom {name: cdrom, in: query, schema: {type: boolean}, description: Without it the image decides.}
+        - &replace {name: replace, in: query, schema: {type: boolean}, description: It may take a different image's name.}
+        - {name: insert, in: query, schema: {type: boolean, default: true}, description: False if it is only to be stored.}
       requestBody: {required: true, description: The image's first 64 KiB., content: {application/octet-stream: {}}}
       responses: &drive
         "200": {$ref: "#/components/responses/Ok"}
         "400": {description: "The image is unknown or cannot be used, and the message says why."}
-        "409": {description: "An inserted image is in the way, or another upload is."}
+        "409": {description: "An inserted image or another upload is in the way, or a different image has the name (MsdImageExistsError)."}
         "503": {description: There is no drive.}
         "507": {description: There is no room.}
   /api/msd/write:
     post:
-      summary: Upload an image (PiKVM). It is kept only if it is whole, and has the sum if one is given.
-      parameters: [*image, *sum]
-      requestBody: {required: true, description: With a Content-Length., content: {application/octet-stream: {}}}
+      summary: Upload an image (PiKVM). It is kept only if it is whole and usable, and has the sum if one is given.
+      parameters: [*image, *sum, *replace]
+      requestBody: {required: true, description: "The file itself, with a Content-Length. A form is refused.", content: {application/octet-stream: {}}}
       responses: *drive
   /api/msd/write_remote:
     post: {summary: "Always refused, since the daemon fetches no URL (PiKVM).", responses: *drive}
   /api/msd/insert:
     post:
       summary: Put a stored image in the drive.
-      description: "`result` has `inserted`, and `needs_restart` if a running PC takes the drive for the other kind."
+      description: >
+        `result` has `inserted`, and `needs_restart` if a running PC takes the drive for the other kind. Here and after an
+        eject, it has a `warning` if the keyboard was interrupted.
       parameters: [*image, *cdrom]
       responses: *drive
   /api/msd/set_params:
@@ -449,7 +461,7 @@ paths:
         Otherwise it is Paused.
       responses: *redfish
     patch:
-      summary: Takes any settings, such as `Boot`, and has no effect.
+      summary: "Succeeds only for a `Boot` that asks for no override, or with ignore-boot-override for any `Boot`."
       responses: &nothing {"204": {description: Done.}, default: {$ref: "#/components/responses/Error"}}
   /redfish/v1/Managers:
     get: {summary: "The list of managers, which has one.", responses: *redfish}
@@ -534,6 +546,7 @@ components:
         progress: {type: object, nullable: true, description: "`sent` and `total` of a text. `keyboard` has neither, nor `busy`."}
         newest_line: {type: integer, description: The log's last number.}
         newest_entry: {type: integer, description: The history's last id.}
+        failed_parts: {type: array, description: "The `part` of each of the status's `faults`."}
         started_at: {type: integer, description: The tick at which the daemon started.}
         tick: {type: integer, description: "In each message: the daemon's clock in milliseconds, as in `pong`."}
         age: {type: integer, description: "In each message: how many milliseconds before `tick` the PC was last seen."}
@@ -583,6 +596,7 @@ components:
         keyboard: {type: object, nullable: true, description: "online, problem, layout, leds, mice, and busy with sent and total."}
         drive: {type: object, description: "set_up, problem, and inserted, which is null or has name and medium."}
         history: {type: boolean}
+        faults: {type: array, description: "The parts that have failed and started afresh, each with part, cause and count."}
         may_control: {type: boolean, description: Whether this client may press buttons.}
         may_type: {type: boolean}
         access_limit: {type: string, description: Why this client may not do everything; empty if it may.}

@@ -10,6 +10,7 @@ from machine import Machine
 BIOS = SCREENS / "seabios-no-boot-device.png"
 GADGET = "$(dirname $(grep -l 'vgaC keyboard' /sys/bus/usb/devices/*/product))"
 KEYBOARD, ABSOLUTE_MOUSE, RELATIVE_MOUSE = range(3)
+WITHOUT_A_DRIVE = 3
 # Linux's numbers for kinds of events, for the key A and for the left button.
 KEY, STEP, PLACE = 1, 2, 3
 KEY_A, LEFT_BUTTON = 30, 0x110
@@ -47,6 +48,10 @@ def record(guest, interface):
     return events
 
 
+def interfaces(guest):
+    return int(guest.run(f"cat {GADGET}/bNumInterfaces"))
+
+
 def restart_the_daemon(guest):
     guest.run("systemctl restart vgacd@board1")
     guest.wait_until("vgactl status | grep 'Keyboard  ready'")
@@ -55,9 +60,9 @@ def restart_the_daemon(guest):
 @pytest.mark.parametrize("medium, node", [("CD", "/dev/sr0"), ("disk", "/dev/sda")])
 def test_the_pc_reads_an_image_whole_while_keys_are_typed_and_the_daemon_restarts(guest, medium, node):
     image = rescue_iso(guest.share) if medium == "CD" else random_disk(guest.share / "disk.img", 4 << 20)
-    assert f"holds {image.name} as a {medium}" in guest.run(f"vgactl media insert {image.name}")
-    # A PC asks what kind of drive it has only when it starts.
-    guest.run(f"echo 0 >{GADGET}/authorized; echo 1 >{GADGET}/authorized")
+    assert interfaces(guest) == WITHOUT_A_DRIVE
+    said = guest.run(f"vgactl media insert {image.name}")
+    assert f"holds {image.name} as a {medium}" in said and "interrupted to add the drive" in said
     guest.wait_until(f"dd if={node} count=1 of=/dev/null && vgactl key --resume shift")
     number = guest.run(f"cat {GADGET}/devnum")
     events = record(guest, KEYBOARD)
@@ -77,6 +82,31 @@ def test_the_pc_reads_an_image_whole_while_keys_are_typed_and_the_daemon_restart
         ! sh -c 'echo >/sys/kernel/config/usb_gadget/vgac/functions/mass_storage.drive/lun.0/file' || exit 1
         vgactl media eject""")
     guest.wait_until(f"! dd if={node} bs=2048 count=1 iflag=direct of=/dev/null")
+    guest.wait_until("vgactl key --resume shift")
+    assert interfaces(guest) == WITHOUT_A_DRIVE
+
+
+def test_a_drive_that_the_pc_empties_goes_unless_it_is_wanted_always(guest):
+    def restart_with(setting):
+        guest.run(f"printf '\\357\\273\\277drive={setting}\\nmouse=yes' >/etc/vgac/gadget.conf")
+        guest.run("systemctl restart vgac-gadget")
+        restart_the_daemon(guest)
+
+    random_disk(guest.share / "disk.img", 4 << 20)
+    guest.run("vgactl media insert disk.img")
+    # That is SCSI's command to eject.
+    guest.wait_until("sg_raw --readonly /dev/sda 1b 00 00 00 02 00")
+    guest.wait_until(f"test $(cat {GADGET}/bNumInterfaces) = {WITHOUT_A_DRIVE}")
+    restart_with("always")
+    number = guest.run(f"cat {GADGET}/devnum")
+    assert interfaces(guest) == WITHOUT_A_DRIVE + 1
+    assert "interrupted" not in guest.run("vgactl media insert disk.img; vgactl media eject")
+    assert guest.run(f"cat {GADGET}/devnum") == number
+    # An upgrade meets a running gadget like this one, whose settings say yes.
+    guest.run("sed -i s/always/yes/ /etc/vgac/gadget.conf; systemctl reload vgac-gadget")
+    guest.wait_until(f"test $(cat {GADGET}/bNumInterfaces) = {WITHOUT_A_DRIVE}")
+    guest.wait_until("vgactl key --resume shift")
+    restart_with("yes")
 
 
 def test_a_click_arrives_within_a_pixel_and_a_crash_leaves_no_button_down(guest):
@@ -113,7 +143,7 @@ def test_a_gadget_without_its_settings_is_a_keyboard_and_says_how_to_add_the_res
     guest.run("rm /etc/vgac/gadget.conf; systemctl restart vgac-gadget")
     restart_the_daemon(guest)
     guest.wait_for_snapshot("board1", BIOS)
-    assert guest.run(f"cat {GADGET}/bNumInterfaces").strip() == "1"
+    assert interfaces(guest) == 1
     random_disk(guest.share / "disk.img")
     for command, cure in [("media insert disk.img", "DRIVE=yes"), ("click 1 1", "MOUSE=")]:
         status, output = guest.attempt(f"vgactl {command}")

@@ -109,10 +109,16 @@ def test_the_page_is_reached_through_ssh(guest):
     guest.run("""ip link set lo up; mkdir -p /run/sshd /etc/keys; cd /etc/keys; ssh-keygen -q -t ed25519 -N '' -f key
         /usr/sbin/sshd -f /dev/null -h $PWD/key -o ListenAddress=127.0.0.1 -o AuthorizedKeysFile=$PWD/key.pub \
             -o UsePAM=yes
-        echo "127.0.0.1 $(cat key.pub)" >known
-        ssh -F /dev/null -i key -o BatchMode=yes -o UserKnownHostsFile=known \
-            -fN -L 8080:/run/vgac/board1/control.sock 127.0.0.1""")
-    assert "<title>vgaC</title>" in guest.run("curl -sf http://localhost:8080/")
+        echo "127.0.0.1 $(cat key.pub)" >known""")
+    # Both ends are on one host here, so they need a port each.
+    guest.start("ssh", "ssh -F /dev/null -i /etc/keys/key -o BatchMode=yes -o UserKnownHostsFile=/etc/keys/known "
+                       "-o ExitOnForwardFailure=yes -L 8080:127.0.0.1:8642 127.0.0.1 vgactl page --port 8642")
+    guest.wait_until("grep ^http /run/ssh.log")
+    url = guest.run("grep ^http /run/ssh.log").strip().replace("8642", "8080", 1)
+    assert "<title>vgaC</title>" in guest.run(f"curl -sf {url}")
+    assert guest.attempt("curl -sf http://127.0.0.1:8080/api/status")[0] == 22
+    guest.stop("ssh")
+    guest.wait_until("! curl -s http://127.0.0.1:8642/")
 
 
 def test_a_press_lasts_its_time_and_a_crash_in_mid_press_leaves_the_relay_open(guest):

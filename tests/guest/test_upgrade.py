@@ -95,7 +95,7 @@ def test_an_upgrade_keeps_all_that_was_stored_and_old_programs_work(tmp_path, ve
         for root, name in [(old_root, "built-then"), (new_root, "built-now")]:
             build_the_example(old_root / "usr/share/doc/vgac/examples/snapshot.cpp", root, guest.share / "bin" / name)
             guest.run(f"{name} >{name}.ppm")
-            # The example stops after five seconds, which in an emulated guest may be before the last pixel is right.
+            # The old examples stop after five seconds, in an emulated guest perhaps before the last pixel is right.
             assert abs(pixels(guest.share / f"{name}.ppm") - pixels(MENU)).mean() < 3
     finally:
         guest.close()

@@ -149,7 +149,7 @@ TEST_F(KeyboardTest, AHaltIsToldOnceToEachSocketThatItConcerns) {
 
 TEST_F(KeyboardTest, AHeldKeyIsReleasedThoughItsStrokeIsDropped) {
   add_at(1s, key_job(Kind::kPress, other, kLeftShift));
-  add_at(1100ms, text_job(page, long_text));
+  add_at(1100ms, text_job(script, long_text));
   const auto& stroke = add_at(1200ms, key_job(Kind::kStroke, other, kLeftShift));
   strike_at(10s, other, 'a');
   rig.run(11s);
