@@ -4,7 +4,9 @@ import {focusScreen} from "./layout.js";
 import {model, painters, update} from "./model.js";
 import {ask, element, part, randomName, setText} from "./parts.js";
 
-/** @type {{text: string, why: string} | null} Kept for the dialog, until another text is pasted. */
+/** @typedef {{text: string, why: string, isRest?: boolean}} Offer */
+
+/** @type {Offer | null} Kept for the dialog, until another text is pasted. */
 let refusedPaste = null;
 /** It is the cause of the present halt. */
 let offersToEdit = false;
@@ -20,7 +22,7 @@ function restOf(characters, sent, why) {
   const halfLine = typed.slice(typed.lastIndexOf("\n") + 1);
   const rest = sent > 0 ? " This is only the rest of the text." : "";
   const onThePc = halfLine && ` Half a line stands on the PC, ending in “${[...halfLine].slice(-40).join("")}”, and this goes on from there.`;
-  return {text: characters.slice(sent).join(""), why: why + rest + onThePc};
+  return {text: characters.slice(sent).join(""), why: why + rest + onThePc, isRest: sent > 0};
 }
 
 /** @param {string} pasted */
@@ -44,10 +46,12 @@ function sendPaste(pasted) {
   if (id) update({paste: {id, sent: 0, total: characters.length, receipt}});
 }
 
-/** @param {{text: string, why: string} | null} offer */
+/** @param {Offer | null} offer */
 async function offerToType(offer) {
   const field = element("pasted", HTMLTextAreaElement);
   field.value = offer?.text ?? "";
+  // The rest of a text is judged by where it begins.
+  if (offer?.isRest) field.setSelectionRange(0, 0);
   setText("paste-refusal", offer?.why ?? "");
   if ((await ask("paste-dialog")) === "yes" && field.value) sendPaste(field.value);
   field.value = "";

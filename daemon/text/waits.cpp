@@ -172,8 +172,20 @@ bool Waits::ends(Waiter& waiter, const Texts& texts) const {
   return is_met || is_late;
 }
 
-void Waits::try_all() {
+void Waits::update_distrust() {
   if (reading_.time > distrusted_until_ || reading_.state == State::kNoSignal) distrusted_.reset();
+  if (!distrusted_ || !reading_.has_live_text()) return;
+  // A PC that restarts prints the same lines again, perhaps too quickly for their absence to be seen. But any
+  // line that has gone shows that the reset has begun, and a moment later all rows have been seen anew.
+  const std::vector<std::u32string>& lines = reading_.page->lines;
+  for (size_t row = 0; row < std::min(lines.size(), distrusted_->lines.size()); ++row) {
+    if (lines[row].empty() && std::ranges::any_of(distrusted_->lines[row], text::is_alphanumeric))
+      distrusted_until_ = std::min(distrusted_until_, reading_.time + Page::kLongestPatchwork);
+  }
+}
+
+void Waits::try_all() {
+  update_distrust();
   if (waiters_.empty()) return;
   const Texts all = texts(std::nullopt);
   waiters_.remove_if([&](Waiter& waiter) { return ends(waiter, waiter.after ? texts(waiter.after) : all); });

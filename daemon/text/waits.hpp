@@ -78,6 +78,7 @@ class Waits {
   [[nodiscard]] std::optional<std::string> highlight_for(const Waiter& waiter) const;
   [[nodiscard]] std::string what_there_is(const Waiter& waiter) const;
   bool ends(Waiter& waiter, const Texts& texts) const;
+  void update_distrust();
   void try_all();
 
   Defer defer_;

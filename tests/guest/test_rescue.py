@@ -94,8 +94,11 @@ def test_a_drive_that_the_pc_empties_goes_unless_it_is_wanted_always(guest):
 
     random_disk(guest.share / "disk.img", 4 << 20)
     guest.run("vgactl media insert disk.img")
-    # That is SCSI's command to eject.
-    guest.wait_until("sg_raw --readonly /dev/sda 1b 00 00 00 02 00")
+    node = f"/dev/$(ls {GADGET}/*/host*/target*/*/block)"
+    guest.wait_until(f"dd if={node} count=1 of=/dev/null")
+    # Those are SCSI's commands to unlock the tray, which opening the drive has locked, and to eject.
+    guest.run(f"""(exec 3<{node}; sg_raw --readonly {node} 1e 00 00 00 00 00
+        sg_raw --readonly {node} 1b 00 00 00 02 00)""")
     guest.wait_until(f"test $(cat {GADGET}/bNumInterfaces) = {WITHOUT_A_DRIVE}")
     restart_with("always")
     number = guest.run(f"cat {GADGET}/devnum")

@@ -1,4 +1,5 @@
 """A whole PC in QEMU behind the simulated board."""
+import pcs
 from harness import BUILD, TOKEN, wait_for
 
 
@@ -51,3 +52,14 @@ def test_the_page_types_a_command(start_pc, start, tokens, browser, tmp_path):
     browser.find_element("id", "monitor").send_keys("echo $((6 * 7)) Apples; uname -sr\n")
     wait_for(lambda: "\n42 Apples\nLinux" in browser.find_element("id", "screen-text").get_attribute("textContent"))
     browser.save_screenshot(str(BUILD / "page-pc.png"))
+
+
+def test_tapping_leaves_the_boot_menu_open_even_if_the_screen_had_its_text_before(start_pc, start):
+    source = start_pc("-boot", "menu=on,splash-time=2500", "-device", "ide-cd,bootindex=1", kind=pcs.bare)[1]
+    daemon = start("--keyboard", "qemu", "--sim-board", "analog=typical", source=source)
+    for _ in range(5):
+        succeed(daemon, "wait", "--text", "No bootable device", "--timeout", 90)
+        succeed(daemon, "reset", "--tap", "esc", "--until", "Select boot device", "--for", 90)
+        succeed(daemon, "wait", "--still", 1)
+        assert "Booting" not in succeed(daemon, "text")
+        succeed(daemon, "key", "1")
