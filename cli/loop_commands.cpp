@@ -1,5 +1,6 @@
 // The commands that look at what their keys have done.
 #include <fmt/format.h>
+#include <poll.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -149,8 +150,13 @@ std::string new_tag() {
 
 /// A pipe that is open and empty, as ssh and most programs give one, is no input.
 bool has_input() {
+  pollfd events{.fd = STDIN_FILENO, .events = POLLIN};
+  if (isatty(STDIN_FILENO) != 0 || poll(&events, 1, 0) <= 0) return false;
+  // Neither way takes a byte, which may be meant for the next command. Only a file has a place to read at.
+  const off_t place = lseek(STDIN_FILENO, 0, SEEK_CUR);
   int waiting = 0;
-  return isatty(STDIN_FILENO) == 0 && ioctl(STDIN_FILENO, FIONREAD, &waiting) == 0 && waiting != 0;
+  return place >= 0 ? pread(STDIN_FILENO, &waiting, 1, place) > 0
+                    : ioctl(STDIN_FILENO, FIONREAD, &waiting) == 0 && waiting > 0;
 }
 
 void refuse_input(const char* outcome) {

@@ -349,7 +349,7 @@ paths:
           description: >
             The client shows each loss to a person. Its halt is then its own, and ends only with `resume`. If the
             connection ends with input unconfirmed, or with no message 2 s after the last `typed`, the client must
-            halt itself. Its text ends if it sends nothing, not even `ping`, for 4 s.
+            halt itself. Its typing ends if it sends nothing, not even `ping`, for 4 s.
       responses: {"101": {description: The WebSocket.}}
   /api/changes:
     get:

@@ -142,9 +142,11 @@ Decoded decode(std::string_view bytes, bool is_linux_console);
 
 /// PuTTY and rxvt send Alt as an Esc before the key's own sequence.
 Decoded decode_after_two_escapes(std::string_view bytes, bool is_linux_console) {
-  if (bytes.size() == 2) return {};
-  // No key has three, so Esc is being held.
-  if (bytes[2] == kEscape) return {1, {Kind::kChord, "esc"}};
+  const size_t escapes = std::min(bytes.find_first_not_of(kEscape), bytes.size());
+  // No sequence begins with so many, so the key is being held, and must not wait until it is let go.
+  constexpr size_t kEscapesOfAHeldKey = 8;
+  if (escapes >= kEscapesOfAHeldKey) return {1, {Kind::kChord, "esc"}};
+  if (escapes == bytes.size()) return {};
   const auto [length, input] = decode(bytes.substr(1), is_linux_console);
   if (length == 0) return {};
   const bool takes_alt = input.kind == Kind::kChord && input.value.find("alt-") == std::string::npos;
@@ -168,17 +170,23 @@ Decoded decode(std::string_view bytes, bool is_linux_console) {
   return {sequence.length > 0 ? 1 + sequence.length : 0, sequence.input};
 }
 
-/// Whether these bytes are a key by themselves, although they may also be the start of another.
+bool is_only_escapes(std::string_view bytes) {
+  return bytes.find_first_not_of(kEscape) == std::string_view::npos;
+}
+
+/// Whether these bytes are keys by themselves, although they may also be the start of another.
 bool may_be_whole(std::string_view bytes) {
-  return bytes[0] == kEscape &&
-         (bytes.size() == 1 || (bytes.size() == 2 && (bytes[1] == kEscape || may_begin_a_message(bytes[1]))));
+  return is_only_escapes(bytes) ||
+         (bytes.size() == 2 && bytes[0] == kEscape && may_begin_a_message(bytes[1]));
 }
 
 /// What some bytes were, to which no more has come.
-Input decode_unfinished(std::string_view bytes) {
-  if (bytes.size() == 1 && bytes[0] == kEscape) return {Kind::kChord, "esc"};
-  if (may_be_whole(bytes) || bytes == "\x1bO") return decode_with_alt(bytes).input;
-  return {Kind::kLost, "The terminal has sent only the start of a key or of a paste."};
+std::vector<Input> decode_unfinished(std::string_view bytes) {
+  // Two are Alt-Esc.
+  if (is_only_escapes(bytes) && bytes.size() != 2)
+    return std::vector(bytes.size(), Input{Kind::kChord, "esc"});
+  if (may_be_whole(bytes) || bytes == "\x1bO") return {decode_with_alt(bytes).input};
+  return {{Kind::kLost, "The terminal has sent only the start of a key or of a paste."}};
 }
 
 }  // namespace
@@ -200,7 +208,6 @@ std::vector<Input> KeyDecoder::take(std::string_view bytes, Instant now) {
   while (!unread_.empty()) {
     auto [length, input] = decode(unread_, is_linux_console_);
     if (length == 0) break;
-    is_escape_held_ = input == Input{Kind::kChord, "esc"};
     unread_.erase(0, length);
     if (input.kind == Kind::kPaste && (std::exchange(has_cut_a_paste_, false) || length > kLongestPaste))
       input = {Kind::kLost,
@@ -219,12 +226,7 @@ std::vector<Input> KeyDecoder::take(std::string_view bytes, Instant now) {
       now - last_byte_at_ < (may_be_whole(unread_) ? kTimeAfterEscape : kTimeWithinASequence))
     return inputs;
   if (unread_.back() == kEscape) lone_escape_at_ = now;
-  // The last two of a held Esc are no Alt-Esc.
-  if (std::exchange(is_escape_held_, false) && unread_ == "\x1b\x1b") {
-    inputs.push_back({Kind::kChord, "esc"});
-    unread_.pop_back();
-  }
-  inputs.push_back(decode_unfinished(std::exchange(unread_, {})));
+  std::ranges::copy(decode_unfinished(std::exchange(unread_, {})), std::back_inserter(inputs));
   has_cut_a_paste_ = false;
   return inputs;
 }

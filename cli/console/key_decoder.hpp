@@ -44,8 +44,6 @@ class KeyDecoder {
   std::string unread_;
   Instant last_byte_at_;
   Instant lone_escape_at_{-1h};
-  /// The last key was Esc, and more of them are waiting.
-  bool is_escape_held_ = false;
   /// A paste has passed the limit, and only its end is still looked for.
   bool has_cut_a_paste_ = false;
 };

@@ -58,7 +58,7 @@ std::vector<Menu::Choice> Menu::choices() const {
     });
   }
   if (link_.greeting().obstacle_to_typing.empty()) {
-    if (link_.paste()) add("x", "stop the paste", [](Menu& menu) { menu.link_.stop_typing(); });
+    if (link_.has_keys_on_the_way()) add("x", "stop the paste", [](Menu& menu) { menu.link_.stop_typing(); });
     add("d", "Ctrl-Alt-Del", [](Menu& menu) {
       menu.confirm("Send Ctrl-Alt-Del, which restarts most PCs?",
                    [&menu] { menu.send_chords("ctrl-alt-del"); });
@@ -207,8 +207,9 @@ std::vector<std::string> Menu::panel() const {
   std::vector<std::string> paragraphs;
   const auto& paste = link_.paste();
   if (!link_.halt().empty())
-    paragraphs.push_back(paste ? "Your keys are held back, but the paste may be going on. " + link_.halt()
-                               : "Typing has stopped. " + link_.halt() + " To go on, press Ctrl-] and g.");
+    paragraphs.push_back(link_.has_keys_on_the_way()
+                             ? "Your keys are held back, but earlier ones may still be typed. " + link_.halt()
+                             : "Typing has stopped. " + link_.halt() + " To go on, press Ctrl-] and g.");
   if (paste)
     paragraphs.push_back(
         paste->is_cut_off

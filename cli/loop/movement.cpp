@@ -1,7 +1,9 @@
 #include "cli/loop/movement.hpp"
 
 #include <algorithm>
+#include <array>
 #include <functional>
+#include <utility>
 
 #include "text/cell_image.hpp"
 
@@ -19,15 +21,80 @@ bool look_alike(const Highlight& one, const Highlight& other) {
   return text::is_alike(one.ink, other.ink) && text::is_alike(one.paper, other.paper);
 }
 
+/// In the same colours and the same column.
+bool is_a_twin(const Highlight& one, const Highlight& other) {
+  return look_alike(one, other) && is_at(one, one.row, other.columns);
+}
+
 /// Its text may differ, since a clock ticks and a reading gets better.
 bool is_among(const Highlight& mark, const Marks& marks) {
   return std::ranges::any_of(
       marks, [&](const Highlight& other) { return have_one_place(mark, other) && look_alike(mark, other); });
 }
 
-/// Keeps only those for which `is_better` holds, unless that is none.
-void prefer(Marks& marks, const std::function<bool(const Highlight&)>& is_better) {
-  if (std::ranges::any_of(marks, is_better)) std::erase_if(marks, std::not_fn(is_better));
+/// One row of a look.
+struct Row {
+  [[nodiscard]] char32_t at(int column) const { return cell_of(look.cells, column); }
+  [[nodiscard]] char32_t surely_at(int column) const { return cell_of(look.sure_cells, column); }
+  [[nodiscard]] char32_t cell_of(const std::u32string& cells, int column) const {
+    const size_t place = number * look.columns + column;
+    return number >= 0 && std::cmp_less(column, look.columns) && place < cells.size() ? cells[place]
+                                                                                      : text::kUnread;
+  }
+
+  const Look& look;
+  int number;
+};
+
+std::vector<Range> parts_of(Row row, Range columns) {
+  std::vector<Range> parts;
+  for (int column = columns.begin; column < columns.end; ++column) {
+    if (row.at(column) == ' ') continue;
+    if (parts.empty() || column - parts.back().end >= 2) parts.push_back({column, column});
+    parts.back().end = column + 1;
+  }
+  return parts;
+}
+
+/// Of the characters that one row has in these columns, how many another has too, and how many it surely
+/// lacks.
+struct Likeness {
+  Likeness(Row one, Row other, Range columns) {
+    for (int column = columns.begin; column < columns.end; ++column) {
+      if (one.at(column) == ' ' || one.at(column) == text::kUnread) continue;
+      ++all;
+      same += one.at(column) == other.at(column) ? 1 : 0;
+      different +=
+          other.surely_at(column) != text::kUnread && other.surely_at(column) != one.at(column) ? 1 : 0;
+    }
+  }
+
+  int all = 0;
+  int same = 0;
+  int different = 0;
+};
+
+bool has_changed(Row one, Row other, Range columns) {
+  for (int column = columns.begin; column < columns.end; ++column) {
+    const std::array cells = {one.surely_at(column), other.surely_at(column)};
+    if (cells[0] != cells[1] && std::ranges::count(cells, text::kUnread) == 0) return true;
+  }
+  return false;
+}
+
+/// Empty unless the marked text also stands in the other row, where it has no mark. Otherwise it gives the
+/// column from which the rest is missing there. A few characters may have been misread.
+std::optional<int> help_column_of(Row marked, Row unmarked, Range columns) {
+  const std::vector<Range> parts = parts_of(marked, columns);
+  if (parts.empty()) return std::nullopt;
+  if (const Likeness first(marked, unmarked, parts[0]);
+      2 * first.same <= first.all || 4 * first.different > first.all)
+    return std::nullopt;
+  for (const Range part : parts) {
+    if (const Likeness likeness(marked, unmarked, part); 2 * likeness.different > likeness.all)
+      return part.begin;
+  }
+  return INT_MAX;
 }
 
 }  // namespace
@@ -36,46 +103,74 @@ bool is_at(const Highlight& mark, int row, Range columns) {
   return mark.row == row && !mark.columns.within(columns).empty();
 }
 
+Highlight cut_at(Highlight mark, int column, const Look& look) {
+  const Row row{look, mark.row};
+  const std::vector<Range> parts = parts_of(row, mark.columns);
+  const auto help = std::ranges::find_if(parts, [&](Range part) { return part.begin >= column; });
+  if (help == parts.end() || help == parts.begin()) return mark;
+  mark.columns.end = std::prev(help)->end;
+  mark.text.clear();
+  for (int at = mark.columns.begin; at < mark.columns.end; ++at) {
+    if (row.at(at) != ' ' || row.at(at - 1) != ' ') mark.text += row.at(at);
+  }
+  return mark;
+}
+
 Movement::Movement(const Look& earlier, Look last)
     : marks_before_(earlier.marks()), before_(std::move(last)) {
   std::ranges::copy(before_.marks(), std::back_inserter(marks_before_));
 }
 
-bool Movement::has_scrolled_under(const Highlight& mark, const Look& look) const {
-  if (look.columns != before_.columns || look.sure_cells.size() != before_.sure_cells.size()) return false;
-  const auto has_changed = [&](int row) {
-    for (int column = mark.columns.begin; row >= 0 && column < mark.columns.end; ++column) {
-      const size_t place = row * look.columns + column;
-      if (place < look.sure_cells.size() && look.sure_cells[place] != before_.sure_cells[place] &&
-          look.sure_cells[place] != text::kUnread && before_.sure_cells[place] != text::kUnread)
-        return true;
-    }
-    return false;
-  };
-  return has_changed(mark.row) && std::ranges::any_of(std::array{-2, -1, 1, 2},
-                                                      [&](int step) { return has_changed(mark.row + step); });
+Marks Movement::forerunners_of(const Highlight& mark, const Look& look) const {
+  Marks gone = is_among(mark, marks_before_) ? Marks() : marks_before_;
+  std::erase_if(gone, [&, now = look.marks()](const Highlight& old) {
+    return is_among(old, now) || have_one_place(old, mark);
+  });
+  return gone;
 }
 
-std::optional<Highlight> Movement::arrival_in(const Look& look) const {
-  const Marks now = look.marks();
-  Marks gone = marks_before_;
-  std::erase_if(gone, [&](const Highlight& mark) { return is_among(mark, now); });
-  Marks arrivals = now;
-  std::erase_if(arrivals, [&](const Highlight& mark) {
-    return is_among(mark, marks_before_) || std::ranges::all_of(gone, std::bind_front(have_one_place, mark));
-  });
-  if (arrivals.empty())
-    std::ranges::copy_if(now, std::back_inserter(arrivals), [&](const Highlight& mark) {
-      return is_among(mark, marks_before_) && has_scrolled_under(mark, look);
-    });
-  // A line of help may have changed with the highlight. But the highlight keeps its colours and its column.
-  prefer(arrivals, [&](const Highlight& mark) {
-    return std::ranges::any_of(gone, [&](const Highlight& old) {
-      return look_alike(mark, old) && is_at(mark, mark.row, old.columns);
-    });
-  });
-  prefer(arrivals, [&](const Highlight& mark) { return is_among(mark, look.highlights); });
-  return arrivals.size() == 1 ? std::optional(arrivals[0]) : std::nullopt;
+std::optional<Movement::Arrival> Movement::as_a_step(const Highlight& mark, const Look& look) const {
+  const auto column = help_column_of({look, mark.row}, {before_, mark.row}, mark.columns);
+  return column && !forerunners_of(mark, look).empty() ? std::optional(Arrival{mark, *column}) : std::nullopt;
+}
+
+std::optional<Movement::Arrival> Movement::as_a_scroll(const Highlight& mark, const Look& look) const {
+  const auto old =
+      std::ranges::find_if(marks_before_, [&](const Highlight& one) { return is_among(one, {mark}); });
+  if (old == marks_before_.end() || !has_changed({look, mark.row}, {before_, mark.row}, mark.columns))
+    return std::nullopt;
+  for (const int row : {mark.row - 1, mark.row + 1, mark.row - 2, mark.row + 2}) {
+    const auto column = help_column_of({before_, mark.row}, {look, row}, old->columns);
+    if (column && has_changed({look, row}, {before_, row}, old->columns)) return Arrival{mark, *column};
+  }
+  return std::nullopt;
+}
+
+std::optional<Movement::Arrival> Movement::as_a_new_page(const Highlight& mark, const Look& look) const {
+  // A line of help that moves changes two rows, and any rows that make room for it.
+  constexpr int kFewestRows = 4;
+  int changed = 0;
+  for (int row = 0; std::cmp_less(row, look.rows()); ++row)
+    changed += has_changed({look, row}, {before_, row}, mark.columns) ? 1 : 0;
+  const bool has_a_twin = std::ranges::any_of(forerunners_of(mark, look), std::bind_front(is_a_twin, mark));
+  return changed >= kFewestRows && has_a_twin ? std::optional(Arrival{mark}) : std::nullopt;
+}
+
+std::optional<Movement::Arrival> Movement::arrival_in(const Look& look) const {
+  for (const auto way : {&Movement::as_a_step, &Movement::as_a_scroll, &Movement::as_a_new_page}) {
+    std::vector<Arrival> arrivals;
+    for (const Highlight& mark : look.marks()) {
+      if (auto arrival = (this->*way)(mark, look)) arrivals.push_back(std::move(*arrival));
+    }
+    if (arrivals.empty()) continue;
+    // An entry with an ink of its own stands out again once the highlight is elsewhere, but it has not moved.
+    if (arrivals.size() > 1)
+      std::erase_if(arrivals, [&](const Arrival& one) {
+        return std::ranges::none_of(forerunners_of(one.mark, look), std::bind_front(is_a_twin, one.mark));
+      });
+    return arrivals.size() == 1 ? std::optional(arrivals[0]) : std::nullopt;
+  }
+  return std::nullopt;
 }
 
 }  // namespace vgac::cli

@@ -78,14 +78,13 @@ class Selector {
     for (const Duration patience : {kTimeToMove, kTimeForABusyPc}) {
       patience_ = patience;
       if (search()) return entry_at_rest();
-      if (has_moved_) throw no_such_entry("ends");
+      if (has_moved_) throw no_such_entry("ends, or its PC has stopped answering");
       if (is_on_the_only_button()) return entry_.text;
     }
-    throw Error(
-        fmt::format("the screen does not answer the arrow keys, so no entry is known to be the chosen one; "
-                    "'{}' stands out. "
-                    "See 'vgactl text --color', and press Enter yourself with 'vgactl key enter'",
-                    entry_.text));
+    throw Error(fmt::format(
+        "the screen does not answer the arrow keys, so no entry is known to be the chosen one; '{}' stands "
+        "out. See 'vgactl text --color', and press Enter yourself with 'vgactl key enter'",
+        entry_.text));
   }
 
  private:
@@ -96,7 +95,11 @@ class Selector {
       if (!step(away) && !step(away = opposite_of(away))) return false;
       if (step(opposite_of(away)) && has_arrived()) return true;
     }
-    return std::ranges::any_of(keys_to_try(), [&](const char* key) { return walk(key); });
+    std::vector<const char*> keys = keys_to_try();
+    // A match is in sight above. If nothing moves that way, the highlight may be on it already, unknown to
+    // us.
+    if (!has_moved_ && keys[0] == std::string_view("up")) keys.push_back("up");
+    return std::ranges::any_of(keys, [&](const char* key) { return walk(key); });
   }
 
   [[nodiscard]] bool is_on_the_only_button() {
@@ -127,9 +130,10 @@ class Selector {
   /// The mark that has arrived since the last key, or else the one that has stayed. Until one has moved, it
   /// is only the likeliest.
   [[nodiscard]] std::optional<text::Highlight> highlight_in(const Look& look) const {
-    if (auto arrival = movement_ ? movement_->arrival_in(look) : std::nullopt) return arrival;
+    if (auto arrival = movement_ ? movement_->arrival_in(look) : std::nullopt)
+      return cut_at(arrival->mark, std::min(help_column_, arrival->help_column), look);
     for (const text::Highlight& mark : look.marks()) {
-      if (!has_moved_ || is_at(mark, entry_.row, entry_.columns)) return mark;
+      if (!has_moved_ || is_at(mark, entry_.row, entry_.columns)) return cut_at(mark, help_column_, look);
     }
     return std::nullopt;
   }
@@ -228,6 +232,8 @@ class Selector {
     const Entry reached = moved ? *moved : steady_entry(kTimeToDraw);
     const bool is_moved = is_a_move(steady_look_, reached);
     entry_ = reached;
+    if (const auto arrival = movement_->arrival_in(steady_look_))
+      help_column_ = std::min(help_column_, arrival->help_column);
     has_unanswered_key_ |= !is_moved || !entry_.is_sure;
     has_moved_ |= is_moved;
     return is_moved;
@@ -268,6 +274,8 @@ class Selector {
   /// The look in which `entry_` was found, and what has moved since the last key.
   Look steady_look_;
   std::optional<Movement> movement_;
+  /// From here on, the highlight's row has been seen to hold help.
+  int help_column_ = INT_MAX;
   Entry entry_;
   Duration patience_ = kTimeToMove;
   int ways_back_ = 0;

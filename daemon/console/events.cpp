@@ -57,6 +57,7 @@ Events::Listener Events::listener_for(const SharedReply& reply, Wishes wishes) c
     wishes.since = last_line ? WallTime::min() : WallTime(std::chrono::milliseconds(*time)) + 1ms;
     wishes.most_lines.reset();
   }
+  if (wishes.most_lines && !wishes.since) wishes.since = WallTime::min();
   if (!last_line)
     last_line = wishes.since ? log_.start_of(*wishes.since, wishes.most_lines) - 1 : log_.newest_number();
   // An id must say where to go on in another run too, so it has a time just before the first line to come.

@@ -145,6 +145,11 @@ void Drive::remove(const std::string& name) {
   refresh();
 }
 
+void Drive::require_usable(const Offer& offer, std::string_view head) const {
+  require_storable(head, offer.size);
+  if (offer.replaces && folder_.find(offer.name)) require_fit_to_replace(head, folder_.open(offer.name).head);
+}
+
 void Drive::require_free_name(const Offer& offer) const {
   if (!offer.replaces && folder_.has_another(offer.name, offer.size, offer.sha256)) refuse_taken(offer.name);
 }
@@ -162,7 +167,7 @@ void Drive::require_acceptable(const Offer& offer) {
 
 bool Drive::is_stored(const Offer& offer, std::string_view head) {
   look();
-  require_storable(head, offer.size);
+  require_usable(offer, head);
   const std::optional<StoredImage> named = folder_.find(offer.name);
   if (named && !offer.sha256.empty() && named->sha256 == offer.sha256) return true;
   require_acceptable(offer);
@@ -181,7 +186,7 @@ std::optional<StoredImage> Drive::consider(const Offer& offer, std::string_view 
     return *named;
   if (!same.empty() && !(offer.replaces && folder_.find(offer.name))) return same.front();
   if (present) refuse_beside(*present);
-  require_storable(head, offer.size);
+  require_usable(offer, head);
   require_acceptable(offer);
   return std::nullopt;
 }
@@ -198,7 +203,7 @@ void Drive::write(Upload& upload, std::string_view piece) {
   if (upload.head.size() < kImageHead) {
     upload.head += piece.substr(0, kImageHead - upload.head.size());
     if (upload.head.size() == std::min<uint64_t>(kImageHead, upload.offer.size))
-      require_storable(upload.head, upload.offer.size);
+      require_usable(upload.offer, upload.head);
   }
   if (!write_all(upload.draft, piece)) fail_to_write();
   upload.sum.add(piece);

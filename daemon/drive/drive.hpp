@@ -100,6 +100,7 @@ class Drive {
   void require_drive() const;
   std::optional<Inserted> look();
   void require_not_inserted(const std::string& name, const char* done);
+  void require_usable(const Offer& offer, std::string_view head) const;
   void require_free_name(const Offer& offer) const;
   void require_acceptable(const Offer& offer);
   void write(Upload& upload, std::string_view piece);

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 #include <boost/endian/conversion.hpp>
 
@@ -131,6 +132,15 @@ Medium medium_for(std::string_view head, uint64_t size, std::optional<Medium> wi
   const Medium medium = wish.value_or(suits_a_cd ? Medium::kCd : Medium::kDisk);
   if (const std::string obstacle = obstacle_to(medium, head, size); !obstacle.empty()) refuse(obstacle);
   return medium;
+}
+
+void require_fit_to_replace(std::string_view head, std::string_view stored_head) {
+  const auto is_blank_or_text = [](char byte) { return byte == 0 || (byte >= '\t' && byte <= '~'); };
+  if (!is_iso(head) && std::ranges::all_of(head, is_blank_or_text) &&
+      (is_iso(stored_head) || has_boot_sector(stored_head)))
+    refuse(
+        "the image begins with nothing but zeros or text, so the stored one was kept; download it again, or "
+        "remove that first");
 }
 
 void require_storable(std::string_view head, uint64_t size) {

@@ -42,5 +42,8 @@ Medium medium_for(std::string_view head, uint64_t size, std::optional<Medium> wi
 /// Throws DriveError unless such an image is worth storing: it is whole, as far as it says how long it is,
 /// and some medium would do for it.
 void require_storable(std::string_view head, uint64_t size);
+/// A disk may hold any bytes, so a blank or a text is stored. But it is a download gone wrong if it is to
+/// take the place of a CD or of a disk that boots, and then this throws DriveError.
+void require_fit_to_replace(std::string_view head, std::string_view stored_head);
 
 }  // namespace vgac::service

@@ -161,12 +161,12 @@ void KeyQueue::charge_waiting_time() {
   }
 }
 
-void KeyQueue::end_unattended_pastes() {
+void KeyQueue::end_unattended_typing() {
   const std::string cause = "its client had been silent for 4 s";
   const auto is_unattended = [&](const Turn& turn) {
     const auto hands = hands_.find(turn.job.source);
-    return turn.job.is_paste() && turn.job.source.can_acknowledge && hands != hands_.end() &&
-           clock_.now() - hands->second.heard_at > kLongestSilenceInAPaste;
+    return turn.job.is_input() && turn.job.source.can_acknowledge && hands != hands_.end() &&
+           clock_.now() - hands->second.heard_at > kLongestSilenceWhileTyping;
   };
   if (is_running_ && turns_.front().called_off.empty() && is_unattended(turns_.front()))
     turns_.front().called_off = cause;
@@ -180,7 +180,7 @@ void KeyQueue::end_unattended_pastes() {
 
 void KeyQueue::expire() {
   charge_waiting_time();
-  end_unattended_pastes();
+  end_unattended_typing();
   const Instant now = clock_.now();
   const auto is_late = [&](const Turn& turn) {
     return turn.job.is_live && turn.job.is_input() &&

@@ -19,9 +19,9 @@ class KeyQueue {
   static constexpr Duration kLongestWaitBehindOthers = 1s;
   /// The keys of a source that has been silent for this long are released.
   static constexpr Duration kLongestSilence = 2s;
-  /// A person must be able to stop a paste. So it ends when that person's client has been silent for this
-  /// long.
-  static constexpr Duration kLongestSilenceInAPaste = 4s;
+  /// A person must be able to stop a paste, or a flood of keys. So those end when that person's client has
+  /// been silent for this long.
+  static constexpr Duration kLongestSilenceWhileTyping = 4s;
   /// For a sender that cannot acknowledge, this long without input stands for an acknowledgement.
   static constexpr Duration kQuietToResume = 5s;
   /// A dead network is quiet too. So where the rest may be held up on the way, that time begins only with the
@@ -107,7 +107,7 @@ class KeyQueue {
   [[nodiscard]] Turns::iterator first_waiting() { return std::next(turns_.begin(), is_running_ ? 1 : 0); }
   [[nodiscard]] bool has_lapsed(const KeySource& sender, const Halt& halt) const;
   void charge_waiting_time();
-  void end_unattended_pastes();
+  void end_unattended_typing();
 
   Clock& clock_;
   Turns turns_;

@@ -63,6 +63,10 @@ function onNewsOfInput(type, {id, sent, total, error_msg: refusal}) {
   loss ? halt(loss) : update({});
 }
 
+/** @param {NonNullable<typeof model.paste>} paste */
+const cutOff = (paste) =>
+  ({halt: `The connection was lost after at least ${paste.sent} of ${paste.total} characters.`, paste: {...paste, isCutOff: true}});
+
 function onSocketClosed() {
   const {paste} = model;
   const hasLostInput = unconfirmed.size > 0 || model.heardAt < confirmedAt + TIME_TO_DOUBT;
@@ -71,7 +75,7 @@ function onSocketClosed() {
     if (id !== paste?.id && unconfirmed.delete(id)) onLoss(keysLoss, 0);
   }
   confirmedAt = -Infinity;
-  if (paste) update({halt: `The connection was lost after at least ${paste.sent} of ${paste.total} characters.`, paste: {...paste, isCutOff: true}});
+  if (paste) update(cutOff(paste));
   if (hasLostInput) halt(keysLoss);
 }
 
@@ -103,3 +107,12 @@ painters.push(() => {
 });
 
 part("resume").onclick = resumeTyping;
+
+// A reload cuts a paste off too. Its text may hold a password, so only its counts are kept for the next page.
+addEventListener("pagehide", () => model.paste && sessionStorage.setItem("paste", JSON.stringify(model.paste)));
+const earlierPaste = JSON.parse(sessionStorage.getItem("paste") ?? "null");
+sessionStorage.removeItem("paste");
+if (earlierPaste) {
+  unconfirmed.set((lastInputId = earlierPaste.id), () => {});
+  Object.assign(model, cutOff(earlierPaste));
+}

@@ -37,7 +37,8 @@ def test_run_refuses_input_that_the_command_would_not_get(start, keyboard, dongl
     daemon = start(*keyboard, source=SCREENS / "linux-shell.png")
     (tmp_path / "file").write_text("data")
     command = f"{VGACTL} --socket {daemon.socket} run 'cat >f'"
-    for line in [f"{command} <{tmp_path}/file", f"cat {tmp_path}/file | (sleep 0.5; {command})"]:
+    for line in [f"{command} <{tmp_path}/file", f"cat {tmp_path}/file | (sleep 0.5; {command})",
+                 f"{command} </proc/version", f"{command} </dev/urandom"]:
         result = run("sh", "-c", line)
         assert result.returncode == 125 and "nothing was typed" in result.stderr and "</dev/null" in result.stderr
     assert dongle.pc.text == ""

@@ -48,7 +48,7 @@ def test_where_anybody_may_watch_the_token_still_counts(start, tokens, keyboard,
     page.wait_for_text("typing", "You cannot type")
     page["other-token"].click()
     page["token"].send_keys(TOKEN + "\n")
-    wait_for(lambda: "to type" in page.browser.execute_script("return document.getElementById('typing')?.innerText ?? ''"))
+    wait_for(lambda: "to type" in page.browser.execute_script("return document.body?.innerText ?? ''"))
 
 
 def test_off_the_loopback_address_it_makes_a_certificate_and_keeps_it(start, tokens, tmp_path):
@@ -148,7 +148,8 @@ def test_a_purge_deletes_all_that_a_service_has_written_and_no_other_file(start,
     assert daemon.control("media", "upload", random_disk(tmp_path / "a [1].img")).returncode == 0
     daemon.control("reset")
     assert daemon.stop() == 0
-    for kind in ["port-*.json", "history/*.png", "history/*.txt", "screen.log.1", "fonts/named-*", "images/a*", "tls-*"]:
+    for kind in ["port-*.json", "history/*.png", "history/*.txt", "screen.log.1", "fonts/named-*",
+                 "images/a*", "tls-*"]:
         assert list(state.glob(kind)), kind
     shutil.copy(tmp_path / "a [1].img", state / "images/mine.img")
     assert run("env", f"DPKG_ROOT={tmp_path}/root", "sh", ROOT / "debian/vgac.postrm", "purge").returncode == 0
@@ -156,8 +157,10 @@ def test_a_purge_deletes_all_that_a_service_has_written_and_no_other_file(start,
 
 
 @pytest.mark.parametrize("saved, meaning", [
-    (b"drive=yes\n", "DRIVE=yes MOUSE=no"), (b"\xef\xbb\xbfDRIVE=Always\r\nMouse = 'Relative'\r\n", "DRIVE=always MOUSE=relative"),
-    ("DRIVE=yes\rMOUSE=yes # both".encode("utf-16"), "DRIVE=yes MOUSE=yes"), (b'# DRIVE=yes\nexport MOUSE="yes"', "DRIVE=no MOUSE=yes"),
+    (b"drive=yes\n", "DRIVE=yes MOUSE=no"),
+    (b"\xef\xbb\xbfDRIVE=Always\r\nMouse = 'Relative'\r\n", "DRIVE=always MOUSE=relative"),
+    ("DRIVE=yes\rMOUSE=yes # both".encode("utf-16"), "DRIVE=yes MOUSE=yes"),
+    (b'# DRIVE=yes\nexport MOUSE="yes"', "DRIVE=no MOUSE=yes"),
     (b"DRIVE=maybe", "give yes, always or no"), (b"DRIVES=yes", "'drives', which is no setting"),
     ((ROOT / "systemd/gadget.conf").read_bytes(), "DRIVE=yes MOUSE=yes")], ids=range(7))
 def test_the_gadgets_settings_are_read_as_people_save_them(tmp_path, saved, meaning):

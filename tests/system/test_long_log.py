@@ -31,7 +31,10 @@ def test_it_is_listed_whole_and_in_any_part(daemon):
     assert listing("after=5&first=2") == ([5, 6], False) and listing("last=0") == ([], True)
     assert numbers_in(daemon.control("log").stdout.splitlines()) == list(range(LINES))
     assert numbers_in(daemon.control("log", "-n", 4500).stdout.splitlines()) == list(range(LINES - 4500, LINES))
-    with subprocess.Popen([VGACTL, "--socket", daemon.socket, "--json", "log", "--follow"], stdout=subprocess.PIPE) as log:
+    with daemon.open("GET", "/api/events?last=1") as events:
+        assert numbers_in([next(line.decode() for line in events if b"all night" in line)]) == [LINES - 1]
+    follow = [VGACTL, "--socket", daemon.socket, "--json", "log", "--follow"]
+    with subprocess.Popen(follow, stdout=subprocess.PIPE) as log:
         assert numbers_in(json.loads(log.stdout.readline())["text"] for _ in range(LINES)) == list(range(LINES))
         log.kill()
 

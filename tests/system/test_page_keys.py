@@ -134,6 +134,14 @@ def test_a_paste_ends_with_its_link_and_the_page_offers_just_the_rest(page, dong
     assert ("Half a line stands on the PC" in page["paste-refusal"].text) != typed.endswith("\n")
 
 
+def test_a_paste_that_a_reload_has_cut_short_is_reported(page, dongle):
+    page.paste("a" * 3000)
+    wait_for(lambda: dongle.pc.text)
+    page.browser.refresh()
+    typed = int(wait_for(lambda: re.search(r"called off after (\d+) of 3000", page["halt"].text))[1])
+    assert dongle.pc.text == "a" * typed
+
+
 def test_a_stray_key_does_not_say_that_a_paste_has_stopped(page, dongle):
     page.paste("a" * 150)
     wait_for(lambda: dongle.pc.text)

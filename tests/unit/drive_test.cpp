@@ -166,6 +166,8 @@ TEST_F(Images, AnUnusableOneReplacesNothing) {
     EXPECT_THAT(std::bind_front(&Images::replace, this, "a.img", content), refuses_with(words));
   EXPECT_EQ(read_file(folder / "a.img", 4096), disk);
   replace("a.img", half_a_disk + disk);
+  for (const std::string& content : {std::string(1024, '\0'), padded("404 Not Found")})
+    EXPECT_THAT(std::bind_front(&Images::replace, this, "a.img", content), refuses_with("zeros or text"));
 }
 
 TEST_F(Images, OneThatGainsAHardLinkStaysAndItsOtherNameIsNotWrittenTo) {

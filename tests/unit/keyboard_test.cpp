@@ -275,6 +275,13 @@ TEST_F(KeyboardTest, APersonsPasteEndsWhenItsClientFallsSilentButAScriptsDoesNot
   EXPECT_EQ(scripted.value().kind, Outcome::kDone);
 }
 
+TEST_F(KeyboardTest, AFloodOfAPersonsKeysEndsWhenItsClientFallsSilent) {
+  for (int count = 0; count < 400; ++count) strike_at(1s, page, 'k');
+  rig.run(12s);
+  EXPECT_NEAR(to_seconds(rig.reports.back().first), 5, 0.1);
+  EXPECT_FALSE(rig.has_keys_down());
+}
+
 TEST_F(KeyboardTest, AnInterruptionCutsNoTextAndTellsWhetherThePcHasFoundTheKeyboardAgain) {
   add_at(0s, text_job(other, long_text));
   rig.at(1s, [&] { EXPECT_THROW(rig.keyboard.interrupt([] { FAIL(); }), Error); });

@@ -195,6 +195,20 @@ TEST(Select, FollowsWhatMovesWhateverElseStandsOut) {
           pc.write(10 + at, 10, kEntries[at], at == 1 && pc.chosen != 1 ? 0xff5555 : 0xaaaaaa,
                    at == pc.chosen ? 0x0000aa : 0);
       },
+      // The highlight is only an arrow, and a bar of help moves along under it.
+      [](DrawnPc& pc) {
+        for (int at = 0; at < 4; ++at)
+          pc.write(4 + 2 * at, 8, std::string(at == pc.chosen ? "> " : "  ") + kEntries[at]);
+        pc.write(5 + 2 * pc.chosen, 10, fmt::format("Try {} first", kEntries[(pc.chosen + 1) % 4]), 0xffffff,
+                 0x0000aa);
+      },
+      // The help stands in the highlight's own row and colours.
+      [](DrawnPc& pc) {
+        for (int at = 0; at < 4; ++at)
+          pc.write(4 + at, 10, kEntries[at], 0xffffff, at == pc.chosen ? 0x0000aa : 0);
+        pc.write(4 + pc.chosen, 40, fmt::format("Unlike {}", kEntries[(pc.chosen + 1) % 4]), 0xffffff,
+                 0x0000aa);
+      },
       // A bar of help changes with the highlight.
       [](DrawnPc& pc) {
         for (int at = 0; at < 4; ++at)
@@ -208,8 +222,9 @@ TEST(Select, FollowsWhatMovesWhateverElseStandsOut) {
     for (int trial = 0; trial < 16; ++trial) {
       pc.chosen = trial / 4;
       const char* wanted = kEntries[trial % 4];
-      EXPECT_EQ(cli::select_entry(pc, text::Pattern(wanted)), wanted);
-      EXPECT_EQ(pc.chosen, trial % 4) << trial;
+      SCOPED_TRACE(fmt::format("screen {}, from {} to {}", &draw - screens.data(), pc.chosen, wanted));
+      EXPECT_NO_THROW(EXPECT_EQ(cli::select_entry(pc, text::Pattern(wanted)), wanted));
+      EXPECT_EQ(pc.chosen, trial % 4);
     }
     pc.onwards = pc.backwards = "";
     pc.chosen = 1;

@@ -83,7 +83,8 @@ std::vector<Input> keys_of(std::string_view bytes, Duration between_bytes) {
 TEST(KeyDecoder, MakesEscOfNoSequenceKnownOrNot) {
   for (unsigned seed = 1; seed <= 2000; ++seed) {
     Dice dice(seed);
-    std::string bytes = dice.pick({"\x1b", "\x1b\x1b", "\x1b[", "\x1bO", "\x1b\x1b[", "\x1b\x1bO"});
+    std::string bytes =
+        dice.pick({"\x1b", "\x1b\x1b", "\x1b[", "\x1bO", "\x1b\x1b[", "\x1b\x1b\x1b[", "\x1b\x1bO"});
     for (int count = dice.between(1, 5); count > 0; --count)
       bytes += static_cast<char>(dice.one_in(2) ? dice.between('0', ';') : dice.between(' ', 255));
     EXPECT_THAT(keys_of(bytes, 1ms * dice.between(20, 100)), Not(testing::Contains(chord("esc")))) << seed;
@@ -93,7 +94,8 @@ TEST(KeyDecoder, MakesEscOfNoSequenceKnownOrNot) {
   EXPECT_THAT(keys_of("\x1b]11;rgb:0/0/0", 10ms).at(0), kIsLost);
   // These are Esc pressed twice, and Esc held down.
   EXPECT_EQ(keys_of("\x1b\x1b", 150ms), std::vector(2, chord("esc")));
-  EXPECT_EQ(keys_of("\x1b\x1b\x1b\x1b\x1b", 30ms), std::vector(5, chord("esc")));
+  for (const size_t count : {3, 9, 10, 30})
+    EXPECT_EQ(keys_of(std::string(count, '\x1b'), 30ms), std::vector(count, chord("esc")));
 }
 
 TEST(KeyDecoder, NeverMakesLettersOfASequence) {
@@ -304,11 +306,16 @@ TEST_F(TerminalConsole, APasteSaysHowFarItCame) {
   EXPECT_THAT(menu.panel(), ElementsAre(HasSubstr("4 of 10")));
   link.note_closed("");
   EXPECT_THAT(menu.panel().at(0),
-              testing::AllOf(HasSubstr("may be going on"), HasSubstr("at least 4 of 10")));
+              testing::AllOf(HasSubstr("may still be typed"), HasSubstr("at least 4 of 10")));
   connect();
   EXPECT_EQ(inputs.at(1), (json{{"id", inputs[0]["id"]}, {"receipt", inputs[0]["receipt"]}}));
   receive("error", {{"id", inputs[0]["id"]}, {"sent", 7}, {"error_msg", "it ended after 7 of 10"}});
   EXPECT_THAT(menu.panel(), ElementsAre(StartsWith("Typing has stopped. It ended after 7 of 10.")));
+}
+
+TEST_F(TerminalConsole, APasteThatTheTerminalHasNotMarkedCanBeStoppedToo) {
+  type("one\rtwo\r\x1d");
+  EXPECT_THAT(menu.panel().back(), HasSubstr("[x] stop"));
 }
 
 TEST_F(TerminalConsole, AStrayKeyInAPasteDoesNotSayThatTheTypingHasStopped) {
