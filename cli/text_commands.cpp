@@ -60,8 +60,8 @@ json document_of_daemon(const Context& context, const TextWanted& wanted) {
                      terminal_text(waited.value("instead", "")));
   }
   json document = client.call("GET", "/api/screen.json?cells=1");
-  // That route says why there is no picture, or no text. A daemon of version 0.3 has the text only there,
-  // too.
+  // That route says why there is no picture, or no text.
+  // A daemon of version 0.3 also has the text only there.
   if (!document.value("live", false) || document.value("failed", false) || !document.contains("whole_text"))
     document["whole_text"] = client.request("GET", "/api/screen.txt");
   return document;

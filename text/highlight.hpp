@@ -22,8 +22,8 @@ struct Highlight {
   uint32_t paper = 0;
 };
 
-/// All that stands out on a screen. One picture cannot prove which mark is the highlight; only its moving
-/// can.
+/// All that stands out on a screen.
+/// One picture cannot prove which mark is the highlight; only its moving can.
 struct Marks {
   /// The likeliest. That is one, as a rule, and several if nothing tells which of them is the chosen entry.
   std::vector<Highlight> highlights;

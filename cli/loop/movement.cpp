@@ -56,8 +56,8 @@ std::vector<Range> parts_of(Row row, Range columns) {
   return parts;
 }
 
-/// Of the characters that one row has in these columns, how many another has too, and how many it surely
-/// lacks.
+/// Compares the characters that one row has in these columns with another row. It counts those that the
+/// other has too, and those that it surely lacks.
 struct Likeness {
   Likeness(Row one, Row other, Range columns) {
     for (int column = columns.begin; column < columns.end; ++column) {

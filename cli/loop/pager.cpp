@@ -25,8 +25,8 @@ constexpr std::string_view kLine =
     "|h|gzip|base64|tr -d \\\\n);"
     "r={range};while clear;[ $r ];do p=$(echo $o|cut -c$r):{tag}:$r:${{#o}};echo $p:$(echo $p|sha1sum);read "
     "r;done"
-    // This word becomes $0. FreeBSD's shell would take a dash for the end of its options, and then run
-    // nothing.
+    // This word becomes $0. FreeBSD's shell would take a dash here for the end of its options, and then
+    // would not run the command.
     "' sh '{command}'";
 
 const unsigned char* bytes_of(const std::string& text) {

@@ -96,8 +96,8 @@ class Selector {
       if (step(opposite_of(away)) && has_arrived()) return true;
     }
     std::vector<const char*> keys = keys_to_try();
-    // A match is in sight above. If nothing moves that way, the highlight may be on it already, unknown to
-    // us.
+    // A match is in sight above. If nothing moves that way, the highlight may be on it already,
+    // although no movement has shown that.
     if (!has_moved_ && keys[0] == std::string_view("up")) keys.push_back("up");
     return std::ranges::any_of(keys, [&](const char* key) { return walk(key); });
   }

@@ -62,8 +62,8 @@ void relay(int browser, const Address& daemon, RequestHead head, const std::stri
       nullptr);
   Transport& far = connection.transport();
   const std::string request = for_the_daemon(std::move(head), daemon) + start_of_body;
-  // The daemon must see at once that the browser has left, and may still answer one that only closed its
-  // side.
+  // The daemon must see at once that the browser has left.
+  // It may still answer a browser that has only closed its own side.
   Pump up(near, far,
           [&](error_code error) { far.socket().shutdown(Transport::Socket::shutdown_send, error); });
   std::optional<Pump> down;

@@ -79,8 +79,8 @@ class Drive {
   /// For an image that begins with `head`. Returns whether it is stored under that name already, and throws
   /// if sending it would be refused.
   bool is_stored(const Offer& offer, std::string_view head);
-  /// The same for one that is to be inserted, for which a copy under another name will do. It returns the
-  /// copy.
+  /// The same for one that is to be inserted, for which a copy under another name will do.
+  /// It returns that copy.
   std::optional<StoredImage> consider(const Offer& offer, std::string_view head, std::optional<Medium> wish);
   UploadId begin_upload(const Offer& offer);
   /// Returns the image once it is whole. After a failure nothing of it is left.

@@ -78,8 +78,8 @@ uint64_t partitioned_size(std::string_view head) {
   uint64_t blocks = 0;
   for (const unsigned char* entry = bytes + kFirstEntry; entry < bytes + kDiskBlock - 2;
        entry += kEntrySize) {
-    // An entry begins with 0, or 0x80 if it boots. Anything else is a floppy's boot code in the table's
-    // place.
+    // An entry begins with 0, or 0x80 if it boots.
+    // Anything else is a floppy's boot code in the table's place.
     if ((entry[0] & 0x7f) != 0) return 0;
     const uint64_t first = boost::endian::load_little_u32(entry + 8);
     if (entry[4] != 0) blocks = std::max(blocks, first + boost::endian::load_little_u32(entry + 12));

@@ -12,8 +12,8 @@ namespace vgac::service {
 
 namespace fs = std::filesystem;
 
-// Within the gadget's folder, as vgac-gadget names them. The PC sees the functions that are linked into the
-// configuration.
+// Within the gadget's folder, as vgac-gadget names them.
+// The PC sees the functions that are linked into the configuration.
 constexpr const char* kDriveFunction = "functions/mass_storage.drive";
 constexpr const char* kDriveLink = "configs/c.1/mass_storage.drive";
 

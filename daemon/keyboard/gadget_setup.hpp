@@ -29,8 +29,8 @@ class GadgetSetup {
   [[nodiscard]] std::filesystem::path drive_unit() const;
   /// The file that tells how far the PC has set the gadget up, such as "configured".
   [[nodiscard]] std::filesystem::path state_file() const;
-  /// Leaves the USB bus and comes back, which the nodes do not outlast. False if that is not allowed, or if
-  /// `meanwhile` is.
+  /// Leaves the USB bus and comes back, which the nodes do not outlast.
+  /// Returns false if that is not allowed, or if `meanwhile` returns false.
   [[nodiscard]] bool leave_the_bus(const std::function<bool()>& meanwhile = [] { return true; }) const;
 
   /// The PC is to see the drive only while that holds an image.

@@ -100,8 +100,8 @@ class Reply {
   virtual void push(Bytes part) = 0;
   /// Adds a part that must not be lost. A client that falls far behind is cut off.
   virtual void append(std::string part) = 0;
-  /// Runs `action` on the event loop once the client has taken all parts so far. If it hangs up, it never
-  /// runs.
+  /// Runs `action` on the event loop once the client has taken all parts so far.
+  /// If the client hangs up first, the action never runs.
   virtual void when_taken(std::function<void()> action) = 0;
   virtual void finish() = 0;
   /// In place of a response: makes a WebSocket of the connection, on which append() sends one message. The
@@ -129,8 +129,8 @@ class Reply {
   virtual void reword_errors(std::function<Response(Response)> reword) = 0;
   /// Runs `action` on the event loop after `delay`, unless the connection has been closed by then.
   virtual void after(Duration delay, std::function<void()> action) = 0;
-  /// For the event loop. Runs `action` at once for a client with the token, and for any other in the
-  /// BackSeat.
+  /// For the event loop. Runs `action` at once for a client with the token.
+  /// For any other client it waits its turn in the BackSeat.
   virtual void in_turn(std::function<void()> action) = 0;
   /// Called if the client goes away before the response is complete.
   virtual void on_hang_up(std::function<void()> action) = 0;

@@ -20,8 +20,8 @@ class Interpreter {
 
   /// The result holds until the next call.
   const Reading& take(const Report& report, FontKeeper& keeper);
-  /// For when take() has thrown: the reading has the frame without its text. The next frame gets a new
-  /// reader.
+  /// For when take() has thrown: the reading has the frame without its text.
+  /// The next frame gets a new reader.
   const Reading& take_unread(const Report& report);
 
  private:

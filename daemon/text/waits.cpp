@@ -13,8 +13,8 @@ namespace {
 
 /// The screen has changed, and the change may not be fully read yet.
 bool is_taking_in_text(const Reading& reading) {
-  // Within the first time the rest of a change is noticed. After the second, what is still unsure will stay
-  // so.
+  // Within the first time the rest of a change is noticed.
+  // After the second, what is still unsure will stay so.
   constexpr Duration kTimeToNotice = 300ms;
   constexpr Duration kTimeToRead = 5s;
   if (!reading.is_live()) return reading.state == State::kCalibrating;
