@@ -74,10 +74,12 @@ struct Likeness {
   int different = 0;
 };
 
+/// Only text counts, since what is left of a bar that is half wiped reads as blocks.
 bool has_changed(Row one, Row other, Range columns) {
+  const auto is_text = [](char32_t cell) { return cell != text::kUnread && !text::is_drawing(cell); };
   for (int column = columns.begin; column < columns.end; ++column) {
     const std::array cells = {one.surely_at(column), other.surely_at(column)};
-    if (cells[0] != cells[1] && std::ranges::count(cells, text::kUnread) == 0) return true;
+    if (cells[0] != cells[1] && std::ranges::all_of(cells, is_text)) return true;
   }
   return false;
 }

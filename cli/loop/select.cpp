@@ -221,20 +221,16 @@ class Selector {
   bool step(const char* key) {
     movement_.emplace(steady_look_, pc_.look());
     pc_.press(key, 1);
-    // Once a mark is known to be the highlight, any change of its text shows that its list has scrolled.
-    const auto is_a_move = [&](const Look& look, const Entry& entry) {
-      return has_moved_ ? entry != entry_ : movement_->arrival_in(look).has_value();
-    };
     const auto moved = await_entry(patience_, kTimeToDraw, [&](const Look& look) {
-      const std::optional<Entry> entry = sure_entry(look);
-      return entry && is_a_move(look, *entry) ? entry : std::nullopt;
+      return movement_->arrival_in(look) ? sure_entry(look) : std::nullopt;
     });
-    const Entry reached = moved ? *moved : steady_entry(kTimeToDraw);
-    const bool is_moved = is_a_move(steady_look_, reached);
-    entry_ = reached;
-    if (const auto arrival = movement_->arrival_in(steady_look_))
-      help_column_ = std::min(help_column_, arrival->help_column);
-    has_unanswered_key_ |= !is_moved || !entry_.is_sure;
+    const Entry left = std::exchange(entry_, moved ? *moved : steady_entry(kTimeToDraw));
+    const auto arrival = movement_->arrival_in(steady_look_);
+    if (arrival) help_column_ = std::min(help_column_, arrival->help_column);
+    // The highlight's text also changes while it is half wiped from the picture. So a mere change of its text
+    // is taken for a list that has scrolled only now, when nothing has arrived in all that time.
+    const bool is_moved = arrival || (has_moved_ && entry_ != left);
+    has_unanswered_key_ |= !arrival || !entry_.is_sure;
     has_moved_ |= is_moved;
     return is_moved;
   }

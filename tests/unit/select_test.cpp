@@ -25,6 +25,7 @@ struct MenuPc final : SlowPc {
 
   void act_on(const std::string& key) override {
     if (time.now() < busy_until) return;
+    left = chosen;
     const int wanted = chosen + (key == "down" ? 1 : -1);
     chosen = wraps ? (wanted + length) % length : std::clamp(wanted, 0, length - 1);
     top = std::clamp(top, chosen - kInSight + 1, chosen);
@@ -42,6 +43,10 @@ struct MenuPc final : SlowPc {
     if (chosen == unread) look.highlights = {{chosen - top, {0, 20}, unread_text, false, true}};
     if (time.now() < moved_at + time_to_read)
       look.highlights[0] = {chosen - top, {0, 20}, unread_text, false, false};
+    if (left >= 0 && time.now() < moved_at + time_to_wipe) {
+      if (time.now() < moved_at + time_to_wipe / 2) look.highlights.clear();
+      look.highlights.insert(look.highlights.begin(), {left - top, {0, 7}, U"Entry\u2584", true});
+    }
     return look;
   }
 
@@ -54,6 +59,9 @@ struct MenuPc final : SlowPc {
   Instant busy_until;
   Instant moved_at;
   Duration time_to_read = 0s;
+  /// For so long, a part of the highlight stays on the entry that it has left.
+  Duration time_to_wipe = 0s;
+  int left = -1;
   /// Until the highlight has gone past it.
   int misread_once = -1;
   bool wraps = false;
@@ -111,6 +119,18 @@ TEST(Select, WaitsWhereAMatchStoodUntilItIsReadInItsNewColours) {
   pc.time_to_read = 18s;
   EXPECT_EQ(cli::select_entry(pc, text::Pattern("^Entry 3$")), "Entry 3");
   EXPECT_EQ(pc.keys.size(), 3);
+}
+
+TEST(Select, DoesNotTakeAHighlightThatIsHalfWipedForOneThatHasMoved) {
+  for (const Duration lag : {0s, 1s, 2s}) {
+    MenuPc pc;
+    pc.lag = lag;
+    pc.time_to_wipe = 1s;
+    EXPECT_EQ(cli::select_entry(pc, text::Pattern("^Entry 3$")), "Entry 3");
+    pc.time.sleep_for(1min);
+    pc.look();
+    EXPECT_THAT(pc.keys, ElementsAre("down", "down", "down"));
+  }
 }
 
 TEST(Select, PassesOverAnEntryThatCannotBeReadButNeverChoosesIt) {
