@@ -91,8 +91,10 @@ class Selector {
   bool search() {
     if (matches(entry_.text)) {
       // It may only look like the highlight, so that has to leave it and come back.
+      const Entry start = entry_;
       const char* away = key_to_a_neighbour();
       if (!step(away) && !step(away = opposite_of(away))) return false;
+      await_unmarked(start);
       if (step(opposite_of(away)) && has_arrived()) return true;
     }
     std::vector<const char*> keys = keys_to_try();
@@ -235,6 +237,17 @@ class Selector {
     return is_moved;
   }
 
+  /// The highlight's return to an entry can be seen only if that entry has been read without it first. One
+  /// with colours of its own, or in a list that has scrolled, may never be, so the wait has a limit.
+  void await_unmarked(const Entry& left) {
+    await_entry(kTimeToNameGlyphs, kTimeToDraw, [&](const Look& look) {
+      const auto is_there = [&](const text::Highlight& mark) { return is_at(mark, left.row, left.columns); };
+      const bool is_read = entries_in(look, left.row, left.columns).find("\ufffd") == std::string::npos;
+      const bool has_left = highlight_in(look) && std::ranges::none_of(look.marks(), is_there);
+      return is_read && has_left ? std::optional(left) : std::nullopt;
+    });
+  }
+
   /// By how many rows the walk has passed an entry that matches now, or 0.
   int overshoot(const std::string& key, int steps_taken) {
     const Look look = pc_.look();
@@ -255,6 +268,7 @@ class Selector {
       int rows = ways_back_ < kMostWaysBack ? overshoot(key, static_cast<int>(passed.size())) : 0;
       if (rows == 0) continue;
       ++ways_back_;
+      await_unmarked(passed.back());
       passed.clear();
       while (rows-- > 0 && step(opposite_of(key))) {
         if (has_arrived()) return true;

@@ -35,6 +35,8 @@ struct MenuPc final : SlowPc {
     Look look{.is_live = true, .columns = 20};
     for (int row = 0; row < kInSight; ++row)
       look.cells += text::from_utf8(fmt::format("Entry {:<14}", top + row));
+    if (left >= 0 && left != chosen && time.now() < moved_at + time_to_reread)
+      look.cells.replace(20L * (left - top), 7, 7, text::kUnread);
     look.sure_cells = look.cells;
     look.highlights = {
         {chosen - top, {0, 20}, text::from_utf8(fmt::format("Entry {}", chosen)), chosen != doubtful}};
@@ -61,6 +63,8 @@ struct MenuPc final : SlowPc {
   Duration time_to_read = 0s;
   /// For so long, a part of the highlight stays on the entry that it has left.
   Duration time_to_wipe = 0s;
+  /// For so long, that entry cannot be read in its usual colours.
+  Duration time_to_reread = 0s;
   int left = -1;
   /// Until the highlight has gone past it.
   int misread_once = -1;
@@ -131,6 +135,13 @@ TEST(Select, DoesNotTakeAHighlightThatIsHalfWipedForOneThatHasMoved) {
     pc.look();
     EXPECT_THAT(pc.keys, ElementsAre("down", "down", "down"));
   }
+}
+
+TEST(Select, ComesBackToAnEntryThatIsSlowToBeReadOnceItIsLeft) {
+  MenuPc pc;
+  pc.time_to_reread = 2s;
+  EXPECT_EQ(cli::select_entry(pc, text::Pattern("^Entry 0$")), "Entry 0");
+  EXPECT_THAT(pc.keys, ElementsAre("down", "up"));
 }
 
 TEST(Select, PassesOverAnEntryThatCannotBeReadButNeverChoosesIt) {
