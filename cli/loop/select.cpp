@@ -97,11 +97,12 @@ class Selector {
       await_unmarked(start);
       if (step(opposite_of(away)) && has_arrived()) return true;
     }
-    std::vector<const char*> keys = keys_to_try();
-    // A match is in sight above. If nothing moves that way, the highlight may be on it already,
-    // although no movement has shown that.
-    if (!has_moved_ && keys[0] == std::string_view("up")) keys.push_back("up");
-    return std::ranges::any_of(keys, [&](const char* key) { return walk(key); });
+    const std::vector<const char*> keys = keys_to_try();
+    if (walk(keys[0])) return true;
+    // Until the highlight is known, a key that seems to move nothing does not show that the list ends there.
+    // The highlight may be on the match already, or in a popup that the picture did not show yet.
+    const bool is_to_be_tried_again = !has_moved_;
+    return keys.size() > 1 && (walk(keys[1]) || (is_to_be_tried_again && has_moved_ && walk(keys[0])));
   }
 
   [[nodiscard]] bool is_on_the_only_button() {

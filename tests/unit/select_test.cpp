@@ -110,6 +110,13 @@ TEST(Select, TriesAgainOnABusyPcAndDoesNotTakeThatForTheEndOfTheList) {
               ThrowsMessage<Error>(HasSubstr("does not answer")));
 }
 
+TEST(Select, TriesAWayAgainThatShowedNothingBeforeTheHighlightWasKnown) {
+  MenuPc pc;
+  pc.chosen = 1;
+  pc.busy_until = Instant(2s);
+  EXPECT_EQ(cli::select_entry(pc, text::Pattern("Entry 4")), "Entry 4");
+}
+
 TEST(Select, GoesOnPastAnotherEntryInDoubtAndBackToOneThatItHasMisread) {
   MenuPc pc;
   pc.doubtful = 2;
