@@ -2,6 +2,8 @@
 
 #include <spdlog/spdlog.h>
 
+#include <future>
+
 #include "host/paths.hpp"
 #include "host/tesseract.hpp"
 #include "image/frames.hpp"
@@ -157,6 +159,17 @@ std::optional<std::string> Console::past_text(uint64_t id) {
 std::optional<text::Screen> Console::past_screen(uint64_t id) {
   const std::optional<image::Image> picture = history_ ? history_->picture(id) : std::nullopt;
   return picture ? std::optional(read_picture(*picture, fonts_.fonts())) : std::nullopt;
+}
+
+void Console::bring_history_up_to_date() {
+  const auto written = std::make_shared<std::promise<void>>();
+  const std::future<void> done = written->get_future();
+  reading_jobs_.add([this, written] {
+    const std::scoped_lock lock(virtual_time_mutex_);
+    with_recorder([](HistoryRecorder& recorder) { recorder.catch_up(); });
+    disk_jobs_.add([written] { written->set_value(); });
+  });
+  done.wait_for(5s);
 }
 
 void Console::reload_fonts() {

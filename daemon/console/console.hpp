@@ -32,6 +32,8 @@ class Console final : public Observer {
   std::optional<std::string> past_text(uint64_t id);
   /// The same with the places of its characters, for which it always reads the picture again.
   std::optional<text::Screen> past_screen(uint64_t id);
+  /// Returns when the history has the screen as it is now, or after a few seconds if the disk hangs.
+  void bring_history_up_to_date();
   void reload_fonts();
   /// Null if the history is off.
   [[nodiscard]] HistoryStore* history() { return history_ ? &*history_ : nullptr; }

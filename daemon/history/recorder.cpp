@@ -135,7 +135,7 @@ void HistoryRecorder::update_draft() {
                          reading.approximate.lines.size() > written_.approximate_lines ||
                          (!written_.is_finished && is_finished(reading));
   // A screen that never rests is written less and less often, to spare the disk.
-  if (!doubts_.empty() || !(is_news || is_better) ||
+  if (!doubts_.empty() || queued_ > 0 || !(is_news || is_better) ||
       (reading.page->is_torn() && whole_ && reading.time - whole_->time < 10s) ||
       since_written < (still_for >= 5s ? 1s : draft_interval_) ||
       (still_for < 500ms && since_written < 2 * draft_interval_))
@@ -156,6 +156,12 @@ void HistoryRecorder::mark(const std::string& reason) {
   const bool is_written = written_.page.lock() == present_->page;
   if (!is_written || reason.starts_with("press") || (reason != "stop" && reason != written_.reason))
     keep(*present_, reason, false);
+}
+
+void HistoryRecorder::catch_up() {
+  settle_doubts(Instant::max());
+  if (present_ && !present_->page->text.empty() && present_->page->lines != written_.lines)
+    keep(*present_, HistoryEntry::kChanged, true);
 }
 
 void HistoryRecorder::start_afresh() {
@@ -182,7 +188,7 @@ void HistoryRecorder::keep(const Reading& reading, std::string_view reason, bool
       reading.changed_at, reading.is_settled,  !entry.is_unfinished, reading.approximate.lines.size()};
   if (!is_draft) make_final(reading.page->lines);
   // Behind a disk that has hung, frames must not pile up without end.
-  if (queued_ >= (is_draft ? 1 : 15)) return;
+  if (queued_ >= 15) return;
   ++queued_;
   defer_([this, entry = entry, page = reading.page, text = reading.whole_text(), is_draft,
           replaces_the_draft]() mutable {

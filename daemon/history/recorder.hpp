@@ -18,6 +18,8 @@ class HistoryRecorder {
   void take(const Reading& reading);
   /// Keeps the screen as it is now, such as before a press.
   void mark(const std::string& reason);
+  /// Keeps at once what it would keep soon, so that a search misses nothing that the screen has shown.
+  void catch_up();
   /// For after a fault: forgets the screens that it was following. All that has been kept stays.
   void start_afresh();
 

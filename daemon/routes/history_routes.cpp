@@ -21,6 +21,7 @@ Response listing(Console& console, const Selection& selection, bool only_events,
   std::vector<json> newest_first;
   json problems = json::array();
   bool has_more = false;
+  if (selection.pattern) console.bring_history_up_to_date();
   const auto all = console.history() != nullptr ? console.history()->entries() : std::vector<HistoryEntry>();
   for (size_t index = all.size(); index-- > 0 && reply->is_open();) {
     const HistoryEntry& entry = all[index];

@@ -53,6 +53,20 @@ TEST_F(History, KeepsDistinctScreensButNotEachBlink) {
   EXPECT_THAT(reasons(), ElementsAre("changed", "changed"));
 }
 
+TEST_F(History, CatchesUpWithTextThatHasOnlyJustAppeared) {
+  show(shell, 3s);
+  show(test::screen("grub-text-menu"), 250ms);
+  const auto newest = [&] { return store.text(store.entries().back().id, read).value_or(""); };
+  ASSERT_EQ(newest(), read(shell));
+  recorder.catch_up();
+  EXPECT_EQ(newest(), read(test::screen("grub-text-menu")));
+  EXPECT_EQ(store.png(store.entries().at(0).id), image::encode_png(shell));
+  // Searching again costs the disk nothing.
+  const uint64_t id = store.entries().back().id;
+  recorder.catch_up();
+  EXPECT_EQ(store.entries().back().id, id);
+}
+
 TEST_F(History, AlwaysKeepsTheLastScreenBeforeAnEvent) {
   show(shell, 250ms);
   recorder.mark("press-power");
