@@ -11,8 +11,6 @@ add_project_arguments(
   '-Wshadow',
   # Designated initialisers leave the other members at their defaults on purpose.
   '-Wno-missing-field-initializers',
-  # Without this, our headers also include the deprecated ones that they included in earlier releases.
-  '-DVGAC_NO_COMPAT',
   '-DVGAC_VERSION="@0@"'.format(meson.project_version()),
   language: 'cpp',
 )

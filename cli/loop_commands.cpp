@@ -83,7 +83,7 @@ Look look_in(const json& document) {
   if (const json& cursor = document["cursor"]; !cursor.is_null())
     look.cursor = cursor["row"].get<size_t>() * look.columns + cursor["column"].get<size_t>();
   look.highlights = marks_in(document["highlights"]);
-  look.other_marks = marks_in(document.value("other_marks", json::array()));
+  look.other_marks = marks_in(document["other_marks"]);
   return look;
 }
 

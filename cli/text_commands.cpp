@@ -61,8 +61,7 @@ json document_of_daemon(const Context& context, const TextWanted& wanted) {
   }
   json document = client.call("GET", "/api/screen.json?cells=1");
   // That route says why there is no picture, or no text.
-  // A daemon of version 0.3 also has the text only there.
-  if (!document.value("live", false) || document.value("failed", false) || !document.contains("whole_text"))
+  if (!document.value("live", false) || document.value("failed", false))
     document["whole_text"] = client.request("GET", "/api/screen.txt");
   return document;
 }

@@ -55,31 +55,8 @@ layers = {
     'headers': ['connection', 'settings', 'status'],
     'uses': ['picture'],
   },
-  'compat': {
-    'sources': [
-      'assembler', 'ballot_box', 'change_finder', 'dot_clock', 'evidence', 'fit_geometry', 'flatten', 'ladder', 'mender',
-      'palette', 'picture', 'planner', 'survey', 'tracker',
-    ],
-    'uses': ['driver'],
-  },
 }
 install_headers('vgac.hpp', subdir: 'libvgac')
-
-# Headers that have moved to compat/ are still found under their old names.
-foreach old : [
-  'capture/assembler', 'capture/ballot_box', 'capture/change_finder', 'capture/flatten', 'capture/mender',
-  'capture/palette', 'capture/picture', 'capture/planner', 'capture/survey', 'driver/tracker', 'signal/dot_clock',
-  'signal/evidence', 'signal/ladder',
-]
-  folder = old.split('/')[0]
-  stem = old.split('/')[1]
-  configure_file(
-    input: 'compat/moved.hpp.in',
-    output: stem + '.hpp',
-    configuration: {'stem': stem},
-    install_dir: get_option('includedir') / 'libvgac' / folder,
-  )
-endforeach
 
 layer = {}
 archives = []

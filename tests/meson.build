@@ -12,7 +12,7 @@ support = declare_dependency(
 
 unit_sources = ['support/keyboard_rig.cpp', 'support/picture_parts.cpp']
 foreach name : [
-  'analog', 'barrier', 'board', 'busy_host', 'camera', 'changes', 'closed_loop', 'compat', 'console', 'daemon', 'discovery',
+  'analog', 'barrier', 'board', 'busy_host', 'camera', 'changes', 'closed_loop', 'console', 'daemon', 'discovery',
   'drive', 'faults', 'habits', 'history', 'input', 'kernels', 'keyboard', 'layout', 'lost_keys', 'modes', 'mouse',
   'noisy_board', 'picture', 'picture_colour', 'picture_detect', 'picture_model', 'picture_sketch',
   'picture_steps', 'picture_targets', 'redirector', 'relays', 'scene', 'scrollback', 'select', 'signal_parts',
@@ -25,7 +25,7 @@ test(
   executable(
     'unit-tests', unit_sources,
     dependencies: [
-      support, layer['compat'], cli, daemon, redirector, dependency('gmock', main: true), dependency('libhwy'),
+      support, cli, daemon, redirector, dependency('gmock', main: true), dependency('libhwy'),
     ],
     # The time goes into the libraries, so optimising the tests themselves would only slow the build.
     override_options: ['optimization=0'],

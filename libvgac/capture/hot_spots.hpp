@@ -44,7 +44,3 @@ class HotSpots {
 };
 
 }  // namespace vgac
-
-#ifndef VGAC_NO_COMPAT
-#include "libvgac/compat/palette.hpp"
-#endif

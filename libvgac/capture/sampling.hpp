@@ -47,7 +47,6 @@ class SampleMap {
     return std::span(samples_).first(strip_.window.dots);
   }
   [[nodiscard]] const Strip& strip() const { return strip_; }
-  [[nodiscard]] int sample_of(int x) const { return index_[x]; }
   /// The pixels whose light may have reached the sample nearest to column x.
   [[nodiscard]] Range reach(int x) const;
   /// The sample on the other side of the pixel's centre, if it or the nearest must be inside the pixel.

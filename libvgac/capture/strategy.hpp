@@ -32,8 +32,6 @@ class Strategy {
   [[nodiscard]] virtual uint64_t sweeps() const = 0;
   /// The one-bit packing and BIAS that show most of the screen's edges.
   [[nodiscard]] virtual std::pair<Packing, uint8_t> clearest_view() const = 0;
-  /// How many channels are in each bin of the deprecated Ladder, for a strategy that uses one.
-  [[nodiscard]] virtual std::vector<long> bin_counts() const { return {}; }
 
   /// The same pixels at a slightly different phase. `remeasure`: the old one was wrong enough to have misled.
   virtual void adjust(const Geometry& geometry, bool remeasure) = 0;
@@ -42,7 +40,3 @@ class Strategy {
 };
 
 }  // namespace vgac
-
-#ifndef VGAC_NO_COMPAT
-#include "libvgac/compat/palette.hpp"
-#endif

@@ -15,7 +15,6 @@ struct Connection {
   bool origin_checked = false;
   bool direction_checked = false;
   bool settle_checked = false;
-  bool scale_fitted = false;
   /// Set by the user at run time.
   std::optional<uint8_t> fixed_bias;
 

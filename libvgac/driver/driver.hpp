@@ -93,7 +93,3 @@ class Driver {
 };
 
 }  // namespace vgac
-
-#ifndef VGAC_NO_COMPAT
-#include "libvgac/compat/tracker.hpp"
-#endif

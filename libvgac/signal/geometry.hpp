@@ -54,7 +54,3 @@ struct SignalFacts {
 Geometry overridden(Geometry geometry, const ModeOverride& wishes, const SignalFacts& facts);
 
 }  // namespace vgac
-
-#ifndef VGAC_NO_COMPAT
-#include "libvgac/compat/fit_geometry.hpp"
-#endif

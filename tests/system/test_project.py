@@ -20,7 +20,6 @@ ALLOWED = {
     "libvgac/picture/show": f"{BELOW_PICTURE} libvgac/picture/model libvgac/picture/estimate",
     "libvgac/picture": BELOW_PICTURE,
     "libvgac/driver": "libvgac/",
-    "libvgac/compat": "libvgac/",
     "common/image": "libvgac/pixels/frame.hpp",
     "sim": "libvgac/usb/port.hpp image/",
     "v4l2": "libvgac/pixels",
@@ -49,7 +48,7 @@ ALLOWED = {
 @pytest.mark.parametrize("folder", ALLOWED)
 def test_a_folder_includes_only_what_lies_below_it(folder):
     sources = list((ROOT / folder).glob("*.[ch]pp"))
-    included = {name for path in sources for name in re.findall(r'(?<!NO_COMPAT)\n#include "(.*)"', path.read_text())}
+    included = {name for path in sources for name in re.findall(r'#include "(.*)"', path.read_text())}
     allowed = (folder.removeprefix("common/"), "libvgac/base", *ALLOWED[folder].split())
     assert sources and not [name for name in included if not name.startswith(allowed)]
 
