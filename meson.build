@@ -11,6 +11,9 @@ add_project_arguments(
   '-Wshadow',
   # Designated initialisers leave the other members at their defaults on purpose.
   '-Wno-missing-field-initializers',
+  # Only what libvgac's installed headers declare is exported.
+  '-fvisibility=hidden',
+  '-fvisibility-inlines-hidden',
   '-DVGAC_VERSION="@0@"'.format(meson.project_version()),
   language: 'cpp',
 )

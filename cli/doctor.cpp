@@ -10,6 +10,7 @@
 #include "host/registry.hpp"
 #include "libvgac/base/file.hpp"
 #include "libvgac/base/text.hpp"
+#include "libvgac/board/profile_file.hpp"
 #include "libvgac/usb/discovery.hpp"
 #include "libvgac/usb/sysfs.hpp"
 #include "v4l2/loopback_module.hpp"

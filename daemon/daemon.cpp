@@ -309,7 +309,7 @@ class Daemon final : public Observer {
   Server server_;
   /// Before all whose threads may still hold a job of a route's.
   std::unique_ptr<Routes> routes_;
-  Driver driver_;
+  DriverCore driver_;
   Stage stage_;
   ScreenFeed feed_;
   Drive drive_;

@@ -1,44 +1,54 @@
-# One library for each folder, each given only the folders below it. The headers of `sources`, and `headers`, are
-# installed, and their public names are promised to programs.
+# All that a program can include. Each makes its own names visible, and the library exports no others.
+foreach folder, stems : {
+  '': ['vgac'],
+  'base': ['clock', 'error', 'timing'],
+  'board': ['front_end', 'profile', 'relays', 'variant'],
+  'driver': ['driver', 'settings', 'status'],
+  'pixels': ['frame', 'scaler'],
+  'usb': ['libusb_bus', 'port'],
+}
+  foreach stem : stems
+    install_headers(folder / stem + '.hpp', subdir: 'libvgac' / folder)
+  endforeach
+endforeach
+
+# One library for each folder, each given only the folders below it.
 layers = {
-  'base': {'sources': ['clock', 'file', 'text', 'timing'], 'headers': ['decisions', 'error', 'range'], 'uses': [], 'needs': [fmt]},
+  'base': {'sources': ['clock', 'file', 'text', 'timing'], 'uses': [], 'needs': [fmt]},
   'pixels': {
-    'sources': ['frame', 'scaler'],
-    'hidden': ['plain_kernels', 'simd_kernels'],
-    'headers': ['kernels'],
+    'sources': ['frame', 'plain_kernels', 'scaler', 'simd_kernels'],
     'uses': ['base'],
     'needs': [dependency('libhwy')],
   },
   'usb': {
     'sources': ['bulk_only', 'discovery', 'libusb_bus', 'sysfs', 'trace'],
-    'headers': ['port', 'transcript'],
     'uses': ['base'],
     'needs': [dependency('libusb-1.0')],
   },
   'board': {
-    'sources': ['board', 'capture_reply', 'firmware', 'front_end', 'link', 'probe', 'profile', 'registers', 'relays'],
+    'sources': [
+      'board', 'capture_reply', 'firmware', 'front_end', 'link', 'probe', 'profile', 'profile_file', 'registers',
+      'relay_timer',
+    ],
     'uses': ['usb'],
     'needs': [json],
   },
   'signal': {
-    'sources': ['geometry', 'modes', 'pixel_grid', 'sync', 'vesa'],
-    'hidden': [
-      'bias_scale', 'edge_map', 'edge_meter', 'equaliser', 'likeliest_level', 'line_numbering', 'mode_choice',
-      'placement', 'thresholds',
+    'sources': [
+      'bias_scale', 'edge_map', 'edge_meter', 'equaliser', 'geometry', 'likeliest_level', 'line_numbering',
+      'mode_choice', 'modes', 'pixel_grid', 'placement', 'sync', 'thresholds', 'vesa',
     ],
     'uses': ['board'],
   },
   'capture': {
     'sources': [
-      'beam_clock', 'bias_probe', 'capture_unit', 'fixed_sweep', 'forecast', 'hot_spots', 'line_probes', 'sampling', 'view',
+      'beam_clock', 'bias_probe', 'black_probe', 'capture_unit', 'fixed_sweep', 'forecast', 'hot_spots', 'level_scan',
+      'line_probes', 'pipeline_probe', 'sampling', 'surveyor', 'view',
     ],
-    'hidden': ['black_probe', 'level_scan', 'pipeline_probe', 'surveyor'],
-    'headers': ['bands', 'strategy', 'strip'],
     'uses': ['signal', 'pixels'],
   },
   'picture': {
-    'sources': [],
-    'hidden': [
+    'sources': [
       'model/canvas', 'model/layout', 'model/row', 'model/sighting',
       'detect/change_test', 'detect/extent', 'detect/motion', 'detect/redraw', 'detect/scroll', 'detect/suspects',
       'estimate/colour_map', 'estimate/even_out', 'estimate/levels', 'estimate/look_style', 'estimate/palette',
@@ -50,24 +60,18 @@ layers = {
     'uses': ['capture'],
   },
   'driver': {
-    'sources': ['driver', 'reporter'],
-    'hidden': ['calibrator', 'follower', 'mode_finder', 'publisher', 'survey_pace'],
-    'headers': ['connection', 'settings', 'status'],
+    'sources': ['calibrator', 'driver', 'driver_core', 'follower', 'mode_finder', 'publisher', 'reporter', 'survey_pace'],
     'uses': ['picture'],
   },
 }
-install_headers('vgac.hpp', subdir: 'libvgac')
 
 layer = {}
 archives = []
 outside = []
 foreach name, parts : layers
   sources = []
-  foreach stem : parts['sources'] + parts.get('hidden', [])
+  foreach stem : parts['sources']
     sources += name / stem + '.cpp'
-  endforeach
-  foreach stem : parts['sources'] + parts.get('headers', [])
-    install_headers(name / stem + '.hpp', subdir: 'libvgac' / name)
   endforeach
   needs = parts.get('needs', [])
   outside += needs
@@ -79,14 +83,20 @@ foreach name, parts : layers
   layer += {name: declare_dependency(link_with: archive, include_directories: root, dependencies: needs)}
 endforeach
 
-# The headers hold the classes' layouts, so the first number, and the Debian package's, rise when one changes.
-# Programs that are already built then keep the library that they were built with.
-libvgac = shared_library('vgac', link_whole: archives, dependencies: outside, version: '3.0.0', install: true)
+# The headers hold the layouts of the settings, the status and frames, so the first number, and the Debian package's,
+# rise when one changes. Programs that are already built then keep the library that they were built with.
+libvgac = shared_library(
+  'vgac',
+  link_whole: archives,
+  dependencies: outside,
+  link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map',
+  link_depends: 'exports.map',
+  version: '4.0.0',
+  install: true,
+)
 import('pkgconfig').generate(
   name: 'libvgac',
   filebase: 'libvgac',
   description: 'Driver for the vgaC VGA capture board',
   libraries: ['-L${libdir}', '-lvgac'],
-  # base/decisions.hpp formats its notes in the header.
-  requires: ['fmt'],
 )

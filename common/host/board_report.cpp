@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "libvgac/base/text.hpp"
+#include "libvgac/board/profile_file.hpp"
 
 namespace vgac::host {
 

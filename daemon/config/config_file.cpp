@@ -4,6 +4,7 @@
 #include <toml++/toml.h>
 
 #include "libvgac/base/text.hpp"
+#include "libvgac/signal/modes.hpp"
 
 namespace vgac::service {
 namespace {

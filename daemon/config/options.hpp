@@ -6,6 +6,7 @@
 #include "libvgac/pixels/scaler.hpp"
 #include "sim/faults.hpp"
 #include "sim/variant.hpp"
+#include "libvgac/usb/discovery.hpp"
 
 namespace vgac::service {
 

@@ -14,7 +14,7 @@ namespace {
 using nlohmann::json;
 
 /// Runs `work` on the driver's thread, and answers with its result.
-void with_board(Driver& driver, Out reply, std::function<json(Connection&)> work) {
+void with_board(DriverCore& driver, Out reply, std::function<json(Connection&)> work) {
   driver.post([reply, work = std::move(work)](Connection* connection) {
     try {
       reply->send(connection != nullptr ? ok_response(work(*connection)) : no_board_response());
@@ -28,7 +28,7 @@ void with_board(Driver& driver, Out reply, std::function<json(Connection&)> work
   });
 }
 
-void report(Driver& driver, Out reply) {
+void report(DriverCore& driver, Out reply) {
   driver.post([&driver, reply](Connection* connection) {
     if (const auto& failed = driver.failed_probe(); failed && connection == nullptr) {
       reply->send(ok_response(host::failure_report(failed->device, failed->cause, failed->exchanges)));
@@ -44,7 +44,7 @@ void report(Driver& driver, Out reply) {
   });
 }
 
-void set_bias(Driver& driver, In request, Out reply) {
+void set_bias(DriverCore& driver, In request, Out reply) {
   const std::string value = request.parameter("value");
   const long bias = parse_integer(value, value.starts_with("0x") ? 16 : 10).value_or(-1);
   if (value != "auto" && (bias < 0 || bias > 255))
@@ -53,35 +53,34 @@ void set_bias(Driver& driver, In request, Out reply) {
   reply->send(ok_response());
 }
 
-void flash(Driver& driver, In request, Out reply) {
+void flash(DriverCore& driver, In request, Out reply) {
   if (!request.local) {
     reply->send(
         error_response(403, "ForbiddenError",
                        "firmware is taken only over the Unix socket; run 'vgactl firmware' on the host"));
     return;
   }
-  driver.post(
-      [reply, image = FirmwareImage::parse(request.body), &relays = driver.relays()](Connection* connection) {
-        if (connection == nullptr || !relays.suspend()) {
-          reply->send(connection == nullptr
-                          ? no_board_response()
-                          : error_response(409, "AtxIsBusyError",
-                                           "a press is under way; try again when it has ended"));
-          return;
-        }
-        const auto line = [](const json& fields) { return shared(fields.dump() + "\n"); };
-        reply->start({200, "application/x-ndjson", shared({}), {}});
-        try {
-          flash_firmware(connection->link, image, [&](size_t written, size_t total) {
-            reply->push(line({{"written", written}, {"total", total}}));
-          });
-          reply->push(line({{"ok", true}}));
-        } catch (const Error& failure) {
-          reply->push(error_response(502, "FirmwareError", failure.what()).body);
-        }
-        reply->finish();
-        throw usb::Disconnected("it is opened anew after a firmware update");
+  driver.post([reply, image = FirmwareImage::parse(request.body), &driver](Connection* connection) {
+    if (connection == nullptr || !driver.suspend_relays()) {
+      reply->send(
+          connection == nullptr
+              ? no_board_response()
+              : error_response(409, "AtxIsBusyError", "a press is under way; try again when it has ended"));
+      return;
+    }
+    const auto line = [](const json& fields) { return shared(fields.dump() + "\n"); };
+    reply->start({200, "application/x-ndjson", shared({}), {}});
+    try {
+      flash_firmware(connection->link, image, [&](size_t written, size_t total) {
+        reply->push(line({{"written", written}, {"total", total}}));
       });
+      reply->push(line({{"ok", true}}));
+    } catch (const Error& failure) {
+      reply->push(error_response(502, "FirmwareError", failure.what()).body);
+    }
+    reply->finish();
+    throw usb::Disconnected("it is opened anew after a firmware update");
+  });
 }
 
 }  // namespace

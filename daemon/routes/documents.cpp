@@ -7,6 +7,7 @@
 #include "host/board_report.hpp"
 #include "image/jpeg.hpp"
 #include "libvgac/base/text.hpp"
+#include "libvgac/board/profile_file.hpp"
 
 namespace vgac::service {
 namespace {

@@ -7,14 +7,14 @@
 #include "daemon/routes/router.hpp"
 #include "daemon/server/access.hpp"
 #include "daemon/server/quota.hpp"
-#include "libvgac/driver/driver.hpp"
+#include "libvgac/driver/driver_core.hpp"
 
 namespace vgac::service {
 
 /// The parts of the daemon that the routes use. They outlive the routes.
 struct ApiParts {
   Access access;
-  Driver& driver;
+  DriverCore& driver;
   Buttons& buttons;
   ScreenFeed& feed;
   Console& console;

@@ -2,6 +2,7 @@
 
 #include <chrono>
 
+#pragma GCC visibility push(default)
 namespace vgac {
 
 using namespace std::chrono_literals;
@@ -39,3 +40,4 @@ class SystemClock final : public Clock {
 };
 
 }  // namespace vgac
+#pragma GCC visibility pop

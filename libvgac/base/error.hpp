@@ -2,6 +2,7 @@
 
 #include <stdexcept>
 
+#pragma GCC visibility push(default)
 namespace vgac {
 
 /// A failure whose text, meant for the user, names the cause and the cure.
@@ -17,3 +18,4 @@ class InputError : public Error {
 };
 
 }  // namespace vgac
+#pragma GCC visibility pop

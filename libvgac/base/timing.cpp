@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <span>
 
@@ -85,6 +86,15 @@ Timing parse_modeline(std::string_view text) {
   if (timing.name.empty())
     timing.name = mode_name(timing.horizontal.active, timing.vertical.active, timing.refresh_rate());
   return timing;
+}
+
+ModeOverride ModeSettings::override_for(const std::string& name) const {
+  const auto found = overrides.find(lower_case(name));
+  return found == overrides.end() ? ModeOverride{} : found->second;
+}
+
+bool ModeSettings::prefers(const std::string& name) const {
+  return std::ranges::count(preferred, lower_case(name)) > 0;
 }
 
 }  // namespace vgac

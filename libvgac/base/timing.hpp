@@ -1,8 +1,13 @@
 #pragma once
 
+#include <cstdint>
+#include <map>
+#include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
+#pragma GCC visibility push(default)
 namespace vgac {
 
 /// One direction of a video timing, in pixels or lines.
@@ -30,6 +35,28 @@ struct Timing {
   bool operator==(const Timing&) const = default;
 };
 
+/// The user's corrections for one mode.
+struct ModeOverride {
+  /// Move the picture right and down, in pixels.
+  int offset_x = 0;
+  int offset_y = 0;
+  /// Nanoseconds by which colour trails sync, in place of the measured phase.
+  std::optional<double> phase_ns;
+  /// One fixed BIAS, and so eight colours.
+  std::optional<uint8_t> bias;
+};
+
+struct ModeSettings {
+  std::vector<Timing> custom;
+  /// Here and in `overrides`, names are in lower case.
+  /// Names of modes to take whenever the sync allows, whatever the picture suggests.
+  std::vector<std::string> preferred;
+  std::map<std::string, ModeOverride> overrides;
+
+  [[nodiscard]] bool prefers(const std::string& name) const;
+  [[nodiscard]] ModeOverride override_for(const std::string& name) const;
+};
+
 /// Such as 800x600@72.
 std::string mode_name(int width, int height, double refresh_rate);
 
@@ -37,3 +64,4 @@ std::string mode_name(int width, int height, double refresh_rate);
 Timing parse_modeline(std::string_view text);
 
 }  // namespace vgac
+#pragma GCC visibility pop

@@ -5,16 +5,7 @@
 
 namespace vgac {
 
-enum class ByteOrder : uint8_t { kBig, kLittle };
 enum class Buffering : uint8_t { kNormal, kDouble };
-
-/// What the specification leaves open about the commands' fields.
-struct Dialect {
-  ByteOrder byte_order = ByteOrder::kBig;
-  /// The board captures one more dot and line than it is told.
-  bool counts_from_zero = false;
-  bool operator==(const Dialect&) const = default;
-};
 
 struct Sense {
   static constexpr uint8_t kNotReady = 2;

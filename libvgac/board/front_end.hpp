@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <string_view>
 
+#pragma GCC visibility push(default)
 namespace vgac {
 
 enum class BiasDirection : uint8_t { kUnknown, kRising, kFalling, kNone };
@@ -84,3 +85,4 @@ constexpr std::string_view name_of(BiasDirection direction) {
 constexpr std::string_view name_of(FrontEnd::Scale scale) { return kScaleNames[static_cast<size_t>(scale)]; }
 
 }  // namespace vgac
+#pragma GCC visibility pop

@@ -1,10 +1,12 @@
 #pragma once
 
-#include <filesystem>
+#include <optional>
 
-#include "libvgac/board/board.hpp"
 #include "libvgac/board/front_end.hpp"
+#include "libvgac/board/variant.hpp"
+#include "libvgac/usb/port.hpp"
 
+#pragma GCC visibility push(default)
 namespace vgac {
 
 /// The comparators' threshold, in picture levels, as a function of BIAS.
@@ -51,11 +53,5 @@ struct BoardProfile {
   std::optional<FrontEnd> measured_front_end;
 };
 
-std::string profile_to_json(const BoardProfile& profile);
-/// Empty if the text is damaged, or of a format that this version does not know.
-std::optional<BoardProfile> profile_from_json(std::string_view text);
-
-/// Where a board's profile lives: under its serial number if it has one, else under its port.
-std::filesystem::path profile_path(const std::filesystem::path& state_dir, const usb::DeviceInfo& device);
-
 }  // namespace vgac
+#pragma GCC visibility pop

@@ -5,12 +5,10 @@
 #include <optional>
 #include <span>
 
+#include "libvgac/board/variant.hpp"
+
 namespace vgac {
 
-/// The FPGA's two builds.
-enum class ClockBuild : uint8_t { k100MHz, k126MHz };
-
-constexpr double tick_rate(ClockBuild build) { return build == ClockBuild::k126MHz ? 126e6 : 100e6; }
 /// Ticks between samples at the fastest and the slowest of the four rates.
 constexpr int finest_divider(ClockBuild build) { return build == ClockBuild::k126MHz ? 2 : 1; }
 constexpr int coarsest_divider(ClockBuild build) { return finest_divider(build) + 3; }

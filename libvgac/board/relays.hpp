@@ -1,9 +1,12 @@
 #pragma once
 
-#include <mutex>
+#include <cstdint>
+#include <functional>
+#include <optional>
 
-#include "libvgac/board/link.hpp"
+#include "libvgac/base/clock.hpp"
 
+#pragma GCC visibility push(default)
 namespace vgac {
 
 struct PressReport {
@@ -24,7 +27,8 @@ struct PressReport {
   bool unconfirmed = false;
 };
 
-/// Times presses, one at a time, and never leaves a relay closed.
+/// The PC's buttons. It takes one press at a time, and never leaves a relay closed. Any thread may call it,
+/// and each call returns at once.
 class Relays {
  public:
   enum class Refusal : uint8_t { kNone, kNoBoard, kNoRelays, kBusy };
@@ -45,41 +49,12 @@ class Relays {
   /// closed. False drops the press, or ends it. It must not block.
   using StillWanted = std::function<bool(bool has_begun)>;
 
-  /// These four may be called from any thread, and return at once.
-  Ticket press(int relay, Duration length);
-  Ticket press(int relay, Duration length, StillWanted still_wanted);
+  virtual ~Relays() = default;
+  virtual Ticket press(int relay, Duration length, StillWanted still_wanted = nullptr) = 0;
   /// Ends that press early, by request. If it has not begun, it never will.
-  void let_go(uint64_t id);
-  [[nodiscard]] State state() const;
-
-  /// The rest is for the thread that owns the board. attach() must follow release_relays().
-  void attach(bool has_relays, Instant now);
-  /// `unplugged`: the board lost power, which opens its relays.
-  void detach(bool unplugged, Instant now);
-  /// Refuses presses until the next attach(); false, and no effect, if one is under way.
-  bool suspend();
-  /// Closes or opens a relay if that is due. To be called between any two commands.
-  void serve(Link& link);
-  /// Refuses further presses and opens a closed relay.
-  void shut_down(Link& link);
-  [[nodiscard]] bool closed() const { return closed_at_.has_value(); }
-
- private:
-  void close(Link& link, int relay);
-  void open(Link& link);
-  void finish(Instant now);
-
-  mutable std::mutex mutex_;
-  State state_;
-  bool attached_ = false;
-  PressReport current_;
-  StillWanted still_wanted_;
-  bool letting_go_ = false;
-
-  std::optional<Instant> closed_at_;
-  /// When the press was last known to be wanted.
-  Instant wanted_at_;
-  uint64_t recoveries_at_close_ = 0;
+  virtual void let_go(uint64_t id) = 0;
+  [[nodiscard]] virtual State state() const = 0;
 };
 
 }  // namespace vgac
+#pragma GCC visibility pop

@@ -31,9 +31,10 @@ std::vector<Column> columns_for(const Geometry& geometry) {
 
 }  // namespace
 
-FixedSweep::FixedSweep(const Geometry& geometry, SweepStyle style, uint8_t bias, int buffer_bytes)
+FixedSweep::FixedSweep(const Geometry& geometry, int pack, bool in_order, uint8_t bias, int buffer_bytes)
     : geometry_(geometry),
-      style_(style),
+      pack_(pack),
+      in_order_(in_order),
       bias_(bias),
       buffer_bytes_(buffer_bytes),
       frame_(geometry.width, geometry.height),
@@ -44,13 +45,13 @@ FixedSweep::FixedSweep(const Geometry& geometry, SweepStyle style, uint8_t bias,
 }
 
 void FixedSweep::lay_out() {
-  const Packing packing = style_.pack == 1   ? Packing::kOnePerByte
-                          : style_.pack == 2 ? Packing::kTwoPerByte
-                                             : Packing::kOr;
+  const Packing packing = pack_ == 1   ? Packing::kOnePerByte
+                          : pack_ == 2 ? Packing::kTwoPerByte
+                                       : Packing::kOr;
   pieces_.clear();
   for (const auto& [pixels, lattice] : columns_for(geometry_)) {
     const int most_pixels =
-        static_cast<int>(((buffer_bytes_ - 1) * style_.pack - 3) * lattice.divider / geometry_.pitch);
+        static_cast<int>(((buffer_bytes_ - 1) * pack_ - 3) * lattice.divider / geometry_.pitch);
     for (const Range columns : split_evenly(pixels, most_pixels)) {
       const int most_rows =
           buffer_bytes_ / line_bytes(window_for(geometry_, columns, lattice, {}).dots, packing);
@@ -71,7 +72,7 @@ Strip FixedSweep::next(const Forecast& forecast) {
     // While the beam is still far from the last strips of this sweep, a strip of the next sweep may be taken,
     // so that the link does not idle.
     const uint64_t lead = piece.asked - laggard->asked;
-    if (lead <= 1 && !style_.in_order) cheapest.offer(piece.strip, lead * forecast.speed.command / 2);
+    if (lead <= 1 && !in_order_) cheapest.offer(piece.strip, lead * forecast.speed.command / 2);
   }
   const Strip strip = cheapest.best().value_or(laggard->strip);
   ++pieces_[strip.ticket].asked;

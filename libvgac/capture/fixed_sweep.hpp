@@ -5,17 +5,11 @@
 
 namespace vgac {
 
-struct SweepStyle {
-  /// Pixels a byte: 1 or 2 for eight colours, 8 for white on black.
-  int pack = 2;
-  /// Top to bottom, whatever the beam does: the baseline for benchmarks.
-  bool in_order = false;
-};
-
 /// Whole frames at one threshold, again and again.
 class FixedSweep final : public Strategy {
  public:
-  FixedSweep(const Geometry& geometry, SweepStyle style, uint8_t bias, int buffer_bytes);
+  /// `pack` is the pixels in a byte. With `in_order` it goes from top to bottom, whatever the beam does.
+  FixedSweep(const Geometry& geometry, int pack, bool in_order, uint8_t bias, int buffer_bytes);
 
   Strip next(const Forecast& forecast) override;
   Edit absorb(const CapturedStrip& captured, Instant now) override;
@@ -46,7 +40,8 @@ class FixedSweep final : public Strategy {
   bool update_row(int y);
 
   Geometry geometry_;
-  SweepStyle style_;
+  int pack_;
+  bool in_order_;
   uint8_t bias_;
   int buffer_bytes_;
   std::vector<Piece> pieces_;

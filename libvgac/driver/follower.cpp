@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "libvgac/base/text.hpp"
+#include "libvgac/capture/fixed_sweep.hpp"
 #include "libvgac/capture/pipeline_probe.hpp"
 
 namespace vgac {
@@ -110,8 +111,8 @@ void Follower::start_strategy(const Geometry& geometry) {
                                                fixed_bias_for(geometry), profile.buffer_bytes);
   if (settings_.sweep) {
     const uint8_t bias = Thresholds(profile.front_end(), picture->fixed_bias).bias(0, 0);
-    picture->strategy =
-        std::make_unique<FixedSweep>(with_overrides(geometry), *settings_.sweep, bias, profile.buffer_bytes);
+    picture->strategy = std::make_unique<FixedSweep>(with_overrides(geometry), settings_.sweep->pack,
+                                                     settings_.sweep->in_order, bias, profile.buffer_bytes);
   } else {
     const ScreenReader::Setup setup{
         .geometry = with_overrides(geometry),

@@ -3,16 +3,28 @@
 #include <filesystem>
 #include <functional>
 
-#include "libvgac/capture/fixed_sweep.hpp"
-#include "libvgac/usb/discovery.hpp"
+#include "libvgac/base/timing.hpp"
+#include "libvgac/usb/port.hpp"
 
+#pragma GCC visibility push(default)
 namespace vgac {
+
+/// Throws usb::OpenError unless exactly one of the devices calls itself a vgaC board.
+usb::DeviceInfo the_only_board(const std::vector<usb::DeviceInfo>& devices);
+
+/// Whole frames at one threshold, again and again.
+struct SweepStyle {
+  /// Pixels a byte: 1 or 2 for eight colours, 8 for white on black.
+  int pack = 2;
+  /// Top to bottom, whatever the beam does: the baseline for benchmarks.
+  bool in_order = false;
+};
 
 struct DriverSettings {
   using Chooser = std::function<usb::DeviceInfo(const std::vector<usb::DeviceInfo>&)>;
 
   /// Picks the board from the bus's devices, or throws usb::OpenError.
-  Chooser choose_board = [](const auto& devices) { return usb::choose_board(devices, std::nullopt); };
+  Chooser choose_board = the_only_board;
   /// Empty: full colour, by the scheduler.
   std::optional<SweepStyle> sweep;
   ModeSettings modes;
@@ -31,3 +43,4 @@ struct DriverSettings {
 };
 
 }  // namespace vgac
+#pragma GCC visibility pop

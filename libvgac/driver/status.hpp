@@ -6,6 +6,7 @@
 #include "libvgac/board/relays.hpp"
 #include "libvgac/pixels/frame.hpp"
 
+#pragma GCC visibility push(default)
 namespace vgac {
 
 enum class State : uint8_t { kNoDevice, kNoSignal, kCalibrating, kCapturing };
@@ -79,3 +80,4 @@ class Observer {
 };
 
 }  // namespace vgac
+#pragma GCC visibility pop

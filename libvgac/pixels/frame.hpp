@@ -7,6 +7,7 @@
 
 #include "libvgac/base/clock.hpp"
 
+#pragma GCC visibility push(default)
 namespace vgac {
 
 /// Kernels may read, and write, this far past the end of any row that they are given.
@@ -78,3 +79,4 @@ struct Frame {
 };
 
 }  // namespace vgac
+#pragma GCC visibility pop

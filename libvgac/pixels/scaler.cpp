@@ -1,8 +1,12 @@
 #include "libvgac/pixels/scaler.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <cstring>
 #include <utility>
+
+#include "libvgac/base/range.hpp"
+#include "libvgac/pixels/kernels.hpp"
 
 namespace vgac {
 namespace {
@@ -30,10 +34,55 @@ std::pair<int, int> shown_size(const Frame& frame, const VideoFormat& format) {
 
 }  // namespace
 
-Scaler::Scaler(const VideoFormat& format, const Kernels& kernels)
+class [[gnu::visibility("hidden")]] Scaler::Core {
+ public:
+  Core(const VideoFormat& format, const Kernels& kernels);
+
+  bool draw(const Frame& frame);
+  [[nodiscard]] std::span<const uint8_t> yuyv() const { return yuyv_; }
+  [[nodiscard]] const VideoFormat& format() const { return format_; }
+
+ private:
+  /// The source indices that one output covers.
+  struct Coverage {
+    int first = 0;
+    std::vector<uint16_t> weights;
+  };
+  struct TapPlan {
+    std::vector<Tap> taps;
+    size_t depth = 0;
+  };
+
+  static std::vector<Coverage> cover(int sources, int outputs);
+  static TapPlan plan_taps(int sources, int outputs);
+  void lay_out(const Frame& frame);
+  const uint8_t* scaled_row(const Frame& frame, int y);
+
+  VideoFormat format_;
+  const Kernels& kernels_;
+  YuvWeights weights_;
+  std::vector<uint8_t> yuyv_;
+
+  int source_width_ = 0;
+  double source_aspect_ = 0;
+  std::vector<uint64_t> stamps_;
+  Range columns_;
+  Range rows_;
+  TapPlan luma_taps_;
+  TapPlan chroma_taps_;
+  std::vector<Coverage> row_coverage_;
+  Planes source_yuv_{0, 0};
+  Planes scaled_yuv_{0, 0};
+  /// The last few source rows, scaled across; row y lives in slot y modulo their number.
+  std::vector<std::vector<uint8_t>> recent_rows_;
+  std::vector<int> recent_numbers_;
+  std::vector<const uint8_t*> blended_rows_;
+};
+
+Scaler::Core::Core(const VideoFormat& format, const Kernels& kernels)
     : format_(format), kernels_(kernels), weights_(weights_of(format.matrix)), yuyv_(format.frame_bytes()) {}
 
-std::vector<Scaler::Coverage> Scaler::cover(int sources, int outputs) {
+std::vector<Scaler::Core::Coverage> Scaler::Core::cover(int sources, int outputs) {
   std::vector<Coverage> coverage(outputs);
   for (long output = 0; output < outputs; ++output) {
     // In units of 1/outputs of a source. Rounding the running total keeps the weights' sum at 256.
@@ -50,7 +99,7 @@ std::vector<Scaler::Coverage> Scaler::cover(int sources, int outputs) {
   return coverage;
 }
 
-Scaler::TapPlan Scaler::plan_taps(int sources, int outputs) {
+Scaler::Core::TapPlan Scaler::Core::plan_taps(int sources, int outputs) {
   const std::vector<Coverage> coverage = cover(sources, outputs);
   std::vector<std::vector<Tap>> blocks((outputs + 7) / 8);
   Tap unused{};
@@ -80,7 +129,7 @@ Scaler::TapPlan Scaler::plan_taps(int sources, int outputs) {
   return plan;
 }
 
-void Scaler::lay_out(const Frame& frame) {
+void Scaler::Core::lay_out(const Frame& frame) {
   source_width_ = frame.width();
   source_aspect_ = frame.aspect;
   stamps_.assign(frame.height(), 0);
@@ -98,7 +147,7 @@ void Scaler::lay_out(const Frame& frame) {
   for (size_t i = 0; i < yuyv_.size(); ++i) yuyv_[i] = i % 2 == 0 ? 16 : 128;
 }
 
-const uint8_t* Scaler::scaled_row(const Frame& frame, int y) {
+const uint8_t* Scaler::Core::scaled_row(const Frame& frame, int y) {
   const size_t slot = y % recent_rows_.size();
   uint8_t* row = recent_rows_[slot].data();
   if (std::exchange(recent_numbers_[slot], y) == y) return row;
@@ -131,7 +180,7 @@ const uint8_t* Scaler::scaled_row(const Frame& frame, int y) {
   return row;
 }
 
-bool Scaler::draw(const Frame& frame) {
+bool Scaler::Core::draw(const Frame& frame) {
   if (frame.width() != source_width_ || frame.stamps.size() != stamps_.size() ||
       frame.aspect != source_aspect_)
     lay_out(frame);
@@ -155,5 +204,16 @@ bool Scaler::draw(const Frame& frame) {
   stamps_ = frame.stamps;
   return true;
 }
+
+Scaler::Scaler(const VideoFormat& format) : Scaler(format, simd_kernels()) {}
+Scaler::Scaler(const VideoFormat& format, const Kernels& kernels)
+    : core_(std::make_unique<Core>(format, kernels)) {}
+Scaler::Scaler(Scaler&& other) noexcept = default;
+Scaler& Scaler::operator=(Scaler&& other) noexcept = default;
+Scaler::~Scaler() = default;
+
+bool Scaler::draw(const Frame& frame) { return core_->draw(frame); }
+std::span<const uint8_t> Scaler::yuyv() const { return core_->yuyv(); }
+const VideoFormat& Scaler::format() const { return core_->format(); }
 
 }  // namespace vgac

@@ -1,10 +1,14 @@
 #pragma once
 
-#include "libvgac/base/range.hpp"
-#include "libvgac/pixels/frame.hpp"
-#include "libvgac/pixels/kernels.hpp"
+#include <memory>
+#include <span>
 
+#include "libvgac/pixels/frame.hpp"
+
+#pragma GCC visibility push(default)
 namespace vgac {
+
+struct Kernels;
 
 enum class Scaling : uint8_t {
   /// As large as fits, in the shape that a monitor would show.
@@ -29,48 +33,22 @@ struct VideoFormat {
 /// only the one pixel on a boundary is blended, and text stays sharp and even.
 class Scaler {
  public:
-  explicit Scaler(const VideoFormat& format, const Kernels& kernels = simd_kernels());
+  explicit Scaler(const VideoFormat& format);
+  /// For the tests, which compare the SIMD kernels with the plain ones.
+  Scaler(const VideoFormat& format, const Kernels& kernels);
+  Scaler(Scaler&& other) noexcept;
+  Scaler& operator=(Scaler&& other) noexcept;
+  ~Scaler();
 
   /// Redraws what differs from the last frame; returns false if nothing did.
   bool draw(const Frame& frame);
-  [[nodiscard]] std::span<const uint8_t> yuyv() const { return yuyv_; }
-  [[nodiscard]] const VideoFormat& format() const { return format_; }
+  [[nodiscard]] std::span<const uint8_t> yuyv() const;
+  [[nodiscard]] const VideoFormat& format() const;
 
  private:
-  /// The source indices that one output covers.
-  struct Coverage {
-    int first = 0;
-    std::vector<uint16_t> weights;
-  };
-  struct TapPlan {
-    std::vector<Tap> taps;
-    size_t depth = 0;
-  };
-
-  static std::vector<Coverage> cover(int sources, int outputs);
-  static TapPlan plan_taps(int sources, int outputs);
-  void lay_out(const Frame& frame);
-  const uint8_t* scaled_row(const Frame& frame, int y);
-
-  VideoFormat format_;
-  const Kernels& kernels_;
-  YuvWeights weights_;
-  std::vector<uint8_t> yuyv_;
-
-  int source_width_ = 0;
-  double source_aspect_ = 0;
-  std::vector<uint64_t> stamps_;
-  Range columns_;
-  Range rows_;
-  TapPlan luma_taps_;
-  TapPlan chroma_taps_;
-  std::vector<Coverage> row_coverage_;
-  Planes source_yuv_{0, 0};
-  Planes scaled_yuv_{0, 0};
-  /// The last few source rows, scaled across; row y lives in slot y modulo their number.
-  std::vector<std::vector<uint8_t>> recent_rows_;
-  std::vector<int> recent_numbers_;
-  std::vector<const uint8_t*> blended_rows_;
+  class Core;
+  std::unique_ptr<Core> core_;
 };
 
 }  // namespace vgac
+#pragma GCC visibility pop

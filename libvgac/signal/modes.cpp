@@ -25,15 +25,6 @@ std::optional<double> mismatch(const Timing& timing, const Sync& sync) {
 
 }  // namespace
 
-ModeOverride ModeSettings::override_for(const std::string& name) const {
-  const auto found = overrides.find(lower_case(name));
-  return found == overrides.end() ? ModeOverride{} : found->second;
-}
-
-bool ModeSettings::prefers(const std::string& name) const {
-  return std::ranges::count(preferred, lower_case(name)) > 0;
-}
-
 std::span<const Timing> known_timings() {
   // Among timings with the same sync, the first is assumed until the picture shows otherwise.
   // clang-format off

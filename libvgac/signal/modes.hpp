@@ -1,34 +1,11 @@
 #pragma once
 
-#include <map>
 #include <span>
 
 #include "libvgac/base/timing.hpp"
 #include "libvgac/signal/sync.hpp"
 
 namespace vgac {
-
-/// The user's corrections for one mode.
-struct ModeOverride {
-  /// Move the picture right and down, in pixels.
-  int offset_x = 0;
-  int offset_y = 0;
-  /// Nanoseconds by which colour trails sync, in place of the measured phase.
-  std::optional<double> phase_ns;
-  /// One fixed BIAS, and so eight colours.
-  std::optional<uint8_t> bias;
-};
-
-struct ModeSettings {
-  std::vector<Timing> custom;
-  /// Here and in `overrides`, names are in lower case.
-  /// Names of modes to take whenever the sync allows, whatever the picture suggests.
-  std::vector<std::string> preferred;
-  std::map<std::string, ModeOverride> overrides;
-
-  [[nodiscard]] bool prefers(const std::string& name) const;
-  [[nodiscard]] ModeOverride override_for(const std::string& name) const;
-};
 
 /// A timing that the sync allows.
 struct Candidate {

@@ -27,9 +27,6 @@ struct CommandStatus {
 /// Empty unless the bytes are a status wrapper that answers the command with this tag.
 std::optional<CommandStatus> parse_status(std::span<const uint8_t> bytes, uint32_t tag);
 
-/// How the device ended data that was shorter than asked.
-enum class ShortEnding { kNone, kShortPacket, kStall, kPadding, kStatusFollows };
-
 struct Exchange {
   bool passed = false;
   /// Valid until the next command.

@@ -2,6 +2,7 @@
 
 #include "libvgac/usb/port.hpp"
 
+#pragma GCC visibility push(default)
 namespace vgac::usb {
 
 /// The host's real USB. A port's events are pumped by whichever thread waits on it, and by no other.
@@ -16,3 +17,4 @@ class LibusbBus final : public Bus {
 };
 
 }  // namespace vgac::usb
+#pragma GCC visibility pop

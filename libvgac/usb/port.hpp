@@ -10,6 +10,7 @@
 #include "libvgac/base/clock.hpp"
 #include "libvgac/base/error.hpp"
 
+#pragma GCC visibility push(default)
 namespace vgac::usb {
 
 /// What the host knows of a Bulk-Only mass-storage device without sending it a command.
@@ -35,6 +36,9 @@ struct DeviceInfo {
 };
 
 enum class Outcome { kDone, kStalled, kOverflow, kCancelled, kGone, kBusError };
+
+/// How the device ended data that was shorter than asked.
+enum class ShortEnding { kNone, kShortPacket, kStall, kPadding, kStatusFollows };
 
 struct Completion {
   Outcome outcome = Outcome::kDone;
@@ -84,3 +88,4 @@ class Bus {
 };
 
 }  // namespace vgac::usb
+#pragma GCC visibility pop

@@ -18,6 +18,7 @@ extern "C" {
 #include "image/frames.hpp"
 #include "libvgac/base/file.hpp"
 #include "libvgac/base/text.hpp"
+#include "libvgac/driver/driver.hpp"
 #include "libvgac/usb/forwarding_port.hpp"
 #include "tests/support/rig.hpp"
 

@@ -5,6 +5,8 @@
 #include "daemon/server/access.hpp"
 #include "libvgac/base/text.hpp"
 #include "libvgac/board/firmware.hpp"
+#include "libvgac/board/profile_file.hpp"
+#include "libvgac/board/relay_timer.hpp"
 #include "libvgac/signal/thresholds.hpp"
 #include "libvgac/usb/sysfs.hpp"
 #include "text/font_library.hpp"
@@ -71,7 +73,7 @@ void fuzz_request(const std::string& text) {
   require(service::Access({"a-long-token-that-chance-will-not-find", "viewer", {"kvm.example"}, {"http://a"}})
               .refusal_of(request, service::Right::kPress)
               .has_value());
-  Relays relays;
+  RelayTimer relays;
   relays.attach(true, {});
   service::Buttons buttons(
       relays, {}, [] { return nlohmann::json(); }, [](const std::string&, const std::string&) {}, [] {});

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "libvgac/driver/driver.hpp"
+#include "libvgac/driver/driver_core.hpp"
 #include "sim/simulator.hpp"
 #include "sim/virtual_clock.hpp"
 #include "tests/support/busy_host.hpp"
@@ -48,7 +48,7 @@ class Rig final : public Observer {
   sim::VirtualClock clock;
   sim::Simulator simulator;
   BusyHost host{simulator, clock};
-  Driver driver;
+  DriverCore driver;
 
   /// Also hears of each frame and status.
   Observer* listener = nullptr;

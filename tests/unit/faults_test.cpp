@@ -1,5 +1,7 @@
 #include <gmock/gmock.h>
 
+#include "libvgac/board/profile_file.hpp"
+#include "libvgac/driver/driver.hpp"
 #include "libvgac/usb/forwarding_port.hpp"
 #include "tests/support/campaign.hpp"
 #include "tests/support/rig.hpp"

@@ -153,7 +153,7 @@ TEST(Habits, NotReadyUnderAnotherNameNeedsTheUsersWord) {
 TEST(Habits, FailedProbesLeaveTheirRawExchanges) {
   Rig rig(scene(screen("linux-shell")), "arm-buffer=64");
   rig.run(1s);
-  const auto failed = rig.driver.failed_probe().value_or(Driver::FailedProbe{});
+  const auto failed = rig.driver.failed_probe().value_or(DriverCore::FailedProbe{});
   const nlohmann::json report = host::failure_report(failed.device, failed.cause, failed.exchanges);
   EXPECT_EQ(report["exchanges"].front()["command"], "12 00 00 00 24 00");
   EXPECT_THAT(report["exchanges"].back()["data"].get<std::string>(), testing::EndsWith("20 00 00 40"));

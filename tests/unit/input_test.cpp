@@ -6,6 +6,7 @@
 #include "libvgac/base/text.hpp"
 #include "libvgac/board/firmware.hpp"
 #include "libvgac/board/profile.hpp"
+#include "libvgac/board/profile_file.hpp"
 #include "libvgac/signal/vesa.hpp"
 #include "sim/timings.hpp"
 

@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include "host/analog_advice.hpp"
+#include "libvgac/board/profile_file.hpp"
 #include "tests/support/latency.hpp"
 
 namespace vgac::test {

@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include "libvgac/driver/driver.hpp"
 #include "tests/support/rig.hpp"
 #include "tests/support/scratch.hpp"
 

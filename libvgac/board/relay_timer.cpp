@@ -1,4 +1,4 @@
-#include "libvgac/board/relays.hpp"
+#include "libvgac/board/relay_timer.hpp"
 
 namespace vgac {
 namespace {
@@ -9,9 +9,7 @@ constexpr Duration kTolerance = 50ms;
 
 }  // namespace
 
-Relays::Ticket Relays::press(int relay, Duration length) { return press(relay, length, nullptr); }
-
-Relays::Ticket Relays::press(int relay, Duration length, StillWanted still_wanted) {
+Relays::Ticket RelayTimer::press(int relay, Duration length, StillWanted still_wanted) {
   const std::scoped_lock lock(mutex_);
   if (!attached_) return {Refusal::kNoBoard};
   if (!state_.available) return {Refusal::kNoRelays};
@@ -23,24 +21,24 @@ Relays::Ticket Relays::press(int relay, Duration length, StillWanted still_wante
   return {.id = current_.id};
 }
 
-void Relays::let_go(uint64_t id) {
+void RelayTimer::let_go(uint64_t id) {
   const std::scoped_lock lock(mutex_);
   if (id == current_.id) letting_go_ = true;
 }
 
-Relays::State Relays::state() const {
+Relays::State RelayTimer::state() const {
   const std::scoped_lock lock(mutex_);
   return state_;
 }
 
-void Relays::attach(bool has_relays, Instant now) {
+void RelayTimer::attach(bool has_relays, Instant now) {
   finish(now);
   const std::scoped_lock lock(mutex_);
   attached_ = true;
   state_.available = has_relays;
 }
 
-void Relays::detach(bool unplugged, Instant now) {
+void RelayTimer::detach(bool unplugged, Instant now) {
   {
     const std::scoped_lock lock(mutex_);
     attached_ = state_.available = false;
@@ -49,13 +47,13 @@ void Relays::detach(bool unplugged, Instant now) {
   if (unplugged || !closed_at_) finish(now);
 }
 
-bool Relays::suspend() {
+bool RelayTimer::suspend() {
   const std::scoped_lock lock(mutex_);
   if (!state_.busy) attached_ = state_.available = false;
   return !state_.busy;
 }
 
-void Relays::serve(Link& link) {
+void RelayTimer::serve(Link& link) {
   std::unique_lock lock(mutex_);
   if (!state_.busy) return;
   const PressReport press = current_;
@@ -77,13 +75,13 @@ void Relays::serve(Link& link) {
   }
 }
 
-void Relays::shut_down(Link& link) {
+void RelayTimer::shut_down(Link& link) {
   detach(false, link.clock().now());
   link.set_hooks({});
   if (closed_at_) open(link);
 }
 
-void Relays::close(Link& link, int relay) {
+void RelayTimer::close(Link& link, int relay) {
   link.board().set_hurried(true);
   recoveries_at_close_ = link.recoveries();
   closed_at_ = link.clock().now();
@@ -96,13 +94,13 @@ void Relays::close(Link& link, int relay) {
   current_.unconfirmed = !confirmed;
 }
 
-void Relays::open(Link& link) {
+void RelayTimer::open(Link& link) {
   link.insist([&](Board& board) { board.set_relay(current_.relay, false); });
   link.board().set_hurried(false);
   finish(link.board().last_exchange().sent);
 }
 
-void Relays::finish(Instant now) {
+void RelayTimer::finish(Instant now) {
   const std::scoped_lock lock(mutex_);
   if (!state_.busy) return;
   current_.held = now - closed_at_.value_or(now);
