@@ -11,9 +11,9 @@
 #include "image/png.hpp"
 #include "libvgac/base/file.hpp"
 #include "libvgac/base/text.hpp"
-#include "text/font_files.hpp"
-#include "text/reader.hpp"
-#include "text/specimen.hpp"
+#include "text/fonts/font_files.hpp"
+#include "text/reading/reader.hpp"
+#include "text/reading/specimen.hpp"
 #include "text/wrapping.hpp"
 
 namespace vgac::cli {

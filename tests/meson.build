@@ -37,7 +37,7 @@ test(
 executable(
   'fuzz-parsers', 'fuzz/parsers.cpp', '../daemon/server/access.cpp', '../daemon/routes/buttons.cpp', '../daemon/server/http.cpp',
   '../daemon/server/base64.cpp', '../common/net/secrets.cpp',
-  '../text/bitmap.cpp', '../text/font.cpp', '../text/font_library.cpp', '../text/unicode.cpp',
+  '../text/bitmap.cpp', '../text/fonts/font.cpp', '../text/fonts/font_library.cpp', '../text/unicode.cpp',
   dependencies: [layer['signal'], common, boost, dependency('spdlog'), dependency('libcrypto')],
   link_args: '-fsanitize=fuzzer',
   build_by_default: false,

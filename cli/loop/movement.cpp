@@ -5,7 +5,7 @@
 #include <functional>
 #include <utility>
 
-#include "text/cell_image.hpp"
+#include "text/grid/cell_image.hpp"
 
 namespace vgac::cli {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <type_traits>
 
-#include "text/highlight.hpp"
+#include "text/reading/highlight.hpp"
 
 namespace vgac::cli {
 

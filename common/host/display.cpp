@@ -3,7 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "libvgac/base/error.hpp"
-#include "text/cell_image.hpp"
+#include "text/grid/cell_image.hpp"
 
 namespace vgac::host {
 namespace {

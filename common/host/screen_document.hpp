@@ -2,8 +2,8 @@
 
 #include <nlohmann/json_fwd.hpp>
 
-#include "text/approximate.hpp"
-#include "text/highlight.hpp"
+#include "text/reading/approximate.hpp"
+#include "text/reading/highlight.hpp"
 
 namespace vgac::host {
 

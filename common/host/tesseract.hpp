@@ -1,6 +1,6 @@
 #pragma once
 
-#include "text/approximate.hpp"
+#include "text/reading/approximate.hpp"
 
 namespace vgac::host {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "text/line_change.hpp"
+#include "text/log/line_change.hpp"
 
 namespace vgac::service {
 namespace {

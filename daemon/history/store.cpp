@@ -9,7 +9,7 @@
 #include "libvgac/base/error.hpp"
 #include "libvgac/base/file.hpp"
 #include "libvgac/base/text.hpp"
-#include "text/approximate.hpp"
+#include "text/reading/approximate.hpp"
 
 namespace vgac::service {
 

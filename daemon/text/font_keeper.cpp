@@ -6,7 +6,7 @@
 
 #include "libvgac/base/error.hpp"
 #include "libvgac/base/file.hpp"
-#include "text/font_files.hpp"
+#include "text/fonts/font_files.hpp"
 
 namespace vgac::service {
 namespace {

@@ -4,8 +4,8 @@
 #include <mutex>
 
 #include "daemon/work/work_queue.hpp"
-#include "text/font_library.hpp"
-#include "text/glyph_memory.hpp"
+#include "text/fonts/font_library.hpp"
+#include "text/fonts/glyph_memory.hpp"
 
 namespace vgac::service {
 

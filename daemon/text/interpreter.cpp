@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "daemon/text/frame_change.hpp"
-#include "text/line_change.hpp"
+#include "text/log/line_change.hpp"
 
 namespace vgac::service {
 namespace {

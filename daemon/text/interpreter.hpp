@@ -2,7 +2,7 @@
 
 #include "daemon/text/font_keeper.hpp"
 #include "daemon/text/reading.hpp"
-#include "text/reader.hpp"
+#include "text/reading/reader.hpp"
 
 namespace vgac::service {
 

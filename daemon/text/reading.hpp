@@ -4,9 +4,9 @@
 
 #include "host/wall_time.hpp"
 #include "libvgac/driver/status.hpp"
-#include "text/approximate.hpp"
-#include "text/highlight.hpp"
-#include "text/scrollback.hpp"
+#include "text/log/scrollback.hpp"
+#include "text/reading/approximate.hpp"
+#include "text/reading/highlight.hpp"
 
 namespace vgac::service {
 

@@ -6,7 +6,7 @@
 
 #include "daemon/text/reading.hpp"
 #include "daemon/work/work_queue.hpp"
-#include "text/scrollback.hpp"
+#include "text/log/scrollback.hpp"
 
 namespace vgac::service {
 

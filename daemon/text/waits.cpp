@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "libvgac/base/text.hpp"
-#include "text/line_change.hpp"
+#include "text/log/line_change.hpp"
 
 namespace vgac::service {
 

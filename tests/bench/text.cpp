@@ -7,7 +7,7 @@
 #include "image/png.hpp"
 #include "tests/bench/table.hpp"
 #include "tests/support/transcript.hpp"
-#include "text/reader.hpp"
+#include "text/reading/reader.hpp"
 
 namespace {
 

@@ -9,7 +9,7 @@
 #include "libvgac/board/relay_timer.hpp"
 #include "libvgac/signal/thresholds.hpp"
 #include "libvgac/usb/sysfs.hpp"
-#include "text/font_library.hpp"
+#include "text/fonts/font_library.hpp"
 #include "text/unicode.hpp"
 
 namespace {

@@ -7,9 +7,9 @@
 #include "tests/support/dice.hpp"
 #include "tests/support/terminal.hpp"
 #include "tests/support/transcript.hpp"
-#include "text/line_change.hpp"
-#include "text/reader.hpp"
-#include "text/scrollback.hpp"
+#include "text/log/line_change.hpp"
+#include "text/log/scrollback.hpp"
+#include "text/reading/reader.hpp"
 
 namespace vgac::test {
 namespace {

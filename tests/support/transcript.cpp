@@ -4,8 +4,8 @@
 
 #include "image/frames.hpp"
 #include "libvgac/base/file.hpp"
-#include "text/font_files.hpp"
-#include "text/reader.hpp"
+#include "text/fonts/font_files.hpp"
+#include "text/reading/reader.hpp"
 
 namespace vgac::test {
 

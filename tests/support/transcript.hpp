@@ -1,7 +1,7 @@
 #pragma once
 
 #include "tests/support/rig.hpp"
-#include "text/font_library.hpp"
+#include "text/fonts/font_library.hpp"
 
 namespace vgac::test {
 

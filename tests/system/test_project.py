@@ -6,6 +6,7 @@ import pytest
 from harness import ROOT, TOKEN, VGACD, VGACTL, VIEW_TOKEN, make_certificate, run
 
 BELOW_PICTURE = "libvgac/capture libvgac/signal libvgac/board libvgac/pixels libvgac/picture/tuning.hpp"
+TEXT_VALUES = "text/bitmap.hpp text/pattern.hpp text/screen.hpp text/unicode.hpp"
 ALLOWED = {
     "libvgac/base": "",
     "libvgac/pixels": "",
@@ -24,6 +25,11 @@ ALLOWED = {
     "sim": "libvgac/usb/port.hpp image/",
     "v4l2": "libvgac/pixels",
     "text": "libvgac/pixels/frame.hpp",
+    "text/fonts": TEXT_VALUES,
+    "text/naming": f"{TEXT_VALUES} text/fonts",
+    "text/grid": f"{TEXT_VALUES} text/fonts libvgac/pixels/frame.hpp",
+    "text/reading": f"{TEXT_VALUES} text/fonts text/naming text/grid libvgac/pixels/frame.hpp",
+    "text/log": TEXT_VALUES,
     "common/host": "libvgac/usb libvgac/board text/",
     "common/net": "",
     "daemon/work": "",
@@ -53,8 +59,8 @@ def test_a_folder_includes_only_what_lies_below_it(folder):
     assert sources and not [name for name in included if not name.startswith(allowed)]
 
 
-def test_every_folder_of_the_library_and_the_daemon_has_its_rule():
-    folders = {str(path.parent.relative_to(ROOT)) for top in ["libvgac", "daemon"]
+def test_every_folder_of_the_library_the_text_and_the_daemon_has_its_rule():
+    folders = {str(path.parent.relative_to(ROOT)) for top in ["libvgac", "daemon", "text"]
                for path in (ROOT / top).glob("*/**/*.[ch]pp")}
     assert folders - set(ALLOWED) == {"libvgac/examples"}
 

@@ -12,7 +12,7 @@
 #include "tests/support/scratch.hpp"
 #include "tests/support/terminal.hpp"
 #include "tests/support/transcript.hpp"
-#include "text/font_files.hpp"
+#include "text/fonts/font_files.hpp"
 
 namespace vgac::test {
 namespace {

@@ -1,4 +1,4 @@
-#include "text/scrollback.hpp"
+#include "text/log/scrollback.hpp"
 
 #include <gmock/gmock.h>
 

@@ -10,7 +10,7 @@
 #include "tests/support/slow_pc.hpp"
 #include "tests/support/terminal.hpp"
 #include "tests/support/transcript.hpp"
-#include "text/reader.hpp"
+#include "text/reading/reader.hpp"
 
 namespace vgac::test {
 namespace {

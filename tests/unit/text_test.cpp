@@ -10,12 +10,12 @@
 #include "tests/support/scratch.hpp"
 #include "tests/support/terminal.hpp"
 #include "tests/support/transcript.hpp"
-#include "text/assignment.hpp"
-#include "text/font_files.hpp"
-#include "text/highlight.hpp"
+#include "text/fonts/font_files.hpp"
+#include "text/naming/assignment.hpp"
 #include "text/pattern.hpp"
-#include "text/reader.hpp"
-#include "text/specimen.hpp"
+#include "text/reading/highlight.hpp"
+#include "text/reading/reader.hpp"
+#include "text/reading/specimen.hpp"
 #include "text/wrapping.hpp"
 
 namespace vgac::test {
