@@ -1,5 +1,5 @@
 # The parts that need neither a terminal nor a daemon, which the unit tests drive in virtual time.
-cli_needs = [host, json, dependency('re2'), dependency('libcrypto'), dependency('zlib')]
+cli_needs = [host, net, json, dependency('re2'), dependency('libcrypto'), dependency('zlib')]
 cli = declare_dependency(
   link_with: static_library(
     'cli',

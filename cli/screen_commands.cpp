@@ -96,16 +96,14 @@ void list_history(const Context& context, const std::optional<std::string>& patt
   for (const json& problem : history.value("problems", json::array()))
     fmt::print(stderr, "vgactl: {}\n", terminal_text(problem));
   if (context.json) fmt::print("{}\n", entries.dump());
+  const std::string is_off = "history is off; it needs state-dir, and a history-size above 0";
   if (pattern && entries.empty())
-    throw Error(history["enabled"] == true
-                    ? "no past screen matches"
-                    : "the history is off; it needs state-dir, and a history-size above 0");
+    throw Error(history["enabled"] == true ? "no past screen matches" : "the " + is_off);
   if (context.json) return;
   if (entries.empty()) {
-    fmt::print("{}\n", !history["enabled"]
-                           ? "The history is off; it needs state-dir, and a history-size above 0."
-                       : !since.empty() ? "No past screen matches."
-                                        : "No past screens yet.");
+    fmt::print("{}\n", !history["enabled"] ? "The " + is_off + "."
+                       : !since.empty()    ? "No past screen matches."
+                                           : "No past screens yet.");
   } else {
     for (const json& entry : entries) {
       fmt::print("{:>6}  {:%F %T %Z}  {}{}{}\n", entry.value("id", 0L),

@@ -16,7 +16,7 @@ assets = custom_target(
 daemon_sources = ['daemon.cpp', 'hardware.cpp', 'log.cpp', 'supervisor.cpp', assets]
 foreach folder, stems : {
   'config': [
-    'certificate', 'command_line', 'config_file', 'credentials', 'options', 'own_credentials', 'own_names', 'self_signed',
+    'certificate', 'command_line', 'config_file', 'credentials', 'options', 'own_credentials', 'self_signed',
     'start_check',
   ],
   'console': ['cell_stream', 'console', 'display_painter', 'events', 'patches', 'picture_stream', 'scene'],
@@ -33,7 +33,7 @@ foreach folder, stems : {
     'redfish_routes', 'redfish_sessions', 'router', 'routes', 'screen_routes', 'socket_routes', 'text_routes', 'typing_answers',
   ],
   'server': [
-    'access', 'base64', 'http', 'quota', 'seating', 'server', 'session', 'throttle', 'tickets', 'websocket',
+    'access', 'http', 'quota', 'seating', 'server', 'session', 'throttle', 'tickets', 'websocket',
   ],
   'text': ['approximator', 'font_keeper', 'frame_change', 'interpreter', 'screen_log', 'waits'],
   'work': ['fault_barrier', 'threads', 'work_queue'],

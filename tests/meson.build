@@ -36,7 +36,7 @@ test(
 # scripts/fuzz builds this, with clang.
 executable(
   'fuzz-parsers', 'fuzz/parsers.cpp', '../daemon/server/access.cpp', '../daemon/routes/buttons.cpp', '../daemon/server/http.cpp',
-  '../daemon/server/base64.cpp', '../common/net/secrets.cpp',
+  '../common/net/base64.cpp', '../common/net/envelope.cpp', '../common/net/host_names.cpp', '../common/net/secrets.cpp',
   '../text/bitmap.cpp', '../text/fonts/font.cpp', '../text/fonts/font_library.cpp', '../text/unicode.cpp',
   dependencies: [layer['signal'], common, boost, dependency('spdlog'), dependency('libcrypto')],
   link_args: '-fsanitize=fuzzer',

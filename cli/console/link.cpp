@@ -3,9 +3,9 @@
 #include <fmt/core.h>
 
 #include <nlohmann/json.hpp>
-#include <random>
 
 #include "libvgac/base/error.hpp"
+#include "net/secrets.hpp"
 
 namespace vgac::cli {
 namespace {
@@ -135,8 +135,7 @@ void Link::send(const Input& input) {
                 {"by_hand", !is_paste},
                 {"tick", daemon_time() / 1ms}};
   if (is_paste) {
-    std::random_device dice;
-    paste_ = {last_id_, 0, text::from_utf8(input.value).size(), fmt::format("{:x}-{:x}", dice(), dice())};
+    paste_ = {last_id_, 0, text::from_utf8(input.value).size(), net::new_secret()};
     event["receipt"] = paste_->receipt;
   }
   tell(type, event);

@@ -1,13 +1,13 @@
 #include "cli/loop/pager.hpp"
 
 #include <fmt/format.h>
-#include <openssl/evp.h>
 #include <openssl/sha.h>
 #include <re2/re2.h>
 #include <zlib.h>
 
 #include "libvgac/base/error.hpp"
 #include "libvgac/base/text.hpp"
+#include "net/base64.hpp"
 
 namespace vgac::cli {
 namespace {
@@ -108,11 +108,7 @@ std::optional<Pager::Page> Pager::read(const Look& look, size_t begin, size_t si
 }
 
 CommandResult Pager::unpack(const std::string& characters) const {
-  std::string packed(characters.size(), 0);
-  const int size = EVP_DecodeBlock(reinterpret_cast<unsigned char*>(packed.data()), bytes_of(characters),
-                                   static_cast<int>(characters.size()));
-  packed.resize(std::max(size, 0));
-  const std::string result = gunzip(packed, most_bytes());
+  const std::string result = gunzip(net::from_base64(characters), most_bytes());
   if (result.size() == most_bytes()) return {.output = result.substr(0, limit_)};
   const size_t nul = result.rfind('\0');
   const size_t comma = result.rfind(',');

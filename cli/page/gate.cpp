@@ -18,6 +18,7 @@
 #include "cli/page/relay.hpp"
 #include "libvgac/base/clock.hpp"
 #include "libvgac/base/error.hpp"
+#include "net/envelope.hpp"
 #include "net/secrets.hpp"
 
 namespace vgac::cli {
@@ -43,8 +44,7 @@ struct Guest {
 
 /// In the shape of the daemon's own errors, which the page can show.
 void refuse(tcp::socket& socket, http::status status, const std::string& why) {
-  const nlohmann::json error = {{"ok", false}, {"result", {{"error", "GateError"}, {"error_msg", why}}}};
-  const std::string body = error.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace) + "\n";
+  const std::string body = net::error_body("GateError", why, {});
   const std::string answer = fmt::format(
       "HTTP/1.1 {} Refused\r\nContent-Type: application/json\r\nConnection: close\r\nContent-Length: "
       "{}\r\n\r\n{}",

@@ -2,8 +2,8 @@
 
 #include <spdlog/spdlog.h>
 
-#include "daemon/config/own_names.hpp"
 #include "libvgac/base/error.hpp"
+#include "net/host_names.hpp"
 #include "net/token.hpp"
 
 namespace vgac::service {
@@ -35,7 +35,7 @@ Credentials::Credentials(const Options& options)
 void Credentials::complete(const Options& options, OwnCredentials& own) {
   if (access.token.empty() && access.view_token.empty() && !access.anonymous_view)
     access.view_token = own.view_token();
-  if (!certificate && !options.plain_http && !is_loopback(options.listen->host))
+  if (!certificate && !options.plain_http && !net::is_loopback(options.listen->host))
     certificate = own.certificate();
 }
 

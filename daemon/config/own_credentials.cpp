@@ -1,15 +1,13 @@
 #include "daemon/config/own_credentials.hpp"
 
-#include <fcntl.h>
 #include <spdlog/spdlog.h>
 #include <unistd.h>
 
 #include <algorithm>
 
-#include "daemon/config/own_names.hpp"
 #include "daemon/config/self_signed.hpp"
-#include "daemon/server/access.hpp"
 #include "libvgac/base/file.hpp"
+#include "net/host_names.hpp"
 #include "net/secrets.hpp"
 #include "net/token.hpp"
 
@@ -19,21 +17,14 @@ namespace {
 namespace fs = std::filesystem;
 using Names = std::vector<std::string>;
 
-/// As replace_file, but nobody else can read the file, from its first instant and whatever the umask.
 void keep_secret(const fs::path& path, const std::string& content) {
-  std::string draft = path.parent_path() / ("." + path.filename().string() + ".XXXXXX.part");
-  const Descriptor file(mkostemps(draft.data(), sizeof ".part" - 1, O_CLOEXEC));
-  if (file && write_all(file, content) && fsync(file.get()) == 0 && rename(draft.c_str(), path.c_str()) == 0)
-    return;
-  const int cause = errno;
-  unlink(draft.c_str());
-  throw Error(fmt::format("cannot write {}: {}", path.string(), system_reason(cause)));
+  replace_file(path, content, Durability::kOnDisk, Readers::kOnlyOwner);
 }
 
 /// Those that the configuration gives.
 Names given_names(const Options& options) {
   Names names = {options.listen->host};
-  for (const std::string& allowed : options.allowed_hosts) names.push_back(without_port(allowed));
+  for (const std::string& allowed : options.allowed_hosts) names.push_back(net::without_port(allowed));
   return names;
 }
 
@@ -52,8 +43,9 @@ Names suitable(Names names) {
 
 Names all_names(const Options& options) {
   Names names = given_names(options);
-  std::ranges::copy(own_addresses(), std::back_inserter(names));
-  names.insert(names.end(), {"localhost", "127.0.0.1", own_host_name(), own_host_name() + ".local"});
+  std::ranges::copy(net::own_addresses(), std::back_inserter(names));
+  names.insert(names.end(),
+               {"localhost", "127.0.0.1", net::own_host_name(), net::own_host_name() + ".local"});
   return suitable(names);
 }
 
@@ -61,8 +53,8 @@ Names all_names(const Options& options) {
 /// IPv6 and of containers do, is no reason for one while some other still fits.
 bool still_serves(const std::string& certificate, const Options& options) {
   const auto is_covered = [&](const std::string& name) { return is_certificate_for(certificate, name); };
-  Names addresses = suitable(own_addresses());
-  std::erase_if(addresses, is_loopback);
+  Names addresses = suitable(net::own_addresses());
+  std::erase_if(addresses, net::is_loopback);
   return std::ranges::all_of(suitable(given_names(options)), is_covered) &&
          (addresses.empty() || std::ranges::any_of(addresses, is_covered));
 }

@@ -8,6 +8,7 @@
 #include <span>
 
 #include "libvgac/base/error.hpp"
+#include "net/host_names.hpp"
 #include "net/secrets.hpp"
 
 namespace vgac::service {
@@ -18,10 +19,6 @@ using Owned = std::unique_ptr<T, void (*)(T*)>;
 
 void require(bool has_worked) {
   if (!has_worked) throw Error("OpenSSL cannot make a certificate; give your own with tls-cert and tls-key");
-}
-
-bool is_an_address(const std::string& name) {
-  return Owned<ASN1_OCTET_STRING>(a2i_IPADDRESS(name.c_str()), ASN1_OCTET_STRING_free) != nullptr;
 }
 
 Owned<X509> parsed(const std::string& pem) {
@@ -68,7 +65,7 @@ CertificatePair make_self_signed(const std::vector<std::string>& names) {
           ASN1_TIME_set_string_X509(X509_getm_notAfter(certificate), "99991231235959Z") == 1);
   std::vector<std::string> listed;
   listed.reserve(names.size());
-  for (const std::string& one : names) listed.push_back((is_an_address(one) ? "IP:" : "DNS:") + one);
+  for (const std::string& one : names) listed.push_back((net::is_address(one) ? "IP:" : "DNS:") + one);
   add_extension(certificate, NID_subject_alt_name, fmt::format("{}", fmt::join(listed, ",")));
   // Whoever trusts it then trusts this server, and no other that its key might vouch for.
   add_extension(certificate, NID_basic_constraints, "critical,CA:FALSE");
@@ -84,8 +81,8 @@ CertificatePair make_self_signed(const std::vector<std::string>& names) {
 bool is_certificate_for(const std::string& certificate, const std::string& name) {
   const Owned<X509> read = parsed(certificate);
   return read &&
-         (is_an_address(name) ? X509_check_ip_asc(read.get(), name.c_str(), 0)
-                              : X509_check_host(read.get(), name.data(), name.size(), 0, nullptr)) == 1;
+         (net::is_address(name) ? X509_check_ip_asc(read.get(), name.c_str(), 0)
+                                : X509_check_host(read.get(), name.data(), name.size(), 0, nullptr)) == 1;
 }
 
 std::string fingerprint_of(const std::string& certificate) {

@@ -7,9 +7,9 @@
 #include <boost/asio/ip/address.hpp>
 
 #include "daemon/config/credentials.hpp"
-#include "daemon/config/own_names.hpp"
 #include "libvgac/base/file.hpp"
 #include "libvgac/base/text.hpp"
+#include "net/host_names.hpp"
 #include "sim/qemu_pc.hpp"
 
 namespace vgac::service {
@@ -38,7 +38,7 @@ bool is_an_address_of_ours(const std::string& host) {
   boost::system::error_code error;
   const auto address = boost::asio::ip::make_address(host, error);
   if (error || address.is_loopback() || address.is_unspecified()) return !error || host == "localhost";
-  return std::ranges::count(own_addresses(), address.to_string()) > 0;
+  return std::ranges::count(net::own_addresses(), address.to_string()) > 0;
 }
 
 void check_source(const SimOptions& sim) {

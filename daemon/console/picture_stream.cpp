@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "daemon/console/cell_stream.hpp"
-#include "daemon/server/base64.hpp"
+#include "net/base64.hpp"
 
 namespace vgac::service {
 namespace {
@@ -109,7 +109,7 @@ void PictureStream::send(const Follower& follower, const Scene& scene, const Sce
   messages.reserve(update.patches.size() + 1);
   for (const Patch& patch : update.patches)
     messages.push_back(
-        socket_message("patch", {{"x", patch.left}, {"y", patch.top}, {"png", to_base64(patch.png)}}));
+        socket_message("patch", {{"x", patch.left}, {"y", patch.top}, {"png", net::to_base64(patch.png)}}));
   nlohmann::json fields = update.fields;
   const long now = ticks_now();
   fields.update({{"tick", now}, {"age", now - live_at}});

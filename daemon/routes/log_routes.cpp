@@ -4,6 +4,7 @@
 #include <ranges>
 
 #include "daemon/routes/text_routes.hpp"
+#include "net/envelope.hpp"
 
 namespace vgac::service {
 namespace {
@@ -90,7 +91,7 @@ class Listing : public std::enable_shared_from_this<Listing> {
       fields["number"] = line.number;
       if (rest) fields["rest"] = *rest;
       unsent_ += std::exchange(has_listed_any_, true) ? "," : "";
-      unsent_ += json_text(fields);
+      unsent_ += net::json_text(fields);
       room_ -= std::min<uint64_t>(room_, 1);
       begin_ = line.number + 1;
     }
@@ -111,7 +112,7 @@ class Listing : public std::enable_shared_from_this<Listing> {
 
   void finish() {
     const json next = begin_ < end_ ? json{{"after", begin_ - 1}, {"before", end_}} : json();
-    const std::string fields = json_text({{"more", has_more_}, {"next", next}, {"run", log_.run()}});
+    const std::string fields = net::json_text({{"more", has_more_}, {"next", next}, {"run", log_.run()}});
     // These fields join the object that holds the lines, so their own opening brace is left out.
     unsent_ += "]," + fields.substr(1) + "}\n";
     if (!has_started_) return reply_->send(take_unsent());

@@ -4,6 +4,7 @@
 
 #include "daemon/routes/redfish.hpp"
 #include "daemon/routes/redfish_sessions.hpp"
+#include "net/envelope.hpp"
 
 namespace vgac::service {
 namespace {
@@ -83,7 +84,7 @@ std::optional<Response> refusal_of_boot(const json& boot) {
                                 boot.value("BootSourceOverrideEnabled", json()) != "Disabled";
     if (is_an_override)
       return refusal_of_setting("PropertyValueNotInList",
-                                {value.is_string() ? value.get<std::string>() : json_text(value), name},
+                                {value.is_string() ? value.get<std::string>() : net::json_text(value), name},
                                 cure);
     // The other parts of an override mean nothing without its target.
     if (!name.starts_with("BootSourceOverride") && name.find('@') == std::string::npos)

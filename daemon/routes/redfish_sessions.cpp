@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "daemon/server/secrets.hpp"
+#include "net/secrets.hpp"
 
 namespace vgac::service {
 
@@ -19,7 +20,7 @@ std::optional<std::string> RedfishSessions::token_of(const Request& request, Tim
   const std::optional<std::string> secret = request.header("x-auth-token");
   if (!secret) return std::nullopt;
   const auto found = std::ranges::find_if(
-      sessions_, [&](const Session& session) { return is_same_secret(*secret, session.secret); });
+      sessions_, [&](const Session& session) { return net::is_same_secret(*secret, session.secret); });
   if (found == sessions_.end()) return "";
   found->used_at = now;
   return found->token;
@@ -28,8 +29,8 @@ std::optional<std::string> RedfishSessions::token_of(const Request& request, Tim
 RedfishSessions::Session RedfishSessions::open(const Request& request, Time now) {
   constexpr long kMostSessions = 64;
   make_room_among(sessions_, request.right, kMostSessions);
-  return sessions_.emplace_back(new_secret().substr(0, 12), new_secret(), request.offered_token.value_or(""),
-                                request.right, now);
+  return sessions_.emplace_back(net::new_secret().substr(0, 12), net::new_secret(),
+                                request.offered_token.value_or(""), request.right, now);
 }
 
 std::vector<std::string> RedfishSessions::ids_within(Right right) const {

@@ -1,24 +1,16 @@
 #include "daemon/server/access.hpp"
 
-#include <arpa/inet.h>
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <array>
 
-#include "daemon/server/base64.hpp"
-#include "daemon/server/secrets.hpp"
 #include "libvgac/base/text.hpp"
+#include "net/base64.hpp"
+#include "net/host_names.hpp"
+#include "net/secrets.hpp"
 
 namespace vgac::service {
 namespace {
-
-bool is_address(const std::string& host) {
-  std::array<char, sizeof(in6_addr)> address{};
-  return inet_pton(AF_INET, host.c_str(), address.data()) == 1 ||
-         inet_pton(AF_INET6, host.c_str(), address.data()) == 1;
-}
 
 std::optional<std::string> token_in(const Request& request) {
   if (request.offered_token) return request.offered_token;
@@ -26,7 +18,7 @@ std::optional<std::string> token_in(const Request& request) {
   const auto words = split(authorization.value_or(""));
   if (words.size() == 2 && lower_case(words[0]) == "bearer") return words[1];
   if (words.size() == 2 && lower_case(words[0]) == "basic") {
-    const std::string credentials = from_base64(words[1]);
+    const std::string credentials = net::from_base64(words[1]);
     return credentials.substr(credentials.find(':') + 1);
   }
   return request.header("x-kvmd-passwd") ? request.header("x-kvmd-passwd")
@@ -42,23 +34,12 @@ bool asks_for_a_picture(const Request& request) {
 
 }  // namespace
 
-std::string without_port(const std::string& authority) {
-  if (authority.starts_with('[')) return authority.substr(1, authority.find(']') - 1);
-  return authority.substr(0, authority.find(':'));
-}
-
-std::string own_host_name() {
-  std::array<char, 256> name{};
-  gethostname(name.data(), name.size() - 1);
-  return lower_case(name.data());
-}
-
 bool Access::is_our_host(const std::string& authority, bool local) const {
   // Another site can point a name of its own at us, but not an address, and not a name without a dot.
-  const std::string host = without_port(authority);
-  const auto is_listed = [&](const std::string& allowed) { return without_port(allowed) == host; };
-  return is_address(host) || host == "localhost" || host == own_host_name() ||
-         host == own_host_name() + ".local" || std::ranges::any_of(settings_.allowed_hosts, is_listed) ||
+  const std::string host = net::without_port(authority);
+  const auto is_listed = [&](const std::string& allowed) { return net::without_port(allowed) == host; };
+  return net::is_address(host) || host == "localhost" || host == net::own_host_name() ||
+         host == net::own_host_name() + ".local" || std::ranges::any_of(settings_.allowed_hosts, is_listed) ||
          (local && host.find('.') == std::string::npos);
 }
 
@@ -91,12 +72,12 @@ bool Access::brings_a_token_to_check(const Request& request) const {
 Right Access::right_of(const Request& request) const {
   if (request.local) return Right::kType;
   const std::string offered = token_in(request).value_or("");
-  if (is_same_secret(offered, settings_.token))
+  if (net::is_same_secret(offered, settings_.token))
     return offered.size() >= kShortestGoodToken ? Right::kType : Right::kPress;
   // An <img> can send no header. But addresses end up in logs, so only the view token is taken from one.
   const bool may_watch = (settings_.anonymous_view && !brings_a_token_to_check(request)) ||
-                         is_same_secret(offered, settings_.view_token) ||
-                         is_same_secret(request.verbatim("token").value_or(""), settings_.view_token);
+                         net::is_same_secret(offered, settings_.view_token) ||
+                         net::is_same_secret(request.verbatim("token").value_or(""), settings_.view_token);
   return may_watch ? Right::kWatch : Right::kNone;
 }
 

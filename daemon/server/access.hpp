@@ -4,11 +4,6 @@
 
 namespace vgac::service {
 
-/// The host of HOST:PORT, of [ADDRESS]:PORT, or of either without its port.
-std::string without_port(const std::string& authority);
-/// In lower case.
-std::string own_host_name();
-
 /// Who may do what. A browser can reach the Unix socket too, through ssh, so the checks against other
 /// sites hold for both ways in.
 class Access {

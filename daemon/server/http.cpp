@@ -5,15 +5,12 @@
 
 #include "libvgac/base/error.hpp"
 #include "libvgac/base/text.hpp"
+#include "net/envelope.hpp"
 #include "text/unicode.hpp"
 
 namespace vgac::service {
 
 namespace urls = boost::urls;
-
-std::string json_text(const nlohmann::json& value) {
-  return value.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
-}
 
 void Request::set_target(std::string_view target) {
   const size_t mark = std::min(target.find('?'), target.size());
@@ -78,7 +75,7 @@ void refuse(const std::string& name, const std::string& value, const std::string
 }
 
 Response json_response(const nlohmann::json& body) {
-  return {200, "application/json", shared(json_text(body) + "\n"), {}};
+  return {200, "application/json", shared(net::json_text(body) + "\n"), {}};
 }
 Response ok_response(const nlohmann::json& result) {
   return json_response({{"ok", true}, {"result", result}});
@@ -94,10 +91,11 @@ Response error_response(int status, const std::string& error, const std::string&
 
 Response error_response(int status, const std::string& error, const std::string& message,
                         nlohmann::json further_fields) {
-  further_fields.update({{"error", error}, {"error_msg", text::printable_line(message.substr(0, 1000))}});
-  Response response = json_response({{"ok", false}, {"result", further_fields}});
-  response.status = status;
-  return response;
+  return {status,
+          "application/json",
+          shared(net::error_body(error, text::printable_line(message.substr(0, 1000)),
+                                 std::move(further_fields))),
+          {}};
 }
 
 Response no_board_response() {
@@ -105,7 +103,7 @@ Response no_board_response() {
 }
 
 std::string socket_message(const std::string& type, const nlohmann::json& event) {
-  return json_text({{"event_type", type}, {"event", event}});
+  return net::json_text({{"event_type", type}, {"event", event}});
 }
 
 long ticks_now() { return std::chrono::steady_clock::now().time_since_epoch() / 1ms; }

@@ -64,8 +64,6 @@ struct Response {
   std::vector<std::pair<std::string, std::string>> headers;
 };
 
-/// Bytes that are not UTF-8, as in a file's name, are replaced rather than thrown at the caller.
-std::string json_text(const nlohmann::json& value);
 Response json_response(const nlohmann::json& body);
 /// In PiKVM's envelope.
 Response ok_response(const nlohmann::json& result);

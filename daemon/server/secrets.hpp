@@ -3,12 +3,8 @@
 #include <algorithm>
 
 #include "daemon/server/http.hpp"
-#include "net/secrets.hpp"
 
 namespace vgac::service {
-
-using net::is_same_secret;
-using net::new_secret;
 
 /// Before a secret is handed out: if `most` with that right are out already, the oldest of them goes. So
 /// those who only watch cannot push out another's.

@@ -1,13 +1,14 @@
 #include "daemon/server/tickets.hpp"
 
 #include "daemon/server/secrets.hpp"
+#include "net/secrets.hpp"
 
 namespace vgac::service {
 
 std::string Tickets::issue(const Request& request, Time now) {
   constexpr long kMostTickets = 256;
   make_room_among(tickets_, request.right, kMostTickets);
-  tickets_.push_back({new_secret(), request.right, request.header("origin"), request.local, now + 10s});
+  tickets_.push_back({net::new_secret(), request.right, request.header("origin"), request.local, now + 10s});
   return tickets_.back().secret;
 }
 

@@ -96,10 +96,13 @@ std::string read_attribute(const std::filesystem::path& path) {
   }
 }
 
-void replace_file(const std::filesystem::path& path, std::string_view content, Durability durability) {
+void replace_file(const std::filesystem::path& path, std::string_view content, Durability durability,
+                  Readers readers) {
   const auto draft = path.parent_path() / fmt::format(".{}.{}.part", path.filename().string(), gettid());
-  const Descriptor file(
-      open(draft.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC | O_NONBLOCK, 0666));
+  // A draft that a crash has left would keep its old mode.
+  unlink(draft.c_str());
+  const Descriptor file(open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
+                             readers == Readers::kOnlyOwner ? 0600 : 0666));
   bool good = file && write_all(file, content);
   if (good && durability == Durability::kOnDisk) good = fsync(file.get()) == 0;
   if (good && rename(draft.c_str(), path.c_str()) == 0) return;

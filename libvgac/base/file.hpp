@@ -43,9 +43,11 @@ bool read_up_to(const Descriptor& file, size_t limit, std::string& content);
 bool write_all(const Descriptor& file, std::string_view bytes);
 
 enum class Durability { kCached, kOnDisk };
+/// Who may read a new file, from its first instant.
+enum class Readers { kByUmask, kOnlyOwner };
 /// Readers see the old file or the new one, never a part. Throws Error.
 void replace_file(const std::filesystem::path& path, std::string_view content,
-                  Durability durability = Durability::kOnDisk);
+                  Durability durability = Durability::kOnDisk, Readers readers = Readers::kByUmask);
 /// Throws Error.
 void make_folder(const std::filesystem::path& path);
 

@@ -41,12 +41,13 @@ ALLOWED = {
     "daemon/history": "daemon/text daemon/work image/ host/ text/",
     "daemon/config": "daemon/server daemon/keyboard libvgac/ sim/ net/ host/ v4l2/",
     "daemon/output": "daemon/config daemon/server daemon/work libvgac/ image/ v4l2/",
-    "daemon/console": "daemon/config daemon/server daemon/history daemon/text daemon/work libvgac/ image/ host/ text/",
+    "daemon/console": "daemon/config daemon/server daemon/history daemon/text daemon/work libvgac/ image/ "
+                      "host/ net/ text/",
     "daemon/routes": "daemon/console daemon/output daemon/config daemon/server daemon/drive daemon/keyboard "
-                     "daemon/page daemon/work libvgac/ image/ host/ text/",
+                     "daemon/page daemon/work libvgac/ image/ host/ net/ text/",
     "cli/console": "cli/address.hpp cli/client.hpp cli/connection.hpp cli/drive_words.hpp net/ host/ text/",
     "cli/page": "cli/address.hpp cli/connection.hpp net/",
-    "cli/loop": "cli/errors.hpp text/",
+    "cli/loop": "cli/errors.hpp net/base64.hpp text/",
     "cli": "libvgac/usb libvgac/board net/ host/ v4l2/ image/ text/",
 }
 

@@ -7,26 +7,19 @@
 #include <utility>
 
 #include "libvgac/base/range.hpp"
+#include "text/grid/colours.hpp"
 
 namespace vgac::text {
 namespace {
-
-/// Half the step between two text levels.
-constexpr int kAnotherColour = 42;
 
 struct Run {
   int16_t y;
   int16_t begin;
   int16_t end;
-  std::array<uint8_t, 3> colour;
+  uint32_t colour;
   /// An earlier run of the same blot, or its own index.
   uint32_t parent;
 };
-
-bool is_alike(const std::array<uint8_t, 3>& one, const std::array<uint8_t, 3>& other) {
-  return std::max({std::abs(one[0] - other[0]), std::abs(one[1] - other[1]), std::abs(one[2] - other[2])}) <=
-         kAnotherColour;
-}
 
 uint32_t root_of(std::vector<Run>& runs, uint32_t index) {
   while (runs[index].parent != index) index = runs[index].parent = runs[runs[index].parent].parent;
@@ -34,14 +27,10 @@ uint32_t root_of(std::vector<Run>& runs, uint32_t index) {
 }
 
 void add_runs(const Frame& frame, int y, std::vector<Run>& runs) {
-  const uint8_t* red = frame.pixels.row(y, 0);
-  const uint8_t* green = frame.pixels.row(y, 1);
-  const uint8_t* blue = frame.pixels.row(y, 2);
   for (int x = 0; x < frame.width();) {
     const int begin = x;
-    const std::array colour = {red[x], green[x], blue[x]};
-    const auto is_same = [&] { return red[x] == colour[0] && green[x] == colour[1] && blue[x] == colour[2]; };
-    while (++x < frame.width() && (is_same() || is_alike({red[x], green[x], blue[x]}, colour))) {
+    const uint32_t colour = colour_at(frame, x, y);
+    while (++x < frame.width() && is_alike(colour_at(frame, x, y), colour)) {
     }
     runs.push_back({static_cast<int16_t>(y), static_cast<int16_t>(begin), static_cast<int16_t>(x), colour,
                     static_cast<uint32_t>(runs.size())});

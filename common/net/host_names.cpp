@@ -1,11 +1,32 @@
-#include "daemon/config/own_names.hpp"
+#include "net/host_names.hpp"
 
+#include <arpa/inet.h>
 #include <ifaddrs.h>
 #include <netdb.h>
+#include <unistd.h>
 
 #include <boost/asio/ip/address.hpp>
 
-namespace vgac::service {
+#include "libvgac/base/text.hpp"
+
+namespace vgac::net {
+
+std::string without_port(const std::string& authority) {
+  if (authority.starts_with('[')) return authority.substr(1, authority.find(']') - 1);
+  return authority.substr(0, authority.find(':'));
+}
+
+std::string own_host_name() {
+  std::array<char, 256> name{};
+  gethostname(name.data(), name.size() - 1);
+  return lower_case(name.data());
+}
+
+bool is_address(const std::string& host) {
+  std::array<char, sizeof(in6_addr)> address{};
+  return inet_pton(AF_INET, host.c_str(), address.data()) == 1 ||
+         inet_pton(AF_INET6, host.c_str(), address.data()) == 1;
+}
 
 std::vector<std::string> own_addresses() {
   ifaddrs* first = nullptr;
@@ -26,4 +47,4 @@ bool is_loopback(const std::string& host) {
   return host == "localhost" || boost::asio::ip::make_address(host, error).is_loopback();
 }
 
-}  // namespace vgac::service
+}  // namespace vgac::net

@@ -1,10 +1,10 @@
-#include "daemon/server/base64.hpp"
+#include "net/base64.hpp"
 
 #include <openssl/evp.h>
 
 #include <algorithm>
 
-namespace vgac::service {
+namespace vgac::net {
 namespace {
 
 std::string converted(std::string_view input, int (*convert)(unsigned char*, const unsigned char*, int)) {
@@ -27,4 +27,4 @@ std::string from_base64(std::string_view text) {
       .substr(0, digits.size() * 3 / 4);
 }
 
-}  // namespace vgac::service
+}  // namespace vgac::net
