@@ -15,25 +15,50 @@ using namespace vgac::cli;
 /// What the commands' arguments are read into. Only one command runs, so they share.
 struct Arguments {
   Context context;
-  std::string first;
-  std::string second;
-  bool flag = false;
+  std::string file;
   std::string since;
   std::string timeout;
-  std::string folder;
-  std::optional<std::string> pattern;
-  std::map<std::string, std::string> conditions;
   bool waits = false;
-  double wait_seconds = 60;
-  std::vector<std::string> chords;
-  Tapping tapping;
-  TextToType typed;
+
+  // The screen and its text.
+  bool settled = false;
+  std::string past_screen;
+  std::optional<std::string> pattern;
+  uint16_t page_port = 0;
+  std::string bias;
   TextWanted read;
+  std::map<std::string, std::string> conditions;
+  bool follows = false;
   std::optional<unsigned> most_lines;
+  std::string true_text;
+  std::string font_folder;
+
+  // The buttons.
+  std::string power_action;
+  bool is_long_press = false;
+  double wait_seconds = 60;
+  Tapping tapping;
+  std::string relay;
+  std::string hold_seconds;
+
+  // The keyboard, the mouse and the drive.
+  std::vector<std::string> chords;
+  TextToType typed;
+  bool checks_echo = false;
+  std::string entry;
+  bool enters = false;
   CommandToRun to_run;
   Click clicked;
+  bool only_watches = false;
   ImageToSend image;
-  uint16_t port = 0;
+  std::string image_name;
+
+  // The board.
+  std::string board_name;
+  bool undoes = false;
+  bool is_confirmed = false;
+  std::string usb_port;
+
   int exit_status = 0;
 };
 
@@ -48,18 +73,18 @@ void add_screen_commands(CLI::App& app, Arguments& given) {
   command(app, "status", "Show whether there is a picture, and whether the buttons and the keyboard work",
           [&] { show_status(given.context); });
   auto* snapshot = command(app, "snapshot", "Save the live screen",
-                           [&] { save_snapshot(given.context, given.first, given.flag, given.timeout); });
-  snapshot->add_option("FILE", given.first, "A .png or .jpg, or - for PNG on standard output")->required();
-  auto* settled = snapshot->add_flag("--settled", given.flag, "Wait until the picture is fully measured");
+                           [&] { save_snapshot(given.context, given.file, given.settled, given.timeout); });
+  snapshot->add_option("FILE", given.file, "A .png or .jpg, or - for PNG on standard output")->required();
+  auto* settled = snapshot->add_flag("--settled", given.settled, "Wait until the picture is fully measured");
   snapshot->add_option("--timeout", given.timeout, "Give up after this long (120)")
       ->type_name("SECONDS")
       ->needs(settled);
   auto* history = command(app, "history", "List or search past screens, or save one", [&] {
-    given.first.empty() ? list_history(given.context, given.pattern, given.since)
-                        : save_past_screen(given.context, given.first, given.second);
+    given.past_screen.empty() ? list_history(given.context, given.pattern, given.since)
+                              : save_past_screen(given.context, given.past_screen, given.file);
   });
-  auto* id = history->add_option("ID", given.first, "The screen to save, or last");
-  history->add_option("FILE", given.second, "Where to (screen-ID.png)");
+  auto* id = history->add_option("ID", given.past_screen, "The screen to save, or last");
+  history->add_option("FILE", given.file, "Where to (screen-ID.png)");
   history
       ->add_option_function<std::string>(
           "--grep", [&](const std::string& value) { given.pattern = value; }, "Only those whose text matches")
@@ -67,12 +92,12 @@ void add_screen_commands(CLI::App& app, Arguments& given) {
       ->excludes(id);
   history->add_option("--since", given.since, kTimeHelp)->type_name("TIME")->excludes(id);
   command(app, "page", "Serve the web page on the loopback address, under a secret path, while this runs",
-          [&] { serve_page(given.context, given.port); })
-      ->add_option("--port", given.port, "The port, as ssh's -L names it; by default any free one")
+          [&] { serve_page(given.context, given.page_port); })
+      ->add_option("--port", given.page_port, "The port, as ssh's -L names it; by default any free one")
       ->type_name("PORT");
   command(app, "bias", "Show the bias, or fix it until the daemon restarts", [&] {
-    set_bias(given.context, given.first);
-  })->add_option("VALUE", given.first, "0 to 255, or auto");
+    set_bias(given.context, given.bias);
+  })->add_option("VALUE", given.bias, "0 to 255, or auto");
   command(app, "calibrate", "Measure the signal and the picture anew", [&] { calibrate(given.context); });
 }
 
@@ -121,8 +146,8 @@ void add_text_commands(CLI::App& app, Arguments& given) {
   add_condition("timeout", "SECONDS", "Give up after this long, with exit status 3");
 
   auto* log = command(app, "log", "Print the lines that have passed over the screen",
-                      [&] { show_log(given.context, given.since, given.flag, given.most_lines); });
-  log->add_flag("-f,--follow", given.flag, "Go on as new ones come");
+                      [&] { show_log(given.context, given.since, given.follows, given.most_lines); });
+  log->add_flag("-f,--follow", given.follows, "Go on as new ones come");
   log->add_option_function<unsigned>(
          "-n,--lines", [&](unsigned count) { given.most_lines = count; }, "Only the last so many")
       ->type_name("N")
@@ -131,23 +156,25 @@ void add_text_commands(CLI::App& app, Arguments& given) {
 
   auto* font = app.add_subcommand("font", "Teach vgaC a font")->require_subcommand(1);
   auto* learn = command(*font, "learn", "Learn the font of a screen from its true text",
-                        [&] { learn_font(given.context, given.first, given.second, given.folder); });
-  learn->add_option("SCREEN", given.first, "A PNG of the screen")->required();
-  learn->add_option("TEXT", given.second, "A file with its text, or - for standard input")->required();
-  learn->add_option("--font-dir", given.folder, "Where to keep the font")->type_name("DIR");
+                        [&] { learn_font(given.context, given.file, given.true_text, given.font_folder); });
+  learn->add_option("SCREEN", given.file, "A PNG of the screen")->required();
+  learn->add_option("TEXT", given.true_text, "A file with its text, or - for standard input")->required();
+  learn->add_option("--font-dir", given.font_folder, "Where to keep the font")->type_name("DIR");
 }
 
 void add_button_commands(CLI::App& app, Arguments& given) {
   auto* button = command(app, "power", "Press the power button, or show the power state", [&] {
-    power(given.context, given.flag ? "long" : given.first,
+    power(given.context, given.is_long_press ? "long" : given.power_action,
           given.waits ? std::optional(vgac::from_seconds(given.wait_seconds)) : std::nullopt);
   });
   auto* action = button
-                     ->add_option("ACTION", given.first,
+                     ->add_option("ACTION", given.power_action,
                                   "on, off and off_hard press only if the sync shows a need; cycle forces "
                                   "the PC off, and then turns it on")
                      ->check(CLI::IsMember({"on", "off", "off_hard", "cycle", "status"}));
-  button->add_flag("--long", given.flag, "Hold it for long-press-time (5.5 s), which forces most PCs off")
+  button
+      ->add_flag("--long", given.is_long_press,
+                 "Hold it for long-press-time (5.5 s), which forces most PCs off")
       ->excludes(action);
   auto* wait = button->add_flag("--wait", given.waits, "Then wait for the sync to come or go");
   button
@@ -175,9 +202,9 @@ void add_button_commands(CLI::App& app, Arguments& given) {
       ->type_name("REGEX")
       ->needs(tap);
   auto* relay = command(app, "relay", "Show the relays, or hold one closed while this command runs",
-                        [&] { hold_relay(given.context, given.first, given.second); });
-  relay->add_option("RELAY", given.first, "power, reset, 0 or 1");
-  relay->add_option("SECONDS", given.second, "How long; 30 at most");
+                        [&] { hold_relay(given.context, given.relay, given.hold_seconds); });
+  relay->add_option("RELAY", given.relay, "power, reset, 0 or 1");
+  relay->add_option("SECONDS", given.hold_seconds, "How long; 30 at most");
 }
 
 void add_keyboard_commands(CLI::App& app, Arguments& given) {
@@ -185,17 +212,17 @@ void add_keyboard_commands(CLI::App& app, Arguments& given) {
                       [&] { send_chords(given.context, given.chords, given.typed.layout); });
   key->add_option("CHORD", given.chords, "Such as F2, enter or ctrl-alt-del, one after another")->required();
   auto* type = command(app, "type", "Type text on the PC",
-                       [&] { (given.flag ? type_checked : type_text)(given.context, given.typed); });
+                       [&] { (given.checks_echo ? type_checked : type_text)(given.context, given.typed); });
   type->add_option("TEXT", given.typed.text,
                    "Or - for standard input, which keeps a password out of the list of processes")
       ->required();
   type->add_flag("--enter", given.typed.enter, "Then press Enter");
-  type->add_flag("--check", given.flag,
+  type->add_flag("--check", given.checks_echo,
                  "Then press Enter, but only if the screen has echoed the line exactly; otherwise erase it");
   auto* choose = command(app, "select", "Move a menu's highlight to an entry",
-                         [&] { select(given.context, given.first, given.flag); });
-  choose->add_option("REGEX", given.first, "What the entry matches")->required();
-  choose->add_flag("--enter", given.flag, "Then press Enter, if that entry is surely highlighted");
+                         [&] { select(given.context, given.entry, given.enters); });
+  choose->add_option("REGEX", given.entry, "What the entry matches")->required();
+  choose->add_flag("--enter", given.enters, "Then press Enter, if that entry is surely highlighted");
   auto* run = command(app, "run", "Run a command at the PC's shell, and return its output and status",
                       [&] { given.exit_status = run_command(given.context, given.to_run, given.typed); });
   // All that follows the command's first word is the command's, as with ssh.
@@ -217,8 +244,8 @@ void add_keyboard_commands(CLI::App& app, Arguments& given) {
       ->check(CLI::IsMember({"left", "right", "middle"}));
   auto* console =
       command(app, "console", "Show the PC in this terminal, and type into it; Ctrl-] opens a menu",
-              [&] { open_console(given.context, given.flag, given.typed.layout); });
-  console->add_flag("--view", given.flag, "Only watch");
+              [&] { open_console(given.context, given.only_watches, given.typed.layout); });
+  console->add_flag("--view", given.only_watches, "Only watch");
   for (CLI::App* each : {type, run})
     each->add_option("--delay", given.typed.delay, "The pause after each key (0.01)")->type_name("SECONDS");
   for (CLI::App* each : {key, type, choose, run, mouse, app.get_subcommand("reset")})
@@ -246,8 +273,8 @@ void add_media_commands(CLI::App& app, Arguments& given) {
   command(*media, "eject", "Empty the drive, even if the PC has locked it",
           [&] { eject_image(given.context); });
   command(*media, "list", "Show the stored images", [&] { list_images(given.context); });
-  command(*media, "remove", "Delete a stored image", [&] { remove_image(given.context, given.first); })
-      ->add_option("NAME", given.first, "As 'vgactl media list' shows it")
+  command(*media, "remove", "Delete a stored image", [&] { remove_image(given.context, given.image_name); })
+      ->add_option("NAME", given.image_name, "As 'vgactl media list' shows it")
       ->required();
 }
 
@@ -255,33 +282,33 @@ void add_board_commands(CLI::App& app, Arguments& given) {
   command(app, "list", "Show each mass-storage device, and whether it can be a board",
           [&] { list_devices(given.context); });
   auto* adoption = command(app, "adopt", "Take a device as a board whatever its strings, or rename a board",
-                           [&] { (given.flag ? disown : adopt)(given.context, given.first); });
+                           [&] { (given.undoes ? disown : adopt)(given.context, given.board_name); });
   adoption->add_option("DEVICE", given.context.device,
                        "Its port, VID:PID or serial number; by default the only candidate");
-  adoption->add_option("--name", given.first, "What to call it");
-  adoption->add_flag("--undo", given.flag, "Forget it instead");
+  adoption->add_option("--name", given.board_name, "What to call it");
+  adoption->add_flag("--undo", given.undoes, "Forget it instead");
   command(app, "doctor", "Check module, camera, permissions, board and signal",
-          [&] { doctor(given.context, given.first); })
-      ->add_option("--report", given.first, "Also write a file for a bug report")
+          [&] { doctor(given.context, given.file); })
+      ->add_option("--report", given.file, "Also write a file for a bug report")
       ->type_name("FILE");
   command(app, "selftest", "Write and read back the board's buffer, and time the link",
           [&] { self_test(given.context); });
   auto* firmware = command(app, "firmware", "Update the board's firmware. This has not met real hardware",
-                           [&] { update_firmware(given.context, given.first, given.flag); });
-  firmware->add_option("FILE", given.first, "A raw or Intel HEX image")->required();
-  firmware->add_flag("-y,--yes", given.flag, "Do not ask");
+                           [&] { update_firmware(given.context, given.file, given.is_confirmed); });
+  firmware->add_option("FILE", given.file, "A raw or Intel HEX image")->required();
+  firmware->add_flag("-y,--yes", given.is_confirmed, "Do not ask");
 }
 
 void add_service_commands(CLI::App& app, Arguments& given) {
-  command(app, "setup-camera", "Give each board a loopback device", [&] { set_up_camera(given.flag); })
+  command(app, "setup-camera", "Give each board a loopback device", [&] { set_up_camera(given.waits); })
       ->group(kServiceGroup)
-      ->add_flag("--wait", given.flag, "Keep trying until the module can be loaded");
+      ->add_flag("--wait", given.waits, "Keep trying until the module can be loaded");
   command(app, "announce-camera", "Tell PipeWire of the camera once it has a picture", [&] {
     announce_camera(given.context);
   })->group(kServiceGroup);
-  command(app, "plug", "Start the service of each board that is plugged in", [&] { plug(given.first); })
+  command(app, "plug", "Start the service of each board that is plugged in", [&] { plug(given.usb_port); })
       ->group(kServiceGroup)
-      ->add_option("PORT", given.first, "Only the one on this port");
+      ->add_option("PORT", given.usb_port, "Only the one on this port");
   command(app, "release", "Open the relays while no daemon runs", [&] {
     release(given.context);
   })->group(kServiceGroup);
