@@ -33,7 +33,7 @@ foreach folder, stems : {
     'redfish_routes', 'redfish_sessions', 'router', 'routes', 'screen_routes', 'socket_routes', 'text_routes', 'typing_answers',
   ],
   'server': [
-    'access', 'http', 'quota', 'seating', 'server', 'session', 'throttle', 'tickets', 'websocket',
+    'access', 'http', 'quota', 'request_reader', 'response_writer', 'seating', 'server', 'session', 'throttle', 'tickets', 'websocket',
   ],
   'text': ['approximator', 'font_keeper', 'frame_change', 'interpreter', 'screen_log', 'waits'],
   'work': ['fault_barrier', 'threads', 'work_queue'],

@@ -1,22 +1,15 @@
 #include "daemon/server/session.hpp"
 
-#include <fmt/core.h>
 #include <poll.h>
 
+#include <boost/asio/post.hpp>
 #include <boost/asio/steady_timer.hpp>
-#include <boost/asio/write.hpp>
-#include <boost/beast/core/flat_buffer.hpp>
-#include <boost/beast/http/read.hpp>
-#include <boost/beast/http/string_body.hpp>
-#include <boost/beast/http/write.hpp>
-#include <boost/beast/websocket/rfc6455.hpp>
-#include <sstream>
 
+#include "daemon/server/request_reader.hpp"
+#include "daemon/server/response_writer.hpp"
 #include "daemon/server/seating.hpp"
 #include "daemon/server/websocket.hpp"
 #include "libvgac/base/error.hpp"
-#include "libvgac/base/text.hpp"
-#include "libvgac/board/firmware.hpp"
 
 namespace vgac::service {
 namespace {
@@ -26,36 +19,11 @@ namespace http = boost::beast::http;
 using boost::system::error_code;
 using Protocol = asio::generic::stream_protocol;
 
-constexpr size_t kLargestHeader = 8192;
 constexpr Duration kRequestTime = 10s;
 constexpr Duration kWriteTime = 20s;
 constexpr Duration kLongestPauseInUpload = 60s;
-constexpr size_t kLargestPiece = 256 << 10;
 
-bool is_an_upload(const http::request<http::string_body>& message) {
-  const std::string target(message.target());
-  return message.method() == http::verb::post && target.substr(0, target.find('?')) == kUploadPath;
-}
-
-std::string head_of(const Response& response, std::optional<size_t> length, bool keep_alive,
-                    const std::string& embedder) {
-  http::response_header<> head;
-  head.result(response.status);
-  head.set(http::field::content_type, response.content_type);
-  head.set(http::field::connection, keep_alive ? "keep-alive" : "close");
-  if (length && head.result() != http::status::no_content)
-    head.set(http::field::content_length, std::to_string(*length));
-  for (const auto& [name, value] : response.headers) head.insert(name, printable(value, 1000));
-  // Otherwise nginx holds back the end of each part until the next one comes.
-  if (!length) head.set("X-Accel-Buffering", "no");
-  if (!embedder.empty()) head.set(http::field::access_control_allow_origin, embedder);
-  head.set(http::field::cache_control, "no-store");
-  head.set(http::field::x_frame_options, "DENY");
-  head.set("X-Content-Type-Options", "nosniff");
-  head.set("Cross-Origin-Resource-Policy", embedder.empty() ? "same-origin" : "cross-origin");
-  return (std::ostringstream() << head).str();
-}
-
+/// Follows one connection from request to answer, and ends it when a deadline passes.
 class HttpSession final : public Session, public std::enable_shared_from_this<HttpSession> {
  public:
   HttpSession(Protocol::socket socket, std::string peer, const Origin& origin)
@@ -74,26 +42,19 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
 
   void read_request() {
     idle_ = true;
-    parser_.emplace();
-    parser_->header_limit(kLargestHeader);
-    // The limit depends on what the header asks for.
-    parser_->body_limit(UINT64_MAX);
     allow(kRequestTime);
-    http::async_read_header(
-        transport_, input_, *parser_,
-        [self = shared_from_this()](error_code error, size_t) { self->on_header(error); });
+    reader_.read([self = shared_from_this()](error_code error) { self->on_request(error); });
   }
 
   void read_body(std::function<void(std::string_view)> on_piece) override {
     on_loop([this, on_piece = std::move(on_piece)] {
       if (!open_) return;
       allow(kLongestPauseInUpload);
-      if (!std::exchange(awaits_go_ahead_, false)) return read_piece(on_piece);
-      head_ = "HTTP/1.1 100 Continue\r\n\r\n";
-      asio::async_write(transport_, asio::buffer(head_),
-                        [self = shared_from_this(), on_piece](error_code error, size_t) {
-                          error ? self->close() : self->read_piece(on_piece);
-                        });
+      if (!reader_.take_wish_for_go_ahead()) return read_piece(on_piece);
+      writer_.write("HTTP/1.1 100 Continue\r\n\r\n", shared({}),
+                    [self = shared_from_this(), on_piece](error_code error) {
+                      error ? self->close() : self->read_piece(on_piece);
+                    });
     });
   }
 
@@ -167,30 +128,28 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
   }
   void push(Bytes part) override {
     on_loop([this, part = std::move(part)] {
-      next_part_ = part;
-      if (!writing_) proceed();
+      writer_.offer(part);
+      if (!writer_.is_writing()) proceed();
     });
   }
   void append(std::string part) override {
     on_loop([this, part = std::move(part)] {
       if (const auto websocket = websocket_.lock()) return websocket->send(part);
-      constexpr size_t kFarBehind = 1 << 20;
-      backlog_ += part;
-      if (backlog_.size() > kFarBehind) close();
-      if (!writing_) proceed();
+      if (!writer_.append(part)) close();
+      if (!writer_.is_writing()) proceed();
     });
   }
   void when_taken(std::function<void()> action) override {
     on_loop([this, action = std::move(action)] {
       if (!open_) return;
       when_taken_ = action;
-      if (!writing_) proceed();
+      if (!writer_.is_writing()) proceed();
     });
   }
   void finish() override {
     on_loop([this] {
       finished_ = true;
-      if (!writing_) proceed();
+      if (!writer_.is_writing()) proceed();
     });
   }
 
@@ -223,120 +182,70 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
     });
   }
 
-  void on_header(error_code error) {
-    if (error || !parser_ || parser_->is_done() || is_an_upload(parser_->get())) return on_request(error);
-    const uint64_t limit = origin_.local ? FirmwareImage::kLargestFile : Server::kLargestRemoteBody;
-    if (parser_->content_length().value_or(0) > limit) return on_request(http::error::body_limit);
-    parser_->body_limit(limit);
-    http::async_read(transport_, input_, *parser_,
-                     [self = shared_from_this()](error_code failure, size_t) { self->on_request(failure); });
-  }
-
   void read_piece(const std::function<void(std::string_view)>& on_piece) {
-    piece_.resize(std::min<uint64_t>(kLargestPiece, unread_body_));
-    const auto on_read = [self = shared_from_this(), on_piece](error_code error, size_t count) {
+    reader_.read_piece([self = shared_from_this(), on_piece](error_code error, std::string_view piece) {
       if (error || !self->open_) return self->close();
       self->deadline_.cancel();
-      self->unread_body_ -= count;
-      on_piece({self->piece_.data(), count});
-    };
-    if (input_.size() == 0) return transport_.async_read_some(asio::buffer(piece_), on_read);
-    const size_t count = asio::buffer_copy(asio::buffer(piece_), input_.data());
-    input_.consume(count);
-    on_read({}, count);
+      on_piece(piece);
+    });
   }
 
   /// A socket that is closed with unread input is reset, and most clients then never read why they were
   /// refused. So the rest of an upload is taken and thrown away, until the time for the answer is over.
-  void discard_input() {
-    piece_.resize(kLargestHeader);
-    transport_.socket().async_read_some(asio::buffer(piece_),
-                                        [self = shared_from_this()](error_code error, size_t) {
-                                          error ? self->close() : self->discard_input();
-                                        });
-  }
-
   void on_output_ended() {
-    if (unread_body_ == 0) return close();
+    if (!reader_.may_have_unread_body()) return close();
     error_code ignored;
     transport_.socket().shutdown(Protocol::socket::shutdown_send, ignored);
-    discard_input();
+    reader_.discard_input([self = shared_from_this()] { self->close(); });
   }
 
   void on_request(error_code error) {
     deadline_.cancel();
     idle_ = finished_ = keep_alive_ = head_only_ = false;
     reword_ = nullptr;
-    if (error == http::error::header_limit || error == http::error::body_limit) {
-      send(error_response(
-          error == http::error::body_limit ? 413 : 431, "TooLargeError",
-          fmt::format("the request is too large; keep its header under {} bytes, and its body under {}",
-                      kLargestHeader, Server::kLargestRemoteBody)));
-    } else if (error && error != http::error::end_of_stream &&
-               error.category() == error_code(http::error::bad_method).category()) {
-      send(error_response(400, "BadRequestError", "the request is not valid HTTP: " + error.message()));
-    } else if (error || !parser_) {
-      close();
+    if (error) {
+      const std::optional<Response> answer = RequestReader::answer_to(error);
+      answer ? send(*answer) : close();
     } else if (transport_.client_lacks_tls()) {
       // Its body may be an upload, which has to be thrown away for the answer to be read.
-      unread_body_ = UINT64_MAX;
+      reader_.expect_unread_body();
       send(error_response(
           400, "PlainHttpError",
           "this port serves TLS, so that no token travels in clear; use https://, or behind a proxy "
           "of your own set plain-http and no tls-cert"));
     } else {
-      const auto length = parser_->content_length();
-      dispatch(parser_->release(), length ? std::optional(*length) : std::nullopt);
+      dispatch(reader_.take());
     }
   }
 
-  void dispatch(http::request<http::string_body> message, std::optional<uint64_t> length) {
-    keep_alive_ = message.keep_alive();
-    head_only_ = message.method() == http::verb::head;
-    Request request{.method = std::string(message.method_string()),
-                    .body = std::move(message.body()),
-                    .local = origin_.local,
-                    .peer = peer_,
-                    .unread_for = std::chrono::steady_clock::now() - origin_.idle_at};
-    for (const auto& field : message) {
-      // Joined, a repeated Host or Origin matches nothing that is allowed.
-      std::string& value = request.headers[lower_case(std::string(field.name_string()))];
-      value += (value.empty() ? "" : ", ") + std::string(field.value());
-    }
-    const std::string target(message.target());
+  void dispatch(RequestReader::Arrival arrival) {
+    // What follows an upload or an upgrade is for its route, or the WebSocket, to read.
+    const bool hands_input_over = arrival.is_upload || arrival.is_upgrade;
+    keep_alive_ = arrival.message.keep_alive() && !hands_input_over;
+    head_only_ = arrival.message.method() == http::verb::head;
     embedder_.clear();
-    if (is_an_upload(message)) {
-      keep_alive_ = false;
-      request.unread_body = length;
-      unread_body_ = length.value_or(UINT64_MAX);
-      awaits_go_ahead_ = lower_case(request.header("expect").value_or("")) == "100-continue";
-    } else if (boost::beast::websocket::is_upgrade(message)) {
-      // What follows is the WebSocket's to read.
-      keep_alive_ = false;
-      upgrade_ = std::move(message);
-    } else {
-      watch_for_hang_up();
-    }
+    const std::string target(arrival.message.target());
+    if (arrival.is_upgrade) upgrade_ = std::move(arrival.message);
+    if (!hands_input_over) watch_for_hang_up();
+    Request& request = arrival.request;
+    request.peer = peer_;
+    request.unread_for = std::chrono::steady_clock::now() - origin_.idle_at;
     answering(*this, [&] {
       request.set_target(target);
       origin_.handler(std::move(request), shared_from_this());
     });
   }
 
-  /// Reads on while the response is awaited, since only a read shows that the client has gone.
   void watch_for_hang_up() {
     watching_ = true;
-    transport_.async_read_some(
-        input_.prepare(512),
-        [self = shared_from_this()](error_code error, size_t count) { self->on_watch(error, count); });
+    reader_.read_ahead([self = shared_from_this()](error_code error) { self->on_watch(error); });
   }
 
-  void on_watch(error_code error, size_t count) {
+  void on_watch(error_code error) {
     watching_ = false;
-    input_.commit(count);
     if (std::exchange(wants_next_request_, false) && open_) {
       read_request();
-    } else if (!error && input_.size() < kLargestHeader) {
+    } else if (!error && reader_.can_read_ahead()) {
       watch_for_hang_up();
     } else if (error == asio::error::eof && !on_hang_up_) {
       // Some clients close their side and still wait for the answer. If this one has gone, a write will tell.
@@ -349,26 +258,16 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
 
   void write(std::string head, Bytes body) {
     if (!open_) return;
-    writing_ = true;
-    head_ = std::move(head);
-    body_ = head_only_ ? shared({}) : std::move(body);
     allow(kWriteTime);
-    asio::async_write(transport_,
-                      std::array<asio::const_buffer, 2>{asio::buffer(head_), asio::buffer(*body_)},
-                      [self = shared_from_this()](error_code error, size_t) {
-                        self->deadline_.cancel();
-                        self->writing_ = false;
-                        self->body_.reset();
-                        error ? self->close() : self->proceed();
-                      });
+    writer_.write(std::move(head), head_only_ ? shared({}) : std::move(body),
+                  [self = shared_from_this()](error_code error) {
+                    self->deadline_.cancel();
+                    error ? self->close() : self->proceed();
+                  });
   }
 
   void proceed() {
-    if (!backlog_.empty()) next_part_ = shared(std::exchange(backlog_, {}));
-    if (next_part_) {
-      write({}, std::exchange(next_part_, nullptr));
-      return;
-    }
+    if (Bytes part = writer_.take_next_part()) return write({}, std::move(part));
     if (const auto action = std::exchange(when_taken_, nullptr); action && !finished_) action();
     if (!finished_) return;
     on_hang_up_ = nullptr;
@@ -376,8 +275,7 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
     error_code ignored;
     if (!keep_alive_) {
       allow(kWriteTime);
-      writing_ = true;
-      transport_.end_output([self = shared_from_this()](error_code) { self->on_output_ended(); });
+      writer_.end([self = shared_from_this()](error_code) { self->on_output_ended(); });
     } else if (watching_) {
       wants_next_request_ = true;
       transport_.socket().cancel(ignored);
@@ -397,8 +295,8 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
   Standing standing_ = Standing::kStranger;
   const Time arrived_at_ = std::chrono::steady_clock::now();
   Time active_at_;
-  boost::beast::flat_buffer input_;
-  std::optional<http::request_parser<http::string_body>> parser_;
+  RequestReader reader_{transport_, origin_.local};
+  ResponseWriter writer_{transport_};
   std::atomic<bool> open_ = true;
   std::function<void()> on_hang_up_;
   std::function<void()> when_taken_;
@@ -407,18 +305,10 @@ class HttpSession final : public Session, public std::enable_shared_from_this<Ht
   std::optional<WebSocket::Upgrade> upgrade_;
   std::weak_ptr<WebSocket> websocket_;
   std::string embedder_;
-  std::string head_;
-  Bytes body_;
-  Bytes next_part_;
-  std::string backlog_;
-  std::string piece_;
-  uint64_t unread_body_ = 0;
-  bool awaits_go_ahead_ = false;
   bool idle_ = true;
   bool took_leave_ = false;
   bool keep_alive_ = false;
   bool head_only_ = false;
-  bool writing_ = false;
   bool finished_ = false;
   bool watching_ = false;
   bool has_input_ended_ = false;
