@@ -3,7 +3,12 @@ project(
   version: '0.5.0',
   license: 'MIT',
   meson_version: '>= 1.0',
-  default_options: ['cpp_std=c++20', 'buildtype=release', 'warning_level=2', 'sysconfdir=/etc'],
+  default_options: [
+    'cpp_std=c++20', 'buildtype=release', 'warning_level=2', 'sysconfdir=/etc',
+    # Most of the compiler's time goes into the templates of JSON, Asio and fmt. With each library's files compiled as
+    # one, it does that work once for each. So two files of one library cannot use the same name for private things.
+    'unity=on', 'unity_size=40',
+  ],
 )
 
 cpp = meson.get_compiler('cpp')
@@ -17,6 +22,10 @@ add_project_arguments(
   '-DVGAC_VERSION="@0@"'.format(meson.project_version()),
   language: 'cpp',
 )
+if cpp.get_id() == 'gcc'
+  # g++ takes a source for a header once another file includes it, and warns about its private types.
+  add_project_arguments('-Wno-subobject-linkage', language: 'cpp')
+endif
 if cpp.get_id() == 'gcc' and cpp.version().version_compare('< 13')
   # g++ 12 sees overlaps and overflows in the standard library's own string and vector code.
   add_project_arguments('-Wno-restrict', '-Wno-stringop-overflow', '-Wno-array-bounds', language: 'cpp')

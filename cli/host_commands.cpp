@@ -114,7 +114,7 @@ void adopt(const Context& context, const std::string& name) {
   const RegisteredBoard board = registry.enrol(device, devices, name);
   if (old_name.empty()) {
     SystemClock clock;
-    Link link(usb::LibusbBus(clock).open(device), clock);
+    vgac::Link link(usb::LibusbBus(clock).open(device), clock);
     make_sure_it_is_no_disk(link, context.force);
   } else if (old_name != board.name) {
     host::run_program({"systemctl", "stop", unit_of(old_name)});

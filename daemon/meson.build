@@ -13,7 +13,12 @@ assets = custom_target(
   capture: true,
 )
 
-daemon_sources = ['daemon.cpp', 'hardware.cpp', 'log.cpp', 'supervisor.cpp', assets]
+daemon_needs = [
+  layer['driver'], sim, v4l2, host, image, net, cli11, json,
+  dependency('spdlog'), dependency('tomlplusplus'), dependency('libsystemd'), dependency('xkbcommon'),
+]
+
+daemon_parts = [static_library('daemon', 'daemon.cpp', 'hardware.cpp', 'log.cpp', 'supervisor.cpp', assets, dependencies: daemon_needs)]
 foreach folder, stems : {
   'config': [
     'certificate', 'command_line', 'config_file', 'credentials', 'options', 'own_credentials', 'self_signed',
@@ -38,19 +43,13 @@ foreach folder, stems : {
   'text': ['approximator', 'font_keeper', 'frame_change', 'interpreter', 'screen_log', 'waits'],
   'work': ['fault_barrier', 'threads', 'work_queue'],
 }
+  sources = []
   foreach stem : stems
-    daemon_sources += folder / stem + '.cpp'
+    sources += folder / stem + '.cpp'
   endforeach
+  daemon_parts += static_library('daemon-' + folder, sources, dependencies: daemon_needs)
 endforeach
-
-daemon_needs = [
-  layer['driver'], sim, v4l2, host, image, net, cli11, json,
-  dependency('spdlog'), dependency('tomlplusplus'), dependency('libsystemd'), dependency('xkbcommon'),
-]
-daemon = declare_dependency(
-  link_with: static_library('daemon', daemon_sources, dependencies: daemon_needs),
-  dependencies: daemon_needs,
-)
+daemon = declare_dependency(link_with: daemon_parts, dependencies: daemon_needs)
 
 vgacd = executable('vgacd', 'main.cpp', dependencies: daemon, install: true)
 install_man('vgacd.8')

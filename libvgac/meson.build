@@ -19,6 +19,8 @@ layers = {
     'sources': ['frame', 'plain_kernels', 'scaler', 'simd_kernels'],
     'uses': ['base'],
     'needs': [dependency('libhwy')],
+    # Highway includes the kernels' file again for each instruction set.
+    'options': ['unity=off'],
   },
   'usb': {
     'sources': ['bulk_only', 'discovery', 'libusb_bus', 'sysfs', 'trace'],
@@ -78,7 +80,9 @@ foreach name, parts : layers
   foreach used : parts['uses']
     needs += layer[used]
   endforeach
-  archive = static_library('vgac-' + name, sources, include_directories: root, dependencies: needs, pic: true)
+  archive = static_library(
+    'vgac-' + name, sources, include_directories: root, dependencies: needs, override_options: parts.get('options', []),
+  )
   archives += archive
   layer += {name: declare_dependency(link_with: archive, include_directories: root, dependencies: needs)}
 endforeach

@@ -28,7 +28,8 @@ test(
       support, cli, daemon, redirector, dependency('gmock', main: true), dependency('libhwy'),
     ],
     # The time goes into the libraries, so optimising the tests themselves would only slow the build.
-    override_options: ['optimization=0'],
+    override_options: ['optimization=0', 'unity=off'],
+    cpp_pch: 'support/precompiled.hpp',
   ),
   timeout: 900,
 )
@@ -40,6 +41,7 @@ executable(
   '../text/bitmap.cpp', '../text/fonts/font.cpp', '../text/fonts/font_library.cpp', '../text/unicode.cpp',
   dependencies: [layer['signal'], common, boost, dependency('spdlog'), dependency('libcrypto')],
   link_args: '-fsanitize=fuzzer',
+  override_options: ['unity=off'],
   build_by_default: false,
 )
 

@@ -10,7 +10,7 @@
 namespace vgac::cli {
 namespace {
 
-constexpr Duration kTimeToBeSure = 5s;
+constexpr Duration kTimeToFindTheText = 5s;
 /// The rest of a screen that is being drawn, and a second match in it, shows within this time.
 constexpr Duration kTimeToStand = 500ms;
 
@@ -64,7 +64,7 @@ std::string listing_of(const std::vector<Match>& matches) {
 
 Target aim_at(Pc& pc, const text::Pattern& pattern) {
   std::vector<Match> matches;
-  const auto target = await_steady(pc, kTimeToBeSure, kTimeToStand, [&](const Look& look) {
+  const auto target = await_steady(pc, kTimeToFindTheText, kTimeToStand, [&](const Look& look) {
     matches = look.is_live ? matches_on(look, pattern) : std::vector<Match>();
     return matches.size() == 1 && matches[0].is_sure ? std::optional(matches[0].target) : std::nullopt;
   });
