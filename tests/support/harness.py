@@ -144,6 +144,14 @@ class Daemon:
     def relay_edges(self) -> list[tuple[int, str]]:
         return [(int(relay), edge) for relay, edge in re.findall(r"simulated relay (\d) (\w+)", self.log())]
 
+    def wait_for_relay_edges(self, edges: list[tuple[int, str]]) -> None:
+        """A thread of its own writes the log, so an edge gets there some time after its press is answered."""
+        wait_for(lambda: len(self.relay_edges()) >= len(edges))
+        assert self.relay_edges() == edges
+
+    def has_pressed(self) -> bool:
+        return bool(self.status()["relays"]["presses"])
+
     def peak_megabytes(self) -> float:
         return int(re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{self.process.pid}/status").read_text())[0]) / 1000
 

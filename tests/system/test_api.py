@@ -48,15 +48,15 @@ def test_a_press_is_answered_at_once_and_blocks_another(start):
     assert daemon.ask("GET", "/api/atx").json()["result"]["acts"] == {"power": True, "reset": False}
     wait_for(daemon.relay_edges)
     assert daemon.stop() == 0
-    assert daemon.relay_edges() == [(1, "closed"), (1, "opened")]
+    daemon.wait_for_relay_edges([(1, "closed"), (1, "opened")])
 
 
 def test_power_actions_press_only_when_the_state_calls_for_it(start):
     daemon = start()
-    assert daemon.ask("POST", "/api/atx/power?action=on").status == 200 and not daemon.relay_edges()
+    assert daemon.ask("POST", "/api/atx/power?action=on").status == 200 and not daemon.has_pressed()
     for action in ["off", "reset_hard"]:
         daemon.ask("POST", f"/api/atx/power?action={action}&wait=1")
-    wait_for(lambda: daemon.relay_edges() == [(0, "closed"), (0, "opened"), (1, "closed"), (1, "opened")])
+    daemon.wait_for_relay_edges([(0, "closed"), (0, "opened"), (1, "closed"), (1, "opened")])
     for wrong in ["/api/atx/power?action=up", "/api/atx/click", CLICK + "&button=reset", CLICK + "&wait=%zz"]:
         assert daemon.ask("POST", wrong).status == 400
 
@@ -66,7 +66,7 @@ def test_no_sync_is_not_off_unless_trusted(start, trusted):
     daemon = start(*NO_SYNC, *["--trust-sync"] * trusted, state="no-signal")
     assert daemon.ask("GET", "/api/atx").json()["result"]["leds"]["power"] is (False if trusted else None)
     assert daemon.ask("POST", "/api/atx/power?action=off").status == (200 if trusted else 400)
-    assert not daemon.relay_edges()
+    assert not daemon.has_pressed()
     daemon.ask("POST", "/api/atx/power?action=on&wait=1")
     assert daemon.status()["relays"]["presses"] == trusted
     daemon.control("power")
@@ -80,7 +80,7 @@ def test_a_raw_hold_ends_when_its_client_dies(start):
         wait_for(daemon.relay_edges)
         holder.kill()
     assert wait_for(lambda: daemon.status()["relays"]["last"])["held_seconds"] < 29
-    wait_for(lambda: daemon.relay_edges() == [(1, "closed"), (1, "opened")])
+    daemon.wait_for_relay_edges([(1, "closed"), (1, "opened")])
 
 
 def test_a_board_without_relays_says_so(start):
@@ -90,7 +90,7 @@ def test_a_board_without_relays_says_so(start):
 
 def test_tcp_is_view_only_without_a_token(start):
     daemon = start()
-    assert daemon.ask("POST", CLICK, tcp=True).status == 403 and not daemon.relay_edges()
+    assert daemon.ask("POST", CLICK, tcp=True).status == 403 and not daemon.has_pressed()
     assert stat.S_IMODE(daemon.socket.stat().st_mode) == 0o660
 
 
@@ -116,7 +116,7 @@ def test_another_site_can_neither_press_nor_look(start, tcp):
     for headers in [{"Origin": f"http://127.0.0.1:{daemon.port}"}, {"Host": "kvm.example:443"},
                     {"Origin": "https://kvm.example"}]:
         assert daemon.ask("GET", "/snapshot", tcp, **headers).status == 200
-    assert not daemon.relay_edges()
+    assert not daemon.has_pressed()
 
 
 def test_requests_and_clients_are_bounded_and_the_buttons_stay_reachable(start):

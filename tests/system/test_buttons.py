@@ -37,7 +37,7 @@ def test_a_client_that_left_during_a_stall_presses_nothing(start, with_token, ta
     time.sleep(stall)
     daemon.process.send_signal(signal.SIGCONT)
     wait_for(lambda: "was not pressed" in daemon.log())
-    assert daemon.status()["relays"]["presses"] == 0 and not daemon.relay_edges()
+    assert not daemon.has_pressed()
 
 
 def test_a_click_counts_if_its_client_leaves_at_once_or_sits_out_a_stall(start):
@@ -51,7 +51,7 @@ def test_a_click_counts_if_its_client_leaves_at_once_or_sits_out_a_stall(start):
         reply = http.client.HTTPResponse(patient)
         reply.begin()
         assert b"held_seconds" in reply.read()
-    wait_for(lambda: daemon.relay_edges() == PRESSED_ONCE * 2)
+    daemon.wait_for_relay_edges(PRESSED_ONCE * 2)
 
 
 @pytest.mark.parametrize("ending", [signal.SIGHUP, signal.SIGQUIT, signal.SIGUSR1])
@@ -63,7 +63,7 @@ def test_a_signal_in_mid_press_is_a_clean_stop(start, ending):
         wait_for(lambda: "not suspending" in daemon.log())
         daemon.process.send_signal(ending)
         assert daemon.process.wait(60) == 0
-    assert daemon.relay_edges() == PRESSED_ONCE
+    daemon.wait_for_relay_edges(PRESSED_ONCE)
 
 
 @pytest.mark.parametrize("has_reader", [False, True])
@@ -116,7 +116,7 @@ def test_the_watchdog_is_short_for_as_long_as_a_press_lasts(start, tmp_path, mon
             list(iter(lambda: systemd.recv(99), b"WATCHDOG_USEC=1000000"))
             wait_for(daemon.relay_edges)
         list(iter(lambda: systemd.recv(99), b"WATCHDOG_USEC=15000000"))
-    wait_for(lambda: daemon.relay_edges() == PRESSED_ONCE)
+    daemon.wait_for_relay_edges(PRESSED_ONCE)
 
 
 def test_a_crowd_that_never_reads_leaves_room_for_the_token(start, with_token):
@@ -130,7 +130,7 @@ def test_a_crowd_that_never_reads_leaves_room_for_the_token(start, with_token):
             connection.sendall(b"GET / HTTP/1.1\r\nHost: localhost\r\n\r\n" * 150)
         assert daemon.ask("GET", "/api/screen.png?after=0", **admin).status == 200
         assert daemon.open("GET", "/stream").status == 200
-        assert daemon.relay_edges() == [(1, "closed")], "the crowd has pushed out the hold"
+        assert daemon.status()["relays"]["closed"] == "reset", "the crowd has pushed out the hold"
     wait_for(lambda: daemon.ask("POST", CLICK + "&wait=1", **admin).status == 200)
     for client in [*viewers, *crowd]:
         client.close()

@@ -57,7 +57,7 @@ def test_the_environment_names_the_target_unless_the_command_line_does(start, ke
     assert run("env", url, f"VGAC_TOKEN_FILE={tmp_path}/token", VGACTL, "status").returncode == 0
     for variable in (socket, url):
         other = run("env", variable, f"VGAC_TOKEN_FILE={tmp_path}/token", VGACTL, "--board", "nas", "power")
-        assert other.returncode == 1 and "named nas" in other.stderr and daemon.relay_edges() == []
+        assert other.returncode == 1 and "named nas" in other.stderr and not daemon.has_pressed()
     both = run("env", socket, "VGAC_BOARD=nas", VGACTL, "power")
     assert both.returncode == 2 and "VGAC_SOCKET and VGAC_BOARD" in both.stderr
     assert run("env", url, "VGAC_BOARD=nas", VGACTL, "--socket", daemon.socket, "status").returncode == 0

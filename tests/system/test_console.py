@@ -100,7 +100,7 @@ def test_the_view_token_only_watches(start, pane, keyboard, dongle, tokens, tmp_
     pane.wait_for_text("This token cannot type")
     pane.type("\x1dryes\rq")
     pane.wait_for_text("ended with 0")
-    assert dongle.pc.text == "" and daemon.relay_edges() == []
+    assert dongle.pc.text == "" and not daemon.has_pressed()
     pane.open_console("--url", f"http://127.0.0.1:{daemon.port}", "console")
     pane.wait_for_text("the daemon asks for a token; give --token-file\nended with 1")
 

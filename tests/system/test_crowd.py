@@ -33,7 +33,8 @@ def test_presses_and_keys_get_through_a_crowd_that_keeps_reconnecting(start, tok
             crowd.kill()
     print(f"{VIEWERS} viewers, {ROUNDS} presses and keys: "
           f"median {sorted(times)[ROUNDS]:.2f} s, worst {max(times):.2f} s")
-    assert dongle.pc.text == "a" * ROUNDS and len(daemon.relay_edges()) == 2 * ROUNDS and max(times) < LIMIT
+    daemon.wait_for_relay_edges([(1, "closed"), (1, "opened")] * ROUNDS)
+    assert dongle.pc.text == "a" * ROUNDS and max(times) < LIMIT
 
 
 def test_a_viewers_long_message_is_not_parsed_and_costs_it_only_that_message(start, tokens):

@@ -43,14 +43,14 @@ def test_what_cannot_be_typed_is_refused_before_the_first_key(start, keyboard, d
                            (["reset", "--tap", "F13"], "no key named"), (["type", "a" * 70000], "in parts")]:
         result = daemon.control(*command)
         assert result.returncode == 2 and words in result.stderr and "\x1b" not in result.stderr
-    assert dongle.pc.reports == [NO_KEYS] and not daemon.relay_edges()
+    assert dongle.pc.reports == [NO_KEYS] and not daemon.has_pressed()
 
 
 def test_without_a_keyboard_the_cure_is_named(start):
     daemon = start()
     for command in [["type", "a"], ["reset", "--tap", "F2"]]:
         assert "set 'keyboard'" in daemon.control(*command).stderr
-    assert not daemon.relay_edges() and not daemon.ask("GET", "/api/hid").json()["result"]["enabled"]
+    assert not daemon.has_pressed() and not daemon.ask("GET", "/api/hid").json()["result"]["enabled"]
 
 
 def test_caps_lock_changes_no_text_and_is_put_back(start, keyboard, dongle):
@@ -107,7 +107,7 @@ def test_typing_and_tapping_stop_when_their_client_leaves(start, keyboard, dongl
 def test_tapping_follows_the_reset_and_ends_by_itself(start, keyboard, dongle):
     daemon = start(*keyboard)
     assert daemon.control("reset", "--tap", "F2", "--for", 1).returncode == 0
-    assert daemon.relay_edges() == [(1, "closed"), (1, "opened")]
+    daemon.wait_for_relay_edges([(1, "closed"), (1, "opened")])
     assert set(dongle.pc.reports) == {NO_KEYS, keys(0, 0x3B)} and not dongle.pc.has_keys_down()
     assert daemon.control("reset", "--tap", "F2", "--for", 0.5, "--until", "Setup").returncode == 3
 

@@ -50,11 +50,11 @@ def test_after_a_loss_the_rest_is_refused_across_a_reconnection_until_a_quiet_ti
     assert "--resume" in daemon.control("key", "enter").stderr
     tapping = daemon.control("reset", "--tap", "a")
     assert tapping.returncode == 1 and "nothing was pressed" in tapping.stderr
-    assert daemon.log().count("keys from the Unix socket are refused") == 1
+    assert wait_for(lambda: daemon.log().count("keys from the Unix socket are refused")) == 1
     time.sleep(5.1)
     send_as_single_keys(second, "x")
     wait_for(lambda: dongle.pc.text == "rm /x")
-    assert not daemon.relay_edges()
+    assert not daemon.has_pressed()
 
 
 def test_a_cut_halts_even_before_the_first_key_unless_its_client_could_only_watch(start, tokens, keyboard, dongle):

@@ -34,7 +34,8 @@ def test_it_asks_once_shows_the_screen_and_confirms_a_press(start, tokens, open_
     page.press("reset")
     page.wait_for_view("pressing")
     page.wait_for_text("notice", "held for")
-    assert daemon.relay_edges() == [(1, "closed"), (1, "opened")] and page.focused() == "monitor"
+    daemon.wait_for_relay_edges([(1, "closed"), (1, "opened")])
+    assert page.focused() == "monitor"
     page.press("power", "cancel")
     assert not page["notice"].is_displayed()
 

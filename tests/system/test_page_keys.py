@@ -213,7 +213,8 @@ def test_it_resets_and_taps_a_key_until_the_user_ends_that(daemon, page, dongle,
     page.photograph("reset")
     page["reset-and-tap"].click()
     wait_for(lambda: taps() > 2)
-    assert daemon.relay_edges() == [(1, "closed"), (1, "opened")] and "tapping F2" in page["notice"].text
+    daemon.wait_for_relay_edges([(1, "closed"), (1, "opened")])
+    assert "tapping F2" in page["notice"].text
     page.type("a") if end == "key" else page["stop-tapping"].click()
     wait_for(lambda: "tapping" not in page["notice"].text)
     page.type("b")

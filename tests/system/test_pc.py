@@ -31,7 +31,7 @@ def test_a_cycle_is_a_long_press_and_a_click_and_the_source_outlives_qemu(start_
     qemu, source = start_pc()
     daemon = start("--keyboard", "qemu", source=source)
     assert succeed(daemon, "power", "cycle", "--wait").count("Held the power button") == 2
-    assert daemon.relay_edges() == [(0, "closed"), (0, "opened")] * 2
+    daemon.wait_for_relay_edges([(0, "closed"), (0, "opened")] * 2)
     qemu.terminate()
     qemu.wait()
     succeed(daemon, "wait", "--no-signal", "--timeout", 90)

@@ -41,7 +41,7 @@ def test_nothing_presses_or_types_without_the_token(start, tokens, keyboard, don
         with pytest.raises(websocket.WebSocketBadStatusException, match="401"):
             daemon.websocket(True, "?ticket=")
     assert daemon.control("type", "b").returncode == 0
-    assert dongle.pc.text == "b" and not daemon.relay_edges()
+    assert dongle.pc.text == "b" and not daemon.has_pressed()
 
 
 @pytest.mark.parametrize("tcp", [False, True])
@@ -55,7 +55,7 @@ def test_every_route_refuses_another_site(start, tokens, keyboard, dongle, tcp):
     for query in ["", f"?ticket={ticket}"]:
         with pytest.raises(websocket.WebSocketBadStatusException, match="403"):
             daemon.websocket(tcp, query, "http://other.example", **headers)
-    assert not dongle.pc.text and not daemon.relay_edges()
+    assert not dongle.pc.text and not daemon.has_pressed()
 
 
 def test_a_short_token_presses_but_does_not_type(start, keyboard, dongle, tmp_path):
@@ -64,9 +64,9 @@ def test_a_short_token_presses_but_does_not_type(start, keyboard, dongle, tmp_pa
     remote = [VGACTL, "--url", f"http://127.0.0.1:{daemon.port}", "--token-file", tmp_path / "token"]
     for typing in [["type", "a"], ["reset", "--tap", "a"]]:
         assert "at least 16 characters" in run(*remote, *typing).stderr
-    assert not daemon.relay_edges() and not dongle.pc.text
+    assert not daemon.has_pressed() and not dongle.pc.text
     run(*remote, "reset")
-    assert daemon.relay_edges()
+    assert daemon.has_pressed()
 
 
 def test_vgactl_checks_the_certificate_and_types_over_tls(start, tokens, keyboard, dongle, tmp_path):
