@@ -24,7 +24,7 @@ readonly TEST_PACKAGES=(
   libbenchmark-dev libgmock-dev libgtest-dev libswscale-dev libyuv-dev
   python3-numpy python3-pil python3-pytest python3-pytest-xdist python3-selenium python3-yaml "${browser[@]}"
   ffmpeg git tshark tesseract-ocr tesseract-ocr-eng curl fence-agents nginx-light openssl python3-websocket redfishtool
-  ansible python3-sushy genisoimage isolinux syslinux-common tmux kbd fonts-pc fonts-pc-extra fonts-dejavu-core
+  ansible python3-sushy genisoimage mtools isolinux syslinux-common tmux kbd fonts-pc fonts-pc-extra fonts-dejavu-core
   qemu-system-x86 ovmf busybox-static cpio kmod "libelf1$t64" make sg3-utils v4l-utils xz-utils
 )
 export HIGHWAY_LIBRARY=libhwy1$t64

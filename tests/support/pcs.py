@@ -1,4 +1,5 @@
 """PCs in QEMU for `vgacd --sim qemu:SOCKET`."""
+import re
 import subprocess
 from pathlib import Path
 
@@ -17,8 +18,19 @@ class Pc:
 
 
 def with_shell(folder: Path, *options: Argument) -> Pc:
-    """The demonstration's PC."""
-    return Pc(folder / "qmp", ROOT / "scripts/pc", folder / "qmp", *options)
+    """The demonstration's quick PC."""
+    return Pc(folder / "qmp", ROOT / "scripts/pc", "--bios", folder / "qmp", *options)
+
+
+def server(folder: Path, *variant: Argument) -> Pc:
+    """The demonstration's UEFI PC. `variant` has options of scripts/pc."""
+    return Pc(folder / "qmp", ROOT / "scripts/pc", *variant, folder / "qmp", "-device", "qemu-xhci")
+
+
+def serial_lines(folder: Path) -> list[str]:
+    """What that PC has sent to its serial port, without colours and empty lines."""
+    sent = re.sub(r"\x1b\[[0-9;=?]*[A-Za-z]", "", (folder / "qmp.serial").read_text(errors="replace"))
+    return [line.rstrip() for line in sent.splitlines() if line.strip()]
 
 
 def bare(folder: Path, *options: Argument) -> Pc:
