@@ -2,12 +2,17 @@ support_needs = [layer['driver'], sim, host]
 support = declare_dependency(
   link_with: static_library(
     'support', 'support/activity.cpp', 'support/busy_host.cpp', 'support/campaign.cpp', 'support/latency.cpp',
-    'support/log_trial.cpp', 'support/rig.cpp', 'support/screens.cpp', 'support/sessions.cpp', 'support/switches.cpp',
+    'support/rig.cpp', 'support/screens.cpp', 'support/sessions.cpp', 'support/switches.cpp',
     'support/terminal.cpp', 'support/transcript.cpp',
     cpp_args: '-DVGAC_SCREENS="@0@"'.format(meson.current_source_dir() / 'screens'),
     dependencies: support_needs,
   ),
   dependencies: support_needs,
+)
+
+log_trial = declare_dependency(
+  link_with: static_library('log-trial', 'support/log_trial.cpp', dependencies: [support, daemon]),
+  dependencies: daemon,
 )
 
 unit_sources = ['support/keyboard_rig.cpp', 'support/picture_parts.cpp']
@@ -25,7 +30,7 @@ test(
   executable(
     'unit-tests', unit_sources,
     dependencies: [
-      support, cli, daemon, redirector, dependency('gmock', main: true), dependency('libhwy'),
+      support, log_trial, cli, daemon, redirector, dependency('gmock', main: true), dependency('libhwy'),
     ],
     # The time goes into the libraries, so optimising the tests themselves would only slow the build.
     override_options: ['optimization=0', 'unity=off'],

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "libvgac/base/text.hpp"
+#include "tests/bench/figure.hpp"
 
 int main(int argc, char** argv) {
   const long runs = argc > 1 ? vgac::parse_integer(argv[1]).value_or(0) : 1000;
@@ -27,6 +28,7 @@ int main(int argc, char** argv) {
     });
   }
   workers.clear();
-  fmt::print("{} of {} runs went wrong\n", failed.load(), runs);
+  vgac::bench::report({fmt::format("campaign/{} runs from seed {}/wrong", runs, first),
+                       static_cast<double>(failed), "faults", vgac::bench::at_most(0)});
   return failed == 0 && runs > 0 ? 0 : 1;
 }

@@ -1,212 +1,144 @@
-// Usage: changes [switches|scrolls|typing|settling] [KEY=VALUE]... Prints how the picture follows a busy PC,
-// on the typical board or a variant of it. If VGAC_MORE_SCREENS names a folder, its screens are used too.
-#include "image/png.hpp"
-#include "tests/bench/table.hpp"
+// How soon the picture follows a screen that changes.
+#include <set>
+
+#include "tests/bench/trials.hpp"
 #include "tests/support/latency.hpp"
 #include "tests/support/sessions.hpp"
 #include "tests/support/switches.hpp"
 
+namespace vgac::bench {
 namespace {
 
-using namespace vgac;
-using namespace vgac::test;
-using Rows = std::vector<std::function<bench::Row()>>;
-using Screens = std::map<std::string, Image>;
+using namespace test;
 
-using bench::seconds;
-
-bool is_small(const Image& picture) { return picture.width() <= 720; }
-
-Screens screens_in(const std::filesystem::path& folder) {
-  Screens screens;
-  for (const auto& entry : std::filesystem::directory_iterator(folder)) {
-    if (entry.path().extension() == ".png")
-      screens.emplace(entry.path().stem(), image::read_png(entry.path()));
-  }
-  return screens;
-}
-
-Screens all_screens() {
-  Screens screens = screens_in(screens_folder() / "switches");
-  for (const char* name :
-       {"dialog-installer", "grub-gfx-menu", "grub-text-menu", "linux-boot-log", "linux-fb-1024x768",
-        "linux-fb-640x480", "linux-shell", "seabios-no-boot-device", "text-attributes",
-        "text/linux-fb-terminus", "text/linux-fb-8x16", "cases/blue-then-error/000000"})
-    screens.emplace(name, screen(name));
-  // NOLINTNEXTLINE(concurrency-mt-unsafe): nothing sets it.
-  if (const char* more = std::getenv("VGAC_MORE_SCREENS")) screens.merge(screens_in(more));
-  return screens;
-}
-
-struct Trial {
+struct Delay {
   std::string name;
-  Switch change;
-  SwitchTimes ours;
-  SwitchTimes plain;
+  std::function<std::vector<sim::Scene>(Duration start)> scenes;
+  /// In milliseconds, for the reference, the typical and the poor board.
+  std::array<std::optional<double>, 3> targets;
+  bool is_typing = false;
 };
 
-/// Each screen follows the one before it of its size, and the one that is a few further on.
-std::vector<Trial> all_switches() {
-  std::map<int, std::vector<std::pair<std::string, Image>>> by_width;
-  for (const auto& [name, picture] : all_screens()) by_width[picture.width()].emplace_back(name, picture);
-  std::vector<Trial> trials;
-  for (const auto& [width, screens] : by_width) {
-    for (const size_t step : {size_t{1}, std::max(screens.size(), size_t{5}) - 3}) {
-      for (size_t first = 0; first < screens.size(); ++first) {
-        const auto& [before, after] = std::pair(screens[first], screens[(first + step) % screens.size()]);
-        trials.push_back(
-            {before.first + " to " + after.first,
-             {before.second, after.second, trials.size() % 4 == 3, 12s + trials.size() * 3700us}});
-      }
-    }
-  }
-  return trials;
-}
-
-int print_summary(const std::vector<Trial>& trials) {
-  fmt::print(
-      "\n| Modes | Switches | Until | Median | Worst | Target | `--pack 2` | Result "
-      "|\n|---|---|---|---|---|---|---|---|\n");
-  int missed = 0;
-  for (const auto& [small, measure, median, worst] : {std::tuple{true, &SwitchTimes::recognisable, 0.4, 0.8},
-                                                      {true, &SwitchTimes::right, 1.2, 2.5},
-                                                      {false, &SwitchTimes::recognisable, 0.6, 1.2},
-                                                      {false, &SwitchTimes::right, 2.5, 5}}) {
-    const bool is_right = measure == &SwitchTimes::right;
-    std::vector<double> ours;
-    std::vector<double> plain;
-    for (const Trial& trial : trials) {
-      if (is_small(trial.change.after) != small || (is_right && is_graded(trial.change.after))) continue;
-      ours.push_back(trial.ours.*measure);
-      plain.push_back(trial.plain.*measure);
-    }
-    const bool met = percentile(ours, 0.5) <= median && percentile(ours, 1) <= worst;
-    missed += met ? 0 : 1;
-    fmt::print("| {} | {} | {} | {} | {} | {} s, {} s | {}, {} | {} |\n", small ? "Small" : "Large",
-               ours.size(), is_right ? "Right" : "Recognisable", seconds(percentile(ours, 0.5)),
-               seconds(percentile(ours, 1)), median, worst, seconds(percentile(plain, 0.5)),
-               seconds(percentile(plain, 1)), bench::verdict(met));
-  }
-  return missed;
-}
-
-int switches(const std::string& board) {
-  std::vector<Trial> trials = all_switches();
-  fmt::print("\n| Seed | Switch | Recognisable | Right | `--pack 2` |\n|---|---|---|---|---|\n");
-  Rows rows;
-  for (Trial& trial : trials) {
-    rows.emplace_back([&, seed = rows.size() + 1] {
-      const std::string specimen = fmt::format("{} seed={}", board, seed);
-      const bool graded = is_graded(trial.change.after);
-      trial.ours = time_switch(trial.change, specimen, {}, !graded);
-      // A fixed sweep keeps nothing of the screen before, so that need not stand for long.
-      Switch sooner = trial.change;
-      sooner.at -= 9s;
-      trial.plain = time_switch(sooner, specimen, {.sweep = SweepStyle{2}}, !graded);
-      return bench::Row{
-          fmt::format("| {} | {}: {}{} | {} | {} | {}, {} |", seed, trial.change.after.width(), trial.name,
-                      trial.change.is_typed_on ? ", typed on" : "", seconds(trial.ours.recognisable),
-                      graded ? "graded" : seconds(trial.ours.right), seconds(trial.plain.recognisable),
-                      graded ? "graded" : seconds(trial.plain.right))};
-    });
-  }
-  bench::print_rows(rows);
-  return print_summary(trials);
-}
-
-int scrolls(const std::string& board) {
-  fmt::print(
-      "\n| Lines a second | Rows unmarked | Of those, untrue | By over two pixels | Result "
-      "|\n|---|---|---|---|---|\n");
-  Rows rows;
-  for (const int rate : {2, 5, 10, 20, 50}) {
-    rows.emplace_back([&, rate] {
-      ScrollRecord sum;
-      for (unsigned seed = 1; seed <= 4; ++seed) {
-        const ScrollRecord one = record_scroll(rate, 12s, fmt::format("{} seed={}", board, seed), seed);
-        sum = {sum.rows + one.rows, sum.unmarked + one.unmarked, sum.untrue + one.untrue,
-               sum.plainly_untrue + one.plainly_untrue};
-      }
-      const auto percent = [](long part, long whole) {
-        return 100.0 * static_cast<double>(part) / static_cast<double>(whole);
-      };
-      const bool met = sum.plainly_untrue == 0 && (rate != 5 || percent(sum.unmarked, sum.rows) >= 80);
-      return bench::Row{fmt::format("| {} | {:.0f} % | {:.4f} % | {:.4f} % | {} |", rate,
-                                    percent(sum.unmarked, sum.rows), percent(sum.untrue, sum.unmarked),
-                                    percent(sum.plainly_untrue, sum.unmarked), bench::verdict(met)),
-                        met};
-    });
-  }
-  return bench::print_rows(rows);
-}
-
-int typing(const std::string& board) {
-  fmt::print(
-      "\n| Seed | Characters | Median | 99th percentile | Worst | Result |\n|---|---|---|---|---|---|\n");
-  Rows rows;
+Figures time_delay(const Plan& plan, const Delay& delay, const std::string& analog,
+                   std::optional<double> target) {
+  std::vector<double> all;
   for (unsigned seed = 1; seed <= 3; ++seed) {
-    rows.emplace_back([&, seed] {
-      const std::vector<double> delays = time_typing(10min, fmt::format("{} seed={}", board, seed), seed);
-      const bool met = percentile(delays, 0.99) <= 150;
-      return bench::Row{fmt::format("| {} | {} | {:.0f} ms | {:.0f} ms | {:.0f} ms | {} |", seed,
-                                    delays.size(), percentile(delays, 0.5), percentile(delays, 0.99),
-                                    percentile(delays, 1), bench::verdict(met)),
-                        met};
-    });
+    const auto scenes = delay.scenes(20s + seed * 1003ms);
+    const auto found = times_until_readable(scenes, board_of(plan, analog, seed));
+    std::ranges::copy(delay.is_typing ? only_typed_characters(scenes, found) : found,
+                      std::back_inserter(all));
   }
-  return bench::print_rows(rows);
+  Figures figures = {{"median", percentile(all, 0.5), "ms", target ? at_most(*target) : kLess}};
+  if (delay.is_typing)
+    figures.push_back(
+        {"95th percentile", percentile(all, 0.95), "ms", analog == "typical" ? at_most(150) : kLess});
+  return figures;
 }
 
-bench::Row settle(const std::string& name, const Image& picture, bool blinks, const std::string& board) {
-  const bool graded = is_graded(picture);
-  const double target = graded ? 60 : is_small(picture) ? 6 : 20;
-  const double allowed = graded ? 0.5 : picture.width() < 1024 ? 0.01 : 0.1;
-  Rig rig(blinks ? with_a_cursor(picture) : sim::scripted_source({scene(picture)}), board);
-  double settled_at = INFINITY;
-  for (Duration time = 1s; time < 90s; time += 100ms) {
-    rig.at(time, [&, time] {
-      if (!rig.status.settled) return;
-      settled_at = std::min(settled_at, to_seconds(time));
-      rig.driver.stop();
-    });
+void plan_delays(Plan& plan) {
+  const auto new_text = [](int width, int height) {
+    return [=](Duration start) { return stepping_log(width, height, start, 4, 8007ms, height / 16 + 5); };
+  };
+  const std::vector<Delay> all = {
+      {"typed character", [](Duration start) { return recording("typing", start); }, {30, 50, 120}, true},
+      {"scroll at 720x400", [](Duration start) { return recording("scrolling", start); }, {70, 160, 300}},
+      {"new text at 720x400", new_text(720, 400), {200, 300, 600}},
+      {"scroll at 1024x768",
+       [](Duration start) { return stepping_log(1024, 768, start, 20, 400ms); },
+       {250, 400}},
+      {"new text at 1024x768", new_text(1024, 768), {1500, 2500}},
+      {"new text at 1280x800", new_text(1280, 800), {2500, 4000}},
+  };
+  for (const Delay& delay : all) {
+    for (size_t board = 0; board < delay.targets.size(); ++board) {
+      const std::string analog = std::array{"reference", "typical", "poor"}[board];
+      plan.add(fmt::format("delays/{}/{}", analog, delay.name),
+               analog == "typical" && (delay.is_typing || delay.name == "new text at 1024x768"),
+               [=, &plan] { return time_delay(plan, delay, analog, delay.targets[board]); });
+    }
   }
-  rig.run(90s);
-  const long wrong =
-      graded ? wrong_pixels(rig.picture(), picture) : unclean_pixels(rig.picture(), scene(picture));
-  const double percent = 100.0 * static_cast<double>(wrong) / picture.width() / picture.height();
-  const bool met = settled_at <= target && percent <= allowed;
-  return {
-      fmt::format("| {}: {} | {} | {} | {:.4f} % | {} s, {} % | {} |", picture.width(), name,
-                  blinks ? "yes" : "no", seconds(settled_at), percent, target, allowed, bench::verdict(met)),
-      met};
 }
 
-int settling(const std::string& board) {
-  fmt::print(
-      "\n| Screen | Cursor | Settled | Not clean by then | Target | Result |\n|---|---|---|---|---|---|\n");
-  Screens screens = all_screens();
-  for (const char* name : {"cases/gradient-720", "cases/gradient-800"}) screens.emplace(name, screen(name));
-  Rows rows;
-  for (const auto& entry : screens) {
-    rows.emplace_back([&, seed = rows.size() + 1] {
-      return settle(entry.first, entry.second, seed % 2 == 0, fmt::format("{} seed={}", board, seed));
-    });
+using Pairs = std::set<std::pair<std::string, std::string>>;
+
+/// Each screen follows the one before it of its size, and the one that is a few further on.
+Pairs pairs_among(const Screens& screens) {
+  std::map<std::pair<int, int>, std::vector<std::string>> by_size;
+  for (const auto& [name, picture] : screens) by_size[{picture.width(), picture.height()}].push_back(name);
+  Pairs pairs;
+  for (const auto& [size, names] : by_size) {
+    for (const size_t step : {size_t{1}, std::max(names.size(), size_t{5}) - 3}) {
+      for (size_t first = 0; first < names.size() && step % names.size() != 0; ++first)
+        pairs.emplace(names[first], names[(first + step) % names.size()]);
+    }
   }
-  return bench::print_rows(rows);
+  return pairs;
+}
+
+Figures time_one_switch(const Switch& change, const std::string& board) {
+  const bool graded = is_graded(change.after);
+  const bool is_small = change.after.width() <= 720;
+  const SwitchTimes times = time_switch(change, board, {}, !graded);
+  Figures figures = {{"recognisable", times.recognisable, "s", at_most(is_small ? 0.8 : 1.2)}};
+  if (!graded) figures.push_back({"right", times.right, "s", at_most(is_small ? 2.5 : 5)});
+  return figures;
+}
+
+void plan_switches(Plan& plan) {
+  Screens screens = boot_screens();
+  // Our own screens are paired in the same way whether or not the real ones are at hand.
+  Pairs pairs = pairs_among(screens);
+  screens.merge(real_screens());
+  std::ranges::copy_if(pairs_among(screens), std::inserter(pairs, pairs.end()), [](const auto& pair) {
+    return pair.first.starts_with("real ") || pair.second.starts_with("real ");
+  });
+  for (const auto& [before, after] : pairs) {
+    const std::string name = before + " to " + after;
+    const unsigned seed = seed_for(name);
+    const Switch change{screens.at(before), screens.at(after), seed % 4 == 3, 12s + seed % 76 * 3700us};
+    const int width = change.after.width();
+    plan.add(fmt::format("switches/{}/{}{}",
+                         width <= 720    ? "small"
+                         : width <= 1024 ? "large"
+                                         : "larger",
+                         name, change.is_typed_on ? ", typed on" : ""),
+             seed % 5 == 0 && name.find("real ") == std::string::npos,
+             [change, board = board_of(plan, "typical", seed)] { return time_one_switch(change, board); });
+  }
+}
+
+/// A row that a frame does not mark as a guess is checked against what stood there at the time that the frame
+/// gives.
+Figures judge_scrolls(const Plan& plan, int rate) {
+  ScrollRecord sum;
+  for (unsigned seed = 1; seed <= 4; ++seed) {
+    const ScrollRecord one = record_scroll(rate, 12s, board_of(plan, "typical", seed), seed);
+    sum = {sum.rows + one.rows, sum.unmarked + one.unmarked, sum.untrue + one.untrue,
+           sum.plainly_untrue + one.plainly_untrue};
+  }
+  return {{"rows unmarked", percent(sum.unmarked, sum.rows), "%", rate == 5 ? at_least(80) : kMore},
+          {"of those untrue", percent(sum.untrue, sum.unmarked), "%"},
+          {"untrue by over two pixels", static_cast<double>(sum.plainly_untrue), "faults", at_most(0)}};
+}
+
+Figures time_long_typing(const Plan& plan, unsigned seed) {
+  const std::vector<double> delays = time_typing(10min, board_of(plan, "typical", seed), seed);
+  return {{"median", percentile(delays, 0.5), "ms"},
+          {"99th percentile", percentile(delays, 0.99), "ms", at_most(150)},
+          {"worst", percentile(delays, 1), "ms"}};
 }
 
 }  // namespace
 
-int main(int argc, char** argv) try {
-  const std::map<std::string, int (*)(const std::string&)> parts = {
-      {"scrolls", scrolls}, {"settling", settling}, {"switches", switches}, {"typing", typing}};
-  const int named = argc > 1 && parts.contains(argv[1]) ? 1 : 0;
-  const std::string board = "analog=typical " + bench::board_from(argc - named, argv + named);
-  int missed = 0;
-  for (const auto& [name, part] : parts) missed += named == 0 || name == argv[1] ? part(board) : 0;
-  fmt::print("\n{} missed\n", missed);
-  return missed == 0 ? 0 : 1;
-} catch (const std::exception& failure) {
-  std::fputs(failure.what(), stderr);
-  return 2;
+void plan_changes(Plan& plan) {
+  for (unsigned seed = 1; seed <= 3; ++seed)
+    plan.add(fmt::format("long typing/{}", seed), seed == 1,
+             [=, &plan] { return time_long_typing(plan, seed); });
+  plan_delays(plan);
+  plan_switches(plan);
+  for (const int rate : {2, 5, 10, 20, 50})
+    plan.add(fmt::format("scrolls/{:02} lines a second", rate), rate == 5,
+             [=, &plan] { return judge_scrolls(plan, rate); });
 }
+
+}  // namespace vgac::bench

@@ -1,4 +1,5 @@
-"""Prints how quick and how frugal vgactl console is, and whether run and select do their jobs, in real time."""
+"""Measures how quick and how frugal vgactl console is, and whether run and select do their jobs, in real time."""
+import math
 import os
 import pty
 import random
@@ -13,18 +14,13 @@ from pathlib import Path
 from typing import Callable, Iterator
 
 import pcs
+from figures import report
 from harness import BUILD, VGACTL, Daemon
 from network import Network
 from pane import Pane
 from vga_memory import VgaMemory
 
 LETTERS = "abcdefgijknopqstuvwxyz" * 3
-results: list[bool] = []
-
-
-def report(what: str, figure: str, target: str, is_met: bool) -> None:
-    print(f"| {what} | {figure} | {target} | {'met' if is_met else 'MISSED'} |", flush=True)
-    results.append(is_met)
 
 
 @contextmanager
@@ -81,10 +77,10 @@ def echo(daemon: Daemon) -> None:
     console.wait()
     size = statistics.median(count for count, _ in echoes)
     delay = statistics.median(seconds for _, seconds in echoes)
-    report(f"A key's echo, beyond the PC's own {own * 1000:.0f} ms", f"{(delay - own) * 1000:.0f} ms", "40 ms",
-           delay - own <= 0.04)
-    report("Its bytes to the terminal", f"{size:.0f}", "100", size <= 100)
-    report("A still screen, to the terminal", f"{still:.0f} B/s", "100 B/s", still < 100)
+    # The PC's own time is left out.
+    report("console/echo/delay", (delay - own) * 1000, "ms", "<= 40")
+    report("console/echo/to the terminal", size, "bytes", "<= 100")
+    report("console/still/terminal", still, "B/s", "<= 100")
 
 
 def slow_link(daemon: Daemon) -> None:
@@ -97,7 +93,7 @@ def slow_link(daemon: Daemon) -> None:
         before = network.bytes_carried
         time.sleep(20)
         still = (network.bytes_carried - before) / 20
-        report("A still screen, to and from the daemon", f"{still:.0f} B/s", "100 B/s", still < 100)
+        report("console/still/network", still, "B/s", "<= 100")
         for character in "dmesg; echo $((6 * 7)) done\r":
             pane.type(character)
             time.sleep(0.15)
@@ -106,8 +102,8 @@ def slow_link(daemon: Daemon) -> None:
         while "42 done" not in (lines := pane.lines()) and time.monotonic() < start + 60:
             was_live &= lines[-1].startswith(" LIVE")
             time.sleep(0.1)
-        report("The end of `dmesg`, at 20 kbit/s and a round trip of 1 s", f"{time.monotonic() - start:.1f} s",
-               "live throughout", was_live and "42 done" in lines)
+        report("console/slow link/end of dmesg, live throughout",
+               time.monotonic() - start if was_live and "42 done" in lines else math.inf, "s")
         pane.type("\x1dq")
 
 
@@ -117,16 +113,14 @@ def copies(daemon: Daemon, mode: str, limit: float) -> None:
         "run", "stty -F /dev/ttyS0 raw; head -c 16384 /dev/urandom >/binary; "
                "while [ $(dmesg | wc -l) -lt 400 ]; do echo $RANDOM at $(cat /proc/uptime) >/dev/kmsg; done")
     assert set_up.returncode == 0, set_up.stderr
-    for what, command in [("`run dmesg`", "dmesg"), ("16 kB of random bytes", "cat /binary")]:
+    for what, command in [("dmesg", "dmesg"), ("16 kB of random bytes", "cat /binary")]:
         start = time.monotonic()
         copy = subprocess.run([VGACTL, "--socket", daemon.socket, "run", command], stdout=subprocess.PIPE).stdout
         seconds = time.monotonic() - start
         known = serial.stat().st_size
         daemon.control("run", f"{command} >/dev/ttyS0")
         is_exact = len(copy) > 16000 and copy == serial.read_bytes()[known:]
-        lines = f", {len(copy.splitlines())} lines" if command == "dmesg" else ""
-        report(f"{what} at {mode}{lines}", f"{seconds:.0f} s, {'exact' if is_exact else 'WRONG'}", f"{limit} s",
-               is_exact and seconds <= limit)
+        report(f"console/run/{mode}/{what}", seconds if is_exact else math.inf, "s", f"<= {limit}")
 
 
 def shell(mode: str, kernel_option: str, limit: float) -> None:
@@ -149,8 +143,8 @@ def menu(name: str, start_pc: Callable[[Path], pcs.Pc], runs: int) -> None:
                 times.append(time.monotonic() - start)
             else:
                 print(result.stderr, daemon.control("text").stdout, file=sys.stderr)
-    report(f"`tests/menus/{name}`", f"{len(times)} of {runs}, in up to {max(times, default=0):.0f} s", "all",
-           len(times) == runs)
+    report(f"console/{name}/worked", 100 * len(times) / runs, "%", ">= 100")
+    report(f"console/{name}/longest time", max(times, default=math.inf), "s")
 
 
 if __name__ == "__main__":
@@ -160,7 +154,6 @@ if __name__ == "__main__":
         "framebuffer": lambda: shell("1024x768", "vga=791", 90),
         "ovmf": lambda: menu("ovmf", pcs.with_ovmf, RUNS),
         "installer": lambda: menu("installer", lambda folder: pcs.with_installer(folder, BUILD / "installer"), RUNS)}
-    print("| What | Measured | Target | Result |\n" + "|---" * 4 + "|")
-    for part in sys.argv[1:] or PARTS:
+    # The argument is empty, or such as /ovmf.
+    for part in [sys.argv[1][1:]] if sys.argv[1] else PARTS:
         PARTS[part]()
-    sys.exit(not all(results))

@@ -19,7 +19,9 @@ extern "C" {
 #include "libvgac/base/file.hpp"
 #include "libvgac/base/text.hpp"
 #include "libvgac/driver/driver.hpp"
+#include "libvgac/pixels/kernels.hpp"
 #include "libvgac/usb/forwarding_port.hpp"
+#include "tests/bench/figure.hpp"
 #include "tests/support/rig.hpp"
 
 namespace {
@@ -53,12 +55,12 @@ double time_of(const std::function<void()>& work) {
   return best.microseconds;
 }
 
-const char* verdict(bool met, int& missed) {
-  missed += met ? 0 : 1;
-  return met ? "met" : "MISSED";
+void report(const std::string& name, double value, const char* unit,
+            const std::string& target = bench::kLess) {
+  bench::report({"host/" + name, value, unit, target, true});
 }
 
-void unpacking(int& missed) {
+void unpacking() {
   constexpr size_t kDots = 1068;
   constexpr size_t kStride = 1088;
   constexpr size_t kLines = 400;
@@ -66,8 +68,7 @@ void unpacking(int& missed) {
   Planes storage(kStride * kLines / 3 + kRowSlack, 1);
   uint8_t* samples = storage.row(0, 0) + -reinterpret_cast<uintptr_t>(storage.row(0, 0)) % kRowSlack;
   const double filling = time_of([&] { std::memset(samples, 7, kDots * kLines); });
-  fmt::print(
-      "| Unpacking 720x400 | Ours | memset | Plain loop | Target | Result |\n|---|---|---|---|---|---|\n");
+  report("unpacking 720x400/memset", filling, "µs");
   for (const auto& [per_byte, kernel] :
        {std::pair{1, &Kernels::unpack_1}, {2, &Kernels::unpack_2}, {8, &Kernels::unpack_8}}) {
     const auto time_with = [&](const Kernels& kernels) {
@@ -78,18 +79,18 @@ void unpacking(int& missed) {
       });
     };
     const double ours = time_with(simd_kernels());
-    fmt::print("| {} a byte | {:.1f} µs | {:.1f} µs | {:.1f} µs | 2x memset | {} |\n", per_byte, ours,
-               filling, time_with(plain_kernels()), verdict(ours <= 2 * filling, missed));
+    const std::string name = fmt::format("unpacking 720x400/{} a byte/", per_byte);
+    report(name + "ours", ours, "µs");
+    report(name + "plain loop", time_with(plain_kernels()), "µs");
+    report(name + "over memset", ours / filling, "times", bench::at_most(2));
   }
 }
 
-void scaling(int& missed) {
+void scaling() {
   constexpr int kWidth = 1280;
   constexpr int kHeight = 960;
   std::vector<uint8_t> scaled(size_t{4} * kWidth * kHeight);
   std::vector<uint8_t> yuyv(size_t{2} * kWidth * kHeight);
-  fmt::print(
-      "\n| To 1280x960 YUYV | Ours | libyuv | libswscale | memcpy | Result |\n|---|---|---|---|---|---|\n");
   for (const char* name : {"text-attributes", "linux-fb-640x480", "linux-fb-1024x768"}) {
     const Image picture = screen(name);
     Frame frame = image::to_frame(picture);
@@ -117,9 +118,11 @@ void scaling(int& missed) {
                 std::array<uint8_t*, 4>{yuyv.data()}.data(), std::array<int, 4>{2 * kWidth}.data());
     });
     const double copying = time_of([&] { std::memcpy(yuyv.data(), scaled.data(), yuyv.size()); });
-    fmt::print("| {}x{} | {:.0f} µs | {:.0f} µs | {:.0f} µs | {:.0f} µs | {} |\n", picture.width(),
-               picture.height(), ours, with_libyuv, with_swscale, copying,
-               verdict(1.5 * ours <= with_libyuv && ours < with_swscale, missed));
+    const std::string size = fmt::format("scaling to 1280x960/{}x{}/", picture.width(), picture.height());
+    report(size + "ours", ours, "µs");
+    report(size + "memcpy", copying, "µs");
+    report(size + "speed over libyuv", with_libyuv / ours, "times", bench::at_least(1.5));
+    report(size + "speed over libswscale", with_swscale / ours, "times", bench::at_least(1));
   }
 }
 
@@ -173,7 +176,7 @@ struct CopyingNode final : v4l2::Node {
   std::vector<uint8_t> buffer;
 };
 
-void still_screen(const char* name, Duration settling, int& missed) {
+void still_screen(const char* name, Duration settling) {
   constexpr Duration kMeasured = 10s;
   struct Watcher final : Observer {
     void on_frame(const SharedFrame& frame, Instant time) override { runner->present({frame, time, true}); }
@@ -211,24 +214,19 @@ void still_screen(const char* name, Duration settling, int& missed) {
   const double megabytes = (resident - 8.0 * shown.picture.width() * shown.picture.height() -
                             static_cast<double>(VideoFormat{}.frame_bytes())) /
                            1e6;
-  fmt::print("| {} | {:.1f} % | {:.0f} MB | 2 %, 40 MB | {} |\n", shown.timing.name, percent, megabytes,
-             verdict(percent <= 2 && megabytes <= 40, missed));
+  report(fmt::format("still screen/{}/of a core", shown.timing.name), percent, "%", bench::at_most(2));
+  report(fmt::format("still screen/{}/resident", shown.timing.name), megabytes, "MB", bench::at_most(40));
 }
 
 }  // namespace
 
 int main() try {
   spdlog::set_level(spdlog::level::warn);
-  int missed = 0;
   // First, while the process holds nothing else.
-  fmt::print(
-      "| Still screen, in real time | Of one core | Resident | Target | Result |\n|---|---|---|---|---|\n");
-  still_screen("text-attributes", 40s, missed);
-  still_screen("linux-fb-1024x768", 60s, missed);
-  fmt::print("\n");
-  unpacking(missed);
-  scaling(missed);
-  return missed == 0 ? 0 : 1;
+  still_screen("text-attributes", 40s);
+  still_screen("linux-fb-1024x768", 60s);
+  unpacking();
+  scaling();
 } catch (const std::exception& failure) {
   std::fputs(failure.what(), stderr);
   return 2;

@@ -1,48 +1,42 @@
-// Usage: log [WIDTH LINES_A_SECOND SEEDS]. Prints how much of a scrolling console the log keeps, on the
-// typical board. With arguments it runs one case, and lists its faults.
-#include "tests/bench/table.hpp"
+// How much of a scrolling console the log keeps, on the typical board.
+#include "tests/bench/trials.hpp"
 #include "tests/support/log_trial.hpp"
 
+namespace vgac::bench {
 namespace {
 
-using namespace vgac;
-using namespace vgac::test;
+using namespace test;
 
-bench::Row measure(int width, int rate, unsigned seeds, bool lists_faults) {
+constexpr unsigned kSeedsAtOnce = 4;
+
+Figures judge_log(const Plan& plan, int width, int rate, unsigned first_seed) {
   LogScore sum;
-  unsigned exact = 0;
-  for (unsigned seed = 1; seed <= seeds; ++seed) {
-    const LogScore score = try_log({width, rate, width == 720 ? 150 : 120, seed}, "analog=typical");
-    exact += score.is_exact() ? 1 : 0;
-    sum.add(score);
-  }
+  for (unsigned seed = first_seed; seed < first_seed + kSeedsAtOnce; ++seed)
+    sum.add(try_log({width, rate, width == 720 ? 150 : 120, seed}, board_of(plan, "typical", seed)));
+  // NOLINTNEXTLINE(concurrency-mt-unsafe): nothing sets it.
+  if (std::getenv("VGAC_LIST_FAULTS") != nullptr) fmt::print(stderr, "{}", sum.faults);
   const bool must_be_exact = rate <= (width == 720 ? 10 : 3);
-  const bool met = sum.is_honest() && (!must_be_exact || exact == seeds) &&
-                   (rate != 20 || width != 720 || 2 * sum.kept >= sum.printed);
-  return {fmt::format("{}| {} | {} | {} of {} | {:.1f} % of {} | {} | {} | {} | {} | {} |",
-                      lists_faults ? sum.faults : "", width, rate, exact, seeds,
-                      100.0 * sum.kept / sum.printed, sum.printed, sum.partly_unread, sum.false_lines,
-                      sum.lost_unmarked, sum.gaps, bench::verdict(met)),
-          met};
+  return {{"kept", percent(sum.kept, sum.printed), "%",
+           must_be_exact                ? at_least(100)
+           : width == 720 && rate == 20 ? at_least(50)
+                                        : kMore},
+          {"partly unread", static_cast<double>(sum.partly_unread), "lines"},
+          {"gaps", static_cast<double>(sum.gaps), "lines", must_be_exact ? at_most(0) : kLess},
+          {"false", static_cast<double>(sum.false_lines), "faults", at_most(0)},
+          {"lost without a mark", static_cast<double>(sum.lost_unmarked), "faults", at_most(0)}};
 }
 
 }  // namespace
 
-int main(int argc, char** argv) try {
-  std::vector<std::function<bench::Row()>> rows;
-  if (argc == 4) {
-    rows.emplace_back(
-        [=] { return measure(std::stoi(argv[1]), std::stoi(argv[2]), std::stoi(argv[3]), true); });
-  } else {
-    for (const auto& [width, rate] :
-         {std::pair{1024, 3}, {720, 5}, {720, 10}, {720, 20}, {720, 50}, {1024, 10}, {1024, 50}})
-      rows.emplace_back([one = width, other = rate] { return measure(one, other, 16, false); });
+void plan_log(Plan& plan) {
+  for (const auto& [width, rate] :
+       {std::pair{1024, 3}, {720, 5}, {720, 10}, {720, 20}, {720, 50}, {1024, 10}, {1024, 50}}) {
+    for (unsigned first = 1; first <= 16; first += kSeedsAtOnce) {
+      plan.add(fmt::format("log/{}/{:02} lines a second/seeds from {:02}",
+                           width == 720 ? "720x400" : "1024x768", rate, first),
+               rate == 10 && first == 1, std::bind_front(judge_log, std::cref(plan), width, rate, first));
+    }
   }
-  fmt::print(
-      "| Width | Lines a second | Exact runs | Lines kept | Partly unread | False | Lost without a mark | "
-      "Gaps | Result |\n|---|---|---|---|---|---|---|---|---|\n");
-  return bench::print_rows(rows) == 0 ? 0 : 1;
-} catch (const std::exception& failure) {
-  std::fputs(failure.what(), stderr);
-  return 2;
 }
+
+}  // namespace vgac::bench

@@ -1,12 +1,13 @@
-// Prints how soon each standard mode has its own size, on both clocks. Arguments are board variants.
-#include "sim/timings.hpp"
-#include "tests/bench/table.hpp"
-#include "tests/support/rig.hpp"
+// How soon each standard mode has its own size, on both builds of the board, with much text and with little.
+#include <cmath>
 
+#include "sim/timings.hpp"
+#include "tests/bench/trials.hpp"
+
+namespace vgac::bench {
 namespace {
 
-using namespace vgac;
-using namespace vgac::test;
+using namespace test;
 
 /// The time from which the picture has had the mode's size; empty if it lacks it after six seconds.
 std::optional<double> seconds_to_size(const sim::Scene& shown, const std::string& board) {
@@ -21,36 +22,25 @@ std::optional<double> seconds_to_size(const sim::Scene& shown, const std::string
   return rig.status.mode && !rig.status.mode->estimated ? since : std::nullopt;
 }
 
-bench::Row measure(const Timing& timing, const std::string& board) {
+Figures slowest_to_size(const Timing& timing, const std::string& board) {
   const int width = timing.horizontal.active;
   const int height = timing.vertical.active;
-  bench::Row row{fmt::format("| {} | {:g} |", timing.name, timing.dot_clock / 1e6)};
-  for (const char* clock : {"clock=126", "clock=100"}) {
+  double slowest = 0;
+  for (const char* clock : {" clock=126", " clock=100"}) {
     for (const Image& picture :
-         {framed(tiled(screen("bios-modes/mode-03"), width, height)), few_lines_of_text(width, height)}) {
-      const auto seconds = seconds_to_size({picture, timing}, board + clock);
-      row.text += seconds ? fmt::format(" {:.2f} s |", *seconds) : " never |";
-      row.met &= seconds.value_or(99) <= 3;
-    }
+         {framed(tiled(screen("bios-modes/mode-03"), width, height)), few_lines_of_text(width, height)})
+      slowest = std::max(slowest, seconds_to_size({picture, timing}, board + clock).value_or(INFINITY));
   }
-  row.text += fmt::format(" {} |", bench::verdict(row.met));
-  return row;
+  return {{"right size", slowest, "s", at_most(3)}};
 }
 
 }  // namespace
 
-int main(int argc, char** argv) try {
-  const std::string board = bench::board_from(argc, argv);
-  fmt::print(
-      "| Mode | MHz | 126, full | 126, few lines | 100, full | 100, few lines | Within 3 s "
-      "|\n|---|---|---|---|---|---|---|\n");
-  std::vector<std::function<bench::Row()>> rows;
-  for (const Timing& timing : sim::standard_timings())
-    rows.emplace_back([&] { return measure(timing, board); });
-  const int missed = bench::print_rows(rows);
-  fmt::print("\n{} of {} missed\n", missed, rows.size());
-  return missed == 0 ? 0 : 1;
-} catch (const std::exception& failure) {
-  std::fputs(failure.what(), stderr);
-  return 2;
+void plan_modes(Plan& plan) {
+  for (const Timing& timing : sim::standard_timings()) {
+    plan.add("modes/" + timing.name, timing.name == "1024x768@60" || timing.name == "1280x1024@60",
+             [timing, board = board_of(plan, "reference", 1)] { return slowest_to_size(timing, board); });
+  }
 }
+
+}  // namespace vgac::bench

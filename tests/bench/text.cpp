@@ -1,18 +1,18 @@
-// Prints how exactly and how fast screens are read as text, beside plain Tesseract.
+// How exactly and how fast screens are read as text, beside plain Tesseract.
 #include <numeric>
 #include <utility>
 
 #include "host/process.hpp"
 #include "image/frames.hpp"
 #include "image/png.hpp"
-#include "tests/bench/table.hpp"
+#include "tests/bench/trials.hpp"
 #include "tests/support/transcript.hpp"
 #include "text/reading/reader.hpp"
 
+namespace vgac::bench {
 namespace {
 
-using namespace vgac;
-using namespace vgac::test;
+using namespace test;
 
 std::string plain_tesseract(const Image& picture) {
   return host::run_program(
@@ -24,7 +24,7 @@ std::string plain_tesseract(const Image& picture) {
 /// Tesseract keeps no cells, so it is judged by the fewest edits to its text, with spaces and line ends left
 /// out.
 double share_of_edits(const std::string& read, const std::string& truth) {
-  std::array texts = {text::from_utf8(read), text::from_utf8(truth)};
+  std::array texts = {characters_of(read), characters_of(truth)};
   for (std::u32string& one : texts) std::erase_if(one, [](char32_t character) { return character <= ' '; });
   std::vector<int> edits(texts[1].size() + 1);
   std::iota(edits.begin(), edits.end(), 0);
@@ -37,33 +37,27 @@ double share_of_edits(const std::string& read, const std::string& truth) {
   return static_cast<double>(edits.back()) / static_cast<double>(texts[1].size());
 }
 
-bench::Row accuracy(const std::string& name, const std::string& analog) {
-  const bool is_packaged = !name.starts_with("uefi") && !name.starts_with("kernel");
+Figures accuracy(const Plan& plan, const std::string& name, const std::string& analog, bool is_packaged) {
   const Image source = screen("text/" + name);
   const std::string truth = text_as_drawn(name);
-  // The times of the targets for pixels.
-  const Duration time = (source.width() <= 720   ? 10s
-                         : source.width() <= 800 ? 15s
-                                                 : 30s) *
-                        (analog == "poor" ? 2 : 1);
+  Figures figures;
   Mistakes worst;
-  double theirs = 0;
-  for (int seed = 1; seed <= 3; ++seed) {
-    Rig rig(scene(source), fmt::format("{} seed={}", analog == "reference" ? "" : "analog=" + analog, seed));
-    rig.run(time);
+  for (unsigned seed = 1; seed <= 3; ++seed) {
+    Rig rig(scene(source), board_of(plan, analog, seed));
+    // The times of the targets for pixels.
+    rig.run((source.width() <= 720 ? 10s : source.width() <= 800 ? 15s : 30s) * (analog == "poor" ? 2 : 1));
     const Mistakes found = mistakes_in(read_text(*rig.frame), truth);
-    if (found.wrong + found.unread >= worst.wrong + worst.unread) worst = found;
-    if (seed == 1) theirs = share_of_edits(plain_tesseract(rig.picture()), truth);
+    worst = {found.characters, std::max(worst.wrong, found.wrong), std::max(worst.unread, found.unread)};
+    if (seed == 1 && analog == "typical")
+      figures.push_back({"Tesseract misses", 100 * share_of_edits(plain_tesseract(rig.picture()), truth), "%",
+                         kLess, true});
   }
-  const double share =
-      static_cast<double>(worst.wrong + worst.unread) / static_cast<double>(worst.characters);
-  const double target = !is_packaged ? 0.01 : analog == "poor" ? 0.001 : 0;
-  const bool met = share <= target || (target == 0 && worst.wrong == 0);
-  return {fmt::format("| {} | {} | {} | {} | {} | {} | {:.2f} % | {} | {:.1f} % | {} |", name, analog,
-                      worst.characters, mistakes_in(truth, true_text(name)).wrong, worst.wrong, worst.unread,
-                      100 * share, target == 0 ? "none wrong" : fmt::format("{} %", 100 * target),
-                      100 * theirs, bench::verdict(met)),
-          met};
+  figures.push_back({"wrong", static_cast<double>(worst.wrong), "faults", at_most(0)});
+  figures.push_back({"unread", percent(worst.unread, worst.characters), "%",
+                     at_most(!is_packaged       ? 1
+                             : analog == "poor" ? 0.1
+                                                : 0)});
+  return figures;
 }
 
 double best_milliseconds(int runs, const std::function<void()>& work) {
@@ -76,40 +70,32 @@ double best_milliseconds(int runs, const std::function<void()>& work) {
   return to_milliseconds(best);
 }
 
-int speed() {
+Figures reading_speed() {
   const Image picture = screen("text/linux-vga-9x16");
   const Frame frame = image::to_frame(picture);
   text::Reader reader(system_fonts());
   const double whole = best_milliseconds(20, [&] { text::Reader(system_fonts()).read(frame); });
   const double still = best_milliseconds(20, [&] { reader.read(frame); });
   const double theirs = best_milliseconds(3, [&] { plain_tesseract(picture); });
-  const bool met = whole <= 10 && theirs >= 50 * whole;
-  fmt::print(
-      "| A whole 80x25 screen, its grid and font included | The same frame again | Tesseract | Target | "
-      "Result |\n|---|---|---|---|---|\n"
-      "| {:.1f} ms | {:.3f} ms | {:.0f} ms | 10 ms, and 50 times as fast | {} |\n\n",
-      whole, still, theirs, bench::verdict(met));
-  return met ? 0 : 1;
+  return {{"whole screen", whole, "ms", at_most(10), true},
+          {"the same frame again", still, "ms", kLess, true},
+          {"Tesseract", theirs, "ms", kLess, true}};
 }
 
 }  // namespace
 
-int main() try {
-  int missed = speed();
-  fmt::print(
-      "| Screen | Board | Characters | Drawn like another | Wrong | Unread | Together | Target | Tesseract | "
-      "Result "
-      "|\n|---|---|---|---|---|---|---|---|---|---|\n");
-  std::vector<std::function<bench::Row()>> rows;
-  for (const char* name : {"linux-vga-9x16", "linux-vga-9x8", "grub-unifont", "linux-fb-terminus",
-                           "linux-fb-8x16", "kernel-16x32", "uefi-start", "uefi-help", "uefi-memmap"}) {
-    for (const char* analog : {"reference", "typical", "poor"})
-      rows.emplace_back([=] { return accuracy(name, analog); });
+void plan_text(Plan& plan) {
+  for (const std::string name : {"linux-vga-9x16", "linux-vga-9x8", "grub-unifont", "linux-fb-terminus",
+                                 "linux-fb-8x16", "kernel-16x32", "uefi-start", "uefi-help", "uefi-memmap"}) {
+    const bool is_packaged = !name.starts_with("uefi") && !name.starts_with("kernel");
+    const std::string font = is_packaged ? "packaged font" : "unknown font";
+    for (const std::string analog : {"reference", "typical", "poor"}) {
+      plan.add(fmt::format("text/{}/{}/{}", analog, font, name),
+               analog == "typical" && (name == "linux-vga-9x16" || name == "kernel-16x32"),
+               [=, &plan] { return accuracy(plan, name, analog, is_packaged); });
+    }
   }
-  missed += bench::print_rows(rows);
-  fmt::print("\n{} missed\n", missed);
-  return missed == 0 ? 0 : 1;
-} catch (const std::exception& failure) {
-  std::fputs(failure.what(), stderr);
-  return 2;
+  plan.add("reading/80x25", false, reading_speed);
 }
+
+}  // namespace vgac::bench

@@ -1,13 +1,13 @@
-"""Prints what the upload of a large image costs the daemon in memory, and whether it delays a press."""
+"""Measures what the upload of a large image costs the daemon in memory, and whether it delays a press."""
 import re
 import subprocess
-import sys
 import tempfile
 import time
 from contextlib import closing
 from pathlib import Path
 
 import pcs
+from figures import report
 from harness import BUILD, VGACTL, Daemon, wait_for
 
 SIZE = 3 << 30
@@ -27,7 +27,7 @@ def lateness_of_a_press(daemon: Daemon) -> float:
     return time.monotonic() - start - PRESS_TIME
 
 
-def measure(daemon: Daemon, image: Path) -> bool:
+def measure(daemon: Daemon, image: Path) -> None:
     daemon.control("wait", "--settled", "--text", "No bootable device")
     quiet = [lateness_of_a_press(daemon) for _ in range(20)]
     before = megabytes(daemon, "VmRSS")
@@ -39,10 +39,11 @@ def measure(daemon: Daemon, image: Path) -> bool:
     while upload.poll() is None:
         busy.append(lateness_of_a_press(daemon))
     added = megabytes(daemon, "VmHWM") - before
-    print(f"{SIZE >> 30} GiB in {time.monotonic() - start:.0f} s added {added:.1f} MB (the target is 20).")
+    assert upload.returncode == 0
+    report("upload/3 GiB/time", time.monotonic() - start, "s")
+    report("upload/3 GiB/memory added", added, "MB", "<= 20")
     for name, delays in [("before it", quiet), ("during it", busy)]:
-        print(f"The latest of {len(delays)} presses {name} ended {max(delays) * 1000:.0f} ms after its time.")
-    return upload.returncode == 0 and added < 20
+        report(f"upload/3 GiB/latest press {name}", max(delays) * 1000, "ms")
 
 
 if __name__ == "__main__":
@@ -53,6 +54,6 @@ if __name__ == "__main__":
         served = Daemon(folder, pc.source, "--keyboard", "qemu", "--state-dir", folder / "state")
         try:
             served.wait_for_state("capturing")
-            sys.exit(not measure(served, folder / "large.img"))
+            measure(served, folder / "large.img")
         finally:
             served.stop()

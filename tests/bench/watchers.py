@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 
 from dongle import Dongle
+from figures import report
 from harness import SCREENS, TOKEN, VGACTL, VIEW_TOKEN, Daemon, next_event, tell, wait_for
 
 AS_VIEWER = {"Authorization": f"Bearer {VIEW_TOKEN}"}
@@ -24,7 +25,7 @@ def measure_the_log(folder: Path, mebibytes: int) -> None:
     Path(f"/proc/{daemon.process.pid}/clear_refs").write_text("5")
     before, began = daemon.peak_megabytes(), time.monotonic()
     client = subprocess.Popen([VGACTL, "--socket", daemon.socket, "log"], stdout=subprocess.DEVNULL)
-    peak = "?"
+    peak = "0"
     while client.poll() is None:
         with contextlib.suppress(OSError, IndexError):
             peak = Path(f"/proc/{client.pid}/status").read_text().split("VmHWM:")[1].split()[0]
@@ -32,8 +33,11 @@ def measure_the_log(folder: Path, mebibytes: int) -> None:
     seconds, after_one = time.monotonic() - began, daemon.peak_megabytes()
     stalled = [daemon.open("GET", route) for route in ["/api/log", "/api/events?since=@0"] * 6]
     time.sleep(2)
-    print(f"A log of {mebibytes} MiB: vgactl log takes {seconds:.1f} s and {peak} kB in all. The daemon grows by "
-          f"{after_one - before:.1f} MB, and by {daemon.peak_megabytes() - before:.1f} MB with {len(stalled)} stalled.")
+    name = f"watchers/log of {mebibytes:02} MiB"
+    report(f"{name}/time of vgactl log", seconds, "s")
+    report(f"{name}/memory of vgactl log", int(peak) / 1000, "MB")
+    report(f"{name}/daemon's growth", after_one - before, "MB", "<= 10")
+    report(f"{name}/growth with {len(stalled)} stalled readers", daemon.peak_megabytes() - before, "MB", "<= 10")
     daemon.stop()
 
 
@@ -73,7 +77,9 @@ def measure_keys(folder: Path, kind: str) -> None:
             time.sleep(0.001)
         delays.append(time.monotonic() - began)
         wait_for(lambda: not dongle.pc.has_keys_down())
-    print(f"60 viewers, {kind}: a key takes {sorted(delays)[20]:.3f} s, and {max(delays):.3f} s at worst.")
+    name = f"watchers/60 viewers, {kind if kind.endswith('pings') else 'fetching the screen'}"
+    report(f"{name}/a key, median", 1000 * sorted(delays)[20], "ms")
+    report(f"{name}/a key, worst", 1000 * max(delays), "ms", "<= 200")
     crowd.kill()
     daemon.stop()
     dongle.unplug()

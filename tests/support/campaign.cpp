@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "libvgac/usb/discovery.hpp"
 #include "sim/timings.hpp"
 #include "tests/support/activity.hpp"
 #include "tests/support/rig.hpp"

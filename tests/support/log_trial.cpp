@@ -4,12 +4,10 @@
 
 #include <deque>
 
+#include "daemon/console/console.hpp"
 #include "tests/support/dice.hpp"
 #include "tests/support/terminal.hpp"
 #include "tests/support/transcript.hpp"
-#include "text/log/line_change.hpp"
-#include "text/log/scrollback.hpp"
-#include "text/reading/reader.hpp"
 
 namespace vgac::test {
 namespace {
@@ -64,6 +62,47 @@ std::vector<Output> script_of(const LogTrial& trial, Instant start, int rows) {
   return script;
 }
 
+/// Each character is the printed one, or is marked as unread.
+bool stands_for(const std::string& logged, const std::string& printed) {
+  const std::u32string characters = characters_of(logged);
+  std::u32string truth = characters_of(printed);
+  truth.resize(std::max(truth.size(), characters.size()), ' ');
+  return std::ranges::equal(characters, truth,
+                            [](char32_t read, char32_t shown) { return read == shown || read == U'\ufffd'; });
+}
+
+/// In real time the daemon reads on a thread of its own, and drops a report if four are waiting. In virtual
+/// time it would lose none, so this drops them as a host does that needs a certain time for each frame.
+class SlowReading final : public Observer {
+ public:
+  explicit SlowReading(Observer& console) : console_(console) {}
+
+  void on_frame(const SharedFrame& frame, Instant time) override {
+    unread_ = frame;
+    hand_over(time);
+  }
+  void on_status(const Status& status, Instant time) override {
+    if (hand_over(time)) console_.on_status(status, time);
+  }
+
+ private:
+  /// Returns whether it has caught up.
+  bool hand_over(Instant now) {
+    // This makes 14 ms for a whole screen at 720x400, which is twice what our test machine needs.
+    constexpr Duration kTimeForAPixel = 50ns;
+    if (!unread_) return true;
+    const Duration time_for_a_frame = kTimeForAPixel * unread_->width() * unread_->height();
+    if (busy_until_ - now > 3 * time_for_a_frame) return false;
+    busy_until_ = std::max(busy_until_, now) + time_for_a_frame;
+    console_.on_frame(std::exchange(unread_, nullptr), now);
+    return true;
+  }
+
+  Observer& console_;
+  SharedFrame unread_;
+  Instant busy_until_;
+};
+
 LogScore score_of(const std::vector<Output>& script, const std::vector<std::string>& logged) {
   std::vector<Output> printed;
   std::ranges::copy_if(script, std::back_inserter(printed),
@@ -87,10 +126,8 @@ LogScore score_of(const std::vector<Output>& script, const std::vector<std::stri
       follows_a_gap = true;
       continue;
     }
-    const auto found = std::find_if(next, printed.end(), [&](const Output& output) {
-      return text::compare_lines(text::from_utf8(line), text::from_utf8(output.text)) ==
-             text::LineChange::kSame;
-    });
+    const auto found = std::find_if(next, printed.end(),
+                                    [&](const Output& output) { return stands_for(line, output.text); });
     if (found == printed.end()) {
       ++score.false_lines;
       score.faults += "false: " + line + "\n";
@@ -139,21 +176,17 @@ LogScore try_log(const LogTrial& trial, std::string_view board) {
   };
   Rig rig(std::make_unique<SteppedSource>(Image(trial.width, rows * Terminal::kCellHeight), step),
           fmt::format("{} seed={}", board, trial.seed));
-  text::Reader reader(system_fonts());
-  text::Scrollback scrollback;
+  service::Options options;
+  options.sim.fast = true;
+  service::FaultBarrier barrier;
+  service::Console console(options, barrier);
+  SlowReading reading(console);
+  rig.listener = &reading;
+  rig.run(script.back().time.time_since_epoch() + 8s);
+  console.finish();
   std::vector<std::string> logged;
-  const auto keep = [&](const std::vector<text::Scrollback::Entry>& entries) {
-    std::ranges::transform(entries, std::back_inserter(logged), &text::Scrollback::Entry::text);
-  };
-  rig.after_frame = [&](Instant now) {
-    keep(scrollback.update(text::console_lines(reader.read(*rig.frame)), now));
-  };
-  // The daemon also hears the driver's status, four times a second.
-  const Duration length = script.back().time.time_since_epoch() + 8s;
-  for (Duration time = 3s; time < length; time += 250ms)
-    rig.at(time, [&] { rig.after_frame(rig.clock.now()); });
-  rig.run(length);
-  keep(scrollback.flush());
+  std::ranges::transform(console.log().lines(1, UINT64_MAX), std::back_inserter(logged),
+                         &service::LogLine::text);
   return score_of(script, logged);
 }
 

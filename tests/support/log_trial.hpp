@@ -34,7 +34,7 @@ struct LogScore {
   std::string faults;
 };
 
-/// Through the board, the driver, the reader and the scrollback.
+/// Through the board, the driver, and the daemon's console. The judge shares no code with them.
 LogScore try_log(const LogTrial& trial, std::string_view board);
 
 }  // namespace vgac::test

@@ -14,7 +14,7 @@ namespace {
 
 constexpr int kColumns = 80;
 constexpr int kLines = 25;
-constexpr int kCellWidth = 9;
+constexpr int kTextModeCell = 9;
 constexpr int kCellHeight = Terminal::kCellHeight;
 
 std::string next_log_line(Dice& dice, const std::string& previous, int number) {
@@ -48,7 +48,7 @@ ScrollRecord record_scroll(int lines_a_second, Duration length, std::string_view
   const auto steps = static_cast<int>(length / interval);
   Dice dice(seed);
   const Terminal terminal;
-  Image log(kColumns * kCellWidth, (kLines + steps) * kCellHeight);
+  Image log(kColumns * kTextModeCell, (kLines + steps) * kCellHeight);
   std::string line;
   for (int number = 0; number < kLines + steps; ++number) {
     line = next_log_line(dice, line, number);
@@ -114,7 +114,7 @@ std::vector<double> time_typing(Duration length, std::string_view board, unsigne
     next.line = next.line + 1 < kLines ? next.line + 1 : kFirstLine;
   }
   const Terminal terminal;
-  Image typed = few_lines_of_text(kColumns * kCellWidth, kLines * kCellHeight);
+  Image typed = few_lines_of_text(kColumns * kTextModeCell, kLines * kCellHeight);
   // The keystrokes that are on the screen and not yet readable.
   std::deque<Keystroke> awaited;
   const auto step = [&, done = size_t{0}](Image& picture, Instant time) mutable -> std::optional<Instant> {
@@ -131,8 +131,8 @@ std::vector<double> time_typing(Duration length, std::string_view board, unsigne
   std::vector<double> delays;
   const auto is_readable_at = [&](const Keystroke& keystroke, int shift) {
     for (int y = keystroke.line * kCellHeight; y < (keystroke.line + 1) * kCellHeight; ++y) {
-      for (int x = std::max(keystroke.column * kCellWidth, -shift); x < (keystroke.column + 1) * kCellWidth;
-           ++x) {
+      for (int x = std::max(keystroke.column * kTextModeCell, -shift);
+           x < (keystroke.column + 1) * kTextModeCell; ++x) {
         if ((rig.frame->pixels.row(y, 1)[x + shift] > 42) != is_lit(typed.at(x, y))) return false;
       }
     }
@@ -158,7 +158,7 @@ std::unique_ptr<sim::Source> with_a_cursor(const Image& picture) {
                         Image& shown, Instant time) mutable -> std::optional<Instant> {
     if (time < next) return std::nullopt;
     for (const int y : {shown.height() - 19, shown.height() - 18}) {
-      for (image::Colour& pixel : shown.row(y).subspan(90, kCellWidth)) pixel ^= 0xaaaaaa;
+      for (image::Colour& pixel : shown.row(y).subspan(90, kTextModeCell)) pixel ^= 0xaaaaaa;
     }
     return std::exchange(next, next + kHalfABlink);
   };

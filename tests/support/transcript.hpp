@@ -7,6 +7,7 @@ namespace vgac::test {
 
 /// The fonts of the system's packages, loaded once.
 const std::shared_ptr<const text::FontLibrary>& system_fonts();
+std::u32string characters_of(const std::string& utf8);
 /// The true text of a recording in the folder `text`.
 std::string true_text(const std::string& name);
 /// The same, but where the recording's font draws two characters with the very same pixels, as some do the

@@ -5,6 +5,7 @@ import threading
 import time
 from pathlib import Path
 
+from figures import report
 from harness import SCREENS, VGACD, next_part
 
 FAULTS = ("unplug reboot stall timeout short babble bad-tag bad-status phase-error overflow garbage no-signal no-vsync "
@@ -26,10 +27,12 @@ def bad_day(folder, seconds):
     return [f"--sim-fault={kind}@{second}" for kind, second in zip(itertools.cycle(FAULTS), range(17, seconds, 17))]
 
 
-def assert_flat(samples):
+def assert_flat(name, samples):
     quarter = len(samples) // 4
     early, late = (list(map(max, zip(*part))) for part in (samples[quarter:2 * quarter], samples[-quarter:]))
-    print(f"\npeak megabytes and descriptors: {early} in the second quarter, {late} in the last")
+    for when, (megabytes, descriptors) in [("second", early), ("last", late)]:
+        report(f"soak/{name}/memory in the {when} quarter", megabytes, "MB")
+        report(f"soak/{name}/descriptors in the {when} quarter", descriptors, "files")
     assert late[0] <= early[0] * 1.1 and late[1] <= early[1] + 2
 
 
@@ -44,7 +47,7 @@ def test_a_virtual_hour(tmp_path):
             if frame % 300 == 0:
                 samples.append(usage(daemon.pid))
         assert daemon.stdout.read() == b"" and daemon.wait() == 0
-    assert_flat(samples)
+    assert_flat("virtual hour", samples)
 
 
 def test_ten_minutes_with_fifty_viewers(start, tmp_path):
@@ -70,6 +73,6 @@ def test_ten_minutes_with_fifty_viewers(start, tmp_path):
             stream.close()
     for viewer in viewers:
         viewer.join()
-    assert_flat(samples)
-    print(f"gaps between timestamps: {min(map(min, gaps)):.3f} to {max(map(max, gaps)):.3f} s")
+    assert_flat("ten minutes", samples)
+    report("soak/ten minutes/longest time between frames", max(map(max, gaps)), "s", "<= 2")
     assert len(gaps) == 40 and min(map(min, gaps)) > 0 and max(map(max, gaps)) < 2

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 
+from figures import report
 from harness import ROOT, TOKEN, VGACTL, VIEW_TOKEN, make_certificate, next_event, run, tell, wait_for
 
 # scripts/bench crowd sets these, and the time that each press and key may take.
@@ -31,8 +32,8 @@ def test_presses_and_keys_get_through_a_crowd_that_keeps_reconnecting(start, tok
             assert crowd.poll() is None
         finally:
             crowd.kill()
-    print(f"{VIEWERS} viewers, {ROUNDS} presses and keys: "
-          f"median {sorted(times)[ROUNDS]:.2f} s, worst {max(times):.2f} s")
+    report(f"crowd/{VIEWERS} viewers/a press or key, median", sorted(times)[ROUNDS], "s")
+    report(f"crowd/{VIEWERS} viewers/a press or key, worst", max(times), "s", f"<= {LIMIT}")
     daemon.wait_for_relay_edges([(1, "closed"), (1, "opened")] * ROUNDS)
     assert dongle.pc.text == "a" * ROUNDS and max(times) < LIMIT
 

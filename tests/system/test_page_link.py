@@ -2,6 +2,7 @@
 import time
 
 import pytest
+from figures import report
 from harness import SCREENS, TOKEN, pixels, wait_for
 
 COMMAND = "echo /home/me/old-backups/2023/tmp | tr a-z A-Z"
@@ -41,7 +42,8 @@ def test_at_a_shell_it_costs_little_and_a_slow_link_loses_nothing(start, start_p
     typing = bytes_a_second(page, lambda: page.type(f"{COMMAND}\nuname -a\nls /\n" * 2))
     assert daemon.control("wait", "--settled", "--still", 8).returncode == 0
     still = bytes_a_second(page, lambda: time.sleep(10))
-    print(f"A viewer costs {typing:.0f} bytes a second while typing, and {still:.0f} while the screen is still.")
+    report("page/typing", typing / 1000, "kB/s", "<= 10")
+    report("page/still", still / 1000, "kB/s", "<= 0.2")
     assert typing <= 10_000 and still <= 200
     wait_for(lambda: has_the_daemons_pixels(page, daemon, tmp_path))
 

@@ -4,6 +4,7 @@
 #include "host/registry.hpp"
 #include "libvgac/base/file.hpp"
 #include "libvgac/driver/driver.hpp"
+#include "libvgac/usb/discovery.hpp"
 #include "libvgac/usb/sysfs.hpp"
 #include "tests/support/rig.hpp"
 #include "tests/support/scratch.hpp"

@@ -2,6 +2,7 @@
 
 #include "libvgac/board/profile_file.hpp"
 #include "libvgac/driver/driver.hpp"
+#include "libvgac/signal/modes.hpp"
 #include "libvgac/usb/forwarding_port.hpp"
 #include "tests/support/campaign.hpp"
 #include "tests/support/rig.hpp"

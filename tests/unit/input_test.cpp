@@ -7,6 +7,7 @@
 #include "libvgac/board/firmware.hpp"
 #include "libvgac/board/profile.hpp"
 #include "libvgac/board/profile_file.hpp"
+#include "libvgac/signal/modes.hpp"
 #include "libvgac/signal/vesa.hpp"
 #include "sim/timings.hpp"
 
