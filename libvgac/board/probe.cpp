@@ -138,8 +138,6 @@ Duration quickest_reply(Link& link, const Command& command) {
 
 }  // namespace
 
-Inquiry make_sure_it_is_no_disk(Link& link) { return make_sure_it_is_no_disk(link, false); }
-
 Inquiry make_sure_it_is_no_disk(Link& link, bool vouched_for) {
   Inquiry inquiry;
   // Twice, since the transport learns from INQUIRY whether residues are noise, and noise can be right once.
@@ -247,21 +245,6 @@ std::optional<bool> probe_counts(Link& link) {
   }
   give_up(fmt::format("a small capture in the blanking gave {} bytes: {:02x}", reply.size(),
                       fmt::join(reply, " ")));
-}
-
-std::optional<bool> line_origin_shown_by(const Registers& registers) {
-  if (registers.vsync.overflowed || registers.hsync.overflowed || registers.max_line < 100)
-    return std::nullopt;
-  constexpr int kWidestPulse = 16;
-  const int from_end = registers.max_line - registers.current_line;
-  if (registers.vsync.in_pulse()) {
-    if (registers.current_line < kWidestPulse) return true;
-    if (from_end >= 0 && from_end < kWidestPulse) return false;
-  } else if (registers.current_line == 0 || from_end == 0) {
-    // The pulse is on one side of the count's wrap, so its absence here places it on the other.
-    return from_end == 0;
-  }
-  return std::nullopt;
 }
 
 SelfTest run_self_test(Link& link, const BoardProfile& profile) {

@@ -41,7 +41,6 @@ class NotABoard : public ProbeError {
 
 /// Uses standard commands only, and must come before any vendor command, which a disk might obey.
 /// Throws NotABoard for a disk, and hands it back to the kernel.
-Inquiry make_sure_it_is_no_disk(Link& link);
 /// Some firmware answers "not ready" to everything, just as an empty card reader does. So that answer is
 /// accepted only from a device that calls itself vgaC, or, with `vouched_for`, from one that the user says is
 /// the board.
@@ -57,8 +56,6 @@ BoardProfile probe_commands(Link& link, bool has_relays);
 LinkSpeed probe_link_speed(Link& link, const BoardProfile& profile);
 /// Whether the board captures one more than it is told; empty without a signal.
 std::optional<bool> probe_counts(Link& link);
-/// Whether lines count from VSYNC's leading edge; empty unless the registers were read near that pulse.
-std::optional<bool> line_origin_shown_by(const Registers& registers);
 
 struct SelfTest {
   size_t bytes = 0;

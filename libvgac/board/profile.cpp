@@ -1,7 +1,5 @@
 #include "libvgac/board/profile.hpp"
 
-#include <algorithm>
-#include <cmath>
 #include <tuple>
 
 namespace vgac {
@@ -22,11 +20,6 @@ BiasCurve BiasCurve::usual_for(BiasDirection direction) {
   if (direction == BiasDirection::kFalling) return {direction, 150, -0.5};
   if (direction == BiasDirection::kNone) return {direction, 100, 0};
   return {direction};
-}
-
-uint8_t BiasCurve::bias_for(double threshold) const {
-  return slope == 0 ? 0
-                    : static_cast<uint8_t>(std::clamp(std::round((threshold - at_zero) / slope), 0.0, 255.0));
 }
 
 FrontEnd BoardProfile::front_end() const {

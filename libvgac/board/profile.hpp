@@ -14,9 +14,6 @@ struct BiasCurve {
   /// The curve to assume until a text screen shows better.
   static BiasCurve usual_for(BiasDirection direction);
 
-  [[nodiscard]] double threshold(uint8_t bias) const { return at_zero + slope * bias; }
-  /// The BIAS that comes nearest.
-  [[nodiscard]] uint8_t bias_for(double threshold) const;
   bool operator==(const BiasCurve&) const = default;
 
   BiasDirection direction = BiasDirection::kUnknown;

@@ -53,19 +53,6 @@ void probe_line_numbering(CaptureUnit& unit, Duration lead, LineNumbering& numbe
   }
 }
 
-std::optional<bool> probe_line_origin(CaptureUnit& unit, Duration lead, int frames) {
-  Link& link = unit.link();
-  for (int frame = 0; frame < frames; ++frame) {
-    link.sleep_until(unit.beam().arrival(0, link.clock().now() + lead) - lead);
-    const Registers registers = unit.poll();
-    if (const auto leading = line_origin_shown_by(registers)) return leading;
-    // A busy host wakes late, so the next try allows for some of this one's miss.
-    const double miss = std::remainder(registers.current_line, unit.sync().lines);
-    lead = std::max(lead + unit.beam().lines(std::clamp(miss, -40.0, 40.0) / 2), Duration(0));
-  }
-  return std::nullopt;
-}
-
 int probe_usable_ticks(CaptureUnit& unit, ClockBuild build, const LinkSpeed& speed) {
   const double line_ticks = unit.beam().line_seconds() * tick_rate(build);
   const int lines = std::min(unit.sync().lines / 3, 120);

@@ -11,10 +11,6 @@ class LineNumbering;
 void probe_line_numbering(CaptureUnit& unit, Duration lead, LineNumbering& numbering, bool width_too,
                           int frames);
 
-/// Reads the registers just as the line count wraps, to see on which side VSYNC is. Empty if the host cannot
-/// time a command that closely within these frames; the ordinary polls will then catch it in time.
-std::optional<bool> probe_line_origin(CaptureUnit& unit, Duration lead, int frames);
-
 /// Ticks from the end of HSYNC to just before the next. A capture that runs into HSYNC skips every other
 /// line, which shows in how long it takes. Nothing may be in flight.
 int probe_usable_ticks(CaptureUnit& unit, ClockBuild build, const LinkSpeed& speed);

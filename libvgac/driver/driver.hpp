@@ -5,10 +5,12 @@
 #include "libvgac/driver/settings.hpp"
 #include "libvgac/driver/status.hpp"
 
+namespace vgac {
+class DriverCore;
+}
+
 #pragma GCC visibility push(default)
 namespace vgac {
-
-class DriverCore;
 
 /// Finds the board, follows its signal, and comes back from whatever goes wrong. It has no thread of its own:
 /// run() is straight-line blocking code, and all other methods may be called from any thread.
