@@ -50,4 +50,7 @@ executable(
   build_by_default: false,
 )
 
+# A test builds this against the installed library. Here it is for clang-tidy.
+executable('own-transport', 'system/own_transport.cpp', dependencies: layer['driver'], build_by_default: false)
+
 subdir('bench')

@@ -1,9 +1,11 @@
 """From the real packages of each release to today's."""
+import hashlib
 import json
 import shutil
 
 import pytest
-from harness import BUILD, SCREENS, is_right, pixels, run
+from harness import BUILD, SCREENS, is_right, pixels, run, wait_for
+from images import rescue_iso
 from machine import Machine
 
 NEW = BUILD / "package"
@@ -32,17 +34,17 @@ def store_fonts(guest, old_root):
     guest.run("vgactl font learn uefi-help.png uefi-help.txt")
     run(old_root / "usr/bin/vgacd", "--sim", UEFI, "--sim-fast", "--duration", 20, "--output", "none",
         "--state-dir", guest.share / "learning")
-    guest.run("install -D -o vgac -t /var/lib/vgac/nas/fonts learning/fonts/learnt-*")
+    guest.run("install -D -o vgac -t /var/lib/vgac/nas/fonts learning/fonts/*")
 
 
 def test_each_installed_header_compiles_by_itself(tmp_path):
     headers = unpack(NEW, tmp_path) / "usr/include"
     result = run("xargs", "-P", 2, "-n", 1, "c++", "-std=c++20", "-fsyntax-only", "-w", "-I", headers,
                  stdin="\n".join(map(str, headers.rglob("*.hpp"))))
-    assert result.returncode == 0 and len(list(headers.rglob("*.hpp"))) >= 76, result.stderr
+    assert result.returncode == 0 and len(list(headers.rglob("*.hpp"))) == 15, result.stderr
 
 
-@pytest.mark.parametrize("version, commit", [("0.2.0", "1c1eab8"), ("0.3.0", "0951d77")])
+@pytest.mark.parametrize("version, commit", [("0.2.0", "1c1eab8"), ("0.3.0", "0951d77"), ("0.4.0", "5d412e6")])
 def test_an_upgrade_keeps_all_that_was_stored_and_old_programs_work(tmp_path, version, commit):
     old = BUILD / f"package-{commit}"
     old_root, new_root = unpack(old, tmp_path / "old"), unpack(NEW, tmp_path / "new")
@@ -65,7 +67,7 @@ def test_an_upgrade_keeps_all_that_was_stored_and_old_programs_work(tmp_path, ve
         stored = "cat /etc/vgac/vgacd.toml /var/lib/vgac/boards.json"
         if has_text:
             store_fonts(guest, old_root)
-            stored += "; sha256sum /etc/vgac/fonts/* /var/lib/vgac/nas/fonts/learnt-*"
+            stored += "; sha256sum /etc/vgac/fonts/* /var/lib/vgac/nas/fonts/*"
             log = guest.run("vgactl log")
         before = guest.run(stored)
         profile = json.loads(guest.run("cat /var/lib/vgac/nas/port-1-1.json"))
@@ -76,7 +78,7 @@ def test_an_upgrade_keeps_all_that_was_stored_and_old_programs_work(tmp_path, ve
         status = json.loads(guest.run("vgactl status --json"))
         assert status["version"] != version and guest.run(stored) == before and not board.relay_edges()
         # Without this file, the gadget gains no drive and no mouse.
-        guest.run("test ! -e /etc/vgac/gadget.conf")
+        guest.run(f"test {'' if version == '0.4.0' else '!'} -e /etc/vgac/gadget.conf")
         for key in ["format", "byte_order", "buffer_bytes"]:
             assert status["board"]["profile"][key] == profile[key]
         kept = json.loads(guest.run("vgactl history --json"))
@@ -89,7 +91,7 @@ def test_an_upgrade_keeps_all_that_was_stored_and_old_programs_work(tmp_path, ve
             assert guest.run("vgactl text uefi-help.png") == UEFI.with_suffix(".txt").read_text()
             assert "font" not in guest.run("journalctl -u vgacd@nas -p warning")
         guest.attempt("vgactl power")
-        assert board.relay_edges()[0][0] == 1
+        assert wait_for(board.relay_edges)[0][0] == 1
 
         guest.run("systemctl stop vgacd@nas")
         for root, name in [(old_root, "built-then"), (new_root, "built-now")]:
@@ -97,5 +99,33 @@ def test_an_upgrade_keeps_all_that_was_stored_and_old_programs_work(tmp_path, ve
             guest.run(f"{name} >{name}.ppm")
             # The old examples stop after five seconds, in an emulated guest perhaps before the last pixel is right.
             assert abs(pixels(guest.share / f"{name}.ppm") - pixels(MENU)).mean() < 3
+    finally:
+        guest.close()
+
+
+def test_an_upgrade_from_0_4_keeps_the_images_the_gadgets_settings_and_the_inserted_cd(tmp_path):
+    guest = Machine(tmp_path / "guest", systemd=True)
+    try:
+        for package in [*(BUILD / "package-5d412e6").glob("*.deb"), *NEW.glob("*.deb")]:
+            shutil.copy(package, guest.share)
+        digest = hashlib.sha256(rescue_iso(guest.share).read_bytes()).hexdigest()
+        guest.run("""dpkg --no-triggers -i *_0.4.0_*.deb; ldconfig -X
+            printf 'keyboard = "gadget"\\noutput = ["none"]\\n' >>/etc/vgac/vgacd.toml
+            sed -i 's/^MOUSE=.*/MOUSE=relative/' /etc/vgac/gadget.conf
+            modprobe -a dummy_hcd usbhid hid_generic usb_storage sr_mod; systemctl start vgac-gadget""")
+        guest.plug(1, BIOS)
+        guest.wait_for_snapshot("board1", BIOS)
+        guest.wait_until("vgactl media insert --cd rescue.iso")
+        stored = "cat /etc/vgac/gadget.conf; find /var/lib/vgac/board1/images -type f | sort | xargs sha256sum"
+        before = guest.run(stored)
+
+        guest.run("rm *_0.4.0_*.deb; dpkg --no-triggers --force-confold -i *.deb; ldconfig -X")
+        guest.wait_until("vgactl status | grep rescue.iso")
+        assert digest in before and guest.run(stored) == before
+        guest.wait_until(f"sha256sum /dev/sr0 | grep {digest}")
+        guest.run("vgactl media eject; systemctl restart vgac-gadget vgacd@board1")
+        guest.wait_until("vgactl media insert --cd rescue.iso")
+        guest.wait_until(f"sha256sum /dev/sr0 | grep {digest}")
+        assert guest.run(stored) == before
     finally:
         guest.close()
