@@ -1,5 +1,6 @@
 // Usage: campaign [RUNS [FIRST_SEED]]. Random boards, modes, changing screens, faults and presses, in virtual
-// time.
+// time. A run goes wrong if it hangs, repeats or overruns a press, or has no picture within 120 s that is
+// right five times in a row, a second apart.
 #include "tests/support/campaign.hpp"
 
 #include <fmt/core.h>

@@ -1,4 +1,5 @@
-// Prints what the host spends: the pixel kernels beside their peers, and the whole driver on a still screen.
+// Measures what the host spends: the pixel kernels beside their peers, and the whole driver on a still
+// screen.
 #include <benchmark/benchmark.h>
 
 #include <fmt/core.h>
@@ -60,6 +61,8 @@ void report(const std::string& name, double value, const char* unit,
   bench::report({"host/" + name, value, unit, target, true});
 }
 
+/// At one and two samples a byte, input and output together outgrow a cache of 512 kB, which memset's output
+/// alone does not. The daemon unpacks one line at a time.
 void unpacking() {
   constexpr size_t kDots = 1068;
   constexpr size_t kStride = 1088;

@@ -28,7 +28,8 @@ def test_only_the_front_door_is_installed_and_exported(installed):
     files = list(headers.rglob("*.hpp"))
     assert len(files) <= 15 and all(str(file) in reached for file in files)
     code = re.sub(r"//.*|class \w+;", "", "".join(file.read_text() for file in files))
-    exported = re.findall(r"(?m)^\w+ [^A] (?:[a-z ]+ for )?([\w:~]+)", run("nm", "-DC", "--defined-only", library).stdout)
+    symbols = run("nm", "-DC", "--defined-only", library).stdout
+    exported = re.findall(r"(?m)^\w+ [^A] (?:[a-z ]+ for )?([\w:~]+)", symbols)
     declared = set(re.findall(r"~?\w+", code))
     assert "vgac::Driver::run" in exported and not [name for name in exported if set(name.split("::")) - declared]
 
