@@ -34,9 +34,9 @@ std::pair<int, int> shown_size(const Frame& frame, const VideoFormat& format) {
 
 }  // namespace
 
-class [[gnu::visibility("hidden")]] Scaler::Core {
+class ScalerCore {
  public:
-  Core(const VideoFormat& format, const Kernels& kernels);
+  ScalerCore(const VideoFormat& format, const Kernels& kernels);
 
   bool draw(const Frame& frame);
   [[nodiscard]] std::span<const uint8_t> yuyv() const { return yuyv_; }
@@ -79,10 +79,10 @@ class [[gnu::visibility("hidden")]] Scaler::Core {
   std::vector<const uint8_t*> blended_rows_;
 };
 
-Scaler::Core::Core(const VideoFormat& format, const Kernels& kernels)
+ScalerCore::ScalerCore(const VideoFormat& format, const Kernels& kernels)
     : format_(format), kernels_(kernels), weights_(weights_of(format.matrix)), yuyv_(format.frame_bytes()) {}
 
-std::vector<Scaler::Core::Coverage> Scaler::Core::cover(int sources, int outputs) {
+std::vector<ScalerCore::Coverage> ScalerCore::cover(int sources, int outputs) {
   std::vector<Coverage> coverage(outputs);
   for (long output = 0; output < outputs; ++output) {
     // In units of 1/outputs of a source. Rounding the running total keeps the weights' sum at 256.
@@ -99,7 +99,7 @@ std::vector<Scaler::Core::Coverage> Scaler::Core::cover(int sources, int outputs
   return coverage;
 }
 
-Scaler::Core::TapPlan Scaler::Core::plan_taps(int sources, int outputs) {
+ScalerCore::TapPlan ScalerCore::plan_taps(int sources, int outputs) {
   const std::vector<Coverage> coverage = cover(sources, outputs);
   std::vector<std::vector<Tap>> blocks((outputs + 7) / 8);
   Tap unused{};
@@ -129,7 +129,7 @@ Scaler::Core::TapPlan Scaler::Core::plan_taps(int sources, int outputs) {
   return plan;
 }
 
-void Scaler::Core::lay_out(const Frame& frame) {
+void ScalerCore::lay_out(const Frame& frame) {
   source_width_ = frame.width();
   source_aspect_ = frame.aspect;
   stamps_.assign(frame.height(), 0);
@@ -147,7 +147,7 @@ void Scaler::Core::lay_out(const Frame& frame) {
   for (size_t i = 0; i < yuyv_.size(); ++i) yuyv_[i] = i % 2 == 0 ? 16 : 128;
 }
 
-const uint8_t* Scaler::Core::scaled_row(const Frame& frame, int y) {
+const uint8_t* ScalerCore::scaled_row(const Frame& frame, int y) {
   const size_t slot = y % recent_rows_.size();
   uint8_t* row = recent_rows_[slot].data();
   if (std::exchange(recent_numbers_[slot], y) == y) return row;
@@ -180,7 +180,7 @@ const uint8_t* Scaler::Core::scaled_row(const Frame& frame, int y) {
   return row;
 }
 
-bool Scaler::Core::draw(const Frame& frame) {
+bool ScalerCore::draw(const Frame& frame) {
   if (frame.width() != source_width_ || frame.stamps.size() != stamps_.size() ||
       frame.aspect != source_aspect_)
     lay_out(frame);
@@ -207,7 +207,7 @@ bool Scaler::Core::draw(const Frame& frame) {
 
 Scaler::Scaler(const VideoFormat& format) : Scaler(format, simd_kernels()) {}
 Scaler::Scaler(const VideoFormat& format, const Kernels& kernels)
-    : core_(std::make_unique<Core>(format, kernels)) {}
+    : core_(std::make_unique<ScalerCore>(format, kernels)) {}
 Scaler::Scaler(Scaler&& other) noexcept = default;
 Scaler& Scaler::operator=(Scaler&& other) noexcept = default;
 Scaler::~Scaler() = default;

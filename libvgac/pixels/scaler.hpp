@@ -5,10 +5,13 @@
 
 #include "libvgac/pixels/frame.hpp"
 
+namespace vgac {
+struct Kernels;
+class ScalerCore;
+}  // namespace vgac
+
 #pragma GCC visibility push(default)
 namespace vgac {
-
-struct Kernels;
 
 enum class Scaling : uint8_t {
   /// As large as fits, in the shape that a monitor would show.
@@ -46,8 +49,7 @@ class Scaler {
   [[nodiscard]] const VideoFormat& format() const;
 
  private:
-  class Core;
-  std::unique_ptr<Core> core_;
+  std::unique_ptr<ScalerCore> core_;
 };
 
 }  // namespace vgac
