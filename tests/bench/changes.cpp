@@ -102,7 +102,7 @@ void plan_switches(Plan& plan) {
                          : width <= 1024 ? "large"
                                          : "larger",
                          name, change.is_typed_on ? ", typed on" : ""),
-             seed % 5 == 0 && name.find("real ") == std::string::npos,
+             seed % 2 == 0 && name.find("real ") == std::string::npos,
              [change, board = board_of(plan, "typical", seed)] { return time_one_switch(change, board); });
   }
 }

@@ -34,7 +34,7 @@ void plan_log(Plan& plan) {
     for (unsigned first = 1; first <= 16; first += kSeedsAtOnce) {
       plan.add(fmt::format("log/{}/{:02} lines a second/seeds from {:02}",
                            width == 720 ? "720x400" : "1024x768", rate, first),
-               rate == 10 && first == 1, std::bind_front(judge_log, std::cref(plan), width, rate, first));
+               rate <= 10 && first == 1, std::bind_front(judge_log, std::cref(plan), width, rate, first));
     }
   }
 }

@@ -18,7 +18,7 @@ def main(action: str) -> int:
         remarks = [f"misses {figure.target}"] * figure.misses_target
         if before and str(before) != str(figure):
             remarks.append(f"{'WORSE: it ' if figure.is_worse_than(before) else ''}was {before}")
-        if action != "check" or (before and str(before) != str(figure)):
+        if action != "check" or (before and figure.time == "virtual" and str(before) != str(figure)):
             print(f"{figure.name}: {figure}", *remarks, sep="; ", flush=True)
     if action == "write":
         # Another benchmark may have written the file meanwhile.

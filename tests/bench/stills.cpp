@@ -105,7 +105,8 @@ void plan_noisy(Plan& plan) {
       const char* analog = poor ? "poor" : "typical";
       const char* kind = has_256_colours ? "256 colours" : std::array{"small", "800x600", "1024x768"}[size];
       add_five_seeds(plan, fmt::format("stills/{}/{}/{}", analog, kind, name),
-                     name == (poor ? "text-attributes" : "linux-fb-1024x768"), still, analog);
+                     name == "text-attributes" || (!poor && (has_256_colours || name == "linux-fb-1024x768")),
+                     still, analog);
     }
   }
 }
@@ -130,7 +131,7 @@ void plan_graded(Plan& plan) {
   for (const std::string analog : {"reference", "typical"}) {
     for (const std::string name : {"gradient-720", "gradient-800", "dither-800"})
       add_five_seeds(plan, fmt::format("graded/{}/{}", analog, name),
-                     analog == "typical" && name == "dither-800",
+                     analog == "typical" && name != "gradient-800",
                      {scene(screen("cases/" + name)), 0.5, 30s, Match::kRight}, analog);
   }
 }
