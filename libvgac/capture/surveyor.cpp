@@ -82,8 +82,9 @@ std::optional<Strip> Surveyor::next(const Forecast& forecast) {
   band.asked |= 1U << strip->ticket % kTicketsABand;
   // From one frame to the next, the jitter of a line's start changes by a fixed step. Two readings of a tick
   // are therefore independent only if a random number of frames lies between them.
-  constexpr int kLongestPause = 10;
-  band.welcome_from = ++strips_ + (map_.readings() > 1 ? static_cast<int>(random_() % kLongestPause) : 0);
+  constexpr int kMostStripsBetween = 10;
+  band.welcome_from =
+      ++strips_ + (map_.readings() > 1 ? static_cast<int>(random_() % kMostStripsBetween) : 0);
   return strip;
 }
 

@@ -15,7 +15,7 @@ from typing import Callable, Iterator
 
 import pcs
 from figures import report
-from harness import BUILD, VGACTL, Daemon
+from harness import BUILD, VGACTL, Daemon, wait_for
 from network import Network
 from pane import Pane
 from vga_memory import VgaMemory
@@ -118,8 +118,11 @@ def copies(daemon: Daemon, mode: str, limit: float) -> None:
         copy = subprocess.run([VGACTL, "--socket", daemon.socket, "run", command], stdout=subprocess.PIPE).stdout
         seconds = time.monotonic() - start
         known = serial.stat().st_size
-        daemon.control("run", f"{command} >/dev/ttyS0")
-        is_exact = len(copy) > 16000 and copy == serial.read_bytes()[known:]
+        # The truth must not depend on `run`, which may refuse.
+        daemon.control("type", "--enter", f"({command}; echo sent) >/dev/ttyS0; clear")
+        wait_for(lambda: serial.read_bytes()[known:].endswith(b"sent\n"))
+        is_exact = len(copy) > 16000 and copy + b"sent\n" == serial.read_bytes()[known:]
+        daemon.control("wait", "--text", "^pc#", "--settled", "--timeout", 60)
         report(f"console/run/{mode}/{what}", seconds if is_exact else math.inf, "s", f"<= {limit}")
 
 

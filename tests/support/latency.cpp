@@ -108,17 +108,17 @@ std::vector<double> only_typed_characters(const std::vector<sim::Scene>& scenes,
 
 std::vector<sim::Scene> stepping_log(int width, int height, Duration start, int steps, Duration interval,
                                      int lines_a_step) {
-  constexpr int kLineHeight = 16;
+  constexpr int kLogLineHeight = 16;
   const Image log = screen("linux-boot-log");
-  const int log_lines = log.height() / kLineHeight - 1;
+  const int log_lines = log.height() / kLogLineHeight - 1;
   std::vector<sim::Scene> scenes;
   for (int step = 0; step <= steps; ++step) {
     Image picture(width, height);
     for (int y = 0; y < height; ++y) {
       // Each time round the log is indented otherwise, so that no two lines are alike.
-      const int line = y / kLineHeight + step * lines_a_step;
+      const int line = y / kLogLineHeight + step * lines_a_step;
       const int indent = line / log_lines * 27 % 300;
-      std::ranges::copy(log.row(line % log_lines * kLineHeight + y % kLineHeight)
+      std::ranges::copy(log.row(line % log_lines * kLogLineHeight + y % kLogLineHeight)
                             .first(std::min(log.width(), width - indent)),
                         picture.row(y).begin() + indent);
     }

@@ -9,9 +9,6 @@
 namespace vgac::text {
 namespace {
 
-/// A new line may at first keep a character or two of the line that stood there before, since such a small
-/// difference takes longer to see.
-constexpr Duration kLatestCorrection = 600ms;
 /// The last line may be a prompt or still be growing, and an unread character may yet be read.
 constexpr Duration kPatience = 2s;
 /// A row beside a blinking cursor may stay a guess for ever.

@@ -18,8 +18,6 @@ constexpr Duration kBetweenStrips = 200ms;
 /// A row that is a guess or cannot be read is most likely in mid-change. After this long it is taken as it
 /// is.
 constexpr Duration kLongestDoubt = 5s;
-/// A clock and a progress bar may change at any time.
-constexpr long kRestlessRows = 2;
 
 bool is_vouched_for(const RowOfCells& state) { return !state.is_guess || state.is_outlined; }
 

@@ -6,6 +6,9 @@
 
 namespace vgac::text {
 
+/// A clock and a progress bar may change at any time.
+constexpr long kRestlessRows = 2;
+
 /// A row of the console, as a frame has it.
 struct ConsoleLine {
   std::u32string text;

@@ -137,7 +137,6 @@ std::optional<long> Tape::offset_of_a_whole(const Snapshot& whole) const {
     return known != slots_.end() &&
            compare_lines(known->second.text, one.second.text) == LineChange::kReplaced;
   };
-  constexpr long kRestlessRows = 2;
   const bool is_an_edit = in_place.conflicts <= kRestlessRows
                               ? in_place.matches > 0 || std::ranges::none_of(whole.lines, is_replaced)
                               : in_place.matches >= in_place.conflicts;
@@ -188,7 +187,6 @@ void Tape::note(long number, const ConsoleLine& line, const Slot& fresh, bool is
   const bool is_expected = change == LineChange::kGrown || !slot.is_complete;
   if (!is_expected && !is_of_a_whole && std::exchange(slot.rival, text) != text) return;
   // A small change of a line that was still a guess is a correction.
-  constexpr Duration kLatestCorrection = 600ms;
   const bool is_first_tick = slot.is_finished && slot.ticks == 0 && !slot.is_being_typed &&
                              fresh.seen_at - slot.since >= kLatestCorrection;
   // A screen may be cleared before it has been seen at rest.

@@ -8,6 +8,10 @@
 
 namespace vgac::text {
 
+/// A new line may at first keep a character or two of the line that stood there before, since such a small
+/// difference takes longer to see.
+constexpr Duration kLatestCorrection = 600ms;
+
 /// A console's lines by their numbers, as on a roll of paper that moves up behind the screen. The *offset* is
 /// the number of the line in the top row. Each snapshot is placed on the tape, once its offset is beyond
 /// doubt.

@@ -112,11 +112,11 @@ void Layer::find_pictures(int row, const std::vector<bool>& stands_free,
     return alphabet_.meaning_of(sample.letter).character;
   };
   // Ink that runs on into a line of text has only met its letters.
-  constexpr long kLettersOfALine = 16;
+  constexpr long kLettersOfAFullLine = 16;
   const bool adjoins_text =
       row > 0 && std::ranges::count_if(samples_of(row - 1), [&](const Sample& sample) {
                    return sample.letter != 0 && !sample.has_misfits && stands_free[sample.letter];
-                 }) >= kLettersOfALine;
+                 }) >= kLettersOfAFullLine;
   // A poor signal tints the edges of letters. A photograph has such tints too, but never one shape twice.
   const auto is_shaped_like_a_letter = [&](const Sample& sample) {
     return stands_free[sample.letter] && shown.at(sample.letter) > 1 &&
