@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <toml++/toml.h>
 
+#include <algorithm>
+
 #include "libvgac/base/text.hpp"
 #include "libvgac/signal/modes.hpp"
 

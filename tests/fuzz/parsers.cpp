@@ -7,6 +7,7 @@
 #include "libvgac/board/firmware.hpp"
 #include "libvgac/board/profile_file.hpp"
 #include "libvgac/board/relay_timer.hpp"
+#include "libvgac/signal/modes.hpp"
 #include "libvgac/signal/thresholds.hpp"
 #include "libvgac/usb/sysfs.hpp"
 #include "text/fonts/font_library.hpp"
