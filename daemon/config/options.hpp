@@ -4,9 +4,9 @@
 
 #include "libvgac/driver/settings.hpp"
 #include "libvgac/pixels/scaler.hpp"
+#include "libvgac/usb/discovery.hpp"
 #include "sim/faults.hpp"
 #include "sim/variant.hpp"
-#include "libvgac/usb/discovery.hpp"
 
 namespace vgac::service {
 
