@@ -32,6 +32,8 @@ def test_with_no_token_configured_it_makes_one_that_can_only_watch(start, tmp_pa
     file = file_named_in_the_log(daemon, "view-token")
     token = file.read_text().strip()
     assert len(token) == 32 and token not in daemon.log() and stat.S_IMODE(file.stat().st_mode) == 0o600
+    # The text is read on a thread of its own, so it comes a little after the picture.
+    daemon.control("wait", "--text", ".")
     for route in ["/snapshot", "/api/log", "/api/history", "/api/screen.txt"]:
         assert daemon.ask("GET", route, True).status == 401
         assert daemon.ask("GET", route, True, Authorization=f"Bearer {token}").status == 200
