@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 #include <gmock/gmock.h>
 
+#include <atomic>
+
 #include "daemon/console/console.hpp"
 #include "image/frames.hpp"
 #include "tests/support/dice.hpp"
@@ -57,10 +59,11 @@ class Rambler {
 /// Throws in place of one part's work, for as long as a test says so.
 struct Saboteur final : FaultBarrier {
   bool run(const std::string& part, const std::function<void()>& work) override {
-    return FaultBarrier::run(part, part == victim ? [] { throw std::out_of_range("map::at"); } : work);
+    return FaultBarrier::run(part, part == victim.load() ? [] { throw std::out_of_range("map::at"); } : work);
   }
 
-  std::string victim;
+  /// The waits ask for it on a thread of their own.
+  std::atomic<const char*> victim = "";
 };
 
 struct Desk {
@@ -154,7 +157,7 @@ TEST_P(FaultIn, CostsOnlyWhatThatPartWasDoing) {
   const std::string part = GetParam();
   Desk desk;
   desk.show(Desk::frame_of({"before the fault"}), 3s);
-  desk.barrier.victim = part;
+  desk.barrier.victim = GetParam().c_str();
   desk.show(Desk::frame_of({"during the fault"}), 3s);
   const service::Reading during = desk.console.reading();
   EXPECT_TRUE(during.is_live());
