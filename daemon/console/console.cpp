@@ -3,6 +3,7 @@
 #include <spdlog/spdlog.h>
 
 #include <future>
+#include <thread>
 
 #include "host/paths.hpp"
 #include "host/tesseract.hpp"
@@ -162,6 +163,13 @@ std::optional<text::Screen> Console::past_screen(uint64_t id) {
 }
 
 void Console::bring_history_up_to_date() {
+  if (!history_) return;
+  // Each renewal can write a draft. A search that comes too soon waits for its turn, since without a renewal
+  // it could miss a line.
+  constexpr Duration kBetweenRenewals = 1s;
+  const std::scoped_lock one_at_a_time(renewal_mutex_);
+  if (!is_virtual_time_) std::this_thread::sleep_until(next_renewal_at_);
+  const uint64_t newest_id = history_->newest_id();
   const auto written = std::make_shared<std::promise<void>>();
   const std::future<void> done = written->get_future();
   reading_jobs_.add([this, written] {
@@ -170,6 +178,8 @@ void Console::bring_history_up_to_date() {
     disk_jobs_.add([written] { written->set_value(); });
   });
   done.wait_for(5s);
+  if (history_->newest_id() != newest_id)
+    next_renewal_at_ = std::chrono::steady_clock::now() + kBetweenRenewals;
 }
 
 void Console::reload_fonts() {

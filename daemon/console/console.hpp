@@ -32,7 +32,8 @@ class Console final : public Observer {
   std::optional<std::string> past_text(uint64_t id);
   /// The same with the places of its characters, for which it always reads the picture again.
   std::optional<text::Screen> past_screen(uint64_t id);
-  /// Returns when the history has the screen as it is now, or after a few seconds if the disk hangs.
+  /// Returns when the history has the screen as it is now, or after a few seconds if the disk hangs. While
+  /// the screen changes, it returns at most once a second.
   void bring_history_up_to_date();
   void reload_fonts();
   /// Null if the history is off.
@@ -72,6 +73,8 @@ class Console final : public Observer {
   PictureStream picture_stream_;
   std::optional<HistoryStore> history_;
   std::optional<HistoryRecorder> recorder_;
+  std::mutex renewal_mutex_;
+  std::chrono::steady_clock::time_point next_renewal_at_;
   mutable std::mutex mutex_;
   Reading reading_;
 

@@ -3,10 +3,12 @@ import base64
 import json
 import stat
 import subprocess
+import time
 
 import pytest
 import yaml
 from harness import ROOT, SCREENS, TOKEN, VGACD, VGACTL, firmware_image, is_right, next_part, pixels, run, wait_for
+from PIL import Image
 
 BIOS = SCREENS / "seabios-no-boot-device.png"
 CLICK = "/api/atx/click?button=power"
@@ -220,3 +222,24 @@ def test_a_query_may_have_unescaped_signs_and_a_password_may_lack_its_padding(st
         digits = base64.b64encode(f"{user}:{TOKEN}".encode()).decode()
         for offered in [digits, digits.rstrip("=")]:
             assert daemon.ask("GET", "/api/status", tcp=True, Authorization=f"Basic {offered}").status == 200
+
+
+def test_searches_of_a_changing_screen_write_one_draft_a_second(start, tmp_path):
+    # A page fills at 50 characters a second. No line is lost, so each new entry is a draft.
+    page, frames = pixels(SCREENS / "linux-boot-log.png").astype("uint8"), tmp_path / "frames"
+    frames.mkdir()
+    for step in range(120):
+        row, column = divmod(160 + 5 * step, 80)
+        frame = page.copy()
+        frame[16 * (row + 1):] = frame[16 * row:, 9 * column:] = 0
+        Image.fromarray(frame).save(frames / f"{100 * step:06}.png")
+    daemon = start("--state-dir", tmp_path / "state", source=frames)
+
+    def newest_ids():
+        return [entry["id"] for entry in daemon.ask("GET", "/api/history?grep=.&last=1").json()["result"]["entries"]]
+
+    ids, began = set(wait_for(newest_ids)), time.monotonic()
+    while time.monotonic() < began + 6:
+        ids.update(newest_ids())
+    # The recorder writes up to one a second by itself. A slow host only makes them fewer.
+    assert len(ids) <= 2 * (time.monotonic() - began) + 3
