@@ -7,11 +7,10 @@ import select
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
-from contextlib import closing, contextmanager
+from contextlib import closing
 from pathlib import Path
-from typing import Callable, Iterator
+from typing import Callable
 
 import pcs
 from figures import report
@@ -21,20 +20,6 @@ from pane import Pane
 from vga_memory import VgaMemory
 
 LETTERS = "abcdefgijknopqstuvwxyz" * 3
-
-
-@contextmanager
-def behind_typical_board(start_pc: Callable[[Path], pcs.Pc]) -> Iterator[Daemon]:
-    with tempfile.TemporaryDirectory() as name, closing(start_pc(Path(name))) as pc:
-        token = Path(name) / "token"
-        token.write_text("a-token-of-good-length")
-        daemon = Daemon(Path(name), pc.source, "--keyboard", "qemu", "--sim-board", "analog=typical",
-                        "--token-file", token)
-        try:
-            daemon.wait_for_state("capturing")
-            yield daemon
-        finally:
-            daemon.stop()
 
 
 def read_for(terminal: int, seconds: float, wanted: bytes = b"") -> tuple[int, float]:
@@ -127,7 +112,7 @@ def copies(daemon: Daemon, mode: str, limit: float) -> None:
 
 
 def shell(mode: str, kernel_option: str, limit: float) -> None:
-    with behind_typical_board(lambda folder: pcs.with_shell(
+    with pcs.behind_typical_board(lambda folder: pcs.with_shell(
             folder, "-serial", f"file:{folder}/serial", "-qmp", f"unix:{folder}/truth,server=on,wait=off",
             "-append", f"quiet nomodeset printk.devkmsg=on {kernel_option}")) as daemon:
         daemon.control("wait", "--text", "^pc#", "--settled", "--timeout", 180)
@@ -140,7 +125,7 @@ def shell(mode: str, kernel_option: str, limit: float) -> None:
 def menu(name: str, start_pc: Callable[[Path], pcs.Pc], runs: int) -> None:
     times = []
     for _ in range(runs):
-        with behind_typical_board(start_pc) as daemon:
+        with pcs.behind_typical_board(start_pc) as daemon:
             start = time.monotonic()
             if (result := daemon.run_menu_script(name)).returncode == 0:
                 times.append(time.monotonic() - start)

@@ -53,7 +53,7 @@ def words_of(text: str) -> Counter[str]:
     return Counter(re.sub("[\u2500-\u259f]", " ", text).split())
 
 
-def real_screen(folder: Path, picture: Path, through_board: bool) -> list[tuple[str, float, str, str, str]]:
+def real_screen(folder: Path, picture: Path, through_board: bool) -> None:
     truth = words_of(picture.with_suffix(".txt").read_text())
     shown = picture
     if through_board:
@@ -65,9 +65,9 @@ def real_screen(folder: Path, picture: Path, through_board: bool) -> list[tuple[
     read, theirs = (100 * (words & truth).total() / truth.total()
                     for words in (exact, words_of(plain_tesseract(shown))))
     name = f"fonts/real {picture.stem}/{'typical board' if through_board else 'file'}"
-    return [(f"{name}/unread", 100 - read, "%", "<= 5", "virtual"),
-            (f"{name}/wrong", len(wrong), "faults", "<= 0", "virtual"),
-            (f"{name}/Tesseract misses", 100 - theirs, "%", "less", "real")]
+    report(f"{name}/unread", 100 - read, "%", "<= 5", "virtual")
+    report(f"{name}/wrong", len(wrong), "faults", "<= 0", "virtual")
+    report(f"{name}/Tesseract misses", 100 - theirs, "%")
 
 
 def main(folder: Path, only_slice: bool) -> None:
@@ -81,9 +81,7 @@ def main(folder: Path, only_slice: bool) -> None:
     cases = [(picture, board) for picture in (sorted(Path(more).glob("*.png")) if more else [])
              for board in (False, True)]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        for figures in pool.map(lambda case: real_screen(folder, *case), cases):
-            for figure in figures:
-                report(*figure)
+        list(pool.map(lambda case: real_screen(folder, *case), cases))
 
 
 if __name__ == "__main__":

@@ -5,12 +5,9 @@ A job has worked only if its commands succeed and the PC's serial port, which vg
 import math
 import statistics
 import sys
-import tempfile
 import time
 from collections import defaultdict
-from contextlib import closing, contextmanager
-from pathlib import Path
-from typing import Callable, Iterator
+from typing import Callable
 
 import pcs
 from figures import report
@@ -23,18 +20,6 @@ MOUNT_ERROR = "mount: mounting /dev/sda1 on /mnt failed: No such file or directo
 
 # For each job and each run, the seconds that it took. They are infinite if it has not worked.
 times: dict[str, list[float]] = defaultdict(list)
-
-
-@contextmanager
-def server(*variant: str) -> Iterator[Daemon]:
-    with tempfile.TemporaryDirectory() as name, closing(pcs.server(Path(name), *variant)) as pc:
-        daemon = Daemon(Path(name), pc.source, "--keyboard", "qemu", "--sim-board", "analog=typical",
-                        "--state-dir", name)
-        try:
-            daemon.wait_for_state("capturing")
-            yield daemon
-        finally:
-            daemon.stop()
 
 
 def serial(daemon: Daemon) -> list[str]:
@@ -55,7 +40,7 @@ def do(job: str, daemon: Daemon, is_right: Callable[[str, str], bool]) -> None:
 
 
 def on_a_pc_that_fails() -> None:
-    with server("--fail") as daemon:
+    with pcs.behind_typical_board(lambda folder: pcs.server(folder, "--fail")) as daemon:
         wait_for(lambda: "end Kernel panic" in "".join(serial(daemon)), 400)
         cause, panic = (next(line for line in serial(daemon) if words in line) for words in ["FAILED", "Kernel panic"])
         do("See why it won't boot", daemon, lambda output, _: cause in output and panic in output)
@@ -71,7 +56,7 @@ def is_whole_copy_of_dmesg(daemon: Daemon) -> bool:
 
 
 def on_a_pc_that_boots() -> None:
-    with server() as daemon:
+    with pcs.behind_typical_board(pcs.server) as daemon:
         do("Script an install", daemon, lambda output, _: "result=255\n" in output and "result=0\n" in output)
         if math.isinf(times["Script an install"][-1]):
             daemon.control("type", "--enter", "\nmount /dev/sda1 /mnt")

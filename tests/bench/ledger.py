@@ -33,8 +33,12 @@ class Figure:
     time: str
 
     @property
+    def more_is_better(self) -> bool:
+        return self.target.startswith((">=", "more"))
+
+    @property
     def badness(self) -> float:
-        return -self.value if self.target.startswith((">=", "more")) else self.value
+        return -self.value if self.more_is_better else self.value
 
     @property
     def misses_target(self) -> bool:
@@ -42,7 +46,7 @@ class Figure:
 
     @property
     def noise(self) -> float:
-        is_a_yield = self.unit == "%" and self.target.startswith((">=", "more"))
+        is_a_yield = self.unit == "%" and self.more_is_better
         share, amount = NOISE_OF_A_YIELD if is_a_yield else NOISE[self.unit]
         return share * self.value + amount if math.isfinite(self.value) else 0
 

@@ -16,9 +16,10 @@ def main(action: str) -> int:
         measured.append(figure)
         before = recorded.get(figure.name)
         remarks = [f"misses {figure.target}"] * figure.misses_target
-        if before and str(before) != str(figure):
+        has_changed = before is not None and str(before) != str(figure)
+        if before and has_changed:
             remarks.append(f"{'WORSE: it ' if figure.is_worse_than(before) else ''}was {before}")
-        if action != "check" or (before and figure.time == "virtual" and str(before) != str(figure)):
+        if action != "check" or (has_changed and figure.time == "virtual"):
             print(f"{figure.name}: {figure}", *remarks, sep="; ", flush=True)
     if action == "write":
         # Another benchmark may have written the file meanwhile.

@@ -1,9 +1,12 @@
 """PCs in QEMU for `vgacd --sim qemu:SOCKET`."""
 import re
 import subprocess
+import tempfile
+from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Callable, Iterator
 
-from harness import ROOT, Argument, wait_for
+from harness import ROOT, Argument, Daemon, wait_for
 
 
 class Pc:
@@ -25,6 +28,21 @@ def with_shell(folder: Path, *options: Argument) -> Pc:
 def server(folder: Path, *variant: Argument) -> Pc:
     """The demonstration's UEFI PC. `variant` has options of scripts/pc."""
     return Pc(folder / "qmp", ROOT / "scripts/pc", *variant, folder / "qmp", "-device", "qemu-xhci")
+
+
+@contextmanager
+def behind_typical_board(start_pc: Callable[[Path], Pc]) -> Iterator[Daemon]:
+    """A daemon that captures this PC and types on it. Both keep their files in one temporary folder."""
+    with tempfile.TemporaryDirectory() as name, closing(start_pc(Path(name))) as pc:
+        token = Path(name) / "token"
+        token.write_text("a-token-of-good-length")
+        daemon = Daemon(Path(name), pc.source, "--keyboard", "qemu", "--sim-board", "analog=typical",
+                        "--token-file", token, "--state-dir", name)
+        try:
+            daemon.wait_for_state("capturing")
+            yield daemon
+        finally:
+            daemon.stop()
 
 
 def serial_lines(folder: Path) -> list[str]:
