@@ -14,10 +14,10 @@ def main(action: str) -> int:
     measured = []
     for figure in ledger.figures_in(sys.stdin):
         measured.append(figure)
-        before = recorded.get(figure.name)
+        before = recorded.get(figure.name, figure)
         remarks = [f"misses {figure.target}"] * figure.misses_target
-        has_changed = before is not None and str(before) != str(figure)
-        if before and has_changed:
+        has_changed = str(before) != str(figure)
+        if has_changed:
             remarks.append(f"{'WORSE: it ' if figure.is_worse_than(before) else ''}was {before}")
         if action != "check" or (has_changed and figure.time == "virtual"):
             print(f"{figure.name}: {figure}", *remarks, sep="; ", flush=True)

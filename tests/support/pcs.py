@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Callable, Iterator
 
-from harness import ROOT, Argument, Daemon, wait_for
+from harness import ROOT, TOKEN, Argument, Daemon, wait_for
 
 
 class Pc:
@@ -35,7 +35,7 @@ def behind_typical_board(start_pc: Callable[[Path], Pc]) -> Iterator[Daemon]:
     """A daemon that captures this PC and types on it. Both keep their files in one temporary folder."""
     with tempfile.TemporaryDirectory() as name, closing(start_pc(Path(name))) as pc:
         token = Path(name) / "token"
-        token.write_text("a-token-of-good-length")
+        token.write_text(TOKEN)
         daemon = Daemon(Path(name), pc.source, "--keyboard", "qemu", "--sim-board", "analog=typical",
                         "--token-file", token, "--state-dir", name)
         try:
