@@ -46,7 +46,8 @@ def test_from_the_boot_menu_to_a_file_saved_in_vi(start_pc, start, pane, tmp_pat
     pane.type(":wq\r")
     pane.wait_for_text("pc#")
     pane.type("clear; cat /notes -\r")
-    pane.wait_for_text("The first line\na {pasted} one\nand the last\n")
+    # vi has left these lines on the screen too, but with more below them.
+    wait_for(lambda: pane.lines()[:25] == ["The first line", "a {pasted} one", "and the last"] + [""] * 22)
     pane.press("C-c")
     pane.wait_for_text("^C\npc#")
     wait_for(lambda: pane.lines()[:25] == guest.lines() and pane.cursor() == guest.cursor())
