@@ -43,6 +43,11 @@ class Page:
         box = self[name].rect
         return {"x": box["x"] + box["width"] / 2, "y": box["y"] + box["height"] / 2}
 
+    def click(self, name: str) -> None:
+        """A click on a disabled button does nothing and reports nothing, so it waits as a user would."""
+        wait_for(self[name].is_enabled)
+        self[name].click()
+
     def click_at(self, place: dict[str, float], button: str = "left") -> None:
         for kind, buttons in [("mousePressed", {"left": 1, "middle": 4}[button]), ("mouseReleased", 0)]:
             self.browser.execute_cdp_cmd("Input.dispatchMouseEvent",
@@ -60,7 +65,7 @@ class Page:
 
     def take_keys(self) -> None:
         self.wait_for_text("typing", "to type")
-        self["monitor"].click()
+        self.click("monitor")
         self.wait_for_text("typing", "Your keys go to the PC")
 
     def photograph(self, name: str) -> None:
@@ -78,13 +83,11 @@ class Page:
         return mark
 
     def press(self, button: str, answer: str = "proceed") -> None:
-        wait_for(self[button].is_enabled)
-        self[button].click()
-        self[answer].click()
+        self.click(button)
+        self.click(answer)
 
     def paste(self, text: str) -> None:
         """Through the dialog of *Keys*, which must be open."""
-        wait_for(self["paste"].is_enabled)
-        self["paste"].click()
+        self.click("paste")
         self.browser.execute_script("arguments[0].value = arguments[1]", self["pasted"], text)
-        self["type-it"].click()
+        self.click("type-it")

@@ -48,7 +48,7 @@ def test_where_anybody_may_watch_the_token_still_counts(start, tokens, keyboard,
     assert daemon.ask("GET", "/state", True, Authorization="Bearer wrong").status == 401
     page = open_page(daemon)
     page.wait_for_text("typing", "You cannot type")
-    page["other-token"].click()
+    page.click("other-token")
     page["token"].send_keys(TOKEN + "\n")
     wait_for(lambda: "to type" in page.browser.execute_script("return document.body?.innerText ?? ''"))
 

@@ -76,7 +76,7 @@ def test_on_the_page_a_notch_is_one_step_and_back_does_not_leave(start, tokens, 
     page = open_page(start(*tokens, *keyboard), TOKEN)
     page.take_keys()
     page["pointer-use"].find_element("css selector", "[value=absolute]").click()
-    page["monitor"].click()
+    page.click("monitor")
     page.wait_for_text("pointing", "Your clicks go to the PC")
     for pixels in [53] * 10 + [100] * 10 + [120] * 10 + [25] * 8:
         page.browser.execute_script("monitor.dispatchEvent(new WheelEvent('wheel', {deltaY: arguments[0]}))", -pixels)
@@ -152,16 +152,16 @@ def test_the_second_half_of_a_double_click_on_a_dialog_does_not_reach_the_pc(sta
     page = open_page(start(*tokens, *keyboard), TOKEN)
     page.take_keys()
     page["pointer-use"].find_element("css selector", "[value=absolute]").click()
-    page["monitor"].click()
+    page.click("monitor")
     page.wait_for_text("pointing", "Your clicks go to the PC")
-    page["reset"].click()
+    page.click("reset")
     # The page itself makes the second press, which thus comes in time however busy this computer is.
     page.browser.execute_script("""document.getElementById("confirm").addEventListener("close", () => setTimeout(() => {
         for (const [type, buttons] of [["pointerdown", 1], ["pointerup", 0]])
           monitor.dispatchEvent(new PointerEvent(type, {buttons, isPrimary: true, pointerId: 1}));
         window.hasPressed = true;
     }, 50))""")
-    page["cancel"].click()
+    page.click("cancel")
     wait_for(lambda: page.browser.execute_script("return window.hasPressed"))
     page.type("a")
     wait_for(lambda: dongle.pc.text == "a")

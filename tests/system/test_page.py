@@ -26,7 +26,7 @@ def test_it_asks_once_shows_the_screen_and_confirms_a_press(start, tokens, open_
     wait_for(lambda: page["state"].text == "Live" and page["mode"].text == "720x400@70")
     wait_for(lambda: abs(pixels(page["screen"].screenshot_as_png, (720, 400)) - pixels(SCREEN)).mean() < 5)
     assert page["screen"].size["width"] / page["screen"].size["height"] == pytest.approx(4 / 3, abs=0.01)
-    page["snapshot"].click()
+    page.click("snapshot")
     assert is_right(pixels(wait_for(lambda: next(tmp_path.glob("vgac-*.png"), None))), pixels(SCREEN))
 
     page.press("power_long", "cancel")
@@ -63,11 +63,11 @@ def test_without_a_picture_the_last_screen_is_marked_and_offered(start, tokens, 
     page = open_page(daemon, TOKEN)
     assert "last seen" in page.wait_for_view(view) and page["screen"].get_attribute("class") == "stale"
     assert page["power"].is_enabled() != bool(obstacle) and obstacle in page["obstacle"].text
-    page["snapshot"].click()
+    page.click("snapshot")
     saved = wait_for(lambda: next(tmp_path.glob("vgac-*.png"), None))
     assert abs(pixels(saved) - pixels(LINUX)).mean() < 3
     assert datetime.fromisoformat(saved.stem.removeprefix("vgac-")).timestamp() < lost_at + 0.5
-    page["show-text"].click()
+    page.click("show-text")
     wait_for(lambda: "no such device" in page["plain-text"].get_attribute("value"))
     assert "not live" in page["text-label"].text
 
@@ -95,7 +95,7 @@ def test_text_lies_on_its_picture_can_be_selected_and_stays_text(start, open_pag
     assert "9:;<=>?@ABC" in page["spoken"].get_attribute("textContent")
     page.double_click_on("10a9f8d5c7e3")
     assert page.selection() == "10a9f8d5c7e3"
-    page["show-text"].click()
+    page.click("show-text")
     wait_for(lambda: page["plain-text"].get_attribute("value") == truth)
 
 
@@ -103,17 +103,17 @@ def test_it_types_only_with_the_focus_and_leaves_no_key_down(start, tokens, keyb
     page = open_page(start(*tokens, *keyboard), TOKEN)
     page.wait_for_text("typing", "to type")
     ActionChains(page.browser).send_keys("no").perform()
-    page["monitor"].click()
+    page.click("monitor")
     page.wait_for_text("typing", "Your keys go to the PC")
     ActionChains(page.browser).send_keys("Hi!", Keys.TAB).key_down(Keys.SHIFT).send_keys(Keys.TAB).perform()
     page.wait_for_text("typing", "to type")
     wait_for(lambda: dongle.pc.text == "Hi!\t" and not dongle.pc.has_keys_down())
     ActionChains(page.browser).key_up(Keys.SHIFT).perform()
 
-    page["show-keys"].click()
+    page.click("show-keys")
     page.paste("é")
     page.wait_for_text("halt", "U+00E9")
-    page["resume"].click()
+    page.click("resume")
     page.paste("ls\n")
     wait_for(lambda: "ls\n" in dongle.pc.text)
     page.press("ctrl-alt-del")

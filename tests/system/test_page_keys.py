@@ -19,7 +19,7 @@ def daemon(start, tokens, keyboard):
 def page(daemon, open_page):
     opened = open_page(daemon, TOKEN)
     opened.take_keys()
-    opened["show-keys"].click()
+    opened.click("show-keys")
     return opened
 
 
@@ -42,8 +42,7 @@ def test_after_a_loss_nothing_more_is_typed_until_the_user_says_so(page, dongle,
     page.photograph("halted")
     before = dongle.pc.text
     assert PATH[:12].startswith(before) and page["halt"].text.startswith("Typing has stopped")
-    wait_for(page["resume"].is_enabled)
-    page["resume"].click()
+    page.click("resume")
     page.wait_for_text("typing", "Your keys go to the PC")
     page.type("x")
     wait_for(lambda: dongle.pc.text == before + "x")
@@ -105,7 +104,7 @@ def test_a_paste_shows_its_progress_and_can_be_stopped(page, dongle, way):
     wait_for(lambda: re.search(r"Typing: [1-9]\d* of 3000", page["paste-count"].text))
     page.photograph("paste")
     if way == "button":
-        page["stop-typing"].click()
+        page.click("stop-typing")
     else:
         page.browser.switch_to.active_element.send_keys(Keys.ESCAPE if way == "esc" else Keys.CONTROL + "c")
     typed = int(wait_for(lambda: re.search(r"after (\d+) of 3000 characters", page["halt"].text))[1])
@@ -120,7 +119,7 @@ def test_a_paste_ends_with_its_link_and_the_page_offers_just_the_rest(page, dong
     wait_for(lambda: len(dongle.pc.text) > 30)
     page.network.holds.add(b"")
     page.network.holds_answers = True
-    page.network.cut_all() if trouble == "cut" else page["stop-typing"].click()
+    page.network.cut_all() if trouble == "cut" else page.click("stop-typing")
     page.wait_for_text("halt", "the paste may be going on")
     page.photograph("paste-cut-off")
     time.sleep(1)
@@ -128,7 +127,7 @@ def test_a_paste_ends_with_its_link_and_the_page_offers_just_the_rest(page, dong
     page.network.holds.clear()
     page.network.holds_answers = False
     page.wait_for_text("halt", f"Typing has stopped. Typing was called off after {len(typed)} of {len(text)}")
-    page["edit-paste"].click()
+    page.click("edit-paste")
     page.photograph("paste-rest")
     assert dongle.pc.text == typed and typed + page["pasted"].get_attribute("value") == text
     assert ("Half a line stands on the PC" in page["paste-refusal"].text) != typed.endswith("\n")
@@ -152,10 +151,10 @@ def test_a_stray_key_does_not_say_that_a_paste_has_stopped(page, dongle):
 
 
 def test_it_taps_until_the_screen_shows_a_text(page):
-    page["reset"].click()
+    page.click("reset")
     page["tap-until"].send_keys("No such  device" + Keys.RETURN)
     page["tap-interval"].send_keys("Once")
-    page["reset-and-tap"].click()
+    page.click("reset-and-tap")
     page.wait_for_text("notice", "until the screen showed")
     assert any(b"every=1&" in request for request in page.network.requests)
 
@@ -165,7 +164,7 @@ def test_ctrl_alt_del_does_not_wait_behind_anothers_text(daemon, page, dongle):
         page.wait_for_text("paste-count", "The keyboard is busy")
         page.press("ctrl-alt-del")
         page.wait_for_text("halt", "behind a text")
-        page["stop-typing"].click()
+        page.click("stop-typing")
     assert daemon.control("type", "--resume", "b").returncode == 0
     assert not any(report[0] for report in dongle.pc.reports)
 
@@ -208,14 +207,14 @@ def test_it_resets_and_taps_a_key_until_the_user_ends_that(daemon, page, dongle,
     def taps():
         return sum(report[2] == 0x3b for report in dongle.pc.reports)
 
-    page["reset"].click()
+    page.click("reset")
     page["tapped-key"].send_keys("F2")
     page.photograph("reset")
-    page["reset-and-tap"].click()
+    page.click("reset-and-tap")
     wait_for(lambda: taps() > 2)
     daemon.wait_for_relay_edges([(1, "closed"), (1, "opened")])
     assert "tapping F2" in page["notice"].text
-    page.type("a") if end == "key" else page["stop-tapping"].click()
+    page.type("a") if end == "key" else page.click("stop-tapping")
     wait_for(lambda: "tapping" not in page["notice"].text)
     page.type("b")
     wait_for(lambda: dongle.pc.text.endswith("b"))
@@ -245,27 +244,27 @@ def test_ctrl_c_copies_a_selection_once_and_is_otherwise_the_pcs(page, dongle):
 def test_a_refused_paste_is_kept_to_be_corrected(page, dongle):
     page.paste("café\n")
     page.wait_for_text("halt", "U+00E9")
-    page["edit-paste"].click()
+    page.click("edit-paste")
     assert page["pasted"].get_attribute("value") == "café\n" and "U+00E9" in page["paste-refusal"].text
     page.photograph("refused-paste")
     page["pasted"].send_keys(Keys.BACKSPACE * 2, "e")
-    page["type-it"].click()
+    page.click("type-it")
     wait_for(lambda: dongle.pc.text == "cafe")
 
 
 def test_in_full_screen_there_are_esc_keys_text_and_a_way_out(page, dongle):
-    page["show-keys"].click()
-    page["fullscreen"].click()
+    page.click("show-keys")
+    page.click("fullscreen")
     wait_for(page["quick"].is_displayed)
-    page["quick-esc"].click()
+    page.click("quick-esc")
     wait_for(lambda: any(report[2] == 0x29 for report in dongle.pc.reports))
-    page["quick-keys"].click()
+    page.click("quick-keys")
     assert page["paste"].is_displayed() and page.focused() == "monitor"
     page.photograph("full-screen")
-    page["quick-text"].click()
+    page.click("quick-text")
     wait_for(lambda: "no such device" in page["plain-text"].get_attribute("value"))
     page["text-dialog"].find_element("tag name", "button").click()
-    page["leave"].click()
+    page.click("leave")
     wait_for(page["snapshot"].is_displayed)
     assert not page["notice"].text
 
@@ -284,7 +283,7 @@ def test_a_key_that_is_held_to_close_a_dialog_does_not_go_on_to_the_pc(page, don
                                                                 "windowsVirtualKeyCode": 13, "text": "\r", **more})
 
     page.type("\n")
-    page["reset"].click()
+    page.click("reset")
     page.wait_for_text("typing", "to type")
     enter("keyDown")
     page.wait_for_text("typing", "Your keys go to the PC")
@@ -298,7 +297,7 @@ def test_a_key_that_is_held_to_close_a_dialog_does_not_go_on_to_the_pc(page, don
 
 
 def test_opening_the_log_takes_the_keys_from_the_pc(page):
-    page["show-log"].click()
+    page.click("show-log")
     assert page.focused() == "search"
 
 

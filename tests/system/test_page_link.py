@@ -25,7 +25,7 @@ def bytes_a_second(page, action):
 
 def has_the_daemons_pixels(page, daemon, folder):
     """Apart from a cursor, which does not blink on the page."""
-    page["snapshot"].click()
+    page.click("snapshot")
     saved = wait_for(lambda: next(folder.glob("vgac-*.png"), None))
     differing = (pixels(saved) != pixels(daemon.ask("GET", "/api/snapshot.png").body)).any(axis=2).sum()
     saved.unlink()
@@ -79,7 +79,7 @@ def test_a_picture_that_is_late_or_cut_off_is_marked_even_in_full_screen(start, 
         page.network.cuts.add(b"Upgrade: websocket")
         page.browser.refresh()
     page.wait_for_text("state", "Live")
-    page["fullscreen"].click()
+    page.click("fullscreen")
     wait_for(page["quick"].is_displayed)
     page.network.round_trip = 8
     assert " s ago" in page.wait_for_view("delayed")

@@ -51,7 +51,7 @@ def test_its_keyboard_types_and_a_refused_character_costs_no_real_one(phone, sta
 
     write(page, "é")
     page.wait_for_text("halt", "U+00E9")
-    page["resume"].click()
+    page.click("resume")
     backspace(page)
     page.wait_for_text("notice", "had not reached the PC")
     backspace(page)
@@ -59,7 +59,7 @@ def test_its_keyboard_types_and_a_refused_character_costs_no_real_one(phone, sta
     wait_for(lambda: dongle.pc.text == "Teh\b\bhe\bcafe")
     write(page, "café")
     page.wait_for_text("halt", "U+00E9")
-    page["resume"].click()
+    page.click("resume")
     write(page, "s")
     wait_for(lambda: dongle.pc.text == "Teh\b\bhe\bcafes")
 
@@ -82,21 +82,21 @@ def test_above_its_keyboard_the_picture_can_be_read_and_follows_the_cursor(phone
         wait_for(lambda: shows_the_end_of(word))
         page.photograph(f"phone-{word}")
         assert page["screen"].size["width"] > 640 and page["room"].size["height"] > 0.55 * size[1]
-    page["leave"].click()
+    page.click("leave")
     wait_for(page["snapshot"].is_displayed)
 
 
 def test_a_past_screen_gets_the_whole_width(phone, start, open_page, one_past_screen):
     page = open_page(start(*one_past_screen))
     wait_for(page["history"].is_displayed)
-    page["history"].click()
+    page.click("history")
     page.wait_for_text("entries", "Before the signal was lost")
     page.photograph("phone-history")
-    page["entry-1"].click()
+    page.click("entry-1")
     page.wait_for_view("past")
     wait_for(lambda: page["screen"].size["width"] > 370)
     page.photograph("phone-past")
-    page["history"].click()
+    page.click("history")
     wait_for(page["entry-1"].is_displayed)
 
 
@@ -115,7 +115,7 @@ def test_the_padding_of_its_field_never_reaches_the_pc(phone, start, tokens, key
 def test_a_notice_can_be_seen_while_the_log_is_open(phone, start, tokens, open_page):
     page = open_page(start(*tokens), TOKEN)
     page.wait_for_text("state", "Live")
-    page["show-log"].click()
+    page.click("show-log")
     page.network.cuts.add(b"atx/click")
     page.press("reset")
     wait_for(page["notice"].is_displayed)
