@@ -16,10 +16,10 @@ endforeach
 layers = {
   'base': {'sources': ['clock', 'file', 'text', 'timing'], 'uses': [], 'needs': [fmt]},
   'pixels': {
-    'sources': ['frame', 'plain_kernels', 'scaler', 'simd_kernels'],
+    'sources': ['frame', 'plain_chance', 'plain_kernels', 'scaler', 'simd_chance', 'simd_kernels'],
     'uses': ['base'],
     'needs': [dependency('libhwy')],
-    # Highway includes the kernels' file again for each instruction set.
+    # Highway includes the kernels' files again for each instruction set.
     'options': ['unity=off'],
   },
   'usb': {
@@ -37,27 +37,27 @@ layers = {
   },
   'signal': {
     'sources': [
-      'bias_scale', 'edge_map', 'edge_meter', 'equaliser', 'geometry', 'likeliest_level', 'line_numbering',
+      'bias_scale', 'edge_map', 'edge_meter', 'geometry', 'line_numbering',
       'mode_choice', 'modes', 'pixel_grid', 'placement', 'sync', 'thresholds', 'vesa',
     ],
-    'uses': ['board'],
+    'uses': ['board', 'pixels'],
   },
   'capture': {
     'sources': [
       'beam_clock', 'bias_probe', 'black_probe', 'capture_unit', 'fixed_sweep', 'forecast', 'hot_spots', 'level_scan',
       'line_probes', 'pipeline_probe', 'sampling', 'surveyor', 'view',
     ],
-    'uses': ['signal', 'pixels'],
+    'uses': ['signal'],
   },
   'picture': {
     'sources': [
-      'model/canvas', 'model/layout', 'model/row', 'model/sighting',
-      'detect/change_test', 'detect/extent', 'detect/motion', 'detect/redraw', 'detect/scroll', 'detect/suspects',
-      'estimate/colour_map', 'estimate/even_out', 'estimate/levels', 'estimate/look_style', 'estimate/palette',
-      'estimate/probes', 'estimate/shapes', 'estimate/sketch', 'estimate/sweep_yield', 'estimate/vote_weigher',
-      'plan/scheduler', 'plan/sketch_plan',
-      'show/renderer',
-      'changes', 'looks', 'new_screen', 'screen_reader', 'sweeps',
+      'model/canvas', 'model/contrasts', 'model/palette', 'model/row', 'model/sampler', 'model/sighting', 'model/views',
+      'model/start_fit',
+      'detect/change_test', 'detect/redraw', 'detect/suspects',
+      'estimate/census', 'estimate/even_out', 'estimate/gauge', 'estimate/needs', 'estimate/tile_decoder',
+      'plan/agenda', 'plan/patrol', 'plan/scheduler',
+      'show/renderer', 'show/tones',
+      'changes', 'estimator', 'film', 'screen_reader',
     ],
     'uses': ['capture'],
   },

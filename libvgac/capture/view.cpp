@@ -19,7 +19,8 @@ const char* View::name() const {
     case Packing::kGreen: return "green";
     case Packing::kBlue: return "blue";
     case Packing::kOr: return "any channel";
-    default: return "all channels";
+    case Packing::kAnd: return "every channel";
+    default: return "colour";
   }
 }
 

@@ -4,7 +4,7 @@
 
 namespace vgac {
 
-/// What a capture compares: all three channels, one of them, or their OR, against one threshold.
+/// What a capture compares: all three channels, one of them, their OR or their AND, against one threshold.
 struct View {
   /// The bits of a 0grb sample that the view depends on.
   [[nodiscard]] uint8_t channel_bits() const;

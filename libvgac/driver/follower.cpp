@@ -110,7 +110,7 @@ void Follower::start_strategy(const Geometry& geometry) {
   auto picture = std::make_unique<KeptPicture>(unit_.sync(), geometry, profile.front_end().common_curve(),
                                                fixed_bias_for(geometry), profile.buffer_bytes);
   if (settings_.sweep) {
-    const uint8_t bias = Thresholds(profile.front_end(), picture->fixed_bias).bias(0, 0);
+    const uint8_t bias = Thresholds(profile.front_end(), picture->fixed_bias).bias_between(0);
     picture->strategy = std::make_unique<FixedSweep>(with_overrides(geometry), settings_.sweep->pack,
                                                      settings_.sweep->in_order, bias, profile.buffer_bytes);
   } else {

@@ -2,9 +2,8 @@
 
 #include "libvgac/base/decisions.hpp"
 #include "libvgac/capture/hot_spots.hpp"
-#include "libvgac/picture/detect/extent.hpp"
 #include "libvgac/picture/detect/redraw.hpp"
-#include "libvgac/picture/estimate/look_style.hpp"
+#include "libvgac/picture/detect/suspects.hpp"
 
 namespace vgac {
 
@@ -12,76 +11,69 @@ namespace vgac {
 /// measured again, and which rows are to be looked at. A change of many rows starts a *redraw*.
 class Changes {
  public:
-  /// What the screen as a whole has turned out to need.
-  enum class News : uint8_t {
-    kNone,
-    /// An area may have changed, so rows_to_inquire() should be seen in this view, before anything else.
-    kInquiry,
-    /// Its shapes are new, and have been painted in guessed colours.
-    kNewText,
-    kNewScreen,
-    /// What seemed a large change was noise.
-    kFalseAlarm,
-  };
-
   /// What it is given must outlive it.
-  Changes(Canvas& canvas, ChangeTest& test, const Decisions& decisions);
+  Changes(Canvas& canvas, const Sampler& sampler, const Views& views, const Decisions& decisions);
 
-  /// For a sighting in the style's view, which `test` has just examined.
-  News after_look(const Sighting& sighting, const Findings& findings, const LookStyle& style, Instant now);
-  /// For any other.
-  News after_other_view(const Findings& findings, const LookStyle& style, Instant now);
-  /// For any sighting of a film, which is a picture of many colours that moves all over.
-  void in_a_film(const Job& job, const Findings& findings, const LookStyle& style, Instant now);
+  /// `look_view` is the view in which the screen's shapes are followed. The result is valid until the next
+  /// call.
+  const Findings& take(const Sighting& sighting, View look_view, Instant now);
+  /// For a look at whole rows, once those have been estimated with it. Confirms the rows that agree with it.
+  void confirm(const Sighting& sighting, const Findings& findings, Instant now);
   void begin_redraw(Instant now);
-  /// The canvas waits for a new screen, so nothing of the old one matters.
+  /// Nothing of the old screen matters any more.
   void start_over(Instant now);
 
+  /// So much has changed that even the ground may have. It stays true until start_over().
+  [[nodiscard]] bool is_a_new_screen() const { return is_a_new_screen_; }
   [[nodiscard]] bool is_redrawing() const { return redraw_.has_value(); }
   /// It has just scrolled, slowly enough to be followed line by line, and may well do so again.
   [[nodiscard]] bool is_a_running_log(Instant now) const;
   /// It scrolls so often that the next time is due at any moment.
   [[nodiscard]] bool expects_a_scroll(Instant now) const;
-  [[nodiscard]] bool has_scrolled_lately(Instant now) const { return now - scrolled_at_ < 3s; }
-  /// So much has changed just now that faint conflicts are more likely further changes than noise.
-  [[nodiscard]] bool is_astir(Instant now) const { return now - redrawn_at_ < 1s; }
-  [[nodiscard]] Range rows_to_inquire() const { return rows_to_inquire_; }
+  [[nodiscard]] Duration since_the_last_scroll(Instant now) const { return now - scroll_.time; }
   [[nodiscard]] uint64_t large_changes() const { return large_changes_; }
+  [[nodiscard]] const Suspects& suspects() const { return suspects_; }
 
  private:
+  struct Scroll {
+    Instant time = Instant(-1h);
+    int distance = kTextRows;
+    /// Its redraw began right after the scroll before it had been followed.
+    bool followed_at_once = false;
+    /// Its redraw ended before the screen scrolled on.
+    bool was_kept_up_with = true;
+  };
+
+  /// The odds that a change needs. They are lower where one is to be expected.
+  [[nodiscard]] float limit_for(const Job& job, Instant now) const;
   /// Keeps the rows as they were before the first sign of a change.
   void remember_screen(Instant now);
-  [[nodiscard]] bool calls_for_a_redraw(const Findings& findings, int most_rows, Instant now) const;
-  /// Returns the findings that are left once the rows that were recognised are in their places.
-  const Findings& move_rows(const Sighting& sighting, const Findings& findings, View view, Instant now);
+  [[nodiscard]] bool is_large(const Findings& findings, Instant now) const;
+  [[nodiscard]] bool completes_an_area(const Findings& findings, Instant now);
+  /// True if any row was recognised, and put in its place.
+  bool move_rows(const Sighting& sighting, const Findings& findings, Instant now);
   void predict_scroll(Range just_seen, Instant now);
-  void doubt(const Findings& findings, bool found_by_a_look, Instant now);
-  void open_doubted(int y, Range tiles, Opening opening, Instant now);
-  /// Whether the look agrees with the row. Colours that were waiting for that are measured again if it does
-  /// not.
-  bool confirm(int y, const Sighting& sighting, const Findings& findings, const LookStyle& style,
-               Instant now);
-  void take_row(int y, const Sighting& sighting, const Findings& findings, const LookStyle& style,
-                Instant now);
-  News end_redraw(Instant now);
+  void open_new_rows(const Findings& findings);
+  void open_changes(const Findings& findings, Instant now);
+  void open_around(Range rows, Range columns, Range limit);
+  void look_beyond(const Findings& findings, bool is_a_look);
+  void recheck(const Suspects::Suspect& convicted);
+  void follow_redraw(bool is_plain, Instant now);
 
   Canvas& canvas_;
-  ChangeTest& test_;
+  const Views& views_;
   const Decisions& decisions_;
-  AreaWatch areas_;
-  Range rows_to_inquire_;
+  ChangeTest test_;
+  Suspects suspects_;
   std::optional<Redraw> redraw_;
+  Scroll scroll_;
   Canvas::Rows remembered_;
   Instant remembered_at_ = Instant(-1h);
   Instant changed_at_ = Instant(-1h);
-  Instant scrolled_at_ = Instant(-1h);
-  /// The last redraw began right after a scroll had been followed.
-  bool follows_at_once_ = false;
-  /// The last redraw ended before the screen scrolled on.
-  bool keeps_up_ = true;
-  int last_distance_ = kTextRows;
+  /// When much of each row last changed.
+  std::vector<Instant> widely_changed_at_;
+  bool is_a_new_screen_ = false;
   uint64_t large_changes_ = 0;
-  Instant redrawn_at_ = Instant(-1h);
 };
 
 }  // namespace vgac

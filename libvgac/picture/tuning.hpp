@@ -4,18 +4,112 @@
 
 #include "libvgac/capture/hot_spots.hpp"
 
-/// The numbers by which the picture can be tuned. Those that follow from the signal's physics or from a
-/// test's statistics stand beside their formulas.
+/// The numbers by which the picture can be tuned. Odds and excesses are in nats.
 namespace vgac::tuning {
+
+// Levels.
+
+/// The thresholds in which the screen is measured lie about this far apart.
+constexpr float kRungSpacing = 15.5;
+/// Colours that are closer than this in each channel are one.
+constexpr float kOneColour = 8;
+/// A sure pixel is this near to its colour, and a known one this near.
+constexpr float kNearlyRight = 24;
+constexpr float kRoughlyRight = 56;
+/// Half the step between two text levels. A pixel that moves by more is not just measured better.
+constexpr int kAnotherColour = 42;
+/// Low enough for dim text, and high enough that the edges of bright text do not spread far.
+constexpr int kPlainThreshold = 48;
+/// The patrol finds a change of this many levels in time.
+constexpr int kSmallChange = 30;
+/// The levels at which a probe compares its rows. They lie midway between the text levels and their halves.
+constexpr std::array<double, 6> kProbeLevels = {21, 64, 106, 149, 191, 234};
+/// A source's white and a channel's gain are within this share together, and its offset within so many
+/// levels.
+constexpr float kErrorOfAGain = 0.08;
+constexpr float kErrorOfAnOffset = 5;
+
+// The front end.
+
+/// What is assumed until it is measured: an ordinary board's noise in levels, and its edges.
+constexpr float kUnmeasuredNoise = 3;
+constexpr double kUnmeasuredEdgeNs = 6;
+/// The standard deviations of a sample's time, and of a phase that only the survey has measured.
+constexpr double kJitterNs = 0.6;
+constexpr double kSurveyedPhaseNs = 0.7;
+/// Ringing and echoes add this share of a step for each nanosecond that the edge takes, and last about so
+/// long.
+constexpr double kRippleOfAnEdgeNs = 0.007;
+constexpr double kRippleLastsNs = 22;
+/// A sample this far from its pixel's boundaries holds next to nothing of the neighbours.
+constexpr double kClearOfAnEdgeNs = 4.8;
+/// Noise may cause a conflict in this share of the tiles with edges. Each one more makes the edges count as
+/// so much rougher, up to a limit, and the mixes follow in steps.
+constexpr double kTilesInConflict = 0.002;
+constexpr double kRoughnessOfAConflict = 0.004;
+constexpr double kMostRoughness = 3;
+constexpr double kStepOfRoughness = 0.12;
+
+// Estimates.
+
+/// The chance of another colour of the palette, up to which a pixel is sure, known, and not shaky.
+constexpr float kChanceOfASurePixel = 2e-5;
+constexpr float kChanceOfAKnownPixel = 2e-3;
+constexpr float kChanceOfAShakyPixel = 0.02;
+/// The same for the doubt of a free pixel's level, and the least doubt that a step between two rungs leaves.
+constexpr float kDoubtOfASureLevel = 9;
+constexpr float kDoubtOfAKnownLevel = 22;
+constexpr float kDoubtOfAStep = 5;
+/// A tile in which more pixels than this are expected to be misshapen cannot be read.
+constexpr float kMisshapenPixels = 0.5;
+/// How much likelier an old colour is than another, near a change and where a pixel is only rechecked.
+constexpr float kOddsOfAKeptPixel = 4;
+constexpr float kOddsOfARecheckedPixel = 10;
+/// In choosing a tile's colours, the rows around it count as this many of its own pixels, and any colour as
+/// this many more.
+constexpr float kSayOfTheSurroundings = 6;
+constexpr float kSayOfAnyColour = 0.02;
+/// Black is taken to have this share of a screen on which it has not been seen, and grey and white less.
+constexpr float kShareOfUnseenText = 0.02;
+/// A neighbour's colour is this much likelier than another, and once more.
+constexpr float kPullOfANeighbour = 1.5;
+/// A threshold shows a limit if it is clear of the level by this many times the noise.
+constexpr float kMarginOfALimit = 2.6;
+/// More than one wrong sample gives.
+constexpr float kExcessOfAStrayTile = 9;
+/// So many traces tell a pixel's colour roughly, and after so many a rival is no longer asked about.
+constexpr size_t kTracesOfASketch = 8;
+constexpr size_t kMostTraces = 40;
+/// Fewer pixels than this may be an accident.
+constexpr int kPixelsOfALetter = 24;
+/// Up to this share of the pixels that were given a colour may have another.
+constexpr float kShareOfStrays = 0.06;
+/// A colour whose level is still rough after so many captures has too few flat pixels.
+constexpr int kMostGauges = 10;
+/// Stale rows that are estimated with each strip, besides its own.
+constexpr int kRowsToCatchUp = 48;
 
 // Changes.
 
+/// What noise gives one row of a tile at most, nearly always.
+constexpr float kExcessOfATile = 1.5;
+/// The odds that a change needs: anywhere, where one is expected, and in a redraw.
+constexpr float kOddsOfAChange = 22;
+constexpr float kOddsOfAnExpectedChange = 8;
+constexpr float kOddsInARedraw = 3;
+/// A row with this excess against another is not that row, moved.
+constexpr float kExcessOfAnotherRow = 16;
+constexpr size_t kMostSuspects = 128;
 /// Changes that are found this close together are parts of one.
 constexpr Duration kOneEvent = 70ms;
 /// Changes closer together than this come from something that blinks or moves.
 constexpr Duration kQuickSuccession = 600ms;
-/// A blinking that the look view does not show is found again within this time.
-constexpr Duration kSlowSuccession = 4s;
+/// Typing changes a tile a few times in quick succession, but only something that blinks goes on and on.
+constexpr int kChangesOfABlink = 5;
+/// A tile that has changed at so many more looks than it has not is taken to flicker.
+constexpr int kMostUnrest = 6;
+/// A blinking cursor keeps up to this many tiles open for ever, and must not hold up the rest.
+constexpr int kTilesOfACursor = 8 * kTextRows;
 /// What one view sees of a change is seldom all of it, so this many pixels and rows around it are measured
 /// too.
 constexpr int kSurroundings = 8;
@@ -39,78 +133,45 @@ constexpr Duration kTimeOfALog = 1s;
 /// gaps between its lines, and a highlight that moves changes two lines.
 constexpr double kAreaShareOfARow = 0.2;
 constexpr int kRowsOfAnArea = 44;
-/// With this share of all rows new, the screen is another one. On a coloured ground that ground is then in
-/// doubt too.
+/// With this share of all rows new, the screen is another one.
 constexpr double kNewScreenShare = 1.0 / 6;
-/// Large changes that come this close together, this many times, are motion.
-constexpr Duration kLongestStepInMotion = 900ms;
-constexpr int kStepsOfMotion = 3;
-/// A picture that still moves shows that within this time of its last sweep.
-constexpr Duration kPauseInMotion = 300ms;
-/// After this long without a large change it is at rest, whatever is left to measure.
-constexpr Duration kEndOfMotion = 3s;
+/// New screens that come this close together may be a film.
+constexpr Duration kLongestStepOfAFilm = 1500ms;
 
-// The sketch of a new screen.
+// The link.
 
-/// The levels at which a probe compares its row. They lie midway between the text levels and their halves.
-constexpr std::array<double, 6> kProbeLevels = {21, 64, 106, 149, 191, 234};
-/// The rows that are probed for the outline.
-constexpr int kFirstProbes = 7;
-/// For the details each line of text gets a probe, unless it looks like one that has had one this near.
-constexpr int kRowsOfOneKind = 3 * kTextRows;
-/// A row takes a further look if that is expected to mend this share of its pixels: while the outline is
-/// drawn, for which the user waits, and afterwards.
-constexpr double kGainForTheOutline = 0.02;
-constexpr double kGainForADetail = 0.003;
-/// Planes end once they have cost as much as this many whole screens, which is half a first sweep.
-constexpr int kMostScreensOfPlanes = 6;
-
-// The shares of the link.
-
-/// For colour, refinement and the patrol, while all three have work.
-constexpr std::array<double, 3> kWeights = {10, 2.5, 0.25};
-/// The same while refinement only confirms what is shown.
-constexpr std::array<double, 3> kWeightsForChecking = {10, 0.3, 0.45};
-/// The same while much of the screen is a guess, in which only the patrol can find a further change.
-constexpr std::array<double, 3> kWeightsForGuessing = {10, 0.3, 1};
+/// The share of a colour's pixels that a rough and a fine limit are expected to mend, and what a free pixel
+/// gains for each square level of its doubt.
+constexpr float kGainOfARoughLimit = 0.005;
+constexpr float kGainOfAFineLimit = 0.0005;
+constexpr float kGainOfALevel = 2e-5;
+/// A row takes part in a pass if it yields this share of what the pass does.
+constexpr float kLeastShareOfAYield = 0.1;
+/// So many rows can be captured in one frame, each with a command of its own.
+constexpr int kProbes = 7;
+/// Rows that fit no colour are probed at most this often, since a photograph has them all over.
+constexpr Duration kPauseOfProbes = 400ms;
+/// The gauge follows the edges and drift in so many rows, this often.
+constexpr int kRowsOfAGauge = 6;
+constexpr Duration kRoutineGauges = 2s;
+/// A view will do for a patrol if it separates two colours by this share of what the best one does. It shows
+/// their shapes at all from this much on.
+constexpr float kGoodEnoughSeparation = 0.6;
+constexpr float kLeastSeparation = 0.15;
+/// The views that show text have a pass in each round of the patrol, and the others one in so many.
+constexpr int kRoundsForATextLevel = 3;
+constexpr int kRoundsForASmallChange = 30;
+/// While rows are vague, measuring gets this many times the patrol's share of the link, and else the same.
+constexpr int kWeightOfVagueRows = 3;
 /// Time in which the link idles counts this many times over, so that work of one kind comes in batches.
 constexpr int kIdlePenalty = 4;
-/// A kind of work that has been idle may catch up by at most this much link time, or it would hold up all
-/// others afterwards.
-constexpr Duration kLongestLead = 20ms;
 /// A command and its wait for the beam cost as much as this many bytes, so shorter gaps are captured too.
 constexpr int kBytesWorthACommand = 2000;
 /// However the screen moves, colour gets a third of the link once it has waited this long, unless a log is
 /// running.
 constexpr Duration kColourDeadline = 700ms;
-/// While there is colour to measure, rows that have theirs are confirmed in batches, this often.
-constexpr Duration kConfirmationInterval = 150ms;
-/// Refinement leaves a row alone for this long after a change, since it may well change again.
-constexpr Duration kTimeToRest = 300ms;
-/// After this long a place is less likely to change again, and is watched less often.
-constexpr Duration kFreshChange = 550ms;
 /// After a watch, the next one waits for this many times its cost: while the change is fresh, when it is old,
-/// and when it is old and other work is waiting. Rechecks wait in the same way.
-constexpr int kFreshWatchPause = 2;
-constexpr int kOldWatchPause = 4;
-constexpr int kBusyWatchPause = 16;
-constexpr int kRecheckPause = 2;
-/// The sweep whose thresholds each cycle of the patrol uses. Half lie midway between the text levels, where a
-/// change of text shows surely. The others find smaller changes in time.
-constexpr std::array<int, 8> kPatrolSweeps = {0, 1, 0, 2, 0, 3, 0, 4};
-
-// Learning.
-
-/// The *sample rows* have all their sweeps first, and teach the screen's levels. They come in bands, since a
-/// command costs as much as a few rows do, and out of step with the lines of text.
-constexpr bool is_a_sample_row(int y) { return (y + 39) % 45 < 4; }
-/// Tiles with edges are spared further sweeps if those would mend a pixel in at most this share of them.
-constexpr double kFlawedTiles = 0.008;
-/// Refinement leaves out a run of so many finished tiles, and takes what lies beyond it apart.
-constexpr int kTilesOfAGap = 8;
-/// The whole canvas is gone through at most this often.
-constexpr Duration kLearningInterval = 500ms;
-/// A blinking cursor keeps up to this many tiles open for ever, and must not hold up the rest.
-constexpr int kTilesOfACursor = 8 * kTextRows;
+/// and when it is old and other work is waiting.
+constexpr std::array<int, 3> kWatchPauses = {2, 4, 16};
 
 }  // namespace vgac::tuning

@@ -22,23 +22,6 @@ struct alignas(16) Tap {
   uint32_t window;
 };
 
-/// Bits of a pixel's reach: the neighbours that may darken its sample, and those that may light it.
-constexpr uint8_t kLeftMayDarken = 1;
-constexpr uint8_t kRightMayDarken = 2;
-constexpr uint8_t kLeftMayLight = 4;
-constexpr uint8_t kRightMayLight = 8;
-
-/// When a pixel's level makes its sample certain.
-struct Certainty {
-  /// The 0grb bits of the channels that count. With `one_bit`, the sample is their OR.
-  uint8_t channel_bits = 7;
-  bool one_bit = false;
-  uint8_t lit_above = 255;
-  uint8_t dark_below = 0;
-  /// A step from either of the two pixels before, shifted right by this, may still be under way.
-  int smear_shift = 7;
-};
-
 /// Eight bytes out of a window of 32.
 struct Picks {
   /// Indices into the window's first half and into its second, each 0x80 where the byte is in the other.
@@ -47,17 +30,12 @@ struct Picks {
   uint32_t window;
 };
 
-/// Samples in the weighted sum that gives one pixel.
-constexpr size_t kEqualiserTaps = 8;
-
 /// The inner loops. Counts are of outputs. Any buffer may be read or written up to kRowSlack past its end.
 struct Kernels {
   /// Packed bytes to one 0grb sample a byte. A one-bit sample comes out as 0 or 7.
   void (*unpack_1)(const uint8_t* packed, size_t count, uint8_t* samples);
   void (*unpack_2)(const uint8_t* packed, size_t count, uint8_t* samples);
   void (*unpack_8)(const uint8_t* packed, size_t count, uint8_t* samples);
-  /// The first index at which a sample lacks a bit of `ones` or has a bit of `zeros`; else `count`.
-  size_t (*find_conflict)(const uint8_t* samples, const uint8_t* ones, const uint8_t* zeros, size_t count);
   void (*to_yuv)(std::array<const uint8_t*, 3> rgb, const YuvWeights& weights, size_t count,
                  std::array<uint8_t*, 3> yuv);
   /// Each eight outputs are the sum of `depth` taps.
@@ -66,15 +44,8 @@ struct Kernels {
   void (*to_yuyv)(std::array<const uint8_t*, 3> yuv, size_t count, uint8_t* yuyv);
   /// The weighted sum of rows. It writes nothing past `count`.
   void (*blend)(std::span<const uint8_t* const> rows, const uint16_t* weights, size_t count, uint8_t* result);
-  /// The bits that each pixel's sample must have, and must not. It reads two levels before each row of `rgb`.
-  void (*expect)(std::array<const uint8_t*, 3> rgb, const uint8_t* reach, const Certainty& certainty,
-                 size_t count, uint8_t* ones, uint8_t* zeros);
-  /// Adds 1 to `votes` for each sample that has `bit`. `count` is a multiple of 16, and nothing past it is
-  /// written.
-  void (*add_votes)(const uint8_t* samples, uint8_t bit, size_t count, uint8_t* votes);
-  /// Each output is the sum of kEqualiserTaps values of `wave`, from its start on, times its own weights.
-  void (*equalise)(const float* wave, const uint16_t* starts, const float* weights, size_t count,
-                   float* result);
+  /// A bit for each sample that has `bit`, with the first sample in the lowest. `count` is a multiple of 32.
+  void (*to_bits)(const uint8_t* samples, uint8_t bit, size_t count, uint32_t* words);
   /// Each eight outputs are bytes from one window of the source.
   void (*pick)(const uint8_t* source, const Picks* picks, size_t count, uint8_t* result);
 };

@@ -75,17 +75,6 @@ void unpack_8(const uint8_t* packed, size_t count, uint8_t* samples) {
   }
 }
 
-size_t find_conflict(const uint8_t* samples, const uint8_t* ones, const uint8_t* zeros, size_t count) {
-  for (size_t i = 0; i < count; i += kLanes) {
-    const auto seen = hn::LoadU(kBytes, samples + i);
-    const auto conflict =
-        hn::AndNot(seen, hn::LoadU(kBytes, ones + i)) | (seen & hn::LoadU(kBytes, zeros + i));
-    const intptr_t lane = hn::FindFirstTrue(kBytes, hn::Not(conflict == hn::Zero(kBytes)));
-    if (lane >= 0) return std::min(count, i + static_cast<size_t>(lane));
-  }
-  return count;
-}
-
 void to_yuv(std::array<const uint8_t*, 3> rgb, const YuvWeights& weights, size_t count,
             std::array<uint8_t*, 3> yuv) {
   for (size_t plane = 0; plane < 3; ++plane) {
@@ -160,60 +149,11 @@ void blend(std::span<const uint8_t* const> rows, const uint16_t* weights, size_t
   }
 }
 
-void expect(std::array<const uint8_t*, 3> rgb, const uint8_t* reach, const Certainty& certainty, size_t count,
-            uint8_t* ones, uint8_t* zeros) {
-  const auto lit_above = hn::Set(kBytes, certainty.lit_above);
-  const auto dark_below = hn::Set(kBytes, certainty.dark_below);
-  const auto seven = hn::Set(kBytes, 7);
-  const auto distance = [](auto one, auto other)
-                            HWY_ATTR { return hn::SaturatedSub(one, other) | hn::SaturatedSub(other, one); };
+void to_bits(const uint8_t* samples, uint8_t bit, size_t count, uint32_t* words) {
   for (size_t i = 0; i < count; i += kLanes) {
-    const auto reaches = hn::LoadU(kBytes, reach + i);
-    auto lit = hn::Zero(kBytes);
-    auto dark = lit;
-    for (size_t channel = 0; channel < 3; ++channel) {
-      if ((kChannelBits[channel] & certainty.channel_bits) == 0) continue;
-      const auto own = hn::LoadU(kBytes, rgb[channel] + i);
-      const auto left = hn::LoadU(kBytes, rgb[channel] + i - 1);
-      const auto right = hn::LoadU(kBytes, rgb[channel] + i + 1);
-      const auto neighbour = [&](uint8_t bit, auto side) HWY_ATTR {
-        return hn::IfThenElse(hn::TestBit(reaches, hn::Set(kBytes, bit)), side, own);
-      };
-      const auto step = hn::Max(distance(own, left), distance(own, hn::LoadU(kBytes, rgb[channel] + i - 2)));
-      const auto smear = hn::ShiftRightSame(step, certainty.smear_shift);
-      const auto lowest =
-          hn::Min(own, hn::Min(neighbour(kLeftMayDarken, left), neighbour(kRightMayDarken, right)));
-      const auto highest =
-          hn::Max(own, hn::Max(neighbour(kLeftMayLight, left), neighbour(kRightMayLight, right)));
-      const auto bit = hn::Set(kBytes, kChannelBits[channel]);
-      lit = lit | hn::IfThenElseZero(hn::SaturatedSub(lowest, smear) > lit_above, bit);
-      dark = dark | hn::IfThenElseZero(hn::SaturatedAdd(highest, smear) < dark_below, bit);
-    }
-    if (certainty.one_bit) {
-      lit = hn::IfThenZeroElse(lit == hn::Zero(kBytes), seven);
-      dark = hn::IfThenElseZero(dark == hn::Set(kBytes, certainty.channel_bits), seven);
-    }
-    hn::StoreU(lit, kBytes, ones + i);
-    hn::StoreU(dark, kBytes, zeros + i);
-  }
-}
-
-void add_votes(const uint8_t* samples, uint8_t bit, size_t count, uint8_t* votes) {
-  const hn::Full128<uint8_t> bytes;
-  for (size_t i = 0; i < count; i += 16) {
-    // A true lane is all ones, which is minus one.
-    const auto lit = hn::VecFromMask(bytes, hn::TestBit(hn::LoadU(bytes, samples + i), hn::Set(bytes, bit)));
-    hn::StoreU(hn::LoadU(bytes, votes + i) - lit, bytes, votes + i);
-  }
-}
-
-void equalise(const float* wave, const uint16_t* starts, const float* weights, size_t count, float* result) {
-  const hn::Full128<float> four;
-  for (size_t i = 0; i < count; ++i, weights += kEqualiserTaps) {
-    const float* samples = wave + starts[i];
-    const auto sums = hn::MulAdd(hn::LoadU(four, samples), hn::LoadU(four, weights),
-                                 hn::LoadU(four, samples + 4) * hn::LoadU(four, weights + 4));
-    result[i] = hn::GetLane(hn::SumOfLanes(four, sums));
+    std::array<uint8_t, 8> bits{};
+    hn::StoreMaskBits(kBytes, hn::TestBit(hn::LoadU(kBytes, samples + i), hn::Set(kBytes, bit)), bits.data());
+    std::memcpy(static_cast<uint8_t*>(static_cast<void*>(words)) + i / 8, bits.data(), kLanes / 8);
   }
 }
 
@@ -230,8 +170,8 @@ void pick(const uint8_t* source, const Picks* picks, size_t count, uint8_t* resu
 }
 
 const Kernels& target_kernels() {
-  static constexpr Kernels kKernels{unpack_1, unpack_2, unpack_8, find_conflict, to_yuv,   resample,
-                                    to_yuyv,  blend,    expect,   add_votes,     equalise, pick};
+  static constexpr Kernels kKernels{unpack_1, unpack_2, unpack_8, to_yuv, resample,
+                                    to_yuyv,  blend,    to_bits,  pick};
   return kKernels;
 }
 #endif

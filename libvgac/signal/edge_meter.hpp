@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <vector>
 
 #include "libvgac/board/front_end.hpp"
 
@@ -10,34 +11,27 @@ namespace vgac {
 /// so the samples around many edges trace the step response far more finely than a tick.
 class EdgeMeter {
  public:
-  /// The times from a pixel boundary, in nanoseconds, at which samples are of use.
-  static constexpr int kEarliest = -20;
-  static constexpr int kLatest = 50;
+  /// One sample among pixels whose levels are known.
+  struct Observation {
+    int channel = 0;
+    /// When it was taken on average, after the centre of the middle pixel.
+    float nanoseconds = 0;
+    std::array<uint8_t, 5> levels{};
+    float threshold = 0;
+    bool is_lit = false;
+  };
 
-  /// A sample `nanoseconds` after a boundary had come `share` of the way from the old level to the new.
-  void add(int channel, float nanoseconds, float share, float weight);
+  void add(const Observation& observation);
   /// Whether enough has come since the last fit to make another worth while.
   [[nodiscard]] bool has_news() const;
-  /// Puts the edge, the tail and the skews into `front_end`, and returns how many nanoseconds after the
-  /// boundaries the channels come on average.
-  double fit(FrontEnd& front_end, double tick_ns);
-  /// The boundaries are from now on taken to be this much later.
-  void move_boundaries(double nanoseconds) { moved_ns_ += static_cast<float>(nanoseconds); }
+  /// Puts the likeliest edge, tail and skews into `front_end`, and returns how many nanoseconds later than
+  /// they were taken to the channels come on average. Each observation counts in one fit only.
+  double fit(FrontEnd& front_end, double pixel_ns, double tick_ns);
+  [[nodiscard]] int fits() const { return fits_; }
 
  private:
-  struct Bin {
-    float weight = 0;
-    float sum = 0;
-  };
-  using Trace = std::array<Bin, kLatest - kEarliest>;
-
-  [[nodiscard]] static double error_of(const Trace& trace, const FrontEnd& front_end, double tick_ns,
-                                       double delay_ns);
-
-  std::array<Trace, 3> traces_{};
-  float moved_ns_ = 0;
-  double fitted_weight_ = 0;
-  double new_weight_ = 0;
+  std::array<std::vector<Observation>, 3> observations_;
+  int fits_ = 0;
 };
 
 }  // namespace vgac

@@ -29,7 +29,7 @@ class Redraw {
 
   /// For a sighting of whole rows, which `test` has just examined.
   std::vector<Find> recognise(const Sighting& sighting, const Findings& findings, const Canvas& canvas,
-                              ChangeTest& test);
+                              const ChangeTest& test);
   /// This row was neither the same as before nor found elsewhere.
   void note_new_row(int y);
 
@@ -45,6 +45,10 @@ class Redraw {
   [[nodiscard]] Instant began() const { return began_; }
 
  private:
+  /// Empty if the sighting's content has not plainly moved.
+  [[nodiscard]] std::optional<int> find_distance(const Sighting& sighting, const Findings& findings,
+                                                 const ChangeTest& test) const;
+
   Canvas::Rows before_;
   int distance_;
   Instant began_;

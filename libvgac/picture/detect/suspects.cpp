@@ -1,55 +1,64 @@
 #include "libvgac/picture/detect/suspects.hpp"
 
+#include <cmath>
+
+#include "libvgac/picture/tuning.hpp"
+
 namespace vgac {
-namespace {
 
-// Each recheck adds to or takes from a sum, which is the logarithm of the odds that the pixel is wrong. A
-// wrong pixel conflicts three times in four. A right one that lies near an edge or the threshold conflicts
-// about one time in twelve.
-constexpr double kAConflict = 2.2;
-constexpr double kNoConflict = -1.3;
-/// A pixel that is right gets this far in about one case in a hundred.
-constexpr double kConviction = 6.5;
-constexpr size_t kMostCases = 12;
-/// A tile that keeps conflicting after this many new measurements is as good as this board can make it.
-constexpr int kMostMends = 2;
-
-}  // namespace
-
-std::optional<Findings::Suspect> Suspects::note(const Job& job, const Findings& findings,
-                                                const Canvas& canvas, bool one_sweep_is_exact) {
-  const auto is_at_rest = [&](const Findings::Suspect& suspect) {
-    const Tile& tile = canvas.tile(suspect.y, suspect.tile);
-    const bool is_known =
-        tile.open == 0 || (one_sweep_is_exact && tile.basis == Basis::kSweep && tile.mends == 0);
-    return is_known && tile.mends < kMostMends && !canvas.place(suspect.y).wants_look;
-  };
-  const auto case_at = [&](int y, int tile) {
-    return std::ranges::find_if(
-        cases_, [&](const Case& one) { return one.suspect.y == y && one.suspect.tile == tile; });
-  };
-  if (job.work != Work::kRecheck) {
-    for (const Findings::Suspect& suspect : findings.suspects) {
-      if (cases_.size() == kMostCases || !is_at_rest(suspect) ||
-          case_at(suspect.y, suspect.tile) != cases_.end())
-        continue;
-      Job recheck{.work = Work::kRecheck,
-                  .rows = {suspect.y, suspect.y + 1},
-                  .tiles = {suspect.tile, suspect.tile + 1},
-                  .view = job.view,
-                  .strip = job.strip};
-      cases_.push_back({suspect, recheck, kAConflict});
+void Suspects::follow_roughness(const Findings& findings, const Canvas& canvas) {
+  double surplus = 0;
+  for (int y = findings.rows.begin; y < findings.rows.end; ++y) {
+    if (findings.row(y).changed_tiles > 0) continue;
+    for (int tile = findings.tiles.begin; tile < findings.tiles.end; ++tile) {
+      const Tile& known = canvas.tile(y, tile);
+      if (known.is_even || known.open != 0) continue;
+      surplus += (findings.at(y, tile).conflicts != 0 ? 1 : 0) - tuning::kTilesInConflict;
     }
-    return std::nullopt;
   }
-  const auto tried = case_at(job.rows.begin, job.tiles.begin);
-  if (tried == cases_.end()) return std::nullopt;
-  const Findings::Suspect suspect = tried->suspect;
-  tried->log_odds +=
-      (findings.conflicts(suspect.y, suspect.tile) & suspect.pixels) != 0 ? kAConflict : kNoConflict;
-  const bool convicted = tried->log_odds >= kConviction && is_at_rest(suspect);
-  if (convicted || tried->log_odds <= 0 || !is_at_rest(suspect)) cases_.erase(tried);
-  return convicted ? std::optional(suspect) : std::nullopt;
+  // One strip may hold the faint parts of a change, so none counts for much.
+  const double step = std::min(tuning::kRoughnessOfAConflict * surplus, tuning::kStepOfRoughness / 4);
+  roughness_ = std::clamp(roughness_ * std::exp(step), 1.0, tuning::kMostRoughness);
+}
+
+std::vector<Suspects::Suspect> Suspects::note(const Findings& findings, View view, const Canvas& canvas) {
+  if (findings.changed_rows.empty()) follow_roughness(findings, canvas);
+  for (Suspect& suspect : suspects_) {
+    if (!findings.rows.contains(suspect.y) || !findings.tiles.contains(suspect.tile)) continue;
+    const Findings::Tile& found = findings.at(suspect.y, suspect.tile);
+    if ((found.conflicts & suspect.pixels) != 0) {
+      suspect.odds += std::max(found.odds, kMostSurprise);
+    } else if (view == suspect.view) {
+      suspect.odds -= acquittal_;
+    }
+  }
+  for (int y = findings.rows.begin; y < findings.rows.end; ++y) {
+    for (int tile = findings.tiles.begin; tile < findings.tiles.end && findings.row(y).conflicts > 0;
+         ++tile) {
+      const Findings::Tile& found = findings.at(y, tile);
+      const auto is_known = [&](const Suspect& suspect) {
+        return suspect.y == y && suspect.tile == tile && (suspect.pixels & found.conflicts) != 0;
+      };
+      if (found.conflicts != 0 && std::ranges::none_of(suspects_, is_known))
+        suspects_.push_back({y, tile, found.conflicts, view, std::max(found.odds, found.excess)});
+    }
+  }
+  std::vector<Suspect> convicted;
+  std::erase_if(suspects_, [&](const Suspect& suspect) {
+    // A pixel that is being measured has its evidence weighed anyway.
+    if ((canvas.tile(suspect.y, suspect.tile).open & suspect.pixels) != 0) return true;
+    if (suspect.odds > tuning::kOddsOfAChange) convicted.push_back(suspect);
+    return suspect.odds <= 0 || suspect.odds > tuning::kOddsOfAChange;
+  });
+  if (suspects_.size() > tuning::kMostSuspects) {
+    std::ranges::stable_sort(suspects_, std::greater(), &Suspect::odds);
+    suspects_.resize(tuning::kMostSuspects / 2);
+  }
+  return convicted;
+}
+
+const Suspects::Suspect* Suspects::likeliest() const {
+  return suspects_.empty() ? nullptr : &*std::ranges::max_element(suspects_, {}, &Suspect::odds);
 }
 
 }  // namespace vgac

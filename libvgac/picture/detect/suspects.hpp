@@ -4,25 +4,35 @@
 
 namespace vgac {
 
-/// Lone pixels that disagreed with the canvas. Each is captured again in the same way until it is clear, by
-/// Wald's sequential test, whether that was noise.
+/// Keeps the conflicts that were too few for a change, until further samples have decided.
 class Suspects {
  public:
-  /// The next recheck of the pixel that has been under suspicion longest; null if there is none.
-  [[nodiscard]] const Job* next_recheck() const { return cases_.empty() ? nullptr : &cases_.front().job; }
-  /// Adds a sighting's new suspects. If the sighting was a recheck that has shown its pixel to be wrong, it
-  /// returns that one.
-  std::optional<Findings::Suspect> note(const Job& job, const Findings& findings, const Canvas& canvas,
-                                        bool one_sweep_is_exact);
-
- private:
-  struct Case {
-    Findings::Suspect suspect;
-    Job job;
-    double log_odds = 0;
+  struct Suspect {
+    int y = 0;
+    int tile = 0;
+    uint32_t pixels = 0;
+    View view;
+    /// For a change, in nats.
+    float odds = 0;
   };
 
-  std::vector<Case> cases_;
+  /// `acquittal` is what a sample that agrees takes from the odds.
+  explicit Suspects(float acquittal) : acquittal_(acquittal) {}
+
+  /// Returns the pixels that have conflicted too often, and forgets them.
+  std::vector<Suspect> note(const Findings& findings, View view, const Canvas& canvas);
+  /// Null if there is none.
+  [[nodiscard]] const Suspect* likeliest() const;
+  void clear() { suspects_.clear(); }
+  /// By how many times edges are rougher than is usual, to judge by how often noise causes conflicts.
+  [[nodiscard]] double roughness() const { return roughness_; }
+
+ private:
+  void follow_roughness(const Findings& findings, const Canvas& canvas);
+
+  float acquittal_;
+  std::vector<Suspect> suspects_;
+  double roughness_ = 1;
 };
 
 }  // namespace vgac

@@ -1,20 +1,22 @@
 #pragma once
 
-#include "libvgac/picture/estimate/colour_map.hpp"
+#include "libvgac/picture/model/canvas.hpp"
 
 namespace vgac {
 
-/// A better reading for one channel of one pixel.
-struct EvenedPixel {
-  int16_t x;
-  int16_t y;
-  uint8_t channel;
-  uint8_t reading;
+/// Free pixels that lie together, and the one shade that they are better off with.
+struct EvenArea {
+  struct Point {
+    int16_t x;
+    int16_t y;
+  };
+
+  std::vector<Point> points;
+  Shade shade;
 };
 
-/// A flat area whose level is none of the screen's common ones has readings that scatter. Each of its pixels
-/// is better off with their mean.
-std::vector<EvenedPixel> even_out(const Canvas& canvas, const ColourMap& colours,
-                                  const Thresholds& thresholds, double noise, int edge_doubt);
+/// The sure, free pixels of a flat area scatter between the steps on either side of a threshold. Calls
+/// `visit` with each such area.
+void find_even_areas(const Canvas& canvas, const std::function<void(const EvenArea&)>& visit);
 
 }  // namespace vgac

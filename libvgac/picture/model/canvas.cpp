@@ -1,18 +1,16 @@
 #include "libvgac/picture/model/canvas.hpp"
 
-#include <bit>
+#include <cmath>
 #include <utility>
 
 #include "libvgac/picture/tuning.hpp"
 
 namespace vgac {
 
-Canvas::Canvas(int width, int height, Layout layout, int thresholds_in_a_sweep)
-    : width_(width),
-      layout_(std::move(layout)),
-      thresholds_in_a_sweep_(thresholds_in_a_sweep),
-      places_(height) {
-  rows_.assign(height, std::make_shared<CanvasRow>(all_tiles().size()));
+Canvas::Canvas(int width, int height, const Palette& palette)
+    : width_(width), palette_(palette), places_(height) {
+  rows_.assign(height, std::make_shared<Row>(all_tiles().size()));
+  follow_palette();
 }
 
 Range Canvas::tiles_of(Range columns) const {
@@ -20,19 +18,15 @@ Range Canvas::tiles_of(Range columns) const {
   return columns.empty() ? Range{} : Range{columns.begin / kTileWidth, (columns.end - 1) / kTileWidth + 1};
 }
 
-uint32_t Canvas::pixels_of(int tile) const {
-  return kWholeTile >> std::max(0, (tile + 1) * kTileWidth - width_);
+uint32_t Canvas::pixels_of(int tile, Range columns) const {
+  const Range bits =
+      Range{columns.begin - tile * kTileWidth, columns.end - tile * kTileWidth}.within({0, kTileWidth});
+  return static_cast<uint32_t>((uint64_t{1} << bits.end) - (uint64_t{1} << bits.begin)) & pixels_of(tile);
 }
 
-CanvasRow& Canvas::edit(int y) {
-  if (rows_[y].use_count() > 1) rows_[y] = std::make_shared<CanvasRow>(*rows_[y]);
-  rows_[y]->is_summed_up_ = false;
+Row& Canvas::edit(int y) {
+  if (rows_[y].use_count() > 1) rows_[y] = std::make_shared<Row>(*rows_[y]);
   return *rows_[y];
-}
-
-void Canvas::set_pixels(int y, int tile, const TilePixels& pixels) {
-  edit(y).set_pixels(tile, pixels);
-  ++places_[y].version;
 }
 
 void Canvas::unconfirm(int y) {
@@ -40,115 +34,148 @@ void Canvas::unconfirm(int y) {
   places_[y].outlined_at.reset();
 }
 
-Tile& Canvas::restart(int y, int index) {
-  CanvasRow& row = edit(y);
-  if (!row.votes_.empty())
-    std::fill_n(&row.votes_[layout_.votes_offset(index, 0, 0)], layout_.votes_offset(1, 0, 0), 0);
-  Tile& tile = row.tiles_[index];
-  tile.spoilt = 0;
-  tile.looks = tile.looks_left = tile.sweeps = tile.captures = 0;
-  return tile;
+void Canvas::note_evenness(Row& row, Range tiles) const {
+  tiles = tiles.within(all_tiles());
+  for (int index = tiles.begin; index < tiles.end; ++index) {
+    const int first = index * kTileWidth - 2;
+    row.tiles[index].is_even = std::ranges::all_of(
+        row.pixels.belief(first).levels,
+        [](const uint8_t* levels) { return std::equal(levels, levels + kTileWidth + 3, levels + 1); });
+  }
 }
 
-void Canvas::close(int y, int index, Basis basis) {
-  CanvasRow& row = edit(y);
-  Tile& tile = row.tiles_[index];
-  tile.open = 0;
-  tile.basis = basis;
-  tile.sketch = Tile::Sketch::kNone;
-  tile.hides_from_looks = false;
-  if (std::ranges::all_of(row.tiles_, [](const Tile& one) { return one.open == 0; }))
-    row.votes_ = std::vector<uint8_t>();
+void Canvas::sum_up(Row& row) {
+  row.open_tiles = row.restless_tiles = 0;
+  row.is_vague = false;
+  row.still_since = Instant::max();
+  for (const Tile& tile : row.tiles) {
+    if (tile.open == 0) continue;
+    ++row.open_tiles;
+    row.restless_tiles += tile.changes >= tuning::kChangesOfABlink || tile.is_rechecked ? 1 : 0;
+    row.is_vague |= tile.verdict.vague != 0;
+    row.still_since = std::min(row.still_since, tile.changed_at);
+  }
 }
 
-bool Canvas::reconfigure(const Layout& layout, bool drops_votes, Instant now) {
-  if (layout_.change_to(layout) && !drops_votes) return false;
-  ++layout_number_;
-  for (int y = 0; y < height(); ++y) bring_into_layout(y, now);
-  return true;
-}
-
-void Canvas::bring_into_layout(int y, Instant now) {
-  if (row(y).layout_number_ == layout_number_) return;
-  CanvasRow& row = edit(y);
-  row.layout_number_ = layout_number_;
-  row.votes_.clear();
-  for (int index = 0; index < all_tiles().end; ++index) {
-    Tile& tile = row.tiles_[index];
-    tile.looks = tile.sweeps = tile.captures = 0;
-    if (tile.basis != Basis::kDark) open(y, index, kWholeTile, Opening::kCheck, now);
+void Canvas::renew(Range rows, bool spares_black) {
+  for (int y = rows.begin; y < rows.end; ++y) {
+    for (int index = 0; index < all_tiles().end; ++index) {
+      const bool is_black =
+          tile(y, index).is_even &&
+          row(y).pixels.colours()[static_cast<size_t>(index) * kTileWidth] == Palette::kBlack;
+      if (!spares_black || !is_black)
+        open(y, index, spares_black ? ~tile(y, index).open : kWholeTile, Opening::kRenewed);
+    }
   }
 }
 
 void Canvas::await_new_screen(Instant now) {
+  renew(all_rows(), false);
   for (int y = 0; y < height(); ++y) {
-    CanvasRow& row = edit(y);
-    row.votes_.clear();
-    for (int index = 0; index < all_tiles().end; ++index) {
-      Tile& tile = row.tiles_[index];
-      tile = {.open = pixels_of(index), .sketch = Tile::Sketch::kAwaited, .texture = tile.texture};
-    }
+    for (Tile& tile : edit(y).tiles) tile.changes = tile.unrest = 0;
     Place& place = places_[y];
-    place = {.changed_at = now, .seen_at = place.seen_at, .version = place.version};
+    place = {.is_unconfirmed = true,
+             .is_stale = true,
+             .changed_at = now,
+             .seen_at = place.seen_at,
+             .version = place.version + 1};
   }
 }
 
-void Canvas::await_new_colours(Instant now) {
-  for (int y = 0; y < height(); ++y) {
-    for (int index = 0; index < all_tiles().end; ++index) {
-      if (tile(y, index).basis == Basis::kDark) continue;
-      open(y, index, kWholeTile, Opening::kCheck, now);
-      Tile& tile = restart(y, index);
-      tile.sketch = Tile::Sketch::kAwaited;
-      tile.repaints = false;
-    }
-  }
-}
-
-void Canvas::move_origin(int columns, int rows, Instant now) {
+void Canvas::move_origin(int columns, int rows) {
   const Rows before = snapshot();
   const Range kept = Range{columns, width_ + columns}.within({0, width_});
   for (int y = 0; y < height(); ++y) {
-    CanvasRow moved(all_tiles().size());
-    for (int channel = 0; channel < 3 && all_rows().contains(y + rows) && !kept.empty(); ++channel)
-      std::copy_n(before[y + rows]->readings(channel) + kept.begin, kept.size(),
-                  moved.writable_readings(channel) + kept.begin - columns);
-    for (int index = 0; index < all_tiles().end; ++index) {
-      restart(y, index);
-      paint(y, index, moved.pixels_of(index));
-      open(y, index, kWholeTile, Opening::kCheck, now);
-    }
+    Row& moved = *(rows_[y] = std::make_shared<Row>(all_tiles().size()));
+    if (all_rows().contains(y + rows))
+      moved.pixels.copy(kept.begin - columns, before[y + rows]->pixels, kept);
+    recolour(y);
+    unconfirm(y);
   }
+  renew(all_rows(), false);
 }
 
 void Canvas::lose_sight() {
   for (Place& place : places_) place.is_unseen = true;
 }
 
-void Canvas::forget_looks() {
-  for (int y = 0; y < height(); ++y) {
-    if (!wants(y).is_guess) continue;
-    for (int index = 0; index < all_tiles().end; ++index) {
-      if (tile(y, index).basis > Basis::kLooks) continue;
-      const bool is_drawn =
-          tile(y, index).basis > Basis::kNothing && tile(y, index).sketch != Tile::Sketch::kNone;
-      edit(y).tiles_[index].basis = is_drawn ? Basis::kSketch : Basis::kNothing;
-      if (tile(y, index).looks_left == 0) continue;
-      Tile& restarted = restart(y, index);
-      restarted.looks_left = layout_.rounds_of_looks();
-      restarted.repaints = true;
+void Canvas::recolour(int y) {
+  if (row(y).palette_version == palette_.version()) return;
+  Row& row = edit(y);
+  row.palette_version = palette_.version();
+  for (int begin = 0, end = 0; begin < width_; begin = end) {
+    uint8_t* colours = row.pixels.colours();
+    const uint8_t old = colours[begin];
+    end = static_cast<int>(
+        std::find_if(colours + begin, colours + width_, [&](uint8_t one) { return one != old; }) - colours);
+    const uint8_t colour = palette_.successor_of(old);
+    if (colour == old && (old == kFree || row.pixels.shade(begin) == palette_.shade(colour))) continue;
+    for (int x = begin; x < end; ++x)
+      row.pixels.set(x, colour, colour == kFree ? row.pixels.shade(x) : palette_.shade(colour));
+  }
+  note_evenness(row, all_tiles());
+  ++places_[y].version;
+}
+
+void Canvas::follow_palette() {
+  for (int y = 0; y < height(); ++y) recolour(y);
+}
+
+void Canvas::rescale(const std::function<float(int, float)>& level_now) {
+  for (int channel = 0; channel < 3; ++channel) {
+    std::array<uint8_t, 256> levels{0};
+    levels.back() = 255;
+    for (int level = 1; level < 255; ++level)
+      levels[level] = static_cast<uint8_t>(
+          std::clamp(std::round(level_now(channel, static_cast<float>(level))), 0.0F, 255.0F));
+    for (int y = 0; y < height(); ++y) {
+      for (int x = 0; x < width_; ++x) {
+        const uint8_t level = row(y).pixels.levels(channel)[x];
+        if (row(y).pixels.colours()[x] != kFree || levels[level] == level) continue;
+        edit(y).pixels.levels(channel)[x] = levels[level];
+        ++places_[y].version;
+      }
     }
   }
 }
 
-void Canvas::give_up_flickering_looks(Instant since) {
-  for (int y = 0; y < height(); ++y) {
-    for (int index = 0; index < all_tiles().end && wants(y).is_guess; ++index) {
-      if (tile(y, index).basis <= Basis::kLooks && tile(y, index).returns > 0 &&
-          tile(y, index).opened_at >= since)
-        restart(y, index).basis = Basis::kSketch;
-    }
+void Canvas::open(int y, int index, uint32_t pixels, Opening opening) {
+  pixels &= pixels_of(index);
+  if (pixels == 0) return;
+  Row& row = edit(y);
+  Tile& tile = row.tiles[index];
+  uint32_t known = pixels & ~tile.verdict.vague;
+  // Free pixels are slow to be overturned, so they are not carried over to what is probably another picture.
+  if (opening == Opening::kRenewed) known &= ~row.pixels.having(kFree, index * kTileWidth);
+  tile.is_rechecked = opening == Opening::kRechecked && (tile.open == 0 || tile.is_rechecked);
+  tile.kept = opening == Opening::kChanged ? tile.kept & ~pixels : tile.kept | known;
+  tile.trusted = opening == Opening::kNearby ? tile.trusted | known : tile.trusted & ~pixels;
+  tile.open |= pixels;
+  tile.verdict.shaky |= pixels;
+  tile.verdict.finished = 0;
+  if (!tile.is_rechecked) tile.verdict.vague |= pixels;
+  for (Trace& trace : row.traces) {
+    if (trace.tiles().contains(index)) trace.parts[index - trace.first_tile].valid &= ~pixels;
   }
+  sum_up(row);
+  ++places_[y].version;
+  want_estimate(y);
+}
+
+void Canvas::note_change(int y, int index, Instant now) {
+  places_[y].changed_at = now;
+  Tile& tile = edit(y).tiles[index];
+  const Duration pause = now - std::exchange(tile.changed_at, now);
+  // The three channels of one capture tell of one change.
+  if (pause == 0s) return;
+  const bool is_quick = pause < tuning::kQuickSuccession;
+  tile.changes = static_cast<uint8_t>(is_quick ? std::min(tile.changes + 1, tuning::kChangesOfABlink) : 0);
+  tile.unrest = static_cast<uint8_t>(is_quick ? std::min(tile.unrest + 1, tuning::kMostUnrest) : 0);
+  sum_up(edit(y));
+}
+
+void Canvas::calm(int y, int index) {
+  if (tile(y, index).unrest > 0) --edit(y).tiles[index].unrest;
 }
 
 void Canvas::want_look(Range rows) {
@@ -156,182 +183,112 @@ void Canvas::want_look(Range rows) {
   for (int y = rows.begin; y < rows.end; ++y) places_[y].wants_look = true;
 }
 
-void Canvas::note_change(int y, int index, bool by_a_look, Instant now) {
-  places_[y].changed_at = now;
-  if (tile(y, index).hides_from_looks == by_a_look) edit(y).tiles_[index].hides_from_looks = !by_a_look;
-}
-
-void Canvas::doubt(int y, int tile, uint32_t pixels) {
-  edit(y).tiles_[tile].doubted |= pixels;
-  places_[y].wants_look = true;
-}
-
-void Canvas::open(int y, int index, uint32_t pixels, Opening opening, Instant now) {
-  Tile& tile = edit(y).tiles_[index];
-  pixels &= pixels_of(index);
-  tile.doubted = 0;
-  if (pixels == 0) return;
-  const bool has_changed = opening < Opening::kCheck;
-  // Votes that have been read already may be for what was there before, and are counted anew.
-  if (opening == Opening::kCheck && (pixels & ~tile.open) == 0 && tile.basis <= Basis::kLooks) return;
-  if (has_changed)
-    tile.returns =
-        now - tile.opened_at < tuning::kSlowSuccession ? std::min(tile.returns + 1, Tile::kRestless) : 0;
-  const bool comes_quickly =
-      has_changed && now - std::exchange(tile.opened_at, now) < tuning::kQuickSuccession;
-  tile.restarts = comes_quickly ? std::min(tile.restarts + 1, Tile::kRestless) : 0;
-  tile.mends = opening == Opening::kMend ? tile.mends + 1 : 0;
-  tile.repaints = opening == Opening::kRepaint;
-  if (has_changed) tile.sketch = Tile::Sketch::kNone;
-  const bool has_still_pixels = (tile.open & ~tile.spoilt & ~pixels) != 0;
-  // The last line of a log is restless too, but each time holds new text, which must not mix with the old.
-  if (tile.restarts == Tile::kRestless && !tile.repaints && tile.open != 0 && tile.looks_left == 0 &&
-      (has_still_pixels || tile.sweeps == 0)) {
-    tile.spoilt |= pixels;
-  } else {
-    restart(y, index).looks_left = opening <= Opening::kRepaint ? layout_.rounds_of_looks() : 0;
-  }
-  tile.open = (tile.open | pixels) & pixels_of(index);
-  tile.basis = has_changed ? Basis::kNothing : std::min(tile.basis, Basis::kSweep);
+void Canvas::end_look(int y, Instant now) {
+  Place& place = places_[y];
+  place.wants_look = place.is_predicted = place.is_unseen = false;
+  place.looked_at = now;
 }
 
 void Canvas::move_in(int y, const SharedRow& moved, bool is_prediction, Instant now) {
   Place& place = places_[y];
   if (rows_[y] != moved) {
     // A shared row is copied before it is changed, so the one that was given stays as it is.
-    rows_[y] = std::const_pointer_cast<CanvasRow>(moved);
+    rows_[y] = std::const_pointer_cast<Row>(moved);
     ++place.version;
     place.changed_at = now;
     unconfirm(y);
+    recolour(y);
   }
   place.is_predicted = is_prediction;
   place.wants_look |= is_prediction;
-  bring_into_layout(y, now);
-  for (int index = 0; index < all_tiles().end; ++index) {
-    // These pixels were doubted only because the row had begun to move.
-    if (tile(y, index).doubted != 0) edit(y).tiles_[index].doubted = 0;
-    if (!tile(y, index).has_unconfirmed_votes) continue;
-    // Between a scroll and our noticing it, sweeps have counted votes for the wrong rows.
-    Tile& miscounted = restart(y, index);
-    miscounted.has_unconfirmed_votes = false;
-    miscounted.open = pixels_of(index);
-    miscounted.basis = std::min(miscounted.basis, Basis::kLooks);
-  }
+  const auto is_suspect = [&](const Trace& trace) { return trace.time > moved->agreed_at; };
+  if (std::ranges::none_of(moved->traces, is_suspect)) return;
+  std::erase_if(edit(y).traces, is_suspect);
+  want_estimate(y);
 }
 
-void Canvas::note_seen(int y, Instant time, bool agrees) {
+void Canvas::confirm(int y, Instant time) {
   Place& place = places_[y];
-  place.is_predicted = place.is_unseen = false;
-  if (!agrees) return;
   place.seen_at = time;
   place.is_unconfirmed = false;
+  if (!row(y).wants.lacks_shapes) place.outlined_at = time;
+  if (row(y).open_tiles > 0) edit(y).agreed_at = time;
+}
+
+void Canvas::add_trace(int y, Trace trace) {
+  Row& row = edit(y);
+  // The first evidence of a row is what any later must agree with.
+  if (row.traces.empty()) row.agreed_at = trace.time;
+  row.wants.views[trace.view] = {};
+  row.traces.push_back(std::move(trace));
+  ++row.new_traces;
+}
+
+void Canvas::replace_trace(int y, Trace trace, Instant now) {
+  std::erase_if(edit(y).traces, [&](const Trace& old) { return old.view == trace.view; });
   for (int index = 0; index < all_tiles().end; ++index) {
-    if (tile(y, index).has_unconfirmed_votes) edit(y).tiles_[index].has_unconfirmed_votes = false;
+    Tile& tile = edit(y).tiles[index];
+    tile.open = pixels_of(index);
+    tile.kept = tile.trusted = 0;
   }
-}
-
-void Canvas::note_outlined(int y, Instant time) {
-  if (!is_awaited(y) && !wants(y).is_untested) places_[y].outlined_at = time;
-}
-
-void Canvas::add_votes(int y, int tile, const Sighting& sighting, int phase) {
-  std::vector<uint8_t>& votes = edit(y).votes_;
-  votes.resize(layout_.votes_offset(all_tiles().end, 0, 0));
-  const Job& job = sighting.job();
-  const uint8_t* samples =
-      sighting.samples(y) + layout_.first_sample(tile) - layout_.first_sample(job.tiles.begin);
-  // A one-bit sighting counts in the first channel only.
-  for (int channel = 0; channel < (job.view.in_colour() ? 3 : 1); ++channel)
-    simd_kernels().add_votes(samples, kChannelBits[channel], layout_.votes_stride(),
-                             &votes[layout_.votes_offset(tile, channel, phase)]);
-}
-
-bool Canvas::count_look(int y, int index, const Sighting& sighting) {
-  const int phase = sighting.job().capture;
-  if ((tile(y, index).captures >> phase & 1) != 0) return false;
-  add_votes(y, index, sighting, phase);
-  Tile& tile = edit(y).tiles_[index];
-  tile.captures |= 1 << phase;
-  if (std::popcount(tile.captures) < layout_.phases()) return false;
-  tile.captures = 0;
-  ++tile.looks;
-  return true;
-}
-
-void Canvas::paint(int y, int tile, const TilePixels& pixels) {
-  if (pixels != row(y).pixels_of(tile)) unconfirm(y);
-  set_pixels(y, tile, pixels);
-  edit(y).tiles_[tile].basis = Basis::kLooks;
-}
-
-void Canvas::end_looks(int y, int index, bool is_dark) {
-  Tile& tile = restart(y, index);
-  tile.repaints = false;
-  if (!is_dark || tile.hides_from_looks) return;
-  set_pixels(y, index, {});
-  tile.doubted = tile.mends = 0;
-  close(y, index, Basis::kDark);
-}
-
-void Canvas::sketch(int y, int index, const TilePixels* pixels, bool fits_looks) {
-  places_[y].is_unseen = false;
-  const Basis basis = fits_looks ? Basis::kLooks : Basis::kSketch;
-  if (pixels == nullptr) {
-    Tile& kept = edit(y).tiles_[index];
-    kept.basis = std::max(kept.basis, basis);
-    return;
-  }
-  paint(y, index, *pixels);
-  Tile& drawn = edit(y).tiles_[index];
-  drawn.sketch = Tile::Sketch::kDrawn;
-  drawn.basis = basis;
-}
-
-bool Canvas::wants_capture(int y, int index, const Job& job) const {
-  const Tile& wanting = tile(y, index);
-  return wanting.open != 0 && wanting.looks_left == 0 && wanting.sweeps == job.sweep &&
-         (wanting.captures >> job.capture & 1) == 0;
-}
-
-bool Canvas::count_capture(int y, int index, const Sighting& sighting) {
-  const int capture = sighting.job().capture;
-  add_votes(y, index, sighting, capture % layout_.phases());
-  Tile& tile = edit(y).tiles_[index];
-  tile.has_unconfirmed_votes |= tile.basis <= Basis::kLooks;
-  tile.captures |= 1 << capture;
-  if (std::popcount(tile.captures) < captures_in_a_sweep()) return false;
-  tile.captures = 0;
-  ++tile.sweeps;
-  return true;
-}
-
-void Canvas::hint(int y, int tile, const TilePixels& pixels) {
-  set_pixels(y, tile, pixels);
-  places_[y].is_unseen = false;
-  places_[y].outlined_at.reset();
-}
-
-void Canvas::read(int y, int index, const TilePixels& pixels, bool has_other_colours) {
-  set_pixels(y, index, pixels);
-  if (has_other_colours) unconfirm(y);
-  Tile& tile = edit(y).tiles_[index];
-  tile.basis = Basis::kSweep;
-  tile.sketch = Tile::Sketch::kNone;
-}
-
-void Canvas::note_mended(int y, int tile, bool is_plain_change, Instant now) {
+  add_trace(y, std::move(trace));
+  end_look(y, now);
   places_[y].changed_at = now;
-  if (is_plain_change) edit(y).tiles_[tile].mends = 0;
+  want_estimate(y);
 }
 
-void Canvas::end_sweeps(int y, int index) {
-  const uint32_t spoilt = tile(y, index).spoilt;
-  restart(y, index).open = spoilt;
-  if (spoilt == 0) close(y, index, Basis::kFinished);
+bool Canvas::paint(int y, int index, const TilePixels& pixels, const Verdict& verdict) {
+  Row& row = edit(y);
+  Tile& tile = row.tiles[index];
+  const int first = index * kTileWidth;
+  uint32_t altered = 0;
+  for (int channel = 0; channel < 3; ++channel) {
+    const uint8_t* old = row.pixels.levels(channel) + first;
+    if (std::equal(old, old + kTileWidth, pixels.levels(channel))) continue;
+    for (int x = 0; x < kTileWidth; ++x)
+      altered |= (std::abs(old[x] - pixels.levels(channel)[x]) > tuning::kAnotherColour ? 1U : 0U) << x;
+  }
+  const bool overturns = (altered & tile.kept) != 0;
+  // Where one pixel is not what it was, its neighbours are no likelier to be.
+  for (int reach = 0; reach < tuning::kSurroundings && !tile.is_rechecked; ++reach)
+    altered |= altered << 1 | altered >> 1;
+  if (overturns) tile.kept &= ~altered;
+  tile.trusted &= tile.kept;
+  if (altered != 0) unconfirm(y);
+  tile.verdict = verdict;
+  if (tile.is_rechecked) tile.verdict.vague = 0;
+  if (tile.verdict.vague == 0 && tile.unrest == tuning::kMostUnrest && verdict.finished != 0) tile.unrest = 0;
+  row.pixels.copy(first, pixels, {0, kTileWidth});
+  note_evenness(row, Range{index, index + 1}.grown(1));
+  return overturns;
 }
 
-void Canvas::even_out(int x, int y, int channel, uint8_t reading) {
-  edit(y).writable_readings(channel)[x] = reading;
+void Canvas::conclude(int y, const Wants& wants) {
+  Row& row = edit(y);
+  for (Tile& tile : row.tiles) {
+    tile.open &= ~std::exchange(tile.verdict.finished, 0);
+    for (uint32_t* pixels : {&tile.kept, &tile.trusted, &tile.verdict.vague, &tile.verdict.shaky})
+      *pixels &= tile.open;
+  }
+  std::erase_if(row.traces, [&](Trace& trace) {
+    uint32_t any = 0;
+    for (int index = trace.first_tile; index < trace.tiles().end; ++index)
+      any |= trace.parts[index - trace.first_tile].valid &= row.tiles[index].open;
+    return any == 0;
+  });
+  if (row.traces.empty()) row.traces = std::vector<Trace>();
+  row.wants = wants;
+  row.new_traces = 0;
+  sum_up(row);
+  places_[y].is_stale = false;
+  ++places_[y].version;
+}
+
+void Canvas::even_out(int x, int y, const Shade& shade) {
+  Row& row = edit(y);
+  row.pixels.set(x, kFree, shade);
+  const Range tiles = tiles_of(Range{x, x + 1}.grown(2));
+  for (int index = tiles.begin; index < tiles.end; ++index) row.tiles[index].is_even = false;
   ++places_[y].version;
 }
 

@@ -1,140 +1,177 @@
 #pragma once
 
-#include <array>
-#include <vector>
+#include <bit>
 
 #include "libvgac/base/clock.hpp"
-#include "libvgac/base/range.hpp"
+#include "libvgac/picture/model/palette.hpp"
+#include "libvgac/picture/model/sampler.hpp"
 
 namespace vgac {
 
-/// Rows are measured in *tiles* of this many pixels, so that a set of a tile's pixels is one word.
-constexpr int kTileWidth = 32;
-constexpr uint32_t kWholeTile = ~0U;
-constexpr int kMostSweeps = 28;
+/// The colours, levels and doubts of some pixels, with a margin on either side.
+template <typename Bytes>
+class Pixels {
+ public:
+  static constexpr int kMargin = 4;
 
-/// A tile's readings, by channel.
-using TilePixels = std::array<std::array<uint8_t, kTileWidth>, 3>;
+  explicit Pixels(Bytes bytes = {}) : bytes_(std::move(bytes)) {}
+  bool operator==(const Pixels&) const = default;
 
-/// What a tile's readings rest on, and so what can be expected of its samples.
-enum class Basis : uint8_t {
-  /// They are left over from an earlier screen.
-  kNothing,
-  /// A sketch that does not say what a look would see here, so nothing can contradict it.
-  kSketch,
-  /// Looks at one bit a sample. The colours are guesses.
-  kLooks,
-  /// A sweep or more, which tells the text colours.
-  kSweep,
-  /// A look that found it all dark.
-  kDark,
-  /// All its sweeps.
-  kFinished,
+  [[nodiscard]] const uint8_t* colours() const { return plane(0); }
+  [[nodiscard]] const uint8_t* levels(int channel) const { return plane(1 + channel); }
+  [[nodiscard]] const uint8_t* doubts(int channel) const { return plane(4 + channel); }
+  uint8_t* colours() { return plane(0); }
+  uint8_t* levels(int channel) { return plane(1 + channel); }
+  uint8_t* doubts(int channel) { return plane(4 + channel); }
+
+  [[nodiscard]] Belief belief(int x = 0) const {
+    return {{levels(0) + x, levels(1) + x, levels(2) + x}, {doubts(0) + x, doubts(1) + x, doubts(2) + x}};
+  }
+  [[nodiscard]] Shade shade(int x) const {
+    return {{levels(0)[x], levels(1)[x], levels(2)[x]}, {doubts(0)[x], doubts(1)[x], doubts(2)[x]}};
+  }
+  /// Of the tile that begins at `first`.
+  [[nodiscard]] uint32_t having(uint8_t colour, int first = 0) const {
+    uint32_t found = 0;
+    for (int x = 0; x < kTileWidth; ++x) found |= (colours()[first + x] == colour ? 1U : 0U) << x;
+    return found;
+  }
+  void set(int x, uint8_t colour, const Shade& shade) {
+    colours()[x] = colour;
+    for (int channel = 0; channel < 3; ++channel) {
+      levels(channel)[x] = shade.levels[channel];
+      doubts(channel)[x] = shade.doubts[channel];
+    }
+  }
+  /// Takes the pixels `from` of `other`, and puts the first at `x`.
+  template <typename Other>
+  void copy(int x, const Pixels<Other>& other, Range from) {
+    for (int index = 0; index < kPlanes; ++index)
+      std::copy_n(other.plane(index) + from.begin, from.size(), plane(index) + x);
+  }
+
+  static constexpr int kPlanes = 7;
+  [[nodiscard]] const uint8_t* plane(int index) const {
+    return &bytes_[index * (bytes_.size() / kPlanes) + kMargin];
+  }
+  uint8_t* plane(int index) { return &bytes_[index * (bytes_.size() / kPlanes) + kMargin]; }
+  [[nodiscard]] static constexpr size_t bytes_for(int width) {
+    return static_cast<size_t>(width + 2 * kMargin) * kPlanes;
+  }
+
+ private:
+  Bytes bytes_;
+};
+using RowPixels = Pixels<std::vector<uint8_t>>;
+using TilePixels = Pixels<std::array<uint8_t, RowPixels::bytes_for(kTileWidth)>>;
+
+/// Calls `visit` with the number of each pixel in the set.
+template <typename Visit>
+void for_each_pixel(uint32_t pixels, const Visit& visit) {
+  for (; pixels != 0; pixels &= pixels - 1) visit(std::countr_zero(pixels));
+}
+
+/// What the estimator has found out about a tile's open pixels.
+struct Verdict {
+  /// Their colours are not yet known even roughly.
+  uint32_t vague = 0;
+  /// The views so far could have told their colours, but the samples fell too near to their edges.
+  uint32_t shaky = 0;
+  /// Nothing more is worth asking about them.
+  uint32_t finished = 0;
 };
 
+/// How far the pixels of one tile are measured.
 struct Tile {
-  /// After so many changes in quick succession its votes go on regardless, or its still pixels would never be
-  /// measured.
-  static constexpr int kRestless = 8;
-
-  /// Its part in the sketch of a new screen. It has none once it has changed again, or has been swept.
-  enum class Sketch : uint8_t { kNone, kAwaited, kDrawn };
-
-  /// The pixels being measured. The others keep their readings.
-  uint32_t open = kWholeTile;
-  /// Open pixels that have changed again since the votes began.
-  uint32_t spoilt = 0;
-  /// Pixels that may have changed, and that the next look will open.
-  uint32_t doubted = 0;
-  Basis basis = Basis::kNothing;
-  Sketch sketch = Sketch::kNone;
-  /// Rounds of looks still to come before the sweeps, and the rounds and sweeps that are done.
-  uint8_t looks_left = 0;
-  uint8_t looks = 0;
-  uint8_t sweeps = 0;
-  /// A bit for each capture that it has had of the present round of looks, or of the present sweep.
-  uint8_t captures = 0;
-  /// Changes that have come in quick succession.
-  uint8_t restarts = 0;
-  /// The same for those that came within a few seconds, as does a blinking that only the patrol can see.
-  uint8_t returns = 0;
-  /// The edges in it.
-  uint8_t texture = 0;
-  /// Times that it was measured again for a lone pixel, since it last plainly changed.
-  uint8_t mends = 0;
-  /// It changed in a way that looks do not show, so a dark look does not make it black.
-  bool hides_from_looks = false;
-  /// The next look is to paint all its open pixels, and not only those that disagree.
-  bool repaints = false;
-  /// It has had votes of its first sweep since a look last found its row in place.
-  bool has_unconfirmed_votes = false;
-  Instant opened_at = Instant(-1h);
+  /// The pixels that are being measured. The others are *sure*.
+  uint32_t open = 0;
+  /// Those of them that probably still have their old colours, and those for which a sample that says
+  /// otherwise is a sign of a change.
+  uint32_t kept = 0;
+  uint32_t trusted = 0;
+  Verdict verdict;
+  /// It is open only because a pixel or two kept conflicting.
+  bool is_rechecked = false;
+  /// It and the two pixels on either side have the same levels.
+  bool is_even = true;
+  /// Its changes in quick succession, and by how many they outnumber the looks that agreed with it.
+  uint8_t changes = 0;
+  uint8_t unrest = 0;
+  Instant changed_at = Instant(-1h);
 };
 
-/// What a row still wants, for the scheduler.
+/// One row of one capture in one view. These are the evidence, and are kept until their pixels are sure.
+struct Trace {
+  struct Part {
+    SamplePairs pairs;
+    /// The open pixels that have not changed since.
+    uint32_t valid = 0;
+  };
+
+  [[nodiscard]] Range tiles() const { return {first_tile, first_tile + static_cast<int>(parts.size())}; }
+  [[nodiscard]] uint32_t valid_in(int tile) const {
+    return tiles().contains(tile) ? parts[tile - first_tile].valid : 0;
+  }
+
+  int view = 0;
+  std::shared_ptr<const Aim> aim;
+  Range starts = kAnyStart;
+  Instant time;
+  int first_tile = 0;
+  std::vector<Part> parts;
+};
+
+/// What a row would gain from one more capture in each view.
 struct Wants {
-  struct Captures {
-    /// A bit for each capture that some tile lacks, and the span of those tiles.
-    uint8_t missing = 0;
+  struct Want {
+    /// In pixels that it is expected to mend.
+    float gain = 0;
     uint8_t first_tile = 0;
     uint8_t end_tile = 0;
 
     [[nodiscard]] Range tiles() const { return {first_tile, end_tile}; }
   };
 
-  Captures looks;
-  std::array<Captures, kMostSweeps> sweeps{};
-  int open_tiles = 0;
-  /// Those of them that keep changing, as under a blinking cursor, or that are only checked for a lone pixel.
-  int restless_tiles = 0;
-  /// Those of the others that have not had a round of sweeps.
-  int young_tiles = 0;
-  bool is_guess = false;
-  /// Some tile shows nothing of the present screen.
-  bool is_blind = false;
-  /// Some tile rests on so little that no look could contradict it.
-  bool is_untested = false;
-  /// It may have moved while its colours were measured.
-  bool has_unconfirmed_votes = false;
+  ByView<Want> views{};
+  /// Its shapes are still too rough to be read.
+  bool lacks_shapes = false;
+  /// Its vague pixels that fit no colour of the palette.
+  int strays = 0;
 };
 
 /// The content of one row, which a scroll can move as a whole. Only the canvas changes it.
-class CanvasRow {
- public:
-  explicit CanvasRow(int tile_count);
+struct Row {
+  explicit Row(int tile_count);
 
-  [[nodiscard]] const Tile& tile(int index) const { return tiles_[index]; }
-  /// One channel's readings. Some zeros lie before them, and after the last tile.
-  [[nodiscard]] const uint8_t* readings(int channel) const {
-    return readings_.data() + channel * stride_ + kLeftMargin;
+  /// The pixels of a tile for which a sample in this view can be foretold, and so can tell of a change.
+  [[nodiscard]] uint32_t testable(int tile, std::optional<int> view) const;
+  /// The open pixels of a tile that have a sample in this view.
+  [[nodiscard]] uint32_t seen(int tile, int view) const;
+  [[nodiscard]] bool is_known(int x) const {
+    return (tiles[x / kTileWidth].verdict.vague >> x % kTileWidth & 1) == 0;
   }
-  [[nodiscard]] std::array<const uint8_t*, 3> readings_from(int x) const {
-    return {readings(0) + x, readings(1) + x, readings(2) + x};
-  }
-  [[nodiscard]] TilePixels pixels_of(int tile) const;
-  /// The counts of lit samples for the open tiles, where the layout says.
-  [[nodiscard]] const uint8_t* votes() const { return votes_.data(); }
-  /// The edges in all its tiles.
+  /// Its tiles that are not even.
   [[nodiscard]] int texture() const;
 
- private:
-  friend class Canvas;
-  static constexpr int kLeftMargin = 8;
+  RowPixels pixels;
+  std::vector<Tile> tiles;
+  /// The oldest first.
+  std::vector<Trace> traces;
+  Wants wants;
+  /// Traces that have come since it was last estimated.
+  int new_traces = 0;
+  /// When a look last agreed with it. Later traces may be of a row that a scroll had put in its place.
+  Instant agreed_at;
+  /// Of the palette that its levels come from.
+  uint64_t palette_version = 0;
 
-  uint8_t* writable_readings(int channel) { return readings_.data() + channel * stride_ + kLeftMargin; }
-  void set_pixels(int tile, const TilePixels& pixels);
-  void sum_up(int captures_in_a_look, int captures_in_a_sweep) const;
-
-  std::vector<Tile> tiles_;
-  long stride_;
-  std::vector<uint8_t> readings_;
-  /// Empty while no tile is open.
-  std::vector<uint8_t> votes_;
-  /// Tells the layout that they were counted in. They have neither size nor meaning in another.
-  uint64_t layout_number_ = 0;
-  /// The summary is worked out when it is next asked for, since a row's tiles change one after another.
-  mutable Wants wants_;
-  mutable bool is_summed_up_ = false;
+  // These follow from the tiles.
+  int open_tiles = 0;
+  /// Those that keep changing, as under a blinking cursor, or that are only rechecked.
+  int restless_tiles = 0;
+  bool is_vague = false;
+  /// When the one of its open tiles that has been still for longest last changed.
+  Instant still_since;
 };
 
 }  // namespace vgac

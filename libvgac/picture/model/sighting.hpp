@@ -2,31 +2,27 @@
 
 #include "libvgac/capture/capture_unit.hpp"
 #include "libvgac/capture/view.hpp"
-#include "libvgac/picture/model/row.hpp"
-#include "libvgac/pixels/kernels.hpp"
-#include "libvgac/signal/geometry.hpp"
+#include "libvgac/picture/model/sampler.hpp"
 
 namespace vgac {
 
 /// The reasons for a capture, the most pressing first.
 enum class Work : uint8_t {
-  /// One row of a new screen in colour, for its palette.
+  /// A few rows in colour at several thresholds, for the palette.
   kProbe,
-  /// One bit of a new screen, in a view that its palette suggests.
-  kSketch,
-  /// One bit of rows that have changed, for their shapes.
+  /// Rows that may have changed, for their shapes.
   kLook,
-  /// One bit of a place that changed lately, where the next change is likeliest.
+  /// A place that changed lately, where the next change is likeliest.
   kWatch,
-  /// Another try at a pixel that disagreed once.
-  kRecheck,
-  /// One bit of rows that have got their colours, to see that they have not moved meanwhile.
+  /// Rows that have got their colours, to see that they have not moved meanwhile.
   kConfirm,
-  /// The first sweep of what has changed.
-  kColour,
-  /// Its further sweeps.
-  kRefine,
-  /// One bit of the whole screen, in every channel and at every height in turn.
+  /// Another try at a pixel that has conflicted.
+  kRecheck,
+  /// A few known rows in colour, for the exact level of a colour and the shape of the edges.
+  kGauge,
+  /// Open pixels, in the view that says most about them.
+  kMeasure,
+  /// The whole screen, in one view after another.
   kPatrol,
   /// Next to nothing. A strip's data comes only in answer to the next command.
   kIdle,
@@ -38,51 +34,38 @@ struct Job {
   Range rows;
   Range tiles;
   View view;
-  /// Which capture of a round of looks, or of which sweep, it is.
-  int capture = 0;
-  int sweep = 0;
+  std::shared_ptr<const Aim> aim;
   Strip strip;
 };
 
-/// A job's data, unpacked. It reuses its memory from strip to strip.
+/// A job's data in one one-bit view. A capture in colour gives three. It reuses its memory from strip to
+/// strip.
 class Sighting {
  public:
-  /// `captured` must have its data.
-  void load(const Job& job, const CapturedStrip& captured, const Geometry& geometry);
+  /// `captured` must have its data. `channel` counts only for a capture in colour.
+  void load(const Job& job, const CapturedStrip& captured, int channel);
 
   [[nodiscard]] const Job& job() const { return job_; }
-  [[nodiscard]] Range columns() const { return columns_; }
+  [[nodiscard]] View view() const { return view_; }
   /// When the beam drew this row.
   [[nodiscard]] Instant time_of(int y) const { return swept_at_ + (y - job_.rows.begin) * line_time_; }
-  /// A row's samples as 0grb, from the window's first on. One-bit samples are 0 or 7.
-  [[nodiscard]] const uint8_t* samples(int y) const {
-    return samples_.data() + (y - job_.rows.begin) * sample_stride_;
+  /// A row's samples, from the job's first tile on.
+  [[nodiscard]] std::span<const SamplePairs> row(int y) const {
+    return std::span(pairs_).subspan(static_cast<size_t>(y - job_.rows.begin) * job_.tiles.size(),
+                                     job_.tiles.size());
   }
-  /// The sample nearest to the centre of each pixel, from the first of columns() on.
-  [[nodiscard]] const uint8_t* nearest(int y) const {
-    return nearest_.data() + (y - job_.rows.begin) * pixel_stride_;
-  }
-  /// The same from the first pixel of a tile on.
-  [[nodiscard]] const uint8_t* tile(int y, int index) const {
-    return nearest(y) + static_cast<long>(index - job_.tiles.begin) * kTileWidth;
-  }
-  /// How many ticks after its pixel's centre that sample is taken on average, in the same order.
-  [[nodiscard]] std::span<const float> offsets() const { return offsets_; }
+  [[nodiscard]] SamplePairs tile(int y, int index) const { return row(y)[index - job_.tiles.begin]; }
 
  private:
-  void aim(const Geometry& geometry);
-
   Job job_;
-  Range columns_;
+  View view_;
   Instant swept_at_;
   Duration line_time_{};
-  long sample_stride_ = 0;
-  long pixel_stride_ = 0;
-  std::vector<Picks> picks_;
-  std::vector<float> offsets_;
+  std::vector<SamplePairs> pairs_;
   std::vector<uint8_t> packed_;
   std::vector<uint8_t> samples_;
-  std::vector<uint8_t> nearest_;
+  std::vector<uint8_t> picked_;
+  std::vector<uint32_t> words_;
 };
 
 }  // namespace vgac

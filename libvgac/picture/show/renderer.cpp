@@ -6,29 +6,36 @@
 
 namespace vgac {
 
-Renderer::Renderer(int width, int height) : frame_(width, height), versions_(height), shown_(width) {
+Renderer::Renderer(int width, int height) : frame_(width, height), versions_(height) {
   frame_.aspect = display_aspect(width, height);
 }
 
-bool Renderer::render(const Canvas& canvas, const ColourMap& colours, int edge_doubt) {
+bool Renderer::draw(int y, const Row& row, const Tones& tones) {
+  const uint8_t* colours = row.pixels.colours();
+  int differences = 0;
+  for (int channel = 0; channel < 3; ++channel) {
+    const uint8_t* levels = row.pixels.levels(channel);
+    uint8_t* shown = frame_.pixels.row(y, channel);
+    for (int x = 0, width = frame_.width(); x < width; ++x) {
+      const uint8_t level = colours[x] == kFree ? levels[x] : tones.of(colours[x])[channel];
+      differences |= std::exchange(shown[x], level) ^ level;
+    }
+  }
+  if (differences != 0) frame_.touch(y);
+  return differences != 0;
+}
+
+bool Renderer::render(const Canvas& canvas, const Tones& tones) {
   bool frame_differs = false;
   for (int y = 0; y < canvas.height(); ++y) {
     const Canvas::Place& place = canvas.place(y);
-    const CanvasRow& row = canvas.row(y);
-    bool row_differs = false;
-    const bool is_stale = std::exchange(versions_[y], place.version) != place.version;
-    for (int channel = 0; channel < 3 && is_stale; ++channel) {
-      colours.show(channel, row.readings(channel), canvas.width(), edge_doubt, shown_.data());
-      if (std::equal(shown_.begin(), shown_.end(), frame_.pixels.row(y, channel))) continue;
-      std::ranges::copy(shown_, frame_.pixels.row(y, channel));
-      row_differs = true;
-    }
-    if (row_differs) frame_.touch(y);
+    const bool row_differs =
+        std::exchange(versions_[y], place.version) != place.version && draw(y, canvas.row(y), tones);
     // If no pixel differs, the suspected change was noise. The row then keeps its time of change, and does
     // not become a guess.
     RowState& state = frame_.rows[y];
     const RowState before = state;
-    const bool is_guess = canvas.wants(y).is_guess || canvas.wants_confirmation(y) || place.is_predicted;
+    const bool is_guess = canvas.row(y).is_vague || place.is_unconfirmed || place.is_predicted;
     state = {.is_guess = is_guess && (row_differs || state.is_guess || place.is_unseen),
              .changed_at = row_differs ? place.changed_at : state.changed_at,
              .seen_at = place.seen_at,

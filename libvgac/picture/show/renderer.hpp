@@ -1,6 +1,6 @@
 #pragma once
 
-#include "libvgac/picture/estimate/colour_map.hpp"
+#include "libvgac/picture/show/tones.hpp"
 #include "libvgac/pixels/frame.hpp"
 
 namespace vgac {
@@ -10,16 +10,18 @@ class Renderer {
  public:
   Renderer(int width, int height);
 
-  /// Shows the rows whose readings have changed. True if the frame is different now.
-  bool render(const Canvas& canvas, const ColourMap& colours, int edge_doubt);
-  /// The colour map has changed, so the next render() shows all rows anew.
-  void invalidate() { versions_.assign(versions_.size(), UINT64_MAX); }
+  /// Shows the rows whose pixels have changed. True if the frame is different now.
+  bool render(const Canvas& canvas, const Tones& tones);
+  /// The tones have changed, so the next render() shows all rows anew.
+  void invalidate() { versions_.assign(versions_.size(), 0); }
   [[nodiscard]] const Frame& frame() const { return frame_; }
 
  private:
+  /// True if the row is different now.
+  bool draw(int y, const Row& row, const Tones& tones);
+
   Frame frame_;
   std::vector<uint64_t> versions_;
-  std::vector<uint8_t> shown_;
 };
 
 }  // namespace vgac

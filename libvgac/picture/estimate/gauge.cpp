@@ -1,0 +1,202 @@
+#include "libvgac/picture/estimate/gauge.hpp"
+
+#include <cmath>
+
+#include "libvgac/picture/tuning.hpp"
+
+namespace vgac {
+namespace {
+
+/// The samples of one colour's flat pixels.
+struct LitShare {
+  int all = 0;
+  int lit = 0;
+  /// Those that differ from the one before.
+  int flips = 0;
+};
+
+/// The margin at which this share of the samples is lit, by Tukey's approximation.
+float margin_for_share(float share) { return 4.91F * (std::pow(share, 0.14F) - std::pow(1 - share, 0.14F)); }
+
+/// `is_last` if no other threshold lies on the side to which most samples point.
+Palette::Bounds bounds_from(const LitShare& count, float threshold, float noise, bool is_last) {
+  const auto all = static_cast<float>(count.all);
+  const float share = (static_cast<float>(count.lit) + 0.5F) / (all + 1);
+  const int fewer = std::min(count.lit, count.all - count.lit);
+  // Noise scatters the fewer samples among the others. Pixels of another colour would lie together.
+  const bool is_noise = fewer >= 2 && 3 * count.flips >= fewer &&
+                        (is_last || static_cast<float>(fewer) > tuning::kShareOfStrays * all);
+  if (is_noise) {
+    const float level = threshold + noise * margin_for_share(share);
+    const float error = 1 + 2 * noise / std::sqrt(static_cast<float>(fewer));
+    return {level - error, level + error};
+  }
+  const float clear = fewer > 0 && !is_last ? 0 : noise * (std::abs(margin_for_share(1 / (all + 1))) - 1);
+  return share > 0.5 ? Palette::Bounds{threshold + clear, 255} : Palette::Bounds{0, threshold - clear};
+}
+
+bool bit_at(const Sighting& sighting, int y, int x, uint32_t SamplePairs::* slot) {
+  return (sighting.tile(y, x / kTileWidth).*slot >> x % kTileWidth & 1) != 0;
+}
+
+}  // namespace
+
+int Gauge::widest_channel(int colour) const {
+  return std::ranges::max({0, 1, 2}, {},
+                          [&](int channel) { return palette_.within_reach(colour, channel).width(); });
+}
+
+bool Gauge::is_in_a_gradient(int colour) const {
+  int others = 0;
+  int their_pixels = 0;
+  for (const uint8_t other : palette_.colours()) {
+    const bool is_there = census_.is_common(other) || palette_.state(other) == Palette::State::kGraded;
+    if (other == colour || !is_there ||
+        distance_between(palette_.shade(colour), palette_.shade(other)) > tuning::kRoughlyRight)
+      continue;
+    ++others;
+    their_pixels +=
+        palette_.state(other) == Palette::State::kGraded ? census_.pixels(kFree) : census_.pixels(other);
+  }
+  // The soft edges of a font have many shades too, but far fewer pixels than its ink and its paper.
+  return colour != Palette::kBlack && colour != Palette::kWhite && others >= 2 &&
+         4 * their_pixels > census_.pixels(colour);
+}
+
+void Gauge::review() {
+  for (const uint8_t colour : palette_.colours()) {
+    if (census_.pixels(colour) == 0 || palette_.state(colour) == Palette::State::kGraded) continue;
+    const int channel = widest_channel(colour);
+    const bool is_narrow = palette_.within_reach(colour, channel).width() <= 2 + 2 * views_.noise(channel);
+    if (is_in_a_gradient(colour)) {
+      palette_.set_state(colour, Palette::State::kGraded);
+    } else if (is_narrow || tries_[colour] >= tuning::kMostGauges || views_.rungs() == 1) {
+      palette_.set_state(colour, Palette::State::kGauged);
+    }
+  }
+}
+
+Gauge::Request Gauge::request_for(int colour, int channel, int y) const {
+  return {Range{y, y + 1}.grown(1).within(canvas_.all_rows()),
+          views_.bias_for(channel, palette_.within_reach(colour, channel).middle())};
+}
+
+std::optional<Gauge::Request> Gauge::next_level() {
+  std::optional<uint8_t> best;
+  // Each has its turn before any has a second, since a capture often serves several.
+  const auto rank = [&](uint8_t colour) { return std::pair(tries_[colour], -census_.pixels(colour)); };
+  for (const uint8_t colour : palette_.colours()) {
+    const bool wants = palette_.state(colour) == Palette::State::kRough && census_.pixels(colour) > 0;
+    if (wants && (!best || rank(colour) < rank(*best))) best = colour;
+  }
+  if (!best) return std::nullopt;
+  ++tries_[*best];
+  const std::optional<int> y = census_.flattest_row(*best);
+  return y ? std::optional(request_for(*best, widest_channel(*best), *y)) : std::nullopt;
+}
+
+std::optional<Gauge::Request> Gauge::next_routine() {
+  const int turn = turns_++;
+  const uint8_t colour = palette_.colours()[turn / 2 % palette_.colours().size()];
+  const std::optional<int> flattest = census_.flattest_row(colour);
+  if (turn % 2 == 1 && edge_meter_.fits() > 1 && flattest) return request_for(colour, turn % 3, *flattest);
+  // The rows with most edges, out of a part of the screen that moves on.
+  const int rows = tuning::kRowsOfAGauge;
+  std::optional<Request> best;
+  int most = 0;
+  for (int top = turn * rows % (3 * rows); top + rows <= canvas_.height(); top += 3 * rows) {
+    int texture = 0;
+    for (int y = top; y < top + rows; ++y) texture += canvas_.row(y).is_vague ? 0 : canvas_.row(y).texture();
+    if (texture > std::exchange(most, std::max(most, texture)))
+      best = {{top, top + rows}, views_.in_colour((1 + 3 * turn) % views_.rungs()).step};
+  }
+  return best;
+}
+
+void Gauge::measure_levels(const Sighting& sighting, int channel) {
+  ByColour<LitShare> counts{};
+  const Job& job = sighting.job();
+  for (int y = job.rows.begin; y < job.rows.end; ++y) {
+    census_.for_each_flat_run(y, [&](Range run, uint8_t colour) {
+      LitShare& count = counts[colour];
+      for (int x = run.begin; x < run.end; ++x) {
+        const bool is_lit = bit_at(sighting, y, x, &SamplePairs::after);
+        ++count.all;
+        count.lit += is_lit ? 1 : 0;
+        count.flips += is_lit != bit_at(sighting, y, x, &SamplePairs::before) ? 1 : 0;
+      }
+    });
+  }
+  const int bias = job.view.step;
+  for (int colour = 0; colour < kMostColours; ++colour) {
+    const LitShare& count = counts[colour];
+    if (count.all < 3) continue;
+    const bool is_last = bias == views_.in_colour(2 * count.lit > count.all ? views_.rungs() - 1 : 0).step;
+    palette_.narrow(colour, channel,
+                    bounds_from(count, views_.threshold(channel, bias), views_.noise(channel), is_last));
+  }
+}
+
+void Gauge::trace_edges(const Sighting& sighting, int channel, int y) {
+  const Row& row = canvas_.row(y);
+  const Aim& aim = *sighting.job().aim;
+  const float threshold = views_.threshold(channel, sighting.view().step);
+  for (int x = 2; x + 2 < canvas_.width() && !row.is_vague; ++x) {
+    const uint8_t* levels = row.pixels.levels(channel) + x;
+    const auto [darkest, brightest] = std::minmax({levels[-1], levels[0], levels[1]});
+    const auto is_exact = [&](int aside) {
+      const uint8_t colour = row.pixels.colours()[x + aside];
+      return colour != kFree && row.pixels.doubts(channel)[x + aside] < tuning::kDoubtOfASureLevel;
+    };
+    if (brightest - darkest < tuning::kRoughlyRight ||
+        threshold < static_cast<float>(darkest) - tuning::kOneColour ||
+        threshold > static_cast<float>(brightest) + tuning::kOneColour || !is_exact(-1) || !is_exact(0) ||
+        !is_exact(1))
+      continue;
+    for (const auto slot : {&SamplePairs::before, &SamplePairs::after}) {
+      const double nanoseconds = sampler_.nanoseconds_before(aim, x) +
+                                 (slot == &SamplePairs::after ? sampler_.nanoseconds_apart(aim) : 0);
+      if (std::abs(nanoseconds) > sampler_.pixel_ns() / 2) continue;
+      edge_meter_.add({channel,
+                       static_cast<float>(nanoseconds),
+                       {levels[-2], levels[-1], levels[0], levels[1], levels[2]},
+                       threshold,
+                       bit_at(sighting, y, x, slot)});
+    }
+  }
+}
+
+void Gauge::take(const Sighting& sighting, int channel) {
+  if (views_.rungs() == 1) return;
+  for (int y = sighting.job().rows.begin; y < sighting.job().rows.end; ++y) trace_edges(sighting, channel, y);
+  measure_levels(sighting, channel);
+}
+
+LevelsSeen Gauge::levels_seen(const FrontEnd& front_end) const {
+  LevelsSeen seen;
+  std::vector<uint8_t> colours = palette_.colours();
+  std::ranges::stable_sort(colours, std::greater(), [&](uint8_t colour) { return census_.pixels(colour); });
+  for (int channel = 0; channel < 3; ++channel) {
+    const ThresholdCurve& curve = front_end.channels[channel].curve;
+    LevelsSeen::Channel& found = seen.channels[channel];
+    // Black lies below the lowest threshold. Its place on the scale was measured in the blanking.
+    if (front_end.reaches_black) found.black = curve.bias_at[0];
+    for (const uint8_t colour : colours) {
+      const Palette::Bounds bounds = palette_.bounds(colour, channel);
+      if (!census_.is_common(colour) || palette_.state(colour) != Palette::State::kGauged) continue;
+      found.has_brighter |= bounds.high >= 255;
+      const auto is_same = [&](double flip) {
+        return std::abs(curve.level_at(flip) - bounds.middle()) < tuning::kNearlyRight;
+      };
+      if (bounds.low > 0 && bounds.high < 255 && bounds.width() < tuning::kOneColour &&
+          std::ranges::none_of(found.flips, is_same))
+        found.flips.push_back(curve.bias_for(bounds.middle()));
+    }
+    if (found.flips.size() >= kTextLevels.size() ||
+        census_.pixels(kFree) > tuning::kShareOfStrays * census_.all_pixels())
+      return {};
+  }
+  return seen;
+}
+
+}  // namespace vgac

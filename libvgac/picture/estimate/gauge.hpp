@@ -1,0 +1,55 @@
+#pragma once
+
+#include "libvgac/picture/estimate/census.hpp"
+#include "libvgac/picture/model/sighting.hpp"
+#include "libvgac/signal/bias_scale.hpp"
+#include "libvgac/signal/edge_meter.hpp"
+
+namespace vgac {
+
+/// Measures the palette's levels and the shape of the edges, in a few rows whose pixels are known. With the
+/// threshold near a level, the share of an area's samples that are lit says exactly where that level is.
+class Gauge {
+ public:
+  /// A capture in colour.
+  struct Request {
+    Range rows;
+    int bias = 0;
+  };
+
+  /// What it is given must outlive it.
+  Gauge(const Canvas& canvas, Palette& palette, const Sampler& sampler, const Views& views,
+        const Census& census)
+      : canvas_(canvas), palette_(palette), sampler_(sampler), views_(views), census_(census) {}
+
+  /// Says of each rough colour whether it is gauged by now, or is a step of a gradient.
+  void review();
+  /// For the commonest colour that is still rough. Empty if there is none.
+  [[nodiscard]] std::optional<Request> next_level();
+  /// For the edges, and for drift. Each turn has other rows and another threshold.
+  [[nodiscard]] std::optional<Request> next_routine();
+  void take(const Sighting& sighting, int channel);
+  void forget_screen() { tries_ = {}; }
+
+  [[nodiscard]] EdgeMeter& edge_meter() { return edge_meter_; }
+  /// The flat levels of the screen, unless it has too many to say anything of the bias scale.
+  [[nodiscard]] LevelsSeen levels_seen(const FrontEnd& front_end) const;
+
+ private:
+  [[nodiscard]] int widest_channel(int colour) const;
+  [[nodiscard]] bool is_in_a_gradient(int colour) const;
+  [[nodiscard]] Request request_for(int colour, int channel, int y) const;
+  void measure_levels(const Sighting& sighting, int channel);
+  void trace_edges(const Sighting& sighting, int channel, int y);
+
+  const Canvas& canvas_;
+  Palette& palette_;
+  const Sampler& sampler_;
+  const Views& views_;
+  const Census& census_;
+  ByColour<int> tries_{};
+  int turns_ = 0;
+  EdgeMeter edge_meter_;
+};
+
+}  // namespace vgac

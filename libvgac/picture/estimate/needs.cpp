@@ -1,0 +1,129 @@
+#include "libvgac/picture/estimate/needs.hpp"
+
+#include <cmath>
+
+#include "libvgac/picture/tuning.hpp"
+
+namespace vgac {
+
+void Needs::ask(const Question& question) {
+  const auto same = std::ranges::find_if(questions_, [&](const Question& other) {
+    return other.colour == question.colour && other.rival == question.rival && other.limit == question.limit;
+  });
+  if (same == questions_.end()) return questions_.push_back(question);
+  same->gain += question.gain;
+  same->tiles = same->tiles.joined(question.tiles);
+}
+
+void Needs::want(int view, float gain, Range tiles) {
+  if (gain <= 0) return;
+  Wants::Want& wanted = wants_.views[view];
+  tiles = tiles.joined(wanted.tiles());
+  wanted = {wanted.gain + gain, static_cast<uint8_t>(tiles.begin), static_cast<uint8_t>(tiles.end)};
+}
+
+uint32_t Needs::ask_for_limits(int tile, const TileEvidence& evidence, const TileEstimate& estimate,
+                               Verdict& verdict) {
+  uint32_t pending = 0;
+  for (uint32_t left = evidence.tile.open & ~estimate.free; left != 0;) {
+    const uint8_t given = estimate.pixels.colours()[std::countr_zero(left)];
+    const uint32_t pixels = estimate.pixels.having(given) & left;
+    left &= ~pixels;
+    // A free pixel that has yet to have a sample is asked what a black one would be.
+    const uint8_t colour = given == kFree ? Palette::kBlack : given;
+    std::array<uint32_t, std::bit_width(kFineLimits)> shown{};
+    for (const TileEvidence::Witness& witness : evidence.witnesses)
+      for_each_pixel(contrasts_.shown_by(colour, witness.view),
+                     [&](int limit) { shown[limit] |= witness.samples.counted; });
+    for_each_pixel(contrasts_.limits_of(colour), [&](int bit) {
+      const uint32_t lacking = pixels & ~shown[bit];
+      if (lacking == 0) return;
+      const auto limit = static_cast<Limits>(1 << bit);
+      const bool is_rough = (limit & kRoughLimits) != 0;
+      const float gain = static_cast<float>(std::popcount(lacking)) *
+                         (is_rough ? tuning::kGainOfARoughLimit : tuning::kGainOfAFineLimit);
+      ask({colour, kFree, limit, gain, {tile, tile + 1}});
+      pending |= lacking;
+      verdict.vague |= is_rough ? lacking : 0;
+    });
+  }
+  return pending;
+}
+
+uint32_t Needs::ask_about_rivals(int tile, const TileEvidence& evidence, const TileEstimate& estimate,
+                                 Verdict& verdict) {
+  verdict.shaky |= estimate.shaky;
+  if (estimate.unsure == 0 || evidence.witnesses.size() >= tuning::kMostTraces) return 0;
+  float sum = 0;
+  for (const TileEstimate::Rivalry& rivalry : estimate.rivalries) sum += rivalry.pixels;
+  // A pixel that is nearly sure is worth finishing, however little that is expected to mend.
+  const float scale =
+      1 + (estimate.vague != 0 ? tuning::kGainOfARoughLimit : tuning::kGainOfAFineLimit) * kTileWidth / sum;
+  for (const auto& [given, rival, pixels] : estimate.rivalries)
+    ask({std::min(given, rival), std::max(given, rival), 0, pixels * scale, {tile, tile + 1}});
+  verdict.vague |= estimate.vague;
+  wants_.lacks_shapes |=
+      estimate.misshapen > tuning::kMisshapenPixels && evidence.witnesses.size() < tuning::kMostTraces / 2;
+  return estimate.unsure;
+}
+
+uint32_t Needs::ask_for_levels(int tile, const TileEvidence& evidence, const TileEstimate& estimate,
+                               Verdict& verdict) {
+  if (estimate.free == 0) return 0;
+  ByView<int> tries{};
+  for (const TileEvidence::Witness& witness : evidence.witnesses)
+    tries[witness.view] += (estimate.free & ~witness.samples.counted) == 0 ? 1 : 0;
+  const int most_tries = is_fast_ ? 3 : 2;
+  uint32_t pending = 0;
+  for (int channel = 0; channel < 3; ++channel) {
+    for (int rung = 0; rung < views_.rungs(); ++rung) {
+      const int view = Views::of_channel(rung, channel);
+      if (tries[view] >= most_tries) continue;
+      const float threshold = contrasts_.samples_in(view).comparators[0].threshold;
+      float gain = 0;
+      // The threshold that halves what a level may be says most.
+      for_each_pixel(estimate.free, [&](int x) {
+        const float doubt = estimate.pixels.doubts(channel)[x];
+        const float reach =
+            2 * doubt - std::abs(threshold - static_cast<float>(estimate.pixels.levels(channel)[x]));
+        if (doubt <= tuning::kDoubtOfASureLevel || reach <= 0) return;
+        gain += reach * doubt;
+        pending |= 1U << x;
+        verdict.vague |= (doubt > tuning::kDoubtOfAKnownLevel ? 1U : 0U) << x;
+      });
+      want(view, gain * tuning::kGainOfALevel / static_cast<float>(1 + tries[view]), {tile, tile + 1});
+    }
+  }
+  wants_.strays += std::popcount(verdict.vague & estimate.free);
+  return pending;
+}
+
+Verdict Needs::add(int tile, const TileEvidence& evidence, const TileEstimate& estimate) {
+  const uint32_t unmeasured = evidence.tile.open & ~evidence.measured;
+  Verdict verdict{.vague = unmeasured, .shaky = unmeasured};
+  wants_.lacks_shapes |= (unmeasured & ~evidence.tile.kept) != 0;
+  const uint32_t pending = unmeasured | ask_for_limits(tile, evidence, estimate, verdict) |
+                           ask_about_rivals(tile, evidence, estimate, verdict) |
+                           ask_for_levels(tile, evidence, estimate, verdict);
+  // Pixels that have the same evidence finish together, since each one's estimate helps its neighbours'.
+  for (const TileEvidence::Witness& witness : evidence.witnesses)
+    verdict.finished |= (witness.samples.counted & pending) == 0 ? witness.samples.counted : 0;
+  return verdict;
+}
+
+Wants Needs::sum_up() {
+  for (const Question& question : questions_) {
+    const ByView<float> separations =
+        question.limit != 0
+            ? ByView<float>{}
+            : Contrasts::separations(contrasts_.of(question.colour), contrasts_.of(question.rival));
+    for (int view = 0; view < views_.count(); ++view) {
+      const bool shows_limit = (contrasts_.shown_by(question.colour, view) & question.limit) != 0;
+      want(view, question.gain * (shows_limit ? 1 : separations[view]), question.tiles);
+    }
+  }
+  questions_.clear();
+  return std::exchange(wants_, {});
+}
+
+}  // namespace vgac

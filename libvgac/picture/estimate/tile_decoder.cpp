@@ -1,0 +1,316 @@
+// A sample depends on its pixel's neighbours, which are not known either. So each pixel is weighed with its
+// neighbours at their present means and spreads, and that is repeated a few times (a mean field). The
+// palette's colours are tried first. Only where they leave samples unexplained are all levels tried, in each
+// channel.
+#include "libvgac/picture/estimate/tile_decoder.hpp"
+
+#include <climits>
+#include <cmath>
+#include <numbers>
+
+#include "libvgac/picture/tuning.hpp"
+
+namespace vgac {
+namespace {
+
+/// e to the power of minus `surprise`, to a few percent. It builds the float from its exponent, which the
+/// compiler can do for many at once.
+float chance_of(float surprise) {
+  constexpr float kOne = 1 << 23;
+  constexpr float kNothing = 60;
+  const float exponent = 127 - std::numbers::log2e_v<float> * (surprise < kNothing ? surprise : kNothing);
+  return std::bit_cast<float>(static_cast<int32_t>(exponent * kOne));
+}
+
+float sum_of(Lanes lanes) {
+  for (size_t x = 0; x < kTileWidth / 4; ++x) lanes[x] += lanes[x + 8] + lanes[x + 16] + lanes[x + 24];
+  return lanes[0] + lanes[1] + lanes[2] + lanes[3] + (lanes[4] + lanes[5] + lanes[6] + lanes[7]);
+}
+
+Lanes lanes_of(uint32_t pixels) {
+  static constexpr auto kBits = [] {
+    std::array<uint32_t, kTileWidth> bits{};
+    for (size_t x = 0; x < bits.size(); ++x) bits[x] = 1U << x;
+    return bits;
+  }();
+  Lanes lanes;
+  for (size_t x = 0; x < kTileWidth; ++x) lanes[x] = (pixels & kBits[x]) != 0 ? 1 : 0;
+  return lanes;
+}
+
+uint32_t pixels_above(const Lanes& lanes, float limit) {
+  uint32_t pixels = 0;
+  for (size_t x = 0; x < kTileWidth; ++x) pixels |= (lanes[x] > limit ? 1U : 0U) << x;
+  return pixels;
+}
+
+void normalise(std::span<Lanes> chances) {
+  Lanes total{};
+  for (const Lanes& one : chances) {
+    for (size_t x = 0; x < kTileWidth; ++x) total[x] += one[x];
+  }
+  for (float& one : total) one = 1 / one;
+  for (Lanes& one : chances) {
+    for (size_t x = 0; x < kTileWidth; ++x) one[x] *= total[x];
+  }
+}
+
+/// A pixel is likelier to be like its neighbours than not.
+void draw_together(std::span<Lanes> chances) {
+  for (Lanes& one : chances) {
+    std::array<float, kTileWidth + 2> pull{};
+    for (size_t x = 0; x < kTileWidth; ++x) pull[x + 1] = 1 + tuning::kPullOfANeighbour * one[x];
+    pull.front() = pull[2];
+    pull.back() = pull[kTileWidth - 1];
+    for (size_t x = 0; x < kTileWidth; ++x) one[x] *= pull[x] * pull[x + 2];
+  }
+  normalise(chances);
+}
+
+}  // namespace
+
+void TileDecoder::choose_candidates(const TileEvidence& evidence) {
+  // Where pixels are short, a thin stroke can fall between the samples of one capture.
+  const int most_contradictions = is_fast_ ? 1 : 0;
+  candidates_.clear();
+  int fewest = INT_MAX;
+  for (const uint8_t colour : palette_.colours()) {
+    const Contrasts::Appearance& appearance = contrasts_.of(colour);
+    int contradictions = 0;
+    for (const auto& [view, samples, is_uniform] : evidence.witnesses) {
+      if (!is_uniform || (evidence.measured & ~samples.counted) != 0) continue;
+      contradictions += appearance.margins[view] * (samples.lit != 0 ? -1.0F : 1.0F) > kSafeMargin ? 1 : 0;
+    }
+    contradictions = std::max(contradictions, most_contradictions);
+    if (contradictions < fewest) candidates_.clear();
+    fewest = std::min(fewest, contradictions);
+    if (contradictions == fewest) candidates_.push_back(colour);
+  }
+  shades_.clear();
+  for (const uint8_t colour : candidates_) shades_.push_back(palette_.shade(colour));
+}
+
+void TileDecoder::guess_neighbours(const TileEvidence& evidence) {
+  belief_ = evidence.pixels;
+  const uint32_t unknown = evidence.tile.verdict.shaky & evidence.measured & ~evidence.tile.kept;
+  if (unknown == 0) return;
+  chances_.resize(shades_.size());
+  for (size_t index = 0; index < shades_.size(); ++index)
+    chances_[index].fill(std::sqrt(evidence.expected[candidates_[index]]));
+  normalise(chances_);
+  believe(shades_, -1, unknown);
+}
+
+void TileDecoder::weigh(const TileEvidence& evidence, std::span<const Shade> shades, int channel) {
+  chances_.assign(shades.size(), {});
+  for (const TileEvidence::Witness& witness : evidence.witnesses) {
+    const Samples& samples = witness.samples;
+    if (channel < 0 || samples.count > 1 || samples.comparators[0].channel == channel)
+      chance_kernels().score(samples, belief_.belief(), shades, channel, chances_.data());
+  }
+  Lanes least = chances_[0];
+  for (const Lanes& one : chances_) {
+    for (size_t x = 0; x < kTileWidth; ++x) least[x] = one[x] < least[x] ? one[x] : least[x];
+  }
+  for (Lanes& one : chances_) {
+    for (size_t x = 0; x < kTileWidth; ++x) one[x] = chance_of(one[x] - least[x]);
+  }
+}
+
+void TileDecoder::add_prior(const TileEvidence& evidence) {
+  // A pixel that is not being measured keeps its colour, and so has a say in what the others are.
+  const float kept_odds =
+      evidence.tile.is_rechecked ? tuning::kOddsOfARecheckedPixel : tuning::kOddsOfAKeptPixel;
+  const Lanes kept = lanes_of(evidence.tile.kept & evidence.measured);
+  const Lanes fixed = lanes_of(~evidence.measured & ~evidence.tile.verdict.vague);
+  const float kept_factor = 1 / chance_of(kept_odds);
+  const float fixed_factor = 1 / chance_of(2 * kMostSurprise);
+  ByColour<float> weights;
+  for (size_t index = 0; index < candidates_.size(); ++index) {
+    const uint8_t colour = candidates_[index];
+    weights[index] = evidence.expected[colour];
+    const uint8_t* old = evidence.pixels.colours();
+    for (size_t x = 0; x < kTileWidth; ++x)
+      chances_[index][x] *= weights[index] * (1 + (old[x] == colour ? 1.0F : 0.0F) *
+                                                      (kept[x] * kept_factor + fixed[x] * fixed_factor));
+  }
+  normalise(chances_);
+  // Text has two colours in any one place, so those that the tile turns out to have are likelier all over it.
+  for (int round = 0; round < 2; ++round) {
+    for (size_t index = 0; index < candidates_.size(); ++index) {
+      const float weight = evidence.expected[candidates_[index]] + sum_of(chances_[index]);
+      const float growth = weight / std::exchange(weights[index], weight);
+      for (float& chance : chances_[index]) chance *= growth;
+    }
+    normalise(chances_);
+  }
+  draw_together(chances_);
+}
+
+void TileDecoder::believe(std::span<const Shade> shades, int only_channel, uint32_t pixels) {
+  for (int channel = 0; channel < 3; ++channel) {
+    if (only_channel >= 0 && channel != only_channel) continue;
+    Lanes mean{};
+    Lanes squares{};
+    for (size_t index = 0; index < shades.size(); ++index) {
+      const float level = shades[index].levels[channel];
+      const float doubt = shades[index].doubts[channel];
+      for (size_t x = 0; x < kTileWidth; ++x) {
+        mean[x] += chances_[index][x] * level;
+        squares[x] += chances_[index][x] * (level * level + doubt * doubt);
+      }
+    }
+    for_each_pixel(pixels, [&](int x) {
+      belief_.levels(channel)[x] = static_cast<uint8_t>(mean[x] + 0.49F);
+      belief_.doubts(channel)[x] = static_cast<uint8_t>(std::sqrt(std::abs(squares[x] - mean[x] * mean[x])));
+    });
+  }
+}
+
+void TileDecoder::choose_colours(const TileEvidence& evidence) {
+  Lanes most = chances_[0];
+  std::array<int, kTileWidth> best{};
+  for (int index = 1; index < std::ssize(candidates_); ++index) {
+    for (size_t x = 0; x < kTileWidth; ++x) {
+      best[x] = chances_[index][x] > most[x] ? index : best[x];
+      most[x] = chances_[index][x] > most[x] ? chances_[index][x] : most[x];
+    }
+  }
+  for_each_pixel(evidence.measured,
+                 [&](int x) { estimate_.pixels.set(x, candidates_[best[x]], shades_[best[x]]); });
+}
+
+void TileDecoder::find_rivals(const TileEvidence& evidence) {
+  ViewSet seen;
+  for (const TileEvidence::Witness& witness : evidence.witnesses) seen.set(witness.view);
+  Lanes unsure{};
+  Lanes vague{};
+  Lanes shaky{};
+  for (uint32_t left = evidence.measured; left != 0;) {
+    const uint8_t given = estimate_.pixels.colours()[std::countr_zero(left)];
+    const uint32_t pixels = estimate_.pixels.having(given) & left;
+    left &= ~pixels;
+    const Lanes has_it = lanes_of(pixels);
+    for (size_t index = 0; index < candidates_.size(); ++index) {
+      const ViewSet telling = contrasts_.telling(given, candidates_[index]);
+      if (telling.none()) continue;
+      Lanes chances;
+      for (size_t x = 0; x < kTileWidth; ++x) chances[x] = chances_[index][x] * has_it[x];
+      const float sum = sum_of(chances);
+      if (sum < tuning::kChanceOfASurePixel / static_cast<float>(candidates_.size())) continue;
+      estimate_.rivalries.push_back({given, candidates_[index], sum});
+      const float is_far =
+          distance_between(palette_.shade(given), shades_[index]) > tuning::kAnotherColour ? 1 : 0;
+      const float is_told = (telling & seen).any() ? is_far : 0;
+      for (size_t x = 0; x < kTileWidth; ++x) {
+        unsure[x] += chances[x];
+        vague[x] += is_far * chances[x];
+        shaky[x] += is_told * chances[x];
+      }
+    }
+  }
+  estimate_.unsure = pixels_above(unsure, tuning::kChanceOfASurePixel);
+  estimate_.vague = pixels_above(vague, tuning::kChanceOfAKnownPixel);
+  estimate_.shaky = pixels_above(shaky, tuning::kChanceOfAShakyPixel);
+  estimate_.misshapen = sum_of(shaky);
+}
+
+float TileDecoder::find_excesses(const TileEvidence& evidence, const TilePixels& pixels,
+                                 Lanes& excesses) const {
+  excesses = {};
+  float sum = 0;
+  for (const auto& [view, samples, is_uniform] : evidence.witnesses) {
+    const bool is_plain = is_uniform && candidates_.size() == 1 && &pixels == &estimate_.pixels &&
+                          (contrasts_.of(candidates_[0]).margins[view] > 0) == (samples.lit != 0);
+    if (!is_plain)
+      sum += chance_kernels().misfit(samples, belief_.belief(), pixels.belief(), &excesses).excess;
+  }
+  return sum;
+}
+
+void TileDecoder::weigh_levels(const TileEvidence& evidence, int channel, uint32_t kept) {
+  const std::span<const Shade> steps = contrasts_.steps();
+  weigh(evidence, steps, channel);
+  // Where the samples say nothing, a level stays near what it was, or else near the palette's best guess.
+  const Lanes is_kept = lanes_of(kept);
+  for (size_t step = 0; step < steps.size(); ++step) {
+    const float level = steps[step].levels[channel];
+    const float at_an_end = step == 0 || step + 1 == steps.size() ? 0 : 1;
+    for (size_t x = 0; x < kTileWidth; ++x) {
+      const float from_old =
+          std::abs(level - static_cast<float>(evidence.pixels.levels(channel)[x])) / tuning::kOneColour;
+      const float from_guess =
+          std::abs(level - static_cast<float>(estimate_.pixels.levels(channel)[x])) / 255;
+      const float unlike_old =
+          from_old * from_old < tuning::kOddsOfAKeptPixel ? from_old * from_old : tuning::kOddsOfAKeptPixel;
+      chances_[step][x] *= chance_of(at_an_end + 2 * from_guess + is_kept[x] * unlike_old);
+    }
+  }
+  normalise(chances_);
+  draw_together(chances_);
+  believe(steps, channel, evidence.measured);
+}
+
+void TileDecoder::free_strays(const TileEvidence& evidence) {
+  const uint32_t kept = evidence.pixels.having(kFree) & evidence.tile.kept & evidence.measured;
+  uint32_t graded = 0;
+  for (const uint8_t colour : candidates_)
+    graded |= palette_.state(colour) == Palette::State::kGraded ? estimate_.pixels.having(colour) : 0;
+  // One of a gradient's steps is the better guess until a pixel has been seen at a few thresholds.
+  graded &= evidence.witnesses.size() >= tuning::kTracesOfASketch ? evidence.measured : 0;
+  Lanes unexplained;
+  const float excess = find_excesses(evidence, estimate_.pixels, unexplained);
+  if ((kept | graded) == 0 &&
+      excess < tuning::kExcessOfAStrayTile + static_cast<float>(evidence.witnesses.size()) / 4)
+    return;
+
+  for_each_pixel(pixels_above(unexplained, 1), [&](int x) {
+    for (int channel = 0; channel < 3; ++channel) belief_.doubts(channel)[x] = tuning::kAnotherColour;
+  });
+  for (int round = 0; round < 2; ++round) {
+    for (int channel = 0; channel < 3; ++channel) weigh_levels(evidence, channel, kept);
+  }
+  Lanes left;
+  find_excesses(evidence, belief_, left);
+  std::array<float, kTileWidth + 2> saved{};
+  for (size_t x = 0; x < kTileWidth; ++x) saved[x + 1] = unexplained[x] - left[x];
+  for_each_pixel(evidence.measured, [&](int x) {
+    Shade shade = belief_.shade(x);
+    const bool is_as_kept =
+        (kept >> x & 1) != 0 && distance_between(shade, evidence.pixels.shade(x)) < tuning::kRungSpacing;
+    const bool is_stray = saved[x + 1] > 1 && saved[x] + saved[x + 1] + saved[x + 2] > kSurpriseOfAConflict;
+    if (!is_as_kept && !is_stray && (graded >> x & 1) == 0) return;
+    if (is_as_kept) shade.levels = evidence.pixels.shade(x).levels;
+    for (uint8_t& doubt : shade.doubts)
+      doubt = static_cast<uint8_t>(std::hypot(doubt, tuning::kDoubtOfAStep));
+    estimate_.pixels.set(x, kFree, shade);
+    estimate_.free |= 1U << x;
+  });
+}
+
+const TileEstimate& TileDecoder::decode(const TileEvidence& evidence) {
+  estimate_.pixels = evidence.pixels;
+  estimate_.rivalries.clear();
+  estimate_.free = estimate_.unsure = estimate_.vague = estimate_.shaky = 0;
+  estimate_.misshapen = 0;
+  choose_candidates(evidence);
+  if (candidates_.size() == 1) {
+    for_each_pixel(evidence.measured, [&](int x) { estimate_.pixels.set(x, candidates_[0], shades_[0]); });
+    belief_ = estimate_.pixels;
+  } else {
+    guess_neighbours(evidence);
+    for (int round = 0; round < (is_fast_ ? 3 : 2); ++round) {
+      weigh(evidence, shades_, -1);
+      add_prior(evidence);
+      believe(shades_, -1, evidence.measured);
+    }
+    choose_colours(evidence);
+    find_rivals(evidence);
+  }
+  free_strays(evidence);
+  for (uint32_t* pixels : {&estimate_.unsure, &estimate_.vague, &estimate_.shaky}) *pixels &= ~estimate_.free;
+  if (estimate_.free != 0 && estimate_.shaky == 0) estimate_.misshapen = 0;
+  return estimate_;
+}
+
+}  // namespace vgac

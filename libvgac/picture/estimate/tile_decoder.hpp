@@ -1,0 +1,86 @@
+#pragma once
+
+#include "libvgac/picture/model/contrasts.hpp"
+#include "libvgac/picture/model/row.hpp"
+
+namespace vgac {
+
+/// All that bears on the open pixels of one tile.
+struct TileEvidence {
+  struct Witness {
+    int view = 0;
+    Samples samples;
+    /// All its samples in and around the tile say the same.
+    bool is_uniform = false;
+  };
+
+  /// The oldest first.
+  std::vector<Witness> witnesses;
+  /// The pixels for which any of them counts.
+  uint32_t measured = 0;
+  Tile tile;
+  /// As they were last estimated.
+  TilePixels pixels;
+  /// How many of the tile's pixels each colour would be expected to have, from all but the tile itself.
+  ByColour<float> expected{};
+};
+
+struct TileEstimate {
+  /// Pixels that were given one colour, and may have another.
+  struct Rivalry {
+    uint8_t given = 0;
+    uint8_t rival = 0;
+    /// How many of them are expected to.
+    float pixels = 0;
+  };
+
+  TilePixels pixels;
+  std::vector<Rivalry> rivalries;
+  uint32_t free = 0;
+  /// Of the others, those that may have another colour of the palette, and those for which that is likely
+  /// enough to make them vague, or shaky.
+  uint32_t unsure = 0;
+  uint32_t vague = 0;
+  uint32_t shaky = 0;
+  /// How many are expected to be wrong because they are shaky.
+  float misshapen = 0;
+};
+
+/// Works out a tile's pixels from its evidence. It reuses its memory from tile to tile.
+class TileDecoder {
+ public:
+  /// What it is given must outlive it.
+  TileDecoder(const Palette& palette, const Contrasts& contrasts, bool is_fast)
+      : palette_(palette), contrasts_(contrasts), is_fast_(is_fast) {}
+
+  /// The result is valid until the next call.
+  const TileEstimate& decode(const TileEvidence& evidence);
+
+ private:
+  void choose_candidates(const TileEvidence& evidence);
+  void guess_neighbours(const TileEvidence& evidence);
+  /// Fills `chances_` with the likelihood of each shade at each pixel, with 1 for the likeliest.
+  void weigh(const TileEvidence& evidence, std::span<const Shade> shades, int channel);
+  /// Turns those into the chances of the candidates.
+  void add_prior(const TileEvidence& evidence);
+  /// Takes the mean and the spread that the chances give for the belief of these pixels.
+  void believe(std::span<const Shade> shades, int channel, uint32_t pixels);
+  void choose_colours(const TileEvidence& evidence);
+  void find_rivals(const TileEvidence& evidence);
+  /// For the estimate's pixels. Returns the sum.
+  float find_excesses(const TileEvidence& evidence, const TilePixels& pixels, Lanes& excesses) const;
+  void weigh_levels(const TileEvidence& evidence, int channel, uint32_t kept);
+  void free_strays(const TileEvidence& evidence);
+
+  const Palette& palette_;
+  const Contrasts& contrasts_;
+  bool is_fast_;
+  std::vector<uint8_t> candidates_;
+  std::vector<Shade> shades_;
+  std::vector<Lanes> chances_;
+  /// What each pixel's neighbours are taken to be.
+  TilePixels belief_;
+  TileEstimate estimate_;
+};
+
+}  // namespace vgac

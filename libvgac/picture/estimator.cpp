@@ -1,0 +1,190 @@
+#include "libvgac/picture/estimator.hpp"
+
+#include <fmt/format.h>
+
+#include <numeric>
+
+#include "libvgac/picture/model/start_fit.hpp"
+#include "libvgac/picture/tuning.hpp"
+
+namespace vgac {
+
+Estimator::Estimator(Canvas& canvas, Palette& palette, Contrasts& contrasts, const Sampler& sampler,
+                     const Views& views, const Census& census, const Decisions& decisions)
+    : canvas_(canvas),
+      palette_(palette),
+      contrasts_(contrasts),
+      sampler_(sampler),
+      views_(views),
+      census_(census),
+      decisions_(decisions),
+      decoder_(palette, contrasts, sampler.is_fast()),
+      needs_(views, contrasts, sampler.is_fast()) {}
+
+bool Estimator::keep(const Sighting& sighting, const Findings& findings, bool is_a_look) {
+  const std::optional<int> view = views_.number_of(sighting.view());
+  const Job& job = sighting.job();
+  bool has_kept = false;
+  for (int y = job.rows.begin; y < job.rows.end && view; ++y) {
+    const Row& row = canvas_.row(y);
+    // A row that a scroll is only taken to have put here may yet turn out to be another.
+    if (row.open_tiles == 0 || (canvas_.place(y).is_predicted && !is_a_look)) continue;
+    const Range wanted = row.wants.views[*view].tiles();
+    Trace trace{.view = *view, .aim = job.aim, .time = sighting.time_of(y), .first_tile = job.tiles.begin};
+    if (findings.row(y).changed_tiles == 0) trace.starts = findings.row(y).starts;
+    uint32_t any = 0;
+    bool is_first = false;
+    for (int tile = job.tiles.begin; tile < job.tiles.end; ++tile) {
+      const uint32_t open = row.tiles[tile].open;
+      const bool is_new = open != 0 && (open & ~row.seen(tile, *view)) != 0;
+      any |=
+          trace.parts.emplace_back(sighting.tile(y, tile), is_new || wanted.contains(tile) ? open : 0).valid;
+      is_first |= is_new && is_a_look;
+    }
+    if (any == 0) continue;
+    has_kept = true;
+    canvas_.add_trace(y, std::move(trace));
+    // One more of many traces changes little, so a row that has many is estimated after several.
+    const Row& now = canvas_.row(y);
+    const auto is_wanted = [](const Wants::Want& want) { return want.gain > 0; };
+    if (is_first || now.new_traces * tuning::kTracesOfASketch >= now.traces.size() ||
+        std::ranges::none_of(now.wants.views, is_wanted))
+      canvas_.want_estimate(y);
+  }
+  return has_kept;
+}
+
+void Estimator::gather(int y, int tile, const ByColour<float>& shares) {
+  const Row& row = canvas_.row(y);
+  const int first = tile * kTileWidth;
+  evidence_.tile = row.tiles[tile];
+  evidence_.pixels.copy(-2, row.pixels, Range{first, first + kTileWidth}.grown(2));
+  for (const int x : {-1, kTileWidth}) {
+    const bool is_shaky =
+        canvas_.all_tiles().contains(tile + (x < 0 ? -1 : 1)) &&
+        (row.tiles[(first + x) / kTileWidth].verdict.shaky >> (first + x) % kTileWidth & 1) != 0;
+    for (int channel = 0; channel < 3 && is_shaky; ++channel)
+      evidence_.pixels.doubts(channel)[x] = tuning::kRoughlyRight;
+  }
+  evidence_.witnesses.clear();
+  evidence_.measured = 0;
+  for (const Trace& trace : row.traces) {
+    if (trace.valid_in(tile) == 0) continue;
+    const Trace::Part& part = trace.parts[tile - trace.first_tile];
+    auto& [view, samples, is_uniform] = evidence_.witnesses.emplace_back(
+        trace.view, contrasts_.samples_in(trace.view), part.pairs.are_alike());
+    sampler_.sampling(*trace.aim, trace.starts).apply(tile, part.pairs, samples);
+    evidence_.measured |= samples.counted = part.valid;
+  }
+  for (const uint8_t colour : palette_.colours())
+    evidence_.expected[colour] = tuning::kSayOfTheSurroundings * shares[colour] + tuning::kSayOfAnyColour;
+  // The rows above and below hold other parts of the same letters.
+  for (const int near : {y - 1, y + 1}) {
+    if (!canvas_.all_rows().contains(near)) continue;
+    const uint8_t* colours = canvas_.row(near).pixels.colours() + first;
+    for_each_pixel(~canvas_.tile(near, tile).verdict.vague, [&](int x) {
+      evidence_.expected[colours[x]] += tuning::kSayOfTheSurroundings / kTileWidth;
+    });
+  }
+}
+
+Wants Estimator::decode_row(int y, Instant now) {
+  const ByColour<float> shares = census_.shares_near(y);
+  for (int tile = 0; tile < canvas_.all_tiles().end; ++tile) {
+    if (canvas_.tile(y, tile).open == 0) continue;
+    gather(y, tile, shares);
+    const TileEstimate& estimate = decoder_.decode(evidence_);
+    if (canvas_.paint(y, tile, estimate.pixels, needs_.add(tile, evidence_, estimate)))
+      canvas_.note_overturned(y, now);
+  }
+  return needs_.sum_up();
+}
+
+bool Estimator::refit_starts(int y) {
+  const Row& row = canvas_.row(y);
+  const auto is_in_doubt = [](const Tile& tile) {
+    return tile.open != 0 && !tile.is_even && tile.verdict.finished == 0;
+  };
+  if (std::ranges::none_of(row.tiles, is_in_doubt)) return false;
+  bool has_narrowed = false;
+  // Older traces have had their tries.
+  for (size_t index = row.traces.size() - std::min<size_t>(row.traces.size(), row.new_traces + 3);
+       index < row.traces.size(); ++index) {
+    if (row.traces[index].starts.size() <= 2) continue;
+    Trace line = row.traces[index];
+    for (int tile = line.first_tile; tile < line.tiles().end; ++tile) {
+      // Only pixels that this trace alone has not decided can tell where it started.
+      const uint32_t shaky = row.tiles[tile].verdict.shaky;
+      uint32_t& valid = line.parts[tile - line.first_tile].valid;
+      const bool is_newest = index + row.new_traces >= row.traces.size();
+      valid = (valid | (is_newest ? ~row.tiles[tile].open : 0)) & ~(shaky | shaky << 1 | shaky >> 1) &
+              canvas_.pixels_of(tile);
+    }
+    const Range starts = fit_start(sampler_, line, contrasts_.samples_in(line.view), row);
+    if (starts.size() >= line.starts.size()) continue;
+    canvas_.set_starts(y, index, starts);
+    has_narrowed = true;
+  }
+  return has_narrowed;
+}
+
+bool Estimator::found_colours(int y) {
+  const Row& row = canvas_.row(y);
+  const auto is_measured = [&](int x) {
+    return row.pixels.colours()[x] == kFree && (row.tiles[x / kTileWidth].open >> x % kTileWidth & 1) != 0 &&
+           std::ranges::max(row.pixels.shade(x).doubts) <= tuning::kDoubtOfAKnownLevel;
+  };
+  std::vector<Range> runs;
+  for (Range run; (run.begin = run.end++) < canvas_.width();) {
+    if (!is_measured(run.begin)) continue;
+    while (run.end < canvas_.width() && is_measured(run.end) &&
+           distance_between(row.pixels.shade(run.begin), row.pixels.shade(run.end)) < tuning::kRoughlyRight)
+      ++run.end;
+    // A sample on an edge has a colour that is not on the screen, but several in a row do not.
+    if (run.size() >= (sampler_.is_fast() ? 4 : 3)) runs.push_back(run.size() > 4 ? run.grown(-1) : run);
+  }
+  std::ranges::stable_sort(runs, std::greater(), &Range::size);
+  return std::ranges::any_of(runs, [&](Range run) {
+    Shade mean;
+    for (int channel = 0; channel < 3; ++channel) {
+      const auto mean_of = [&](const uint8_t* values) {
+        return static_cast<uint8_t>(std::accumulate(values + run.begin, values + run.end, run.size() / 2) /
+                                    run.size());
+      };
+      mean.levels[channel] = mean_of(row.pixels.levels(channel));
+      mean.doubts[channel] = mean_of(row.pixels.doubts(channel));
+    }
+    if (!palette_.found(mean)) return false;
+    decisions_.note("{} pixels of row {} have the new colour {}, give or take {}", run.size(), y,
+                    fmt::join(mean.levels, ","), fmt::join(mean.doubts, ","));
+    contrasts_.update();
+    return true;
+  });
+}
+
+void Estimator::estimate_row(int y, Instant now) {
+  Wants wants = decode_row(y, now);
+  if (refit_starts(y)) wants = decode_row(y, now);
+  while (founds_ && found_colours(y)) wants = decode_row(y, now);
+  canvas_.conclude(y, wants);
+}
+
+void Estimator::estimate(Range rows, Instant now) {
+  for (int y = rows.begin; y < rows.end; ++y) {
+    if (canvas_.place(y).is_stale) estimate_row(y, now);
+  }
+}
+
+bool Estimator::catch_up(Instant now) {
+  int estimated = 0;
+  for (int tried = 0; tried < canvas_.height() && estimated < tuning::kRowsToCatchUp; ++tried) {
+    const int y = next_stale_row_ = (next_stale_row_ + 1) % canvas_.height();
+    // A row that waits for a look is estimated with that.
+    if (!canvas_.place(y).is_stale || canvas_.place(y).wants_look || canvas_.place(y).is_unseen) continue;
+    estimate_row(y, now);
+    ++estimated;
+  }
+  return estimated > 0;
+}
+
+}  // namespace vgac

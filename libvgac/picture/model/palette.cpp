@@ -1,0 +1,158 @@
+#include "libvgac/picture/model/palette.hpp"
+
+#include <cmath>
+#include <numbers>
+
+#include "libvgac/picture/tuning.hpp"
+
+namespace vgac {
+namespace {
+
+/// A level beyond its bounds is meant to be a surprise.
+constexpr float kDeviationsInBounds = 6;
+
+uint8_t as_level(float level) { return static_cast<uint8_t>(std::lround(std::clamp(level, 0.0F, 255.0F))); }
+
+}  // namespace
+
+int distance_between(const Shade& one, const Shade& other) {
+  const auto in = [&](size_t channel) { return std::abs(one.levels[channel] - other.levels[channel]); };
+  return std::max({in(0), in(1), in(2)});
+}
+
+Palette::Palette(const Views& views) : views_(views) { loosen({}); }
+
+Palette::Bounds Palette::around(int channel, float level, float reach) const {
+  const float lowest = views_.lowest(channel);
+  const float highest = views_.highest(channel);
+  if (level + reach < lowest || level == 0) return {0, lowest};
+  if (level - reach > highest || level == 255) return {highest, 255};
+  return {level - reach < lowest ? 0 : level - reach, level + reach > highest ? 255 : level + reach};
+}
+
+Palette::Bounds Palette::within_reach(int colour, int channel) const {
+  const auto [low, high] = bounds(colour, channel);
+  const float noise = views_.noise(channel);
+  return {std::max(low, views_.lowest(channel) - 3 * noise),
+          std::min(high, views_.highest(channel) + 3 * noise)};
+}
+
+void Palette::sum_up(int colour) {
+  Entry& entry = entries_[colour];
+  Shade shade;
+  for (int channel = 0; channel < 3; ++channel) {
+    const Bounds& bounds = entry.bounds[channel];
+    // What lies beyond the thresholds is nearly always at the very end of the scale.
+    shade.levels[channel] = bounds.low <= 0 && bounds.high <= views_.lowest(channel) ? 0
+                            : bounds.high >= 255 && bounds.low >= views_.highest(channel)
+                                ? 255
+                                : as_level(bounds.middle());
+    shade.doubts[channel] = static_cast<uint8_t>(std::max(0.0F, bounds.width()) / kDeviationsInBounds);
+  }
+  // Each change has all pixels of this colour written again, which a level's last flicker is not worth.
+  const auto is_same = [&](size_t channel) {
+    return std::abs(shade.levels[channel] - entry.shade.levels[channel]) <= 1 &&
+           std::abs(shade.doubts[channel] - entry.shade.doubts[channel]) <= 1;
+  };
+  if (is_same(0) && is_same(1) && is_same(2)) return;
+  entry.shade = shade;
+  ++version_;
+}
+
+void Palette::add(uint8_t colour, const std::array<Bounds, 3>& bounds) {
+  entries_[colour] = {.bounds = bounds, .successor = colour};
+  in_use_.insert(std::ranges::upper_bound(in_use_, colour), colour);
+  sum_up(colour);
+  ++version_;
+}
+
+bool Palette::found(const Shade& seen) {
+  std::array<Bounds, 3> bounds;
+  for (int channel = 0; channel < 3; ++channel)
+    bounds[channel] = around(
+        channel, seen.levels[channel],
+        std::numbers::sqrt3_v<float> * static_cast<float>(seen.doubts[channel]) + views_.noise(channel));
+  const auto may_be = [&](uint8_t colour) {
+    const auto overlaps = [&](int channel) {
+      const float level = shade(colour).levels[channel];
+      return (level >= bounds[channel].low && level <= bounds[channel].high) ||
+             std::abs(level - static_cast<float>(seen.levels[channel])) < tuning::kOneColour;
+    };
+    return (overlaps(0) && overlaps(1) && overlaps(2)) ||
+           (state(colour) == State::kGraded &&
+            distance_between(shade(colour), seen) < tuning::kAnotherColour);
+  };
+  // A colour that has become another keeps its number, since pixels may still have that.
+  const auto* unused = std::ranges::find(entries_, kFree, &Entry::successor);
+  const auto colour = static_cast<uint8_t>(unused - entries_.begin());
+  if (colour == kFree || std::ranges::any_of(in_use_, may_be)) return false;
+  add(colour, bounds);
+  return true;
+}
+
+void Palette::merge_twins(int colour) {
+  const auto is_narrow = [&](int one) {
+    return std::ranges::all_of(std::array{0, 1, 2}, [&](int channel) {
+      return within_reach(one, channel).width() < tuning::kOneColour;
+    });
+  };
+  const auto twin = std::ranges::find_if(in_use_, [&](uint8_t other) {
+    return other != colour && distance_between(shade(other), shade(colour)) < tuning::kOneColour &&
+           is_narrow(other);
+  });
+  if (twin == in_use_.end() || !is_narrow(colour)) return;
+  const auto [older, newer] = std::minmax({*twin, static_cast<uint8_t>(colour)});
+  for (Entry& entry : entries_) entry.successor = entry.successor == newer ? older : entry.successor;
+  std::erase(in_use_, newer);
+  ++version_;
+}
+
+void Palette::narrow(int colour, int channel, Bounds measured) {
+  if (successor_of(colour) != colour) return;
+  Bounds& bounds = entries_[colour].bounds[channel];
+  if (measured.low > bounds.high) {
+    bounds = {measured.low, std::min(measured.high, measured.low + tuning::kNearlyRight)};
+  } else if (measured.high < bounds.low) {
+    bounds = {std::max(measured.low, measured.high - tuning::kNearlyRight), measured.high};
+  } else {
+    bounds = {std::max(bounds.low, measured.low), std::min(bounds.high, measured.high)};
+  }
+  if (bounds.high > views_.highest(channel) + 3 * views_.noise(channel)) bounds.high = 255;
+  if (bounds.low < views_.lowest(channel) - 3 * views_.noise(channel)) bounds.low = 0;
+  sum_up(colour);
+  merge_twins(colour);
+}
+
+void Palette::loosen(const ColourSet& kept) {
+  in_use_.clear();
+  for (uint8_t colour = 0; colour < kMostColours; ++colour) {
+    Entry& entry = entries_[colour];
+    const bool is_kept = kept[colour] && entry.successor == colour && entry.state != State::kGraded;
+    entry.successor = kFree;
+    if (!is_kept && colour >= kUsualColours) continue;
+    const uint8_t usual = colour == kBlack ? 0 : colour == kGrey ? kTextLevels[2] : kTextLevels[3];
+    std::array<Bounds, 3> bounds;
+    for (int channel = 0; channel < 3; ++channel) {
+      bounds[channel] = colour < kUsualColours && !(is_kept && colour == kGrey)
+                            ? around(channel, usual, tuning::kNearlyRight)
+                            : around(channel, entry.shade.levels[channel], tuning::kOneColour);
+    }
+    add(colour, bounds);
+  }
+}
+
+void Palette::rescale(const std::function<float(int, float)>& level_now) {
+  for (const uint8_t colour : in_use_) {
+    for (int channel = 0; channel < 3; ++channel) {
+      auto& [low, high] = entries_[colour].bounds[channel];
+      low = low <= 0 ? 0 : std::clamp(level_now(channel, low), 0.0F, 255.0F);
+      high = high >= 255 ? 255 : std::clamp(level_now(channel, high), 0.0F, 255.0F);
+      // Rounding must not take an end that lay on the last threshold across it.
+      if (low <= 0 && high < views_.lowest(channel) + 1) high = std::min(high, views_.lowest(channel));
+      if (high >= 255 && low > views_.highest(channel) - 1) low = std::max(low, views_.highest(channel));
+    }
+    sum_up(colour);
+  }
+}
+
+}  // namespace vgac

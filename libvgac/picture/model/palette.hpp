@@ -1,0 +1,94 @@
+#pragma once
+
+#include <functional>
+#include <utility>
+
+#include "libvgac/picture/model/views.hpp"
+
+namespace vgac {
+
+/// A colour is a number in the palette. A pixel that has none of them is *free*, and has levels of its own.
+constexpr int kMostColours = 127;
+constexpr uint8_t kFree = kMostColours;
+using ColourSet = std::bitset<kMostColours + 1>;
+template <typename Value>
+using ByColour = std::array<Value, kMostColours + 1>;
+
+/// The most by which any channel differs.
+int distance_between(const Shade& one, const Shade& other);
+
+/// The flat colours that the screen has shown, each as far as it has been measured.
+class Palette {
+ public:
+  /// Black, grey and white are always there, since no probe may have crossed any text.
+  static constexpr uint8_t kBlack = 0;
+  static constexpr uint8_t kGrey = 1;
+  static constexpr uint8_t kWhite = 2;
+  static constexpr int kUsualColours = 3;
+
+  enum class State : uint8_t {
+    /// Its levels are known only as well as a probe tells them.
+    kRough,
+    kGauged,
+    /// It is one step of a gradient. It serves for a sketch, but its pixels end up free.
+    kGraded,
+  };
+
+  /// A level lies between these two.
+  struct Bounds {
+    [[nodiscard]] float width() const { return high - low; }
+    [[nodiscard]] float middle() const { return (low + high) / 2; }
+
+    float low = 0;
+    float high = 255;
+  };
+
+  /// `views` must outlive it.
+  explicit Palette(const Views& views);
+
+  /// The colours that are in use, in the order of their numbers.
+  [[nodiscard]] const std::vector<uint8_t>& colours() const { return in_use_; }
+  [[nodiscard]] const Shade& shade(int colour) const { return entries_[colour].shade; }
+  [[nodiscard]] State state(int colour) const { return entries_[colour].state; }
+  [[nodiscard]] Bounds bounds(int colour, int channel) const { return entries_[colour].bounds[channel]; }
+  /// The part of those bounds that thresholds could still narrow.
+  [[nodiscard]] Bounds within_reach(int colour, int channel) const;
+  /// What a pixel that was given this colour has now, since two colours can turn out to be one.
+  [[nodiscard]] uint8_t successor_of(uint8_t colour) const { return entries_[colour].successor; }
+  /// Rises with each change that pixels must follow.
+  [[nodiscard]] uint64_t version() const { return version_; }
+
+  /// Adds the colour of a flat run of free pixels. False if it may be one that is there, or there is no room.
+  bool found(const Shade& seen);
+  /// Takes in a measurement. One that contradicts the bounds so far replaces them.
+  void narrow(int colour, int channel, Bounds measured);
+  void set_state(int colour, State state) {
+    version_ += std::exchange(entries_[colour].state, state) != state ? 1 : 0;
+  }
+  /// For a new screen, whose colours may only be like these. Those that are not `kept` make room, and their
+  /// pixels become free.
+  void loosen(const ColourSet& kept);
+  /// The front end is better known, and gives what was a level in a channel this one.
+  void rescale(const std::function<float(int, float)>& level_now);
+
+ private:
+  struct Entry {
+    std::array<Bounds, 3> bounds;
+    Shade shade;
+    State state = State::kRough;
+    uint8_t successor = kFree;
+  };
+
+  /// Bounds that reach beyond the thresholds say nothing of that side.
+  [[nodiscard]] Bounds around(int channel, float level, float reach) const;
+  void add(uint8_t colour, const std::array<Bounds, 3>& bounds);
+  void sum_up(int colour);
+  void merge_twins(int colour);
+
+  const Views& views_;
+  ByColour<Entry> entries_;
+  std::vector<uint8_t> in_use_;
+  uint64_t version_ = 1;
+};
+
+}  // namespace vgac

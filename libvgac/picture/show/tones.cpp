@@ -1,0 +1,84 @@
+#include "libvgac/picture/show/tones.hpp"
+
+#include <cmath>
+
+#include "libvgac/picture/tuning.hpp"
+
+namespace vgac {
+namespace {
+
+using Levels = std::array<uint8_t, 3>;
+
+/// Each level that is out of the thresholds' reach is at the end of the scale.
+Levels levels_in_reach(const Shade& shade, const Views& views) {
+  Levels levels = shade.levels;
+  for (int channel = 0; channel < 3; ++channel) {
+    const float level = levels[channel];
+    if (level < views.lowest(channel) - 1) levels[channel] = 0;
+    if (level > views.highest(channel) + 2 * views.noise(channel)) levels[channel] = 255;
+  }
+  return levels;
+}
+
+Levels nearest_text_colour(Levels levels) {
+  for (uint8_t& level : levels) level = kTextLevels[(level + kTextLevels[1] / 2) / kTextLevels[1]];
+  return levels;
+}
+
+/// How far the board's gains and offsets may have moved a level. A noisy board is likely to be poor in those
+/// too.
+float tolerance_at(float level, const FrontEnd& front_end) {
+  const auto poorness =
+      static_cast<float>(std::clamp(front_end.worst_noise() / tuning::kUnmeasuredNoise, 1.0, 2.0));
+  const float gain =
+      front_end.scale == FrontEnd::Scale::kTied ? tuning::kErrorOfAGain / 2 : tuning::kErrorOfAGain;
+  return poorness * (tuning::kErrorOfAnOffset + gain * level);
+}
+
+/// How many tolerances a colour is from these levels, at the least.
+float distance_from(const Levels& meant, const Levels& levels, const Shade& shade,
+                    const FrontEnd& front_end) {
+  float most = 0;
+  for (int channel = 0; channel < 3; ++channel) {
+    const auto apart =
+        static_cast<float>(std::abs(meant[channel] - levels[channel]) - 2 * shade.doubts[channel]);
+    most = std::max(most, apart / tolerance_at(meant[channel], front_end));
+  }
+  return most;
+}
+
+}  // namespace
+
+bool Tones::update(const Palette& palette, const Census& census, const Views& views,
+                   const FrontEnd& front_end) {
+  const auto distance_from_text = [&](uint8_t colour) {
+    const Levels levels = levels_in_reach(palette.shade(colour), views);
+    return distance_from(nearest_text_colour(levels), levels, palette.shade(colour), front_end);
+  };
+  // A few colours that are all near text colours are those, by far more than chance. One alone proves little.
+  const bool is_text = std::ranges::all_of(palette.colours(), [&](uint8_t colour) {
+    return census.pixels(colour) * 1000 < census.all_pixels() || distance_from_text(colour) <= 1;
+  });
+  bool has_changed = false;
+  for (const uint8_t colour : palette.colours()) {
+    const Shade& shade = palette.shade(colour);
+    const Levels levels = levels_in_reach(shade, views);
+    const auto mean = static_cast<uint8_t>((levels[0] + levels[1] + levels[2] + 1) / 3);
+    const Levels grey = {mean, mean, mean};
+    // A choice that has been made is kept a little longer, or drift would make it flicker.
+    const auto slack = [&](int rule) { return rules_[colour] == rule ? 1.25F : 1; };
+    const int rule = distance_from_text(colour) <= (is_text ? 1.25F : 0.5F) * slack(1)  ? 1
+                     : distance_from(grey, levels, shade, front_end) <= 0.5F * slack(2) ? 2
+                                                                                        : 3;
+    const bool is_settled = palette.state(colour) == Palette::State::kGauged &&
+                            std::ranges::max(sources_[colour].doubts) <= std::ranges::max(shade.doubts) + 1;
+    const bool has_moved = distance_between(shade, sources_[colour]) > (is_settled ? tuning::kOneColour : 2);
+    if (std::exchange(rules_[colour], rule) == rule && rule != 1 && !has_moved) continue;
+    sources_[colour] = shade;
+    const Levels drawn = rule == 1 ? nearest_text_colour(levels) : rule == 2 ? grey : levels;
+    has_changed |= std::exchange(drawn_[colour], drawn) != drawn;
+  }
+  return has_changed;
+}
+
+}  // namespace vgac
