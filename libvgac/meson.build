@@ -60,6 +60,8 @@ layers = {
       'changes', 'estimator', 'film', 'screen_reader',
     ],
     'uses': ['capture'],
+    # Nothing reads errno or traps after arithmetic, and without them the compiler can vectorise roots and choices.
+    'flags': ['-fno-math-errno', '-fno-trapping-math'],
   },
   'driver': {
     'sources': ['calibrator', 'driver', 'driver_core', 'follower', 'mode_finder', 'publisher', 'reporter', 'survey_pace'],
@@ -82,6 +84,7 @@ foreach name, parts : layers
   endforeach
   archive = static_library(
     'vgac-' + name, sources, include_directories: root, dependencies: needs, override_options: parts.get('options', []),
+    cpp_args: parts.get('flags', []),
   )
   archives += archive
   layer += {name: declare_dependency(link_with: archive, include_directories: root, dependencies: needs)}

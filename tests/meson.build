@@ -2,7 +2,7 @@ support_needs = [layer['driver'], sim, host]
 support = declare_dependency(
   link_with: static_library(
     'support', 'support/activity.cpp', 'support/busy_host.cpp', 'support/campaign.cpp', 'support/latency.cpp',
-    'support/rig.cpp', 'support/screens.cpp', 'support/sessions.cpp', 'support/switches.cpp',
+    'support/pages.cpp', 'support/rig.cpp', 'support/screens.cpp', 'support/sessions.cpp', 'support/switches.cpp',
     'support/terminal.cpp', 'support/transcript.cpp',
     cpp_args: '-DVGAC_SCREENS="@0@"'.format(meson.current_source_dir() / 'screens'),
     dependencies: support_needs,

@@ -237,7 +237,7 @@ void Changes::confirm(const Sighting& sighting, const Findings& findings, Instan
         ((is_quiet || findings.row(y).changed_tiles > 0) &&
          test_.excess_against(sighting, y, canvas_.row(y), kSurpriseOfAConflict) < kSurpriseOfAConflict))
       canvas_.confirm(y, sighting.time_of(y));
-    canvas_.end_look(y, now);
+    canvas_.end_look(y);
   }
   if (redraw_) follow_redraw(sighting.view() == views_[views_.plain()], now);
 }

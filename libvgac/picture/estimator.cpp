@@ -73,18 +73,22 @@ void Estimator::gather(int y, int tile, const ByColour<float>& shares) {
     const Trace::Part& part = trace.parts[tile - trace.first_tile];
     auto& [view, samples, is_uniform] = evidence_.witnesses.emplace_back(
         trace.view, contrasts_.samples_in(trace.view), part.pairs.are_alike());
-    sampler_.sampling(*trace.aim, trace.starts).apply(tile, part.pairs, samples);
+    if (evidence_.tile.has_news) sampler_.sampling(*trace.aim, trace.starts).apply(tile, part.pairs, samples);
     evidence_.measured |= samples.counted = part.valid;
   }
+  if (!evidence_.tile.has_news) return;
   for (const uint8_t colour : palette_.colours())
     evidence_.expected[colour] = tuning::kSayOfTheSurroundings * shares[colour] + tuning::kSayOfAnyColour;
   // The rows above and below hold other parts of the same letters.
   for (const int near : {y - 1, y + 1}) {
     if (!canvas_.all_rows().contains(near)) continue;
-    const uint8_t* colours = canvas_.row(near).pixels.colours() + first;
-    for_each_pixel(~canvas_.tile(near, tile).verdict.vague, [&](int x) {
-      evidence_.expected[colours[x]] += tuning::kSayOfTheSurroundings / kTileWidth;
-    });
+    const RowPixels& pixels = canvas_.row(near).pixels;
+    for (uint32_t left = ~canvas_.tile(near, tile).verdict.vague; left != 0;) {
+      const uint8_t colour = pixels.colours()[first + std::countr_zero(left)];
+      const uint32_t alike = pixels.having(colour, first) & left;
+      evidence_.expected[colour] += tuning::kSayOfTheSurroundings * static_cast<float>(std::popcount(alike)) / kTileWidth;
+      left &= ~alike;
+    }
   }
 }
 
@@ -94,7 +98,7 @@ Wants Estimator::decode_row(int y, Instant now) {
     if (canvas_.tile(y, tile).open == 0) continue;
     gather(y, tile, shares);
     const TileEstimate& estimate = decoder_.decode(evidence_);
-    if (canvas_.paint(y, tile, estimate.pixels, needs_.add(tile, evidence_, estimate)))
+    if (canvas_.paint(y, tile, estimate.pixels, estimate.doubts, needs_.add(tile, evidence_, estimate)))
       canvas_.note_overturned(y, now);
   }
   return needs_.sum_up();
@@ -165,7 +169,10 @@ bool Estimator::found_colours(int y) {
 void Estimator::estimate_row(int y, Instant now) {
   Wants wants = decode_row(y, now);
   if (refit_starts(y)) wants = decode_row(y, now);
-  while (founds_ && found_colours(y)) wants = decode_row(y, now);
+  while (founds_ && found_colours(y)) {
+    canvas_.reconsider(y);
+    wants = decode_row(y, now);
+  }
   canvas_.conclude(y, wants);
 }
 

@@ -116,6 +116,8 @@ Edit ScreenReader::absorb(const CapturedStrip& captured, Instant now) {
   const bool was_probing = scheduler_.is_probing();
   const std::optional<Job> job = scheduler_.take(captured.strip);
   const bool has_mattered = job && captured.data && job->work != Work::kIdle && take_in(*job, captured);
+  static const bool dbg = getenv("J");  // DBG
+  if (dbg && job) decisions_.note("      w{} {} {} p{} rows {}-{} t{}-{} open {} vague {}", int(job->work), job->view.name(), job->view.step, job->aim->lattice().phase, job->rows.begin, job->rows.end, job->tiles.begin, job->tiles.end, backlog_.open_tiles, backlog_.vague_rows);  // DBG
   if (was_probing && !scheduler_.is_probing()) follow_probes();
   if (changes_.is_a_new_screen() || film_.has_just_ended()) begin_new_screen();
   if (sampler_.set_roughness(changes_.suspects().roughness()))
@@ -179,7 +181,7 @@ void ScreenReader::follow_probes() {
     for (int y = 0; y < canvas_.height(); ++y) {
       if (canvas_.row(y).traces.size() < 3 * std::min<size_t>(tuning::kProbeLevels.size(), views_.rungs()))
         continue;
-      canvas_.want_estimate(y);
+      canvas_.reconsider(y);
       estimator_.estimate({y, y + 1}, now_);
     }
     census_.update();
@@ -198,8 +200,9 @@ void ScreenReader::follow_palette() {
   if (std::exchange(palette_followed_, palette_.version()) != palette_.version()) {
     contrasts_.update();
     canvas_.follow_palette();
+    const ColourSet news = palette_.take_news();
     for (int y = 0; y < canvas_.height(); ++y) {
-      if (canvas_.row(y).open_tiles > 0) canvas_.want_estimate(y);
+      if (canvas_.row(y).open_tiles > 0 && (census_.colours_in(y) & news).any()) canvas_.reconsider(y);
     }
   }
   if (tones_.update(palette_, census_, views_, front_end_)) renderer_.invalidate();
@@ -211,7 +214,7 @@ void ScreenReader::follow_colours() {
   census_.update();
   gauge_.review();
   follow_palette();
-  if (!backlog_.wants_looks && !backlog_.lacks_shapes && now_ >= probes_due_at_ && !scheduler_.is_probing())
+  if (!backlog_.wants_looks && now_ >= probes_due_at_ && !scheduler_.is_probing())
     scheduler_.probe(stray_rows_to_probe(canvas_));
   if (is_measured() && wants_evening_) come_to_rest();
   if (now_ < patrol_due_at_ || changes_.is_redrawing()) {

@@ -144,15 +144,17 @@ constexpr Duration kLongestStepOfAFilm = 1500ms;
 /// gains for each square level of its doubt.
 constexpr float kGainOfARoughLimit = 0.005;
 constexpr float kGainOfAFineLimit = 0.0005;
-constexpr float kGainOfALevel = 2e-5;
+constexpr float kGainOfALevel = 5e-6;
 /// A row takes part in a pass if it yields this share of what the pass does.
 constexpr float kLeastShareOfAYield = 0.1;
 /// So many rows can be captured in one frame, each with a command of its own.
 constexpr int kProbes = 7;
 /// Rows that fit no colour are probed at most this often, since a photograph has them all over.
 constexpr Duration kPauseOfProbes = 400ms;
-/// The gauge follows the edges and drift in so many rows, this often.
-constexpr int kRowsOfAGauge = 6;
+/// The gauge follows the edges and drift in so many rows and tiles, with so many samples of each line, this often.
+constexpr int kRowsOfAGauge = 64;
+constexpr int kTilesOfAGauge = 3;
+constexpr int kEdgesOfALine = 10;
 constexpr Duration kRoutineGauges = 2s;
 /// A view will do for a patrol if it separates two colours by this share of what the best one does. It shows
 /// their shapes at all from this much on.

@@ -99,6 +99,8 @@ struct ChanceKernels {
   /// `channel` is taken from the shades, or all three if it is negative.
   void (*score)(const Samples& samples, const Belief& around, std::span<const Shade> shades, int channel,
                 Lanes* surprises);
+  /// The pixels of a tile that have this value.
+  uint32_t (*equal_to)(const uint8_t* values, uint8_t value);
 };
 
 /// For the best instruction set that this processor has.

@@ -71,10 +71,16 @@ void score(const Samples& samples, const Belief& around, std::span<const Shade> 
   }
 }
 
+uint32_t equal_to(const uint8_t* values, uint8_t value) {
+  uint32_t found = 0;
+  for (int x = 0; x < kTileWidth; ++x) found |= (values[x] == value ? 1U : 0U) << x;
+  return found;
+}
+
 }  // namespace
 
 const ChanceKernels& plain_chance_kernels() {
-  static constexpr ChanceKernels kKernels{misfit, score};
+  static constexpr ChanceKernels kKernels{misfit, score, equal_to};
   return kKernels;
 }
 

@@ -156,8 +156,19 @@ void score(const Samples& samples, const Belief& around, std::span<const Shade> 
   }
 }
 
+uint32_t equal_to(const uint8_t* values, uint8_t value) {
+  const hn::Full128<uint8_t> bytes;
+  uint32_t found = 0;
+  for (int x = 0; x < kTileWidth; x += 16) {
+    std::array<uint8_t, 8> bits{};
+    hn::StoreMaskBits(bytes, hn::LoadU(bytes, values + x) == hn::Set(bytes, value), bits.data());
+    found |= static_cast<uint32_t>(bits[0] | bits[1] << 8) << x;
+  }
+  return found;
+}
+
 const ChanceKernels& target_chance_kernels() {
-  static constexpr ChanceKernels kKernels{misfit, score};
+  static constexpr ChanceKernels kKernels{misfit, score, equal_to};
   return kKernels;
 }
 #endif

@@ -9,7 +9,7 @@ namespace vgac {
 namespace {
 
 /// So many observations place an edge to about a tenth of a nanosecond.
-constexpr size_t kObservationsInAFit = 3000;
+constexpr size_t kObservationsInAFit = 3600;
 
 /// Moves `value` in ever smaller steps for as long as that lessens `error`.
 template <typename Error>
@@ -120,7 +120,7 @@ double EdgeMeter::fit(FrontEnd& front_end, double pixel_ns, double tick_ns) {
                     std::pow(50 * (front_end.tail - before.tail), 2));
   };
   const double step_ns = fits_ == 0 ? 1 : 0.4;
-  for (int round = 0; round < (fits_ == 0 ? 2 : 1); ++round) {
+  for (int round = 0; round < (fits_ == 0 ? 3 : 1); ++round) {
     for (size_t channel = 0; channel < 3; ++channel)
       improve(delays[channel], step_ns, {-10, 10}, [&] { return channel_error(channel); });
     improve(front_end.edge_ns, 2 * step_ns, {2, 25}, whole_error);

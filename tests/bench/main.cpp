@@ -45,7 +45,7 @@ int main(int argc, char** argv) try {
   }
   // This throws now for a key that no board has, and not later on some thread.
   vgac::test::variant(plan.variant);
-  for (const auto add_to : {plan_stills, plan_log, plan_changes, plan_text, plan_speed, plan_modes})
+  for (const auto add_to : {plan_stills, plan_pages, plan_log, plan_changes, plan_text, plan_speed, plan_modes})
     add_to(plan);
   std::erase_if(plan.trials, [&](const Trial& trial) {
     const auto matches = [&](const std::string& pattern) {

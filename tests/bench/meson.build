@@ -1,5 +1,5 @@
 executable(
-  'trials', 'changes.cpp', 'log.cpp', 'main.cpp', 'modes.cpp', 'speed.cpp', 'stills.cpp', 'text.cpp', 'trials.cpp',
+  'trials', 'changes.cpp', 'log.cpp', 'main.cpp', 'modes.cpp', 'pages.cpp', 'speed.cpp', 'stills.cpp', 'text.cpp', 'trials.cpp',
   dependencies: [support, log_trial],
 )
 executable('campaign', 'campaign.cpp', dependencies: support)

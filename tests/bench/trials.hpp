@@ -30,6 +30,7 @@ struct Plan {
 };
 
 void plan_stills(Plan& plan);
+void plan_pages(Plan& plan);
 void plan_modes(Plan& plan);
 void plan_changes(Plan& plan);
 void plan_speed(Plan& plan);

@@ -76,7 +76,9 @@ void ChangeTest::add_up_column(int tile, const Canvas& canvas, float limit) {
 const Findings& ChangeTest::examine(const Sighting& sighting, const Canvas& canvas, float limit) {
   const Job& job = sighting.job();
   samples_ = views_.samples_in(sighting.view());
-  view_ = views_.number_of(sighting.view());
+  // A measurement's threshold may lie right at a level that has yet to be found, and would then seem to show a
+  // change at each capture. So it tests only pixels that are known.
+  view_ = job.work == Work::kMeasure || job.work == Work::kProbe ? std::nullopt : views_.number_of(sighting.view());
   line_.aim = job.aim;
   line_.first_tile = job.tiles.begin;
   line_.parts.resize(job.tiles.size());

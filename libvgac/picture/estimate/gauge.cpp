@@ -35,6 +35,8 @@ Palette::Bounds bounds_from(const LitShare& count, float threshold, float noise,
   return share > 0.5 ? Palette::Bounds{threshold + clear, 255} : Palette::Bounds{0, threshold - clear};
 }
 
+Range columns_of(const Job& job) { return {job.tiles.begin * kTileWidth, job.tiles.end * kTileWidth}; }
+
 bool bit_at(const Sighting& sighting, int y, int x, uint32_t SamplePairs::* slot) {
   return (sighting.tile(y, x / kTileWidth).*slot >> x % kTileWidth & 1) != 0;
 }
@@ -77,7 +79,7 @@ void Gauge::review() {
 }
 
 Gauge::Request Gauge::request_for(int colour, int channel, int y) const {
-  return {Range{y, y + 1}.grown(1).within(canvas_.all_rows()),
+  return {Range{y, y + 1}.grown(1).within(canvas_.all_rows()), canvas_.all_tiles(),
           views_.bias_for(channel, palette_.within_reach(colour, channel).middle())};
 }
 
@@ -100,15 +102,21 @@ std::optional<Gauge::Request> Gauge::next_routine() {
   const uint8_t colour = palette_.colours()[turn / 2 % palette_.colours().size()];
   const std::optional<int> flattest = census_.flattest_row(colour);
   if (turn % 2 == 1 && edge_meter_.fits() > 1 && flattest) return request_for(colour, turn % 3, *flattest);
-  // The rows with most edges, out of a part of the screen that moves on.
+  // The narrow window with most edges, out of a set that moves on.
   const int rows = tuning::kRowsOfAGauge;
+  const int tiles = tuning::kTilesOfAGauge;
   std::optional<Request> best;
   int most = 0;
-  for (int top = turn * rows % (3 * rows); top + rows <= canvas_.height(); top += 3 * rows) {
-    int texture = 0;
-    for (int y = top; y < top + rows; ++y) texture += canvas_.row(y).is_vague ? 0 : canvas_.row(y).texture();
-    if (texture > std::exchange(most, std::max(most, texture)))
-      best = {{top, top + rows}, views_.in_colour((1 + 3 * turn) % views_.rungs()).step};
+  for (int top = turn % 4 * rows / 4; top + rows <= canvas_.height(); top += rows) {
+    for (int left = turn % tiles; left + tiles <= canvas_.all_tiles().end; left += tiles) {
+      int texture = 0;
+      for (int y = top; y < top + rows; ++y) {
+        const auto has_edges = [](const Tile& tile) { return !tile.is_even && tile.verdict.vague == 0; };
+        texture += static_cast<int>(std::ranges::count_if(std::span(canvas_.row(y).tiles).subspan(left, tiles), has_edges));
+      }
+      if (texture > std::exchange(most, std::max(most, texture)))
+        best = {{top, top + rows}, {left, left + tiles}, views_.in_colour((1 + 3 * turn) % views_.rungs()).step};
+    }
   }
   return best;
 }
@@ -119,6 +127,7 @@ void Gauge::measure_levels(const Sighting& sighting, int channel) {
   for (int y = job.rows.begin; y < job.rows.end; ++y) {
     census_.for_each_flat_run(y, [&](Range run, uint8_t colour) {
       LitShare& count = counts[colour];
+      run = run.within(columns_of(job));
       for (int x = run.begin; x < run.end; ++x) {
         const bool is_lit = bit_at(sighting, y, x, &SamplePairs::after);
         ++count.all;
@@ -141,12 +150,15 @@ void Gauge::trace_edges(const Sighting& sighting, int channel, int y) {
   const Row& row = canvas_.row(y);
   const Aim& aim = *sighting.job().aim;
   const float threshold = views_.threshold(channel, sighting.view().step);
-  for (int x = 2; x + 2 < canvas_.width() && !row.is_vague; ++x) {
+  // All samples of a line share its start, so a few of each of many lines say most.
+  const Range columns = columns_of(sighting.job()).within({2, canvas_.width() - 2});
+  int wanted = tuning::kEdgesOfALine;
+  for (int x = columns.begin; x < columns.end && wanted > 0; ++x) {
     const uint8_t* levels = row.pixels.levels(channel) + x;
     const auto [darkest, brightest] = std::minmax({levels[-1], levels[0], levels[1]});
     const auto is_exact = [&](int aside) {
       const uint8_t colour = row.pixels.colours()[x + aside];
-      return colour != kFree && row.pixels.doubts(channel)[x + aside] < tuning::kDoubtOfASureLevel;
+      return palette_.state(colour) == Palette::State::kGauged && row.is_known(x + aside) && row.pixels.doubts(channel)[x + aside] < tuning::kDoubtOfASureLevel;
     };
     if (brightest - darkest < tuning::kRoughlyRight ||
         threshold < static_cast<float>(darkest) - tuning::kOneColour ||
@@ -157,6 +169,7 @@ void Gauge::trace_edges(const Sighting& sighting, int channel, int y) {
       const double nanoseconds = sampler_.nanoseconds_before(aim, x) +
                                  (slot == &SamplePairs::after ? sampler_.nanoseconds_apart(aim) : 0);
       if (std::abs(nanoseconds) > sampler_.pixel_ns() / 2) continue;
+      --wanted;
       edge_meter_.add({channel,
                        static_cast<float>(nanoseconds),
                        {levels[-2], levels[-1], levels[0], levels[1], levels[2]},

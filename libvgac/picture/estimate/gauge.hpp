@@ -14,6 +14,7 @@ class Gauge {
   /// A capture in colour.
   struct Request {
     Range rows;
+    Range tiles;
     int bias = 0;
   };
 

@@ -52,19 +52,20 @@ uint32_t Needs::ask_for_limits(int tile, const TileEvidence& evidence, const Til
 
 uint32_t Needs::ask_about_rivals(int tile, const TileEvidence& evidence, const TileEstimate& estimate,
                                  Verdict& verdict) {
-  verdict.shaky |= estimate.shaky;
-  if (estimate.unsure == 0 || evidence.witnesses.size() >= tuning::kMostTraces) return 0;
-  float sum = 0;
-  for (const TileEstimate::Rivalry& rivalry : estimate.rivalries) sum += rivalry.pixels;
+  const Doubts& doubts = estimate.doubts;
+  const uint32_t open = evidence.tile.open;
+  verdict.shaky |= doubts.shaky & open;
+  if ((doubts.unsure & open) == 0 || evidence.witnesses.size() >= tuning::kMostTraces) return 0;
+  const bool lacks_shapes = doubts.misshapen > tuning::kMisshapenPixels && evidence.witnesses.size() < tuning::kTracesOfASketch;
   // A pixel that is nearly sure is worth finishing, however little that is expected to mend.
-  const float scale =
-      1 + (estimate.vague != 0 ? tuning::kGainOfARoughLimit : tuning::kGainOfAFineLimit) * kTileWidth / sum;
-  for (const auto& [given, rival, pixels] : estimate.rivalries)
-    ask({std::min(given, rival), std::max(given, rival), 0, pixels * scale, {tile, tile + 1}});
-  verdict.vague |= estimate.vague;
-  wants_.lacks_shapes |=
-      estimate.misshapen > tuning::kMisshapenPixels && evidence.witnesses.size() < tuning::kMostTraces / 2;
-  return estimate.unsure;
+  const float finishing = (doubts.vague != 0 ? tuning::kGainOfARoughLimit : tuning::kGainOfAFineLimit) * kTileWidth;
+  for (const auto& [given, rival, pixels] : doubts.rivalries) {
+    if (pixels == 0) break;
+    ask({std::min(given, rival), std::max(given, rival), 0, pixels + finishing * pixels / doubts.rivalries[0].pixels, {tile, tile + 1}});
+  }
+  verdict.vague |= doubts.vague & open;
+  wants_.lacks_shapes |= lacks_shapes;
+  return doubts.unsure & open;
 }
 
 uint32_t Needs::ask_for_levels(int tile, const TileEvidence& evidence, const TileEstimate& estimate,
@@ -101,7 +102,6 @@ uint32_t Needs::ask_for_levels(int tile, const TileEvidence& evidence, const Til
 Verdict Needs::add(int tile, const TileEvidence& evidence, const TileEstimate& estimate) {
   const uint32_t unmeasured = evidence.tile.open & ~evidence.measured;
   Verdict verdict{.vague = unmeasured, .shaky = unmeasured};
-  wants_.lacks_shapes |= (unmeasured & ~evidence.tile.kept) != 0;
   const uint32_t pending = unmeasured | ask_for_limits(tile, evidence, estimate, verdict) |
                            ask_about_rivals(tile, evidence, estimate, verdict) |
                            ask_for_levels(tile, evidence, estimate, verdict);

@@ -44,6 +44,14 @@ uint32_t pixels_above(const Lanes& lanes, float limit) {
   return pixels;
 }
 
+void copy_some(const std::array<uint8_t, kTileWidth>& from, uint32_t pixels, uint8_t* to) {
+  if (pixels == kWholeTile) {
+    std::ranges::copy(from, to);
+  } else {
+    for_each_pixel(pixels, [&](int x) { to[x] = from[x]; });
+  }
+}
+
 void normalise(std::span<Lanes> chances) {
   Lanes total{};
   for (const Lanes& one : chances) {
@@ -69,9 +77,9 @@ void draw_together(std::span<Lanes> chances) {
 
 }  // namespace
 
-void TileDecoder::choose_candidates(const TileEvidence& evidence) {
+void TileDecoder::choose_candidates(const TileEvidence& evidence, bool is_even) {
   // Where pixels are short, a thin stroke can fall between the samples of one capture.
-  const int most_contradictions = is_fast_ ? 1 : 0;
+  const int most_contradictions = is_fast_ && !is_even ? 1 : 0;
   candidates_.clear();
   int fewest = INT_MAX;
   for (const uint8_t colour : palette_.colours()) {
@@ -117,6 +125,22 @@ void TileDecoder::weigh(const TileEvidence& evidence, std::span<const Shade> sha
   }
 }
 
+void TileDecoder::drop_hopeless_candidates(uint32_t pixels) {
+  const Lanes counts = lanes_of(pixels);
+  size_t kept = 0;
+  for (size_t index = 0; index < candidates_.size(); ++index) {
+    Lanes chances;
+    for (size_t x = 0; x < kTileWidth; ++x) chances[x] = chances_[index][x] * counts[x];
+    if (sum_of(chances) < tuning::kChanceOfASurePixel / 4) continue;
+    candidates_[kept] = candidates_[index];
+    shades_[kept] = shades_[index];
+    chances_[kept++] = chances_[index];
+  }
+  candidates_.resize(kept);
+  shades_.resize(kept);
+  chances_.resize(kept);
+}
+
 void TileDecoder::add_prior(const TileEvidence& evidence) {
   // A pixel that is not being measured keeps its colour, and so has a say in what the others are.
   const float kept_odds =
@@ -160,10 +184,14 @@ void TileDecoder::believe(std::span<const Shade> shades, int only_channel, uint3
         squares[x] += chances_[index][x] * (level * level + doubt * doubt);
       }
     }
-    for_each_pixel(pixels, [&](int x) {
-      belief_.levels(channel)[x] = static_cast<uint8_t>(mean[x] + 0.49F);
-      belief_.doubts(channel)[x] = static_cast<uint8_t>(std::sqrt(std::abs(squares[x] - mean[x] * mean[x])));
-    });
+    std::array<uint8_t, kTileWidth> levels{};
+    std::array<uint8_t, kTileWidth> doubts{};
+    for (size_t x = 0; x < kTileWidth; ++x) {
+      levels[x] = static_cast<uint8_t>(mean[x] + 0.49F);
+      doubts[x] = static_cast<uint8_t>(std::sqrt(std::abs(squares[x] - mean[x] * mean[x])));
+    }
+    copy_some(levels, pixels, belief_.levels(channel));
+    copy_some(doubts, pixels, belief_.doubts(channel));
   }
 }
 
@@ -198,10 +226,15 @@ void TileDecoder::find_rivals(const TileEvidence& evidence) {
       for (size_t x = 0; x < kTileWidth; ++x) chances[x] = chances_[index][x] * has_it[x];
       const float sum = sum_of(chances);
       if (sum < tuning::kChanceOfASurePixel / static_cast<float>(candidates_.size())) continue;
-      estimate_.rivalries.push_back({given, candidates_[index], sum});
       const float is_far =
           distance_between(palette_.shade(given), shades_[index]) > tuning::kAnotherColour ? 1 : 0;
       const float is_told = (telling & seen).any() ? is_far : 0;
+      estimate_.doubts.misshapen += telling[evidence.witnesses[0].view] ? is_far * sum : 0;
+      auto& rivalries = estimate_.doubts.rivalries;
+      if (sum > rivalries.back().pixels) {
+        rivalries.back() = {given, candidates_[index], sum};
+        std::ranges::sort(rivalries, std::greater(), &Doubts::Rivalry::pixels);
+      }
       for (size_t x = 0; x < kTileWidth; ++x) {
         unsure[x] += chances[x];
         vague[x] += is_far * chances[x];
@@ -209,19 +242,19 @@ void TileDecoder::find_rivals(const TileEvidence& evidence) {
       }
     }
   }
-  estimate_.unsure = pixels_above(unsure, tuning::kChanceOfASurePixel);
-  estimate_.vague = pixels_above(vague, tuning::kChanceOfAKnownPixel);
-  estimate_.shaky = pixels_above(shaky, tuning::kChanceOfAShakyPixel);
-  estimate_.misshapen = sum_of(shaky);
+  estimate_.doubts.unsure = pixels_above(unsure, tuning::kChanceOfASurePixel);
+  estimate_.doubts.vague = pixels_above(vague, tuning::kChanceOfAKnownPixel);
+  estimate_.doubts.shaky = pixels_above(shaky, tuning::kChanceOfAShakyPixel);
 }
 
 float TileDecoder::find_excesses(const TileEvidence& evidence, const TilePixels& pixels,
                                  Lanes& excesses) const {
   excesses = {};
+  const uint8_t colour = pixels.colours()[0];
+  const bool is_one_colour = &pixels != &belief_ && colour != kFree && pixels.having(colour) == kWholeTile;
   float sum = 0;
   for (const auto& [view, samples, is_uniform] : evidence.witnesses) {
-    const bool is_plain = is_uniform && candidates_.size() == 1 && &pixels == &estimate_.pixels &&
-                          (contrasts_.of(candidates_[0]).margins[view] > 0) == (samples.lit != 0);
+    const bool is_plain = is_uniform && is_one_colour && (contrasts_.of(colour).margins[view] > 0) == (samples.lit != 0);
     if (!is_plain)
       sum += chance_kernels().misfit(samples, belief_.belief(), pixels.belief(), &excesses).excess;
   }
@@ -251,15 +284,25 @@ void TileDecoder::weigh_levels(const TileEvidence& evidence, int channel, uint32
   believe(steps, channel, evidence.measured);
 }
 
+uint32_t TileDecoder::graded_pixels(const TileEvidence& evidence) const {
+  // One of a gradient's steps is the better guess until a pixel has been seen at a few thresholds.
+  uint32_t graded = 0;
+  for (uint32_t left = evidence.witnesses.size() >= tuning::kTracesOfASketch ? evidence.measured : 0; left != 0;) {
+    const uint8_t colour = estimate_.pixels.colours()[std::countr_zero(left)];
+    const uint32_t pixels = estimate_.pixels.having(colour) & left;
+    graded |= palette_.state(colour) == Palette::State::kGraded ? pixels : 0;
+    left &= ~pixels;
+  }
+  return graded;
+}
+
 void TileDecoder::free_strays(const TileEvidence& evidence) {
   const uint32_t kept = evidence.pixels.having(kFree) & evidence.tile.kept & evidence.measured;
-  uint32_t graded = 0;
-  for (const uint8_t colour : candidates_)
-    graded |= palette_.state(colour) == Palette::State::kGraded ? estimate_.pixels.having(colour) : 0;
-  // One of a gradient's steps is the better guess until a pixel has been seen at a few thresholds.
-  graded &= evidence.witnesses.size() >= tuning::kTracesOfASketch ? evidence.measured : 0;
+  const uint32_t graded = graded_pixels(evidence);
   Lanes unexplained;
   const float excess = find_excesses(evidence, estimate_.pixels, unexplained);
+  // A pixel that contradicts its own samples would do the same to the next ones.
+  estimate_.doubts.shaky |= pixels_above(unexplained, 1);
   if ((kept | graded) == 0 &&
       excess < tuning::kExcessOfAStrayTile + static_cast<float>(evidence.witnesses.size()) / 4)
     return;
@@ -278,8 +321,14 @@ void TileDecoder::free_strays(const TileEvidence& evidence) {
     Shade shade = belief_.shade(x);
     const bool is_as_kept =
         (kept >> x & 1) != 0 && distance_between(shade, evidence.pixels.shade(x)) < tuning::kRungSpacing;
-    const bool is_stray = saved[x + 1] > 1 && saved[x] + saved[x + 1] + saved[x + 2] > kSurpriseOfAConflict;
-    if (!is_as_kept && !is_stray && (graded >> x & 1) == 0) return;
+    const bool fits_better = saved[x + 1] > 1 && saved[x] + saved[x + 1] + saved[x + 2] > kSurpriseOfAConflict;
+    // Ringing moves a thin stroke's level a little, but not that of a whole run.
+    const int distance = distance_between(shade, estimate_.pixels.shade(x));
+    const bool is_stray = fits_better && (distance > tuning::kSmallChange || std::min(saved[x], saved[x + 2]) > 1);
+    if (!is_as_kept && !is_stray && (graded >> x & 1) == 0) {
+      for (int channel = 0; channel < 3 && fits_better; ++channel) estimate_.pixels.doubts(channel)[x] = tuning::kDoubtOfASureLevel;
+      return;
+    }
     if (is_as_kept) shade.levels = evidence.pixels.shade(x).levels;
     for (uint8_t& doubt : shade.doubts)
       doubt = static_cast<uint8_t>(std::hypot(doubt, tuning::kDoubtOfAStep));
@@ -288,28 +337,43 @@ void TileDecoder::free_strays(const TileEvidence& evidence) {
   });
 }
 
-const TileEstimate& TileDecoder::decode(const TileEvidence& evidence) {
-  estimate_.pixels = evidence.pixels;
-  estimate_.rivalries.clear();
-  estimate_.free = estimate_.unsure = estimate_.vague = estimate_.shaky = 0;
-  estimate_.misshapen = 0;
-  choose_candidates(evidence);
+void TileDecoder::decode_colours(const TileEvidence& evidence) {
+  estimate_.doubts = {};
+  const bool is_even = std::ranges::all_of(evidence.witnesses, &TileEvidence::Witness::is_uniform);
+  choose_candidates(evidence, is_even);
   if (candidates_.size() == 1) {
     for_each_pixel(evidence.measured, [&](int x) { estimate_.pixels.set(x, candidates_[0], shades_[0]); });
     belief_ = estimate_.pixels;
-  } else {
-    guess_neighbours(evidence);
-    for (int round = 0; round < (is_fast_ ? 3 : 2); ++round) {
-      weigh(evidence, shades_, -1);
-      add_prior(evidence);
-      believe(shades_, -1, evidence.measured);
-    }
-    choose_colours(evidence);
-    find_rivals(evidence);
+    return;
   }
+  guess_neighbours(evidence);
+  // The first round works from a guess at the neighbours, which one that has been estimated before need not.
+  const bool is_rough = (evidence.tile.verdict.shaky & ~evidence.tile.doubts.shaky) != 0;
+  for (int round = is_even ? 1 : is_fast_ && is_rough ? 3 : 2; round > 0; --round) {
+    weigh(evidence, shades_, -1);
+    add_prior(evidence);
+    drop_hopeless_candidates(evidence.measured);
+    believe(shades_, -1, evidence.measured);
+  }
+  choose_colours(evidence);
+  find_rivals(evidence);
+}
+
+const TileEstimate& TileDecoder::decode(const TileEvidence& evidence) {
+  estimate_ = {evidence.pixels, evidence.tile.doubts, evidence.pixels.having(kFree) & evidence.measured};
+  if (!evidence.tile.has_news || evidence.measured == 0) return estimate_;
+  // Colours that were beyond doubt stay so for as long as they explain all samples.
+  if ((estimate_.free | estimate_.doubts.unsure | evidence.tile.verdict.shaky) == 0) {
+    belief_ = estimate_.pixels;
+    Lanes unexplained;
+    if (graded_pixels(evidence) == 0 && find_excesses(evidence, estimate_.pixels, unexplained) < kSurpriseOfAConflict) return estimate_;
+  }
+  estimate_.free = 0;
+  decode_colours(evidence);
   free_strays(evidence);
-  for (uint32_t* pixels : {&estimate_.unsure, &estimate_.vague, &estimate_.shaky}) *pixels &= ~estimate_.free;
-  if (estimate_.free != 0 && estimate_.shaky == 0) estimate_.misshapen = 0;
+  Doubts& doubts = estimate_.doubts;
+  for (uint32_t* pixels : {&doubts.unsure, &doubts.vague, &doubts.shaky}) *pixels &= ~estimate_.free;
+  if (estimate_.free != 0) doubts.misshapen = std::min(doubts.misshapen, static_cast<float>(std::popcount(doubts.shaky)) / 8);
   return estimate_;
 }
 

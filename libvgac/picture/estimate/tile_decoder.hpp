@@ -26,24 +26,10 @@ struct TileEvidence {
 };
 
 struct TileEstimate {
-  /// Pixels that were given one colour, and may have another.
-  struct Rivalry {
-    uint8_t given = 0;
-    uint8_t rival = 0;
-    /// How many of them are expected to.
-    float pixels = 0;
-  };
-
   TilePixels pixels;
-  std::vector<Rivalry> rivalries;
+  Doubts doubts;
+  /// The measured pixels that have no colour of the palette.
   uint32_t free = 0;
-  /// Of the others, those that may have another colour of the palette, and those for which that is likely
-  /// enough to make them vague, or shaky.
-  uint32_t unsure = 0;
-  uint32_t vague = 0;
-  uint32_t shaky = 0;
-  /// How many are expected to be wrong because they are shaky.
-  float misshapen = 0;
 };
 
 /// Works out a tile's pixels from its evidence. It reuses its memory from tile to tile.
@@ -57,7 +43,8 @@ class TileDecoder {
   const TileEstimate& decode(const TileEvidence& evidence);
 
  private:
-  void choose_candidates(const TileEvidence& evidence);
+  void choose_candidates(const TileEvidence& evidence, bool is_even);
+  void drop_hopeless_candidates(uint32_t pixels);
   void guess_neighbours(const TileEvidence& evidence);
   /// Fills `chances_` with the likelihood of each shade at each pixel, with 1 for the likeliest.
   void weigh(const TileEvidence& evidence, std::span<const Shade> shades, int channel);
@@ -70,6 +57,8 @@ class TileDecoder {
   /// For the estimate's pixels. Returns the sum.
   float find_excesses(const TileEvidence& evidence, const TilePixels& pixels, Lanes& excesses) const;
   void weigh_levels(const TileEvidence& evidence, int channel, uint32_t kept);
+  void decode_colours(const TileEvidence& evidence);
+  [[nodiscard]] uint32_t graded_pixels(const TileEvidence& evidence) const;
   void free_strays(const TileEvidence& evidence);
 
   const Palette& palette_;

@@ -151,6 +151,8 @@ void Canvas::open(int y, int index, uint32_t pixels, Opening opening) {
   tile.kept = opening == Opening::kChanged ? tile.kept & ~pixels : tile.kept | known;
   tile.trusted = opening == Opening::kNearby ? tile.trusted | known : tile.trusted & ~pixels;
   tile.open |= pixels;
+  tile.has_news = true;
+  tile.doubts.shaky &= ~pixels;
   tile.verdict.shaky |= pixels;
   tile.verdict.finished = 0;
   if (!tile.is_rechecked) tile.verdict.vague |= pixels;
@@ -183,10 +185,9 @@ void Canvas::want_look(Range rows) {
   for (int y = rows.begin; y < rows.end; ++y) places_[y].wants_look = true;
 }
 
-void Canvas::end_look(int y, Instant now) {
+void Canvas::end_look(int y) {
   Place& place = places_[y];
   place.wants_look = place.is_predicted = place.is_unseen = false;
-  place.looked_at = now;
 }
 
 void Canvas::move_in(int y, const SharedRow& moved, bool is_prediction, Instant now) {
@@ -204,7 +205,7 @@ void Canvas::move_in(int y, const SharedRow& moved, bool is_prediction, Instant 
   const auto is_suspect = [&](const Trace& trace) { return trace.time > moved->agreed_at; };
   if (std::ranges::none_of(moved->traces, is_suspect)) return;
   std::erase_if(edit(y).traces, is_suspect);
-  want_estimate(y);
+  reconsider(y);
 }
 
 void Canvas::confirm(int y, Instant time) {
@@ -220,8 +221,20 @@ void Canvas::add_trace(int y, Trace trace) {
   // The first evidence of a row is what any later must agree with.
   if (row.traces.empty()) row.agreed_at = trace.time;
   row.wants.views[trace.view] = {};
+  for (int index = trace.first_tile; index < trace.tiles().end; ++index) row.tiles[index].has_news |= trace.valid_in(index) != 0;
   row.traces.push_back(std::move(trace));
   ++row.new_traces;
+}
+
+void Canvas::set_starts(int y, size_t trace, Range starts) {
+  Row& row = edit(y);
+  row.traces[trace].starts = starts;
+  for (Tile& tile : row.tiles) tile.has_news |= (tile.doubts.vague & tile.open) != 0 && !tile.is_even;
+}
+
+void Canvas::reconsider(int y) {
+  for (Tile& tile : edit(y).tiles) tile.has_news = true;
+  want_estimate(y);
 }
 
 void Canvas::replace_trace(int y, Trace trace, Instant now) {
@@ -232,19 +245,23 @@ void Canvas::replace_trace(int y, Trace trace, Instant now) {
     tile.kept = tile.trusted = 0;
   }
   add_trace(y, std::move(trace));
-  end_look(y, now);
+  end_look(y);
   places_[y].changed_at = now;
   want_estimate(y);
 }
 
-bool Canvas::paint(int y, int index, const TilePixels& pixels, const Verdict& verdict) {
+bool Canvas::paint(int y, int index, const TilePixels& pixels, const Doubts& doubts, const Verdict& verdict) {
   Row& row = edit(y);
   Tile& tile = row.tiles[index];
+  tile.doubts = doubts;
+  tile.has_news = false;
   const int first = index * kTileWidth;
   uint32_t altered = 0;
+  bool differs = false;
   for (int channel = 0; channel < 3; ++channel) {
     const uint8_t* old = row.pixels.levels(channel) + first;
     if (std::equal(old, old + kTileWidth, pixels.levels(channel))) continue;
+    differs = true;
     for (int x = 0; x < kTileWidth; ++x)
       altered |= (std::abs(old[x] - pixels.levels(channel)[x]) > tuning::kAnotherColour ? 1U : 0U) << x;
   }
@@ -259,7 +276,7 @@ bool Canvas::paint(int y, int index, const TilePixels& pixels, const Verdict& ve
   if (tile.is_rechecked) tile.verdict.vague = 0;
   if (tile.verdict.vague == 0 && tile.unrest == tuning::kMostUnrest && verdict.finished != 0) tile.unrest = 0;
   row.pixels.copy(first, pixels, {0, kTileWidth});
-  note_evenness(row, Range{index, index + 1}.grown(1));
+  if (differs) note_evenness(row, Range{index, index + 1}.grown(1));
   return overturns;
 }
 

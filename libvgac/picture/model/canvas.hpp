@@ -37,8 +37,6 @@ class Canvas {
     Instant changed_at;
     /// When the beam last drew this very content here, as far as one bit a sample can tell.
     Instant seen_at;
-    /// When a look at the whole row last came back, whether or not it agreed.
-    Instant looked_at;
     /// The time of the last look at the whole row, unless its shapes have changed since.
     std::optional<Instant> outlined_at{};
     /// Rises whenever the pixels, or how far they are known, may have changed.
@@ -98,7 +96,7 @@ class Canvas {
   void calm(int y, int tile);
   void want_look(Range rows);
   /// All of the row has been seen in the look view.
-  void end_look(int y, Instant now);
+  void end_look(int y);
   /// Puts a row that was known earlier in this place. A prediction wants a look.
   void move_in(int y, const SharedRow& row, bool is_prediction, Instant now);
   /// A look at all of the row agrees with it, so the row stood there at that time.
@@ -109,10 +107,12 @@ class Canvas {
   void add_trace(int y, Trace trace);
   /// For a row that keeps changing. The trace takes the place of any in its view.
   void replace_trace(int y, Trace trace, Instant now);
-  void set_starts(int y, size_t trace, Range starts) { edit(y).traces[trace].starts = starts; }
+  void set_starts(int y, size_t trace, Range starts);
   void want_estimate(int y) { places_[y].is_stale = true; }
+  /// The same, and all its evidence is weighed anew.
+  void reconsider(int y);
   /// Only open pixels may differ. True if that changes the colour of any that was kept.
-  bool paint(int y, int tile, const TilePixels& pixels, const Verdict& verdict);
+  bool paint(int y, int tile, const TilePixels& pixels, const Doubts& doubts, const Verdict& verdict);
   /// Ends an estimate of the row. Its finished pixels become sure, and their evidence is dropped.
   void conclude(int y, const Wants& wants);
   /// A better measure of one sure pixel, from the area that it lies in.

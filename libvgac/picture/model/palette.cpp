@@ -87,6 +87,7 @@ bool Palette::found(const Shade& seen) {
   const auto colour = static_cast<uint8_t>(unused - entries_.begin());
   if (colour == kFree || std::ranges::any_of(in_use_, may_be)) return false;
   add(colour, bounds);
+  news_.set(kFree);
   return true;
 }
 
@@ -104,6 +105,7 @@ void Palette::merge_twins(int colour) {
   const auto [older, newer] = std::minmax({*twin, static_cast<uint8_t>(colour)});
   for (Entry& entry : entries_) entry.successor = entry.successor == newer ? older : entry.successor;
   std::erase(in_use_, newer);
+  news_.set(older).set(newer);
   ++version_;
 }
 
@@ -121,6 +123,12 @@ void Palette::narrow(int colour, int channel, Bounds measured) {
   if (bounds.low < views_.lowest(channel) - 3 * views_.noise(channel)) bounds.low = 0;
   sum_up(colour);
   merge_twins(colour);
+}
+
+void Palette::set_state(int colour, State state) {
+  if (std::exchange(entries_[colour].state, state) == state) return;
+  news_.set(colour);
+  ++version_;
 }
 
 void Palette::loosen(const ColourSet& kept) {
@@ -152,6 +160,7 @@ void Palette::rescale(const std::function<float(int, float)>& level_now) {
       if (high >= 255 && low > views_.highest(channel) - 1) low = std::max(low, views_.highest(channel));
     }
     sum_up(colour);
+    news_.set(colour);
   }
 }
 

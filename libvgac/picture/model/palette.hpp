@@ -62,9 +62,9 @@ class Palette {
   bool found(const Shade& seen);
   /// Takes in a measurement. One that contradicts the bounds so far replaces them.
   void narrow(int colour, int channel, Bounds measured);
-  void set_state(int colour, State state) {
-    version_ += std::exchange(entries_[colour].state, state) != state ? 1 : 0;
-  }
+  void set_state(int colour, State state);
+  /// The colours whose pixels should be estimated anew, since the last call.
+  ColourSet take_news() { return std::exchange(news_, {}); }
   /// For a new screen, whose colours may only be like these. Those that are not `kept` make room, and their
   /// pixels become free.
   void loosen(const ColourSet& kept);
@@ -88,6 +88,7 @@ class Palette {
   const Views& views_;
   ByColour<Entry> entries_;
   std::vector<uint8_t> in_use_;
+  ColourSet news_;
   uint64_t version_ = 1;
 };
 

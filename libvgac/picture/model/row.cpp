@@ -21,8 +21,7 @@ uint32_t Row::testable(int index, std::optional<int> view) const {
   if (tile.unrest >= tuning::kMostUnrest) return ~tile.open;
   uint32_t unforeseen = tile.open & ~tile.trusted & ~(view ? seen(index, *view) & ~tile.verdict.shaky : 0);
   // A free pixel's doubt says how little is known of it.
-  if ((unforeseen & ~tile.verdict.shaky) != 0)
-    unforeseen &= ~pixels.having(kFree, index * kTileWidth) | tile.verdict.shaky;
+  if ((unforeseen & ~tile.verdict.vague) != 0) unforeseen &= ~pixels.having(kFree, index * kTileWidth) | tile.verdict.vague;
   // A sample may hold some of each neighbour.
   return ~(unforeseen | unforeseen << 1 | unforeseen >> 1);
 }

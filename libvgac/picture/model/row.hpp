@@ -32,9 +32,7 @@ class Pixels {
   }
   /// Of the tile that begins at `first`.
   [[nodiscard]] uint32_t having(uint8_t colour, int first = 0) const {
-    uint32_t found = 0;
-    for (int x = 0; x < kTileWidth; ++x) found |= (colours()[first + x] == colour ? 1U : 0U) << x;
-    return found;
+    return chance_kernels().equal_to(colours() + first, colour);
   }
   void set(int x, uint8_t colour, const Shade& shade) {
     colours()[x] = colour;
@@ -71,6 +69,27 @@ void for_each_pixel(uint32_t pixels, const Visit& visit) {
   for (; pixels != 0; pixels &= pixels - 1) visit(std::countr_zero(pixels));
 }
 
+/// What the samples leave open about the pixels of a tile that were given colours of the palette.
+struct Doubts {
+  /// Pixels that were given one colour, and may have another.
+  struct Rivalry {
+    uint8_t given = 0;
+    uint8_t rival = 0;
+    /// How many of them are expected to.
+    float pixels = 0;
+  };
+
+  /// The pixels that may have another colour, and those for which that is likely enough to make them vague,
+  /// or shaky.
+  uint32_t unsure = 0;
+  uint32_t vague = 0;
+  uint32_t shaky = 0;
+  /// How many are expected to be wrong in the view that the tile was first seen in.
+  float misshapen = 0;
+  /// The largest first. Those that are not in use have no pixels.
+  std::array<Rivalry, 4> rivalries{};
+};
+
 /// What the estimator has found out about a tile's open pixels.
 struct Verdict {
   /// Their colours are not yet known even roughly.
@@ -89,7 +108,10 @@ struct Tile {
   /// otherwise is a sign of a change.
   uint32_t kept = 0;
   uint32_t trusted = 0;
+  Doubts doubts;
   Verdict verdict;
+  /// Its evidence, or what that means, has changed since it was last decoded.
+  bool has_news = false;
   /// It is open only because a pixel or two kept conflicting.
   bool is_rechecked = false;
   /// It and the two pixels on either side have the same levels.

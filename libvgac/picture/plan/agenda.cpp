@@ -8,47 +8,55 @@ namespace {
 
 /// A capture in colour has this many bytes for each of a one-bit capture.
 constexpr float kCostOfColour = 4;
+constexpr size_t kMostPhases = 8;
 
 struct Offer {
-  /// Pixels mended for each tile's worth of link time.
-  float yield = 0;
   /// Among those of one bit a sample, or else the rung of one in colour.
   int view = 0;
   bool in_colour = false;
+  float gain = 0;
+  /// In tiles of one bit a sample.
+  float cost = 0;
+  int last_row = -kTextRows;
+
+  [[nodiscard]] float yield() const { return gain / cost; }
 };
 
-Wants::Want want_of(const Wants& wants, const Offer& offer) {
-  if (!offer.in_colour) return wants.views[offer.view];
-  Wants::Want all;
-  for (int channel = 0; channel < 3; ++channel) {
-    const Wants::Want& one = wants.views[Views::of_channel(offer.view, channel)];
-    const Range tiles = all.tiles().joined(one.tiles());
-    all = {all.gain + one.gain, static_cast<uint8_t>(tiles.begin), static_cast<uint8_t>(tiles.end)};
+struct Wish {
+  float gain = 0;
+  Range tiles;
+  float cost = 0;
+};
+
+Wish wish_of(const Wants& wants, const Offer& offer) {
+  Wish wish;
+  float most = 0;
+  for (int channel = 0; channel < (offer.in_colour ? 3 : 1); ++channel) {
+    const Wants::Want& one = wants.views[offer.in_colour ? Views::of_channel(offer.view, channel) : offer.view];
+    const float gain = one.gain;
+    if (gain == 0) continue;
+    most = std::max(most, gain);
+    wish = {wish.gain + gain, wish.tiles.joined(one.tiles())};
   }
-  return all;
+  // The channels often answer the same question. A row also costs its header, and is widened to the strip.
+  return {(wish.gain + most) / 2, wish.tiles, static_cast<float>(wish.tiles.size() + 4) * (offer.in_colour ? kCostOfColour : 1)};
 }
 
-/// Each row also costs its header, and widens its strip to that of its neighbours.
-float cost_of(const Wants::Want& want, const Offer& offer) {
-  return static_cast<float>(want.tiles().size() + 4) * (offer.in_colour ? kCostOfColour : 1);
-}
-
-/// A row takes part in a pass if it yields at least `least`.
-Offer best_offer(const std::vector<const Wants*>& rows, const Views& views, float overhead, float least) {
+/// A row takes part in a pass if it yields more than `least`.
+Offer best_offer(const Canvas& canvas, const std::vector<int>& rows, const Views& views,
+                 float overhead, float least) {
   std::vector<Offer> offers;
-  for (int view = 0; view < views.count(); ++view) offers.push_back({.view = view});
-  for (int rung = 0; rung < views.rungs(); ++rung) offers.push_back({.view = rung, .in_colour = true});
-  std::vector<float> costs(offers.size(), overhead);
-  for (const Wants* wants : rows) {
-    for (size_t index = 0; index < offers.size(); ++index) {
-      const Wants::Want want = want_of(*wants, offers[index]);
-      const float cost = cost_of(want, offers[index]);
-      if (want.gain <= least * cost) continue;
-      offers[index].yield += want.gain;
-      costs[index] += cost;
+  for (int view = 0; view < views.count(); ++view) offers.push_back({.view = view, .cost = overhead});
+  for (int rung = 0; rung < views.rungs(); ++rung) offers.push_back({.view = rung, .in_colour = true, .cost = overhead});
+  for (const int y : rows) {
+    for (Offer& offer : offers) {
+      const Wish wish = wish_of(canvas.row(y).wants, offer);
+      if (wish.gain <= least * wish.cost) continue;
+      offer.gain += wish.gain;
+      // A gap is captured too, or else costs a command.
+      offer.cost += wish.cost + std::min(static_cast<float>(y - std::exchange(offer.last_row, y) - 1) * wish.cost, overhead / 8);
     }
   }
-  for (size_t index = 0; index < offers.size(); ++index) offers[index].yield /= costs[index];
   return std::ranges::max(offers, {}, &Offer::yield);
 }
 
@@ -57,29 +65,27 @@ Offer best_offer(const std::vector<const Wants*>& rows, const Views& views, floa
 Pass best_pass(const Canvas& canvas, const Views& views, float overhead,
                const std::function<bool(int)>& takes_part) {
   std::vector<int> rows;
-  std::vector<const Wants*> wants;
   for (int y = 0; y < canvas.height(); ++y) {
-    if (canvas.row(y).open_tiles == 0 || !takes_part(y)) continue;
-    rows.push_back(y);
-    wants.push_back(&canvas.row(y).wants);
+    if (canvas.row(y).open_tiles > 0 && takes_part(y)) rows.push_back(y);
   }
   // Rows that would gain far less than the others wait for a view that suits them better.
-  const float least = best_offer(wants, views, overhead, 0).yield * tuning::kLeastShareOfAYield;
-  const Offer offer = best_offer(wants, views, overhead, least);
+  const float least = best_offer(canvas, rows, views, overhead, 0).yield() * tuning::kLeastShareOfAYield;
+  const Offer offer = best_offer(canvas, rows, views, overhead, least);
   Pass pass{.view = offer.in_colour ? views.in_colour(offer.view) : views[offer.view],
             .tiles = std::vector<Range>(canvas.height())};
-  float most = 0;
+  std::array<float, kMostPhases> phase_gains{};
   for (const int y : rows) {
-    const Wants::Want want = want_of(canvas.row(y).wants, offer);
-    if (want.gain <= least * cost_of(want, offer)) continue;
-    pass.tiles[y] = want.tiles();
+    const Wish wish = wish_of(canvas.row(y).wants, offer);
+    if (wish.gain <= least * wish.cost) continue;
+    pass.tiles[y] = wish.tiles;
     // The next phase has its samples between those of the last.
     const std::vector<Trace>& traces = canvas.row(y).traces;
-    const auto same =
-        std::ranges::find(traces.rbegin(), traces.rend(), offer.in_colour ? -1 : offer.view, &Trace::view);
-    if (want.gain > std::exchange(most, std::max(most, want.gain)) && !traces.empty())
-      pass.turn = (same != traces.rend() ? *same : traces.back()).aim->lattice().phase + 1;
+    const auto same = std::ranges::find(traces.rbegin(), traces.rend(), offer.in_colour ? -1 : offer.view, &Trace::view);
+    if (traces.empty()) continue;
+    const Lattice last = (same != traces.rend() ? *same : traces.back()).aim->lattice();
+    phase_gains[(last.phase + 1) % last.divider] += wish.gain;
   }
+  pass.turn = static_cast<int>(std::ranges::max_element(phase_gains) - phase_gains.begin());
   return pass;
 }
 

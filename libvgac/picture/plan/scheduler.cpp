@@ -110,12 +110,12 @@ std::optional<Job> Scheduler::probe_job(const Forecast& forecast) {
 }
 
 Job Scheduler::film_job(const Forecast& forecast) {
-  if (colours_.is_done()) {
+  if (measured_.is_done()) {
     const int zone = ++turns_ % 3;
-    colours_ = {views_.in_colour(views_.rung_near((zone + 0.5) * kTextLevels[1])), 0,
+    measured_ = {views_.in_colour(views_.rung_near((zone + 0.5) * kTextLevels[1])), 0,
                 std::vector<Range>(canvas_.height(), canvas_.all_tiles())};
   }
-  return job_of(forecast, Work::kMeasure, colours_, true).value();
+  return job_of(forecast, Work::kMeasure, measured_, true).value();
 }
 
 std::optional<Job> Scheduler::look_job(const Forecast& forecast) const {
@@ -133,33 +133,22 @@ std::optional<Job> Scheduler::look_job(const Forecast& forecast) const {
   return std::nullopt;
 }
 
-std::optional<Job> Scheduler::measure_job(const Forecast& forecast, Pass& pass,
-                                          const std::function<bool(int)>& takes_part) const {
+std::optional<Job> Scheduler::measure_job(const Forecast& forecast) {
   const auto can_go_on = [&](int y) { return canvas_.row(y).open_tiles > 0 && !canvas_.place(y).wants_look; };
-  for (int y = 0; y < std::ssize(pass.tiles); ++y) {
-    if (!pass.tiles[y].empty() && !can_go_on(y)) pass.tiles[y] = {};
+  for (int y = 0; y < std::ssize(measured_.tiles); ++y) {
+    if (!measured_.tiles[y].empty() && !can_go_on(y)) measured_.tiles[y] = {};
   }
-  if (pass.is_done()) {
-    const double tile_bytes =
-        sampler_.aim(0)->window(canvas_.all_tiles(), {}).dots / 8.0 / canvas_.all_tiles().size();
-    const double overhead =
-        to_seconds(forecast.beam.frame() / 2) * forecast.speed.bytes_per_second / tile_bytes;
-    // What a row needs next depends on the capture that is on its way.
-    pass = best_pass(canvas_, views_, static_cast<float>(overhead),
-                     [&](int y) { return can_go_on(y) && !is_in_flight(y) && takes_part(y); });
+  if (measured_.is_done()) {
+    const double tile_bytes = sampler_.aim(0)->window(canvas_.all_tiles(), {}).dots / 8.0 / canvas_.all_tiles().size();
+    const double overhead = to_seconds(forecast.beam.frame()) * forecast.speed.bytes_per_second / tile_bytes;
+    // What a row needs next depends on the capture that is on its way. What has just changed may well change
+    // again, so its exact colours can wait.
+    measured_ = best_pass(canvas_, views_, static_cast<float>(overhead), [&](int y) {
+      const Row& row = canvas_.row(y);
+      return can_go_on(y) && !is_in_flight(y) && (row.is_vague || forecast.now - row.still_since > tuning::kQuickSuccession);
+    });
   }
-  return job_of(forecast, Work::kMeasure, pass);
-}
-
-std::optional<Job> Scheduler::shape_job(const Forecast& forecast) {
-  return measure_job(forecast, shapes_, [&](int y) { return canvas_.row(y).wants.lacks_shapes; });
-}
-
-std::optional<Job> Scheduler::colour_job(const Forecast& forecast) {
-  // What has just changed may well change again, so its exact colours can wait.
-  return measure_job(forecast, colours_, [&](int y) {
-    return canvas_.row(y).is_vague || forecast.now - canvas_.row(y).still_since > tuning::kQuickSuccession;
-  });
+  return job_of(forecast, Work::kMeasure, measured_);
 }
 
 std::optional<Job> Scheduler::watch_job(const Forecast& forecast, const Backlog& backlog) {
@@ -188,16 +177,15 @@ std::optional<Job> Scheduler::watch_job(const Forecast& forecast, const Backlog&
 }
 
 std::optional<Job> Scheduler::confirm_job(const Forecast& forecast, const Backlog& backlog) {
-  // While there is colour to measure, rows that have theirs are confirmed in batches.
-  if (backlog.unconfirmed_rows == 0 || (backlog.vague_rows > 0 && forecast.now < due_at(Work::kConfirm)))
-    return std::nullopt;
-  const Job model{.work = Work::kConfirm, .view = patrol_.look_view(), .aim = sampler_.aim(++turns_)};
-  auto job = gather(forecast, model, [&](int y) {
-    const bool is_due =
-        canvas_.wants_confirmation(y) && forecast.now - canvas_.place(y).looked_at > tuning::kOneEvent / 2;
-    return is_due && !is_in_flight(y, model.view) ? canvas_.all_tiles() : Range{};
-  });
-  if (!job) due_at(Work::kConfirm) = forecast.now + 2 * tuning::kOneEvent;
+  if (backlog.unconfirmed_rows == 0) return std::nullopt;
+  if (confirmed_.is_done() && forecast.now >= due_at(Work::kConfirm)) {
+    confirmed_ = {patrol_.look_view(), ++turns_, std::vector<Range>(canvas_.height())};
+    for (int y = 0; y < canvas_.height(); ++y)
+      confirmed_.tiles[y] = canvas_.wants_confirmation(y) && !is_in_flight(y, confirmed_.view) ? canvas_.all_tiles() : Range{};
+  }
+  auto job = job_of(forecast, Work::kConfirm, confirmed_);
+  // While there is much colour to measure, rows that have theirs are confirmed in batches.
+  if (job) due_at(Work::kConfirm) = forecast.now + tuning::kOneEvent * (backlog.vague_rows > 2 * kTextRows ? 4 : 1);
   return job;
 }
 
@@ -223,7 +211,7 @@ std::optional<Job> Scheduler::gauge_job(const Forecast& forecast, const Situatio
   }
   due_at(Work::kGauge) = forecast.now + tuning::kOneEvent;
   if (!request) return std::nullopt;
-  const Job job = make_job(Work::kGauge, request->rows, canvas_.all_tiles(),
+  const Job job = make_job(Work::kGauge, request->rows, request->tiles,
                            {Packing::kTwoPerByte, request->bias}, sampler_.aim(++turns_));
   // Exact levels can wait while much of the screen is not known at all.
   due_at(Work::kGauge) =
@@ -238,7 +226,7 @@ Job Scheduler::patrol_job(const Forecast& forecast, bool only_looks) {
 }
 
 Job Scheduler::shared_job(const Forecast& forecast, const Situation& situation) {
-  const std::optional<Job> measure = situation.backlog.open_tiles > 0 ? colour_job(forecast) : std::nullopt;
+  const std::optional<Job> measure = situation.backlog.open_tiles > 0 ? measure_job(forecast) : std::nullopt;
   const Job patrol = patrol_job(forecast, false);
   if (!measure) {
     measuring_lead_ = -tuning::kOneEvent;
@@ -257,22 +245,22 @@ Job Scheduler::choose(const Forecast& forecast, const Situation& situation) {
   const Backlog& backlog = situation.backlog;
   if (situation.is_film) return film_job(forecast);
   if (is_probing()) return probe_job(forecast).value_or(idle_job(forecast));
-  if (backlog.vague_rows <= kTextRows / 2) {
+  if (backlog.vague_rows <= kTextRows / 2 || !colour_owed_since_) {
     colour_owed_since_ = forecast.now;
     colour_credit_ = {};
   }
-  if (const auto job = colour_credit_ > 0s ? colour_job(forecast) : std::nullopt) {
+  if (const auto job = colour_credit_ > 0s ? measure_job(forecast) : std::nullopt) {
     colour_credit_ -= forecast.cost(job->strip);
     return *job;
   }
   if (const auto job = backlog.wants_looks ? look_job(forecast) : std::nullopt) {
     // A log must be seen whole before it scrolls again, or its lines would be out of order.
-    if (forecast.now - colour_owed_since_ > tuning::kColourDeadline && !situation.is_a_running_log)
+    if (forecast.now - *colour_owed_since_ > tuning::kColourDeadline && !situation.is_a_running_log)
       colour_credit_ += forecast.cost(job->strip) / 2;
     return *job;
   }
   if (const auto job = watch_job(forecast, backlog)) return *job;
-  if (const auto job = backlog.lacks_shapes ? shape_job(forecast) : std::nullopt) return *job;
+  if (const auto job = backlog.lacks_shapes ? measure_job(forecast) : std::nullopt) return *job;
   if (situation.expects_a_scroll) return patrol_job(forecast, true);
   if (const auto job = confirm_job(forecast, backlog)) return *job;
   if (const auto job = recheck_job(forecast, situation.suspect)) return *job;
@@ -282,10 +270,8 @@ Job Scheduler::choose(const Forecast& forecast, const Situation& situation) {
 
 Strip Scheduler::next(const Forecast& forecast, const Situation& situation) {
   Job job = choose(forecast, situation);
-  for (Pass* pass : {&shapes_, &colours_, &patrolled_}) {
-    if (pass->view == job.view && !pass->tiles.empty() &&
-        (job.work == Work::kMeasure ? pass != &patrolled_ : job.work == Work::kPatrol))
-      pass->tick_off(job.rows);
+  for (const auto& [pass, work] : {std::pair{&measured_, Work::kMeasure}, {&confirmed_, Work::kConfirm}, {&patrolled_, Work::kPatrol}}) {
+    if (job.work == work && job.view == pass->view && !pass->tiles.empty()) pass->tick_off(job.rows);
   }
   job.strip.ticket = ticket_ = 1 - ticket_;
   return (jobs_[ticket_] = std::move(job))->strip;
@@ -294,13 +280,19 @@ Strip Scheduler::next(const Forecast& forecast, const Situation& situation) {
 void Scheduler::forget_screen() {
   give_up_jobs();
   probes_.clear();
-  shapes_ = colours_ = patrolled_ = {};
+  measured_ = confirmed_ = patrolled_ = {};
+  colour_owed_since_.reset();
   hot_spots_ = HotSpots(canvas_.width(), canvas_.height());
   measuring_lead_ = -tuning::kOneEvent;
 }
 
 void Scheduler::note_change(Area area, View view, Instant now) {
   hot_spots_.note_change(area, view, now);
+  // What has changed may need another view more than the rest needs this one.
+  if (now >= due_at(Work::kMeasure)) {
+    measured_ = {};
+    due_at(Work::kMeasure) = now + tuning::kOneEvent;
+  }
   due_at(Work::kWatch) = std::min(due_at(Work::kWatch), now + 20ms);
 }
 

@@ -62,10 +62,7 @@ class Scheduler {
   std::optional<Job> probe_job(const Forecast& forecast);
   Job film_job(const Forecast& forecast);
   [[nodiscard]] std::optional<Job> look_job(const Forecast& forecast) const;
-  std::optional<Job> measure_job(const Forecast& forecast, Pass& pass,
-                                 const std::function<bool(int)>& takes_part) const;
-  std::optional<Job> shape_job(const Forecast& forecast);
-  std::optional<Job> colour_job(const Forecast& forecast);
+  std::optional<Job> measure_job(const Forecast& forecast);
   std::optional<Job> watch_job(const Forecast& forecast, const Backlog& backlog);
   std::optional<Job> confirm_job(const Forecast& forecast, const Backlog& backlog);
   std::optional<Job> recheck_job(const Forecast& forecast, const Suspects::Suspect* suspect);
@@ -84,10 +81,10 @@ class Scheduler {
   std::array<std::optional<Job>, 2> jobs_;
   int ticket_ = 0;
 
-  /// The passes under way. Those of a probe or a film come from the back.
+  /// The passes under way. Those of a probe come from the back.
   std::vector<Pass> probes_;
-  Pass shapes_;
-  Pass colours_;
+  Pass measured_;
+  Pass confirmed_;
   Pass patrolled_;
   HotSpots hot_spots_;
   /// When each kind of work may next have a turn.
@@ -97,7 +94,7 @@ class Scheduler {
   /// By how much measuring has had more than its share of the link.
   Duration measuring_lead_{};
   /// Since when looks have kept colour waiting, and the link time now promised to it.
-  Instant colour_owed_since_;
+  std::optional<Instant> colour_owed_since_;
   Duration colour_credit_{};
 };
 
