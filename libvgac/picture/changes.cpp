@@ -85,6 +85,7 @@ void Changes::start_over(Instant now) {
   std::ranges::fill(widely_changed_at_, Instant(-1h));
   suspects_.clear();
   is_a_new_screen_ = false;
+  started_at_ = now;
   canvas_.await_new_screen(now);
 }
 
@@ -173,6 +174,16 @@ void Changes::look_beyond(const Findings& findings, bool is_a_look) {
   if (!is_a_look) canvas_.want_look(findings.changed_rows.grown(tuning::kSurroundings));
 }
 
+void Changes::open_mismeasured(const Findings& findings) {
+  for (int y = findings.rows.begin; y < findings.rows.end; ++y) {
+    for (int tile = findings.tiles.begin; tile < findings.tiles.end; ++tile) {
+      const Findings::Tile& found = findings.at(y, tile);
+      if (found.is_slight && !found.has_changed && found.odds > tuning::kOddsOfAChange)
+        canvas_.open(y, tile, ~canvas_.tile(y, tile).open, Opening::kRechecked);
+    }
+  }
+}
+
 void Changes::recheck(const Suspects::Suspect& convicted) {
   decisions_.note("pixels {:#x} of tile {} in row {} keep conflicting in {} at BIAS {}", convicted.pixels,
                   convicted.tile, convicted.y, convicted.view.name(), convicted.view.step);
@@ -181,8 +192,10 @@ void Changes::recheck(const Suspects::Suspect& convicted) {
 }
 
 void Changes::follow_redraw(bool is_plain, Instant now) {
-  // The plain view shows that the ground is still black. No other view can tell what the ground is.
-  is_a_new_screen_ |= redraw_->state() == Redraw::State::kReplaced && !is_plain;
+  // The plain view shows that the ground is still black, which no other view can tell. But a ground right at its
+  // threshold seems to be new text at every look.
+  const bool is_new_again = now - replaced_at_ < tuning::kQuickSuccession && now - started_at_ > 3 * tuning::kQuickSuccession;
+  is_a_new_screen_ |= redraw_->state() == Redraw::State::kReplaced && (!is_plain || is_new_again);
   for (int y = 0; y < canvas_.height(); ++y) {
     if (canvas_.place(y).wants_look) return;
   }
@@ -194,6 +207,7 @@ void Changes::follow_redraw(bool is_plain, Instant now) {
     scroll_.time = now;
   } else {
     canvas_.renew(redraw.new_span(), true);
+    if (redraw.state() == Redraw::State::kReplaced) replaced_at_ = now;
   }
   scroll_.was_kept_up_with = !redraw.is_overtaken();
   if (redraw.is_overtaken()) begin_redraw(now);
@@ -202,7 +216,7 @@ void Changes::follow_redraw(bool is_plain, Instant now) {
 const Findings& Changes::take(const Sighting& sighting, View look_view, Instant now) {
   const Job& job = sighting.job();
   const bool is_a_look = sighting.view() == look_view;
-  const Findings& findings = test_.examine(sighting, canvas_, limit_for(job, now));
+  const Findings& findings = test_.examine(sighting, canvas_, is_a_look, limit_for(job, now));
   if (!findings.changed_rows.empty() && !redraw_) {
     remember_screen(now);
     if (is_large(findings, now)) begin_redraw(now);
@@ -211,7 +225,7 @@ const Findings& Changes::take(const Sighting& sighting, View look_view, Instant 
   if (redraw_ && is_a_look && job.tiles == canvas_.all_tiles()) {
     // Each row was only roughly alike. The test of whole columns finds a single digit that differs.
     move_rows(sighting, findings, now);
-    test_.examine(sighting, canvas_, limit_for(job, now));
+    test_.examine(sighting, canvas_, is_a_look, limit_for(job, now));
     open_new_rows(findings);
   }
   if (!findings.changed_rows.empty()) {
@@ -219,6 +233,7 @@ const Findings& Changes::take(const Sighting& sighting, View look_view, Instant 
     open_changes(findings, now);
     if (!redraw_) look_beyond(findings, is_a_look);
   }
+  open_mismeasured(findings);
   for (const Suspects::Suspect& convicted : suspects_.note(findings, sighting.view(), canvas_))
     recheck(convicted);
   return findings;

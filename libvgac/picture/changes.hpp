@@ -57,6 +57,7 @@ class Changes {
   void open_changes(const Findings& findings, Instant now);
   void open_around(Range rows, Range columns, Range limit);
   void look_beyond(const Findings& findings, bool is_a_look);
+  void open_mismeasured(const Findings& findings);
   void recheck(const Suspects::Suspect& convicted);
   void follow_redraw(bool is_plain, Instant now);
 
@@ -70,6 +71,9 @@ class Changes {
   Canvas::Rows remembered_;
   Instant remembered_at_ = Instant(-1h);
   Instant changed_at_ = Instant(-1h);
+  /// When the last new screen came, and when a redraw last found new text all over.
+  Instant started_at_ = Instant(-1h);
+  Instant replaced_at_ = Instant(-1h);
   /// When much of each row last changed.
   std::vector<Instant> widely_changed_at_;
   bool is_a_new_screen_ = false;

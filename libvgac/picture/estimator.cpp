@@ -162,6 +162,10 @@ bool Estimator::found_colours(int y) {
     decisions_.note("{} pixels of row {} have the new colour {}, give or take {}", run.size(), y,
                     fmt::join(mean.levels, ","), fmt::join(mean.doubts, ","));
     contrasts_.update();
+    // Pixels that were finished with a colour near this one never had it as a rival.
+    for (const uint8_t colour : palette_.colours()) {
+      if (distance_between(palette_.shade(colour), mean) < tuning::kRoughlyRight) rivalled_.set(colour);
+    }
     return true;
   });
 }
@@ -183,6 +187,13 @@ void Estimator::estimate(Range rows, Instant now) {
 }
 
 bool Estimator::catch_up(Instant now) {
+  for (const uint8_t colour : palette_.colours()) {
+    for (int y = 0; y < canvas_.height() && rivalled_[colour]; ++y) {
+      for (int tile = 0; tile < canvas_.all_tiles().end && census_.colours_in(y)[colour]; ++tile)
+        canvas_.open(y, tile, canvas_.row(y).pixels.having(colour, tile * kTileWidth) & ~canvas_.tile(y, tile).open, Opening::kRechecked);
+    }
+  }
+  rivalled_.reset();
   int estimated = 0;
   for (int tried = 0; tried < canvas_.height() && estimated < tuning::kRowsToCatchUp; ++tried) {
     const int y = next_stale_row_ = (next_stale_row_ + 1) % canvas_.height();

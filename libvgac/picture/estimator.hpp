@@ -44,6 +44,7 @@ class Estimator {
   TileDecoder decoder_;
   Needs needs_;
   TileEvidence evidence_;
+  ColourSet rivalled_;
   bool founds_ = true;
   int next_stale_row_ = 0;
 };

@@ -1,5 +1,7 @@
 #include "libvgac/picture/screen_reader.hpp"
 
+#include <fmt/format.h>
+
 #include <cmath>
 #include <utility>
 
@@ -11,6 +13,7 @@ namespace {
 
 constexpr std::array kWorkNames = {"a probe",   "a look",  "a watch",       "a confirmation",
                                    "a recheck", "a gauge", "a measurement", "the patrol"};
+constexpr std::array kStateNames = {"rough", "gauged", "part of a gradient"};
 
 }  // namespace
 
@@ -189,8 +192,8 @@ void ScreenReader::follow_probes() {
   gauge_.review();
   follow_palette();
   probes_due_at_ = now_ + tuning::kPauseOfProbes;
-  if (!std::exchange(awaits_probes_, false)) return;
   patrol_.plan(true);
+  if (!std::exchange(awaits_probes_, false)) return;
   decisions_.note("looks use {} at BIAS {}", patrol_.look_view().name(), patrol_.look_view().step);
   canvas_.want_look(canvas_.all_rows());
   changed_at_ = now_;
@@ -201,6 +204,11 @@ void ScreenReader::follow_palette() {
     contrasts_.update();
     canvas_.follow_palette();
     const ColourSet news = palette_.take_news();
+    for (const uint8_t colour : palette_.colours()) {
+      if (!news[colour]) continue;
+      decisions_.note("colour {} is {}, give or take {}, and {}; it has {} pixels", colour, fmt::join(palette_.shade(colour).levels, ","),
+                      fmt::join(palette_.shade(colour).doubts, ","), kStateNames[static_cast<size_t>(palette_.state(colour))], census_.pixels(colour));
+    }
     for (int y = 0; y < canvas_.height(); ++y) {
       if (canvas_.row(y).open_tiles > 0 && (census_.colours_in(y) & news).any()) canvas_.reconsider(y);
     }
@@ -223,7 +231,7 @@ void ScreenReader::follow_colours() {
   }
   patrol_due_at_ = now_ + tuning::kQuickSuccession / 2;
   const View before = patrol_.look_view();
-  patrol_.plan(4 * backlog_.vague_rows < canvas_.height());
+  patrol_.plan(!changes_.is_a_running_log(now_));
   if (patrol_.look_view() != before)
     decisions_.note("looks now use {} at BIAS {}", patrol_.look_view().name(), patrol_.look_view().step);
 }
@@ -234,11 +242,6 @@ void ScreenReader::come_to_rest() {
     find_even_areas(canvas_, [&](const EvenArea& area) {
       for (const auto [x, y] : area.points) canvas_.even_out(x, y, area.shade);
     });
-  }
-  for (const uint8_t colour : palette_.colours()) {
-    const Shade& shade = palette_.shade(colour);
-    decisions_.note("colour {} is {},{},{}, in {} pixels", colour, shade.levels[0], shade.levels[1],
-                    shade.levels[2], census_.pixels(colour));
   }
   decisions_.note("the picture is at rest, with {} free pixels", census_.pixels(kFree));
   if (thresholds_.is_fixed() || !front_end_.noise_measured) return;

@@ -31,8 +31,8 @@ constexpr float kErrorOfAnOffset = 5;
 
 // The front end.
 
-/// What is assumed until it is measured: an ordinary board's noise in levels, and its edges.
-constexpr float kUnmeasuredNoise = 3;
+/// An ordinary board's noise in levels, and the edge that is assumed until it is measured.
+constexpr float kUsualNoise = 3;
 constexpr double kUnmeasuredEdgeNs = 6;
 /// The standard deviations of a sample's time, and of a phase that only the survey has measured.
 constexpr double kJitterNs = 0.6;
@@ -62,9 +62,8 @@ constexpr float kDoubtOfAKnownLevel = 22;
 constexpr float kDoubtOfAStep = 5;
 /// A tile in which more pixels than this are expected to be misshapen cannot be read.
 constexpr float kMisshapenPixels = 0.5;
-/// How much likelier an old colour is than another, near a change and where a pixel is only rechecked.
+/// How much likelier a kept pixel's old colour is than another.
 constexpr float kOddsOfAKeptPixel = 4;
-constexpr float kOddsOfARecheckedPixel = 10;
 /// In choosing a tile's colours, the rows around it count as this many of its own pixels, and any colour as
 /// this many more.
 constexpr float kSayOfTheSurroundings = 6;
@@ -85,7 +84,8 @@ constexpr int kPixelsOfALetter = 24;
 /// Up to this share of the pixels that were given a colour may have another.
 constexpr float kShareOfStrays = 0.06;
 /// A colour whose level is still rough after so many captures has too few flat pixels.
-constexpr int kMostGauges = 10;
+constexpr int kMostGauges = 12;
+constexpr int kFewestFlatPixels = 3;
 /// Stale rows that are estimated with each strip, besides its own.
 constexpr int kRowsToCatchUp = 48;
 

@@ -36,7 +36,12 @@ void ChangeTest::examine_row(const Sighting& sighting, int y, const Canvas& canv
     samples_.counted = part.valid;
     const Belief belief = row.pixels.belief(tile * kTileWidth);
     const Misfit misfit = chance_kernels().misfit(samples_, belief, belief, nullptr);
-    findings_.by_tile[findings_.index_of(y, tile)] = {misfit.conflicts, misfit.excess};
+    Findings::Tile& here = findings_.by_tile[findings_.index_of(y, tile)] = {misfit.conflicts, misfit.excess};
+    if (misfit.excess > tuning::kExcessOfATile) {
+      Samples noisier = samples_;
+      for (Samples::Comparator& comparator : noisier.comparators) comparator.noise += tuning::kOneColour;
+      here.is_slight = chance_kernels().misfit(noisier, belief, belief, nullptr).excess < misfit.excess / 4;
+    }
     if (misfit.conflicts != 0) found.conflicts += std::popcount(misfit.conflicts);
   }
 }
@@ -47,6 +52,7 @@ void ChangeTest::add_up_column(int tile, const Canvas& canvas, float limit) {
     float sum = 0;
     float peak = 0;
     uint32_t pixels = 0;
+    bool is_slight = true;
     Range rows;
     do {
       const Findings::Tile& found = findings_.at(y, tile);
@@ -55,9 +61,11 @@ void ChangeTest::add_up_column(int tile, const Canvas& canvas, float limit) {
       peak = std::max(peak, sum);
       sum = std::min(sum, tuning::kOddsOfAChange / 2 + found.excess);
       pixels |= found.conflicts;
-      if (found.excess > tuning::kExcessOfATile) rows.include(y);
+      if (found.excess <= tuning::kExcessOfATile) continue;
+      rows.include(y);
+      is_slight &= found.is_slight;
     } while (sum > 0 && ++y < findings_.rows.end);
-    const bool has_changed = peak > limit;
+    const bool has_changed = peak > limit && !is_slight;
     for (int row = rows.begin; row < rows.end; ++row) {
       Findings::Tile& found = findings_.by_tile[findings_.index_of(row, tile)];
       found.odds = peak;
@@ -73,12 +81,13 @@ void ChangeTest::add_up_column(int tile, const Canvas& canvas, float limit) {
   }
 }
 
-const Findings& ChangeTest::examine(const Sighting& sighting, const Canvas& canvas, float limit) {
+const Findings& ChangeTest::examine(const Sighting& sighting, const Canvas& canvas, bool is_a_look, float limit) {
   const Job& job = sighting.job();
   samples_ = views_.samples_in(sighting.view());
-  // A measurement's threshold may lie right at a level that has yet to be found, and would then seem to show a
-  // change at each capture. So it tests only pixels that are known.
-  view_ = job.work == Work::kMeasure || job.work == Work::kProbe ? std::nullopt : views_.number_of(sighting.view());
+  // Other thresholds may lie right at a level that has yet to be found, and would then seem to show a change at
+  // each capture. So they test only pixels that are known.
+  const bool is_clear_of_levels = is_a_look || job.work == Work::kPatrol;
+  view_ = is_clear_of_levels ? views_.number_of(sighting.view()) : std::nullopt;
   line_.aim = job.aim;
   line_.first_tile = job.tiles.begin;
   line_.parts.resize(job.tiles.size());
@@ -96,17 +105,20 @@ float ChangeTest::excess_against(const Sighting& sighting, int y, const Row& row
   const Sampling& sampling = sampler_.sampling(*line_.aim, kAnyStart);
   Samples samples = samples_;
   float excess = 0;
+  int untested_edges = 0;
   for (int tile = findings_.tiles.begin; tile < findings_.tiles.end && excess < enough; ++tile) {
     const Tile& known = row.tiles[tile];
     if ((known.open & ~known.kept & ~(view_ ? row.seen(tile, *view_) : 0)) != 0) return enough;
     const SamplePairs pairs = sighting.tile(y, tile);
     samples.counted = (to_test(row, tile, pairs) | known.kept) & sampling.on_screen(tile);
+    const uint32_t edges = pairs.edges();
+    if (edges != 0) untested_edges += std::popcount(edges & ~samples.counted) - 2 * std::popcount(edges & samples.counted);
     if (samples.counted == 0) continue;
     sampling.apply(tile, pairs, samples);
     const Belief belief = row.pixels.belief(tile * kTileWidth);
     excess += chance_kernels().misfit(samples, belief, belief, nullptr).excess;
   }
-  return std::min(excess, enough);
+  return untested_edges > 0 ? enough : std::min(excess, enough);
 }
 
 }  // namespace vgac

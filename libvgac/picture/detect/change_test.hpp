@@ -13,6 +13,8 @@ struct Findings {
     /// The odds for a change, in nats, from this tile and those above and below it.
     float odds = 0;
     bool has_changed = false;
+    /// Its samples would fit if its levels were only a little off, so it is more likely mismeasured than changed.
+    bool is_slight = false;
   };
   struct Row {
     Range starts = kAnyStart;
@@ -42,7 +44,7 @@ class ChangeTest {
   ChangeTest(const Sampler& sampler, const Views& views) : sampler_(sampler), views_(views) {}
 
   /// A change needs odds of `limit`. The result is valid until the next call.
-  const Findings& examine(const Sighting& sighting, const Canvas& canvas, float limit);
+  const Findings& examine(const Sighting& sighting, const Canvas& canvas, bool is_a_look, float limit);
   /// The excess of a row of the sighting that was examined last, if it showed this row, wherever that was
   /// before. It stops counting at `enough`, and says that much of a row that the view cannot test.
   [[nodiscard]] float excess_against(const Sighting& sighting, int y, const Row& row, float enough) const;

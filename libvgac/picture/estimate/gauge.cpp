@@ -1,6 +1,7 @@
 #include "libvgac/picture/estimate/gauge.hpp"
 
 #include <cmath>
+#include <ranges>
 
 #include "libvgac/picture/tuning.hpp"
 
@@ -24,7 +25,7 @@ Palette::Bounds bounds_from(const LitShare& count, float threshold, float noise,
   const float share = (static_cast<float>(count.lit) + 0.5F) / (all + 1);
   const int fewer = std::min(count.lit, count.all - count.lit);
   // Noise scatters the fewer samples among the others. Pixels of another colour would lie together.
-  const bool is_noise = fewer >= 2 && 3 * count.flips >= fewer &&
+  const bool is_noise = fewer >= 2 && 4 * count.flips >= fewer &&
                         (is_last || static_cast<float>(fewer) > tuning::kShareOfStrays * all);
   if (is_noise) {
     const float level = threshold + noise * margin_for_share(share);
@@ -35,7 +36,7 @@ Palette::Bounds bounds_from(const LitShare& count, float threshold, float noise,
   return share > 0.5 ? Palette::Bounds{threshold + clear, 255} : Palette::Bounds{0, threshold - clear};
 }
 
-Range columns_of(const Job& job) { return {job.tiles.begin * kTileWidth, job.tiles.end * kTileWidth}; }
+Range columns_of(Range tiles) { return {tiles.begin * kTileWidth, tiles.end * kTileWidth}; }
 
 bool bit_at(const Sighting& sighting, int y, int x, uint32_t SamplePairs::* slot) {
   return (sighting.tile(y, x / kTileWidth).*slot >> x % kTileWidth & 1) != 0;
@@ -69,7 +70,7 @@ void Gauge::review() {
   for (const uint8_t colour : palette_.colours()) {
     if (census_.pixels(colour) == 0 || palette_.state(colour) == Palette::State::kGraded) continue;
     const int channel = widest_channel(colour);
-    const bool is_narrow = palette_.within_reach(colour, channel).width() <= 2 + 2 * views_.noise(channel);
+    const bool is_narrow = palette_.within_reach(colour, channel).width() <= 2 + 2 * views_.noise();
     if (is_in_a_gradient(colour)) {
       palette_.set_state(colour, Palette::State::kGraded);
     } else if (is_narrow || tries_[colour] >= tuning::kMostGauges || views_.rungs() == 1) {
@@ -78,30 +79,43 @@ void Gauge::review() {
   }
 }
 
-Gauge::Request Gauge::request_for(int colour, int channel, int y) const {
-  return {Range{y, y + 1}.grown(1).within(canvas_.all_rows()), canvas_.all_tiles(),
-          views_.bias_for(channel, palette_.within_reach(colour, channel).middle())};
+std::optional<Gauge::Request> Gauge::request_for(uint8_t colour, int channel) {
+  Request& spot = spots_[colour];
+  const auto flat_pixels_in = [&](Range rows, Range columns) {
+    int pixels = 0;
+    for (int y = rows.begin; y < rows.end; ++y)
+      census_.for_each_flat_run(y, [&](Range run, uint8_t found) { pixels += found == colour ? run.within(columns).size() : 0; });
+    return pixels;
+  };
+  if (flat_pixels_in(spot.rows, columns_of(spot.tiles)) < tuning::kFewestFlatPixels) {
+    const std::optional<int> y = census_.flattest_row(colour);
+    if (!y) return std::nullopt;
+    const auto window = [&](int tile) { return Range{tile, tile + tuning::kTilesOfAGauge}.within(canvas_.all_tiles()); };
+    const int best = std::ranges::max(std::views::iota(0, canvas_.all_tiles().end), {},
+                                      [&](int tile) { return flat_pixels_in({*y, *y + 1}, columns_of(window(tile))); });
+    spot = {Range{*y, *y + 1}.grown(tuning::kSurroundings).within(canvas_.all_rows()), window(best)};
+  }
+  return Request{spot.rows, spot.tiles, views_.bias_for(channel, palette_.within_reach(colour, channel).middle())};
 }
 
-std::optional<Gauge::Request> Gauge::next_level() {
+std::optional<Gauge::Request> Gauge::next_level(Range in_flight) {
   std::optional<uint8_t> best;
   // Each has its turn before any has a second, since a capture often serves several.
   const auto rank = [&](uint8_t colour) { return std::pair(tries_[colour], -census_.pixels(colour)); };
   for (const uint8_t colour : palette_.colours()) {
-    const bool wants = palette_.state(colour) == Palette::State::kRough && census_.pixels(colour) > 0;
+    const bool wants = palette_.state(colour) == Palette::State::kRough && census_.pixels(colour) > 0 &&
+ (in_flight.empty() || spots_[colour].rows != in_flight);
     if (wants && (!best || rank(colour) < rank(*best))) best = colour;
   }
   if (!best) return std::nullopt;
   ++tries_[*best];
-  const std::optional<int> y = census_.flattest_row(*best);
-  return y ? std::optional(request_for(*best, widest_channel(*best), *y)) : std::nullopt;
+  return request_for(*best, widest_channel(*best));
 }
 
 std::optional<Gauge::Request> Gauge::next_routine() {
   const int turn = turns_++;
   const uint8_t colour = palette_.colours()[turn / 2 % palette_.colours().size()];
-  const std::optional<int> flattest = census_.flattest_row(colour);
-  if (turn % 2 == 1 && edge_meter_.fits() > 1 && flattest) return request_for(colour, turn % 3, *flattest);
+  if (turn % 2 == 1 && edge_meter_.fits() > 1 && census_.is_common(colour)) return request_for(colour, turn % 3);
   // The narrow window with most edges, out of a set that moves on.
   const int rows = tuning::kRowsOfAGauge;
   const int tiles = tuning::kTilesOfAGauge;
@@ -127,7 +141,7 @@ void Gauge::measure_levels(const Sighting& sighting, int channel) {
   for (int y = job.rows.begin; y < job.rows.end; ++y) {
     census_.for_each_flat_run(y, [&](Range run, uint8_t colour) {
       LitShare& count = counts[colour];
-      run = run.within(columns_of(job));
+      run = run.within(columns_of(job.tiles));
       for (int x = run.begin; x < run.end; ++x) {
         const bool is_lit = bit_at(sighting, y, x, &SamplePairs::after);
         ++count.all;
@@ -139,10 +153,11 @@ void Gauge::measure_levels(const Sighting& sighting, int channel) {
   const int bias = job.view.step;
   for (int colour = 0; colour < kMostColours; ++colour) {
     const LitShare& count = counts[colour];
-    if (count.all < 3) continue;
+    // Pixels elsewhere may turn out to have another colour that is only like this one.
+    if (count.all < tuning::kFewestFlatPixels || spots_[colour].rows != job.rows || spots_[colour].tiles != job.tiles) continue;
     const bool is_last = bias == views_.in_colour(2 * count.lit > count.all ? views_.rungs() - 1 : 0).step;
     palette_.narrow(colour, channel,
-                    bounds_from(count, views_.threshold(channel, bias), views_.noise(channel), is_last));
+                    bounds_from(count, views_.threshold(channel, bias), views_.noise(), is_last));
   }
 }
 
@@ -151,7 +166,7 @@ void Gauge::trace_edges(const Sighting& sighting, int channel, int y) {
   const Aim& aim = *sighting.job().aim;
   const float threshold = views_.threshold(channel, sighting.view().step);
   // All samples of a line share its start, so a few of each of many lines say most.
-  const Range columns = columns_of(sighting.job()).within({2, canvas_.width() - 2});
+  const Range columns = columns_of(sighting.job().tiles).within({2, canvas_.width() - 2});
   int wanted = tuning::kEdgesOfALine;
   for (int x = columns.begin; x < columns.end && wanted > 0; ++x) {
     const uint8_t* levels = row.pixels.levels(channel) + x;

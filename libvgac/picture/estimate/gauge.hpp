@@ -25,12 +25,15 @@ class Gauge {
 
   /// Says of each rough colour whether it is gauged by now, or is a step of a gradient.
   void review();
-  /// For the commonest colour that is still rough. Empty if there is none.
-  [[nodiscard]] std::optional<Request> next_level();
+  /// For the commonest colour that is still rough, unless its rows are being captured. Empty if there is none.
+  [[nodiscard]] std::optional<Request> next_level(Range in_flight);
   /// For the edges, and for drift. Each turn has other rows and another threshold.
   [[nodiscard]] std::optional<Request> next_routine();
   void take(const Sighting& sighting, int channel);
-  void forget_screen() { tries_ = {}; }
+  void forget_screen() {
+ tries_ = {};
+ spots_ = {};
+ }
 
   [[nodiscard]] EdgeMeter& edge_meter() { return edge_meter_; }
   /// The flat levels of the screen, unless it has too many to say anything of the bias scale.
@@ -39,7 +42,7 @@ class Gauge {
  private:
   [[nodiscard]] int widest_channel(int colour) const;
   [[nodiscard]] bool is_in_a_gradient(int colour) const;
-  [[nodiscard]] Request request_for(int colour, int channel, int y) const;
+  std::optional<Request> request_for(uint8_t colour, int channel);
   void measure_levels(const Sighting& sighting, int channel);
   void trace_edges(const Sighting& sighting, int channel, int y);
 
@@ -49,6 +52,8 @@ class Gauge {
   const Views& views_;
   const Census& census_;
   ByColour<int> tries_{};
+  /// Where each colour is measured.
+  ByColour<Request> spots_{};
   int turns_ = 0;
   EdgeMeter edge_meter_;
 };

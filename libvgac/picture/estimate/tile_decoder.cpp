@@ -143,11 +143,9 @@ void TileDecoder::drop_hopeless_candidates(uint32_t pixels) {
 
 void TileDecoder::add_prior(const TileEvidence& evidence) {
   // A pixel that is not being measured keeps its colour, and so has a say in what the others are.
-  const float kept_odds =
-      evidence.tile.is_rechecked ? tuning::kOddsOfARecheckedPixel : tuning::kOddsOfAKeptPixel;
   const Lanes kept = lanes_of(evidence.tile.kept & evidence.measured);
   const Lanes fixed = lanes_of(~evidence.measured & ~evidence.tile.verdict.vague);
-  const float kept_factor = 1 / chance_of(kept_odds);
+  const float kept_factor = 1 / chance_of(tuning::kOddsOfAKeptPixel);
   const float fixed_factor = 1 / chance_of(2 * kMostSurprise);
   ByColour<float> weights;
   for (size_t index = 0; index < candidates_.size(); ++index) {
@@ -324,7 +322,9 @@ void TileDecoder::free_strays(const TileEvidence& evidence) {
     const bool fits_better = saved[x + 1] > 1 && saved[x] + saved[x + 1] + saved[x + 2] > kSurpriseOfAConflict;
     // Ringing moves a thin stroke's level a little, but not that of a whole run.
     const int distance = distance_between(shade, estimate_.pixels.shade(x));
-    const bool is_stray = fits_better && (distance > tuning::kSmallChange || std::min(saved[x], saved[x + 2]) > 1);
+    // And in a tile that fits on the whole, one sample does not prove a colour of its own.
+    const bool is_proven = saved[x + 1] > kMostSurprise || excess > 3 * tuning::kExcessOfAStrayTile;
+    const bool is_stray = fits_better && ((distance > tuning::kSmallChange && is_proven) || std::min(saved[x], saved[x + 2]) > 1);
     if (!is_as_kept && !is_stray && (graded >> x & 1) == 0) {
       for (int channel = 0; channel < 3 && fits_better; ++channel) estimate_.pixels.doubts(channel)[x] = tuning::kDoubtOfASureLevel;
       return;
@@ -371,6 +371,9 @@ const TileEstimate& TileDecoder::decode(const TileEvidence& evidence) {
   estimate_.free = 0;
   decode_colours(evidence);
   free_strays(evidence);
+  for_each_pixel(evidence.tile.is_rechecked ? evidence.measured & ~estimate_.free : 0, [&](int x) {
+    if (estimate_.pixels.colours()[x] == evidence.pixels.colours()[x]) estimate_.pixels.copy(x, evidence.pixels, {x, x + 1});
+  });
   Doubts& doubts = estimate_.doubts;
   for (uint32_t* pixels : {&doubts.unsure, &doubts.vague, &doubts.shaky}) *pixels &= ~estimate_.free;
   if (estimate_.free != 0) doubts.misshapen = std::min(doubts.misshapen, static_cast<float>(std::popcount(doubts.shaky)) / 8);

@@ -254,7 +254,9 @@ bool Canvas::paint(int y, int index, const TilePixels& pixels, const Doubts& dou
   Row& row = edit(y);
   Tile& tile = row.tiles[index];
   tile.doubts = doubts;
-  tile.has_news = false;
+  // What is only rechecked stands until the new evidence is as good as the old was.
+  tile.has_news = tile.is_rechecked && verdict.finished == 0;
+  if (tile.has_news) return false;
   const int first = index * kTileWidth;
   uint32_t altered = 0;
   bool differs = false;
@@ -276,6 +278,13 @@ bool Canvas::paint(int y, int index, const TilePixels& pixels, const Doubts& dou
   if (tile.is_rechecked) tile.verdict.vague = 0;
   if (tile.verdict.vague == 0 && tile.unrest == tuning::kMostUnrest && verdict.finished != 0) tile.unrest = 0;
   row.pixels.copy(first, pixels, {0, kTileWidth});
+  // If a pixel is as it was, its samples are rougher than we thought, and must not bring it here again.
+  for_each_pixel(tile.is_rechecked && !differs ? tile.open : 0, [&](int x) {
+    for (int channel = 0; channel < 3; ++channel) {
+      uint8_t& doubt = row.pixels.doubts(channel)[first + x];
+      doubt = static_cast<uint8_t>(std::min<float>(doubt + tuning::kDoubtOfAStep, tuning::kAnotherColour));
+    }
+  });
   if (differs) note_evenness(row, Range{index, index + 1}.grown(1));
   return overturns;
 }

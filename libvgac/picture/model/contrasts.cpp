@@ -41,7 +41,7 @@ Limits Contrasts::limits_at(const Shade& shade, int channel, int rung) const {
   const float level = shade.levels[channel];
   const float height = views_.rung_level(channel, rung) - level;
   const float clearance =
-      tuning::kMarginOfALimit * views_.noise(channel) + static_cast<float>(shade.doubts[channel]);
+      tuning::kMarginOfALimit * views_.noise() + static_cast<float>(shade.doubts[channel]);
   if (std::abs(height) <= clearance) return 0;
   // Where the rungs lie further apart, the first one that is clear of the level is the best that there is.
   const int side = height > 0 ? 1 : -1;

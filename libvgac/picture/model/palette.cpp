@@ -25,14 +25,18 @@ Palette::Palette(const Views& views) : views_(views) { loosen({}); }
 Palette::Bounds Palette::around(int channel, float level, float reach) const {
   const float lowest = views_.lowest(channel);
   const float highest = views_.highest(channel);
-  if (level + reach < lowest || level == 0) return {0, lowest};
-  if (level - reach > highest || level == 255) return {highest, 255};
+  if (level <= 1) return {0, lowest};
+  if (level >= 254) return {highest, 255};
+  // Some samples have crossed the last threshold, so the level is within their noise of it.
+  const float noise = 2 * views_.noise();
+  if (level + reach < lowest + noise) return {0, lowest + noise};
+  if (level - reach > highest - noise) return {highest - noise, 255};
   return {level - reach < lowest ? 0 : level - reach, level + reach > highest ? 255 : level + reach};
 }
 
 Palette::Bounds Palette::within_reach(int colour, int channel) const {
   const auto [low, high] = bounds(colour, channel);
-  const float noise = views_.noise(channel);
+  const float noise = views_.noise();
   return {std::max(low, views_.lowest(channel) - 3 * noise),
           std::min(high, views_.highest(channel) + 3 * noise)};
 }
@@ -47,7 +51,7 @@ void Palette::sum_up(int colour) {
                             : bounds.high >= 255 && bounds.low >= views_.highest(channel)
                                 ? 255
                                 : as_level(bounds.middle());
-    shade.doubts[channel] = static_cast<uint8_t>(std::max(0.0F, bounds.width()) / kDeviationsInBounds);
+    shade.doubts[channel] = static_cast<uint8_t>(std::max(1.0F, bounds.width() / kDeviationsInBounds));
   }
   // Each change has all pixels of this colour written again, which a level's last flicker is not worth.
   const auto is_same = [&](size_t channel) {
@@ -71,7 +75,7 @@ bool Palette::found(const Shade& seen) {
   for (int channel = 0; channel < 3; ++channel)
     bounds[channel] = around(
         channel, seen.levels[channel],
-        std::numbers::sqrt3_v<float> * static_cast<float>(seen.doubts[channel]) + views_.noise(channel));
+        std::numbers::sqrt3_v<float> * static_cast<float>(seen.doubts[channel]) + views_.noise());
   const auto may_be = [&](uint8_t colour) {
     const auto overlaps = [&](int channel) {
       const float level = shade(colour).levels[channel];
@@ -111,16 +115,15 @@ void Palette::merge_twins(int colour) {
 
 void Palette::narrow(int colour, int channel, Bounds measured) {
   if (successor_of(colour) != colour) return;
+  Bounds& all = entries_[colour].measured[channel];
+  const bool agrees = measured.low < all.high && measured.high > all.low;
+  all = agrees ? Bounds{std::max(all.low, measured.low), std::min(all.high, measured.high)} : measured;
+  // On a side that no measurement has reached, the probe's bound holds only while it leaves some room.
   Bounds& bounds = entries_[colour].bounds[channel];
-  if (measured.low > bounds.high) {
-    bounds = {measured.low, std::min(measured.high, measured.low + tuning::kNearlyRight)};
-  } else if (measured.high < bounds.low) {
-    bounds = {std::max(measured.low, measured.high - tuning::kNearlyRight), measured.high};
-  } else {
-    bounds = {std::max(bounds.low, measured.low), std::min(bounds.high, measured.high)};
-  }
-  if (bounds.high > views_.highest(channel) + 3 * views_.noise(channel)) bounds.high = 255;
-  if (bounds.low < views_.lowest(channel) - 3 * views_.noise(channel)) bounds.low = 0;
+  bounds = {std::max(all.low, std::min(bounds.low, all.high - tuning::kNearlyRight)),
+            std::min(all.high, std::max(bounds.high, all.low + tuning::kNearlyRight))};
+  if (all.high <= views_.lowest(channel)) bounds.low = all.low;
+  if (all.low >= views_.highest(channel)) bounds.high = all.high;
   sum_up(colour);
   merge_twins(colour);
 }
@@ -152,15 +155,17 @@ void Palette::loosen(const ColourSet& kept) {
 void Palette::rescale(const std::function<float(int, float)>& level_now) {
   for (const uint8_t colour : in_use_) {
     for (int channel = 0; channel < 3; ++channel) {
-      auto& [low, high] = entries_[colour].bounds[channel];
+      for (auto* sides : {&entries_[colour].bounds, &entries_[colour].measured}) {
+ auto& [low, high] = (*sides)[channel];
       low = low <= 0 ? 0 : std::clamp(level_now(channel, low), 0.0F, 255.0F);
       high = high >= 255 ? 255 : std::clamp(level_now(channel, high), 0.0F, 255.0F);
       // Rounding must not take an end that lay on the last threshold across it.
       if (low <= 0 && high < views_.lowest(channel) + 1) high = std::min(high, views_.lowest(channel));
       if (high >= 255 && low > views_.highest(channel) - 1) low = std::max(low, views_.highest(channel));
+}
     }
     sum_up(colour);
-    news_.set(colour);
+    if (state(colour) == State::kGauged) news_.set(colour);
   }
 }
 

@@ -74,6 +74,8 @@ class Palette {
  private:
   struct Entry {
     std::array<Bounds, 3> bounds;
+    /// By the gauge alone.
+    std::array<Bounds, 3> measured;
     Shade shade;
     State state = State::kRough;
     uint8_t successor = kFree;

@@ -18,6 +18,8 @@ constexpr Range kAnyStart = {1, kStarts - 1};
 /// For each pixel of a tile, the last sample before its centre and the first one after it.
 struct SamplePairs {
   bool operator==(const SamplePairs&) const = default;
+  /// The pixels whose first sample differs from the next pixel's.
+  [[nodiscard]] uint32_t edges() const { return (before ^ before >> 1) & kWholeTile >> 1; }
   [[nodiscard]] bool are_alike() const { return before == after && (before == 0 || before == kWholeTile); }
 
   uint32_t before = 0;

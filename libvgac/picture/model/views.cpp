@@ -45,9 +45,9 @@ int Views::bias_for(int channel, double level) const {
                          least, most);
 }
 
-float Views::noise(int channel) const {
-  return front_end_.noise_measured ? static_cast<float>(front_end_.channels[channel].noise)
-                                   : tuning::kUnmeasuredNoise;
+float Views::noise() const {
+  // A scan measures each channel's noise only roughly, and the three have much the same.
+  return std::max(static_cast<float>(front_end_.worst_noise()), tuning::kUsualNoise);
 }
 
 Samples Views::samples_in(View view) const {
@@ -55,7 +55,7 @@ Samples Views::samples_in(View view) const {
   for (int channel = 0; channel < 3; ++channel) {
     if ((view.channel_bits() & kChannelBits[channel]) != 0)
       samples.comparators[samples.count++] = {channel, nullptr, threshold(channel, view.step),
-                                              noise(channel)};
+                                              noise()};
   }
   return samples;
 }

@@ -46,7 +46,7 @@ class Views {
   [[nodiscard]] float highest(int channel) const { return rung_level(channel, rungs() - 1); }
   /// The BIAS within the rungs' reach that comes nearest to this level.
   [[nodiscard]] int bias_for(int channel, double level) const;
-  [[nodiscard]] float noise(int channel) const;
+  [[nodiscard]] float noise() const;
   /// Samples in this view, with all but their mixes and their bits.
   [[nodiscard]] Samples samples_in(View view) const;
 

@@ -84,7 +84,7 @@ std::vector<Patrol::Concern> Patrol::concerns_of_levels(int step) const {
     }
   };
   for (const uint8_t colour : palette_.colours()) {
-    if (census_.pixels(colour) > 0 && palette_.state(colour) != Palette::State::kGraded)
+    if (census_.pixels(colour) > 0 && palette_.state(colour) == Palette::State::kGauged)
       add(colour, palette_.shade(colour));
   }
   // Free pixels may have any level.

@@ -202,20 +202,22 @@ std::optional<Job> Scheduler::recheck_job(const Forecast& forecast, const Suspec
 }
 
 std::optional<Job> Scheduler::gauge_job(const Forecast& forecast, const Situation& situation) {
+  if (forecast.now < due_at(Work::kGauge)) return std::nullopt;
   const std::optional<Job>& flying = jobs_[ticket_];
-  if (forecast.now < due_at(Work::kGauge) || (flying && flying->work == Work::kGauge)) return std::nullopt;
-  std::optional<Gauge::Request> request = gauge_.next_level();
+  std::optional<Gauge::Request> request = gauge_.next_level(flying && flying->work == Work::kGauge ? flying->rows : Range{});
   if (!request && forecast.now >= routine_due_at_) {
     request = gauge_.next_routine();
     routine_due_at_ = forecast.now + (situation.wants_edges ? tuning::kOneEvent : tuning::kRoutineGauges);
   }
-  due_at(Work::kGauge) = forecast.now + tuning::kOneEvent;
-  if (!request) return std::nullopt;
+  if (!request) {
+    if (!flying || flying->work != Work::kGauge) due_at(Work::kGauge) = forecast.now + tuning::kOneEvent;
+    return std::nullopt;
+  }
   const Job job = make_job(Work::kGauge, request->rows, request->tiles,
                            {Packing::kTwoPerByte, request->bias}, sampler_.aim(++turns_));
   // Exact levels can wait while much of the screen is not known at all.
   due_at(Work::kGauge) =
-      forecast.now + forecast.cost(job.strip) * (situation.backlog.vague_rows > 4 * kTextRows ? 5 : 1);
+      forecast.now + forecast.cost(job.strip) * (situation.backlog.vague_rows > 4 * kTextRows ? 3 : 1);
   return job;
 }
 

@@ -14,8 +14,8 @@ Levels levels_in_reach(const Shade& shade, const Views& views) {
   Levels levels = shade.levels;
   for (int channel = 0; channel < 3; ++channel) {
     const float level = levels[channel];
-    if (level < views.lowest(channel) - 1) levels[channel] = 0;
-    if (level > views.highest(channel) + 2 * views.noise(channel)) levels[channel] = 255;
+    if (level < views.lowest(channel) - 4 * views.noise() || level < tuning::kRungSpacing) levels[channel] = 0;
+    if (level > views.highest(channel) + 2 * views.noise()) levels[channel] = 255;
   }
   return levels;
 }
@@ -29,7 +29,7 @@ Levels nearest_text_colour(Levels levels) {
 /// too.
 float tolerance_at(float level, const FrontEnd& front_end) {
   const auto poorness =
-      static_cast<float>(std::clamp(front_end.worst_noise() / tuning::kUnmeasuredNoise, 1.0, 2.0));
+      static_cast<float>(std::clamp(front_end.worst_noise() / tuning::kUsualNoise, 1.0, 2.0));
   const float gain =
       front_end.scale == FrontEnd::Scale::kTied ? tuning::kErrorOfAGain / 2 : tuning::kErrorOfAGain;
   return poorness * (tuning::kErrorOfAnOffset + gain * level);
