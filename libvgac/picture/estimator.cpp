@@ -62,7 +62,7 @@ void Estimator::gather(int y, int tile, const ByColour<float>& shares) {
   for (const int x : {-1, kTileWidth}) {
     const bool is_shaky =
         canvas_.all_tiles().contains(tile + (x < 0 ? -1 : 1)) &&
-        (row.tiles[(first + x) / kTileWidth].verdict.shaky >> (first + x) % kTileWidth & 1) != 0;
+        row.is_shaky(first + x);
     for (int channel = 0; channel < 3 && is_shaky; ++channel)
       evidence_.pixels.doubts(channel)[x] = tuning::kRoughlyRight;
   }
@@ -135,7 +135,9 @@ bool Estimator::refit_starts(int y) {
 bool Estimator::found_colours(int y) {
   const Row& row = canvas_.row(y);
   const auto is_measured = [&](int x) {
-    return row.pixels.colours()[x] == kFree && (row.tiles[x / kTileWidth].open >> x % kTileWidth & 1) != 0 &&
+    // The evidence of something that blinks is a blend of two moments.
+    const Tile& tile = row.tiles[x / kTileWidth];
+    return row.pixels.colours()[x] == kFree && (tile.open >> x % kTileWidth & 1) != 0 && tile.changes < 2 &&
            std::ranges::max(row.pixels.shade(x).doubts) <= tuning::kDoubtOfAKnownLevel;
   };
   std::vector<Range> runs;
@@ -162,10 +164,6 @@ bool Estimator::found_colours(int y) {
     decisions_.note("{} pixels of row {} have the new colour {}, give or take {}", run.size(), y,
                     fmt::join(mean.levels, ","), fmt::join(mean.doubts, ","));
     contrasts_.update();
-    // Pixels that were finished with a colour near this one never had it as a rival.
-    for (const uint8_t colour : palette_.colours()) {
-      if (distance_between(palette_.shade(colour), mean) < tuning::kRoughlyRight) rivalled_.set(colour);
-    }
     return true;
   });
 }
@@ -186,14 +184,17 @@ void Estimator::estimate(Range rows, Instant now) {
   }
 }
 
-bool Estimator::catch_up(Instant now) {
+void Estimator::recheck_near(uint8_t rival) {
   for (const uint8_t colour : palette_.colours()) {
-    for (int y = 0; y < canvas_.height() && rivalled_[colour]; ++y) {
+    if (colour == rival || distance_between(palette_.shade(colour), palette_.shade(rival)) > tuning::kAnotherColour) continue;
+    for (int y = 0; y < canvas_.height(); ++y) {
       for (int tile = 0; tile < canvas_.all_tiles().end && census_.colours_in(y)[colour]; ++tile)
         canvas_.open(y, tile, canvas_.row(y).pixels.having(colour, tile * kTileWidth) & ~canvas_.tile(y, tile).open, Opening::kRechecked);
     }
   }
-  rivalled_.reset();
+}
+
+bool Estimator::catch_up(Instant now) {
   int estimated = 0;
   for (int tried = 0; tried < canvas_.height() && estimated < tuning::kRowsToCatchUp; ++tried) {
     const int y = next_stale_row_ = (next_stale_row_ + 1) % canvas_.height();

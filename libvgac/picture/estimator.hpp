@@ -21,6 +21,8 @@ class Estimator {
   void estimate(Range rows, Instant now);
   /// Does the same for a few rows elsewhere, so that no one strip takes long. False if none was stale.
   bool catch_up(Instant now);
+  /// Pixels that were finished with a colour near this new one never had it as a rival.
+  void recheck_near(uint8_t rival);
   /// Without it, no new colours are looked for.
   void set_founding(bool founds) { founds_ = founds; }
 
@@ -44,7 +46,6 @@ class Estimator {
   TileDecoder decoder_;
   Needs needs_;
   TileEvidence evidence_;
-  ColourSet rivalled_;
   bool founds_ = true;
   int next_stale_row_ = 0;
 };

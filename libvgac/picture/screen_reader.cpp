@@ -71,7 +71,8 @@ bool ScreenReader::has_colours() const {
 Strip ScreenReader::next(const Forecast& forecast) {
   return scheduler_.next(forecast, {.backlog = backlog_,
                                     .suspect = changes_.suspects().likeliest(),
-                                    .wants_edges = gauge_.edge_meter().fits() < 2 && !is_settled(),
+                                    .is_presentable = is_presentable_,
+.wants_edges = gauge_.edge_meter().fits() < 2 && !is_settled(),
                                     .is_a_running_log = changes_.is_a_running_log(forecast.now),
                                     .expects_a_scroll = changes_.expects_a_scroll(forecast.now),
                                     .is_film = film_.is_running()});
@@ -178,7 +179,24 @@ void ScreenReader::begin_new_screen() {
   follow_palette();
 }
 
+void ScreenReader::drop_what_probes_contradict(const Canvas::Rows& before) {
+  const std::vector<int> probed = rows_to_probe(canvas_);
+  const int reach = canvas_.height() / static_cast<int>(probed.size()) + 1;
+  for (const int probe : probed) {
+    for (int tile = 0; tile < canvas_.all_tiles().end; ++tile) {
+      int altered = 0;
+      for (int x = tile * kTileWidth; x < (tile + 1) * kTileWidth; ++x)
+        altered += distance_between(before[probe]->pixels.shade(x), canvas_.row(probe).pixels.shade(x)) > tuning::kNearlyRight ? 1 : 0;
+      const Range rows = Range{probe, probe + 1}.grown(reach).within(canvas_.all_rows());
+      for (int y = rows.begin; y < rows.end && 2 * altered > kTileWidth; ++y) {
+        if (canvas_.row(y).traces.empty()) canvas_.open(y, tile, kWholeTile, Opening::kChanged);
+      }
+    }
+  }
+}
+
 void ScreenReader::follow_probes() {
+  const Canvas::Rows before = canvas_.snapshot();
   // The second time they have the colours that the rows after them have shown.
   for (int round = 0; round < 2; ++round) {
     for (int y = 0; y < canvas_.height(); ++y) {
@@ -195,6 +213,7 @@ void ScreenReader::follow_probes() {
   patrol_.plan(true);
   if (!std::exchange(awaits_probes_, false)) return;
   decisions_.note("looks use {} at BIAS {}", patrol_.look_view().name(), patrol_.look_view().step);
+  drop_what_probes_contradict(before);
   canvas_.want_look(canvas_.all_rows());
   changed_at_ = now_;
 }
@@ -220,7 +239,9 @@ void ScreenReader::follow_colours() {
   colours_due_at_.reset();
   if (awaits_probes_ || film_.is_running()) return;
   census_.update();
-  gauge_.review();
+  for (const uint8_t colour : gauge_.review()) {
+    if (census_.is_common(colour)) estimator_.recheck_near(colour);
+  }
   follow_palette();
   if (!backlog_.wants_looks && now_ >= probes_due_at_ && !scheduler_.is_probing())
     scheduler_.probe(stray_rows_to_probe(canvas_));
@@ -238,9 +259,9 @@ void ScreenReader::follow_colours() {
 
 void ScreenReader::come_to_rest() {
   wants_evening_ = false;
-  if (census_.pixels(kFree) >= tuning::kPixelsOfALetter) {
-    find_even_areas(canvas_, [&](const EvenArea& area) {
-      for (const auto [x, y] : area.points) canvas_.even_out(x, y, area.shade);
+  if (census_.pixels(kFree) > 0) {
+    find_even_areas(canvas_, palette_, [&](const EvenArea& area) {
+      for (const auto [x, y] : area.points) canvas_.even_out(x, y, area.colour, area.shade);
     });
   }
   decisions_.note("the picture is at rest, with {} free pixels", census_.pixels(kFree));
@@ -263,6 +284,7 @@ void ScreenReader::follow_edges() {
   if (!setup_.keeps_phase) geometry_.origin += late_ns / tick_ns / std::min(meter.fits(), 2);
   edges_followed_at_ = now_;
   sampler_.refit();
+  if (std::abs(late_ns) > tuning::kMisleadingPhaseNs && !setup_.keeps_phase) measure_anew();
 }
 
 void ScreenReader::set_front_end(const FrontEnd& front_end) {
@@ -298,7 +320,10 @@ void ScreenReader::adjust(const Geometry& geometry, bool remeasure) {
   sampler_.refit();
   if (!remeasure) return;
   gauge_.edge_meter() = {};
-  scheduler_.give_up_jobs();
+  measure_anew();
+}
+
+void ScreenReader::measure_anew() {
   canvas_.renew(canvas_.all_rows(), false);
   canvas_.want_look(canvas_.all_rows());
   take_stock();

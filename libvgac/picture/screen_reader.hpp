@@ -65,10 +65,14 @@ class ScreenReader final : public Strategy {
   bool take_in(const Job& job, const CapturedStrip& captured);
   void note_change(const Findings& findings);
   void begin_new_screen();
+  /// Where a probe has found other colours, the rows around it are not taken to have their old ones.
+  void drop_what_probes_contradict(const Canvas::Rows& before);
   void follow_probes();
   void follow_palette();
   void follow_colours();
   void follow_edges();
+  /// What was measured so far was taken for other pixels.
+  void measure_anew();
   void come_to_rest();
   void take_stock();
 

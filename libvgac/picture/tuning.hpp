@@ -37,6 +37,8 @@ constexpr double kUnmeasuredEdgeNs = 6;
 /// The standard deviations of a sample's time, and of a phase that only the survey has measured.
 constexpr double kJitterNs = 0.6;
 constexpr double kSurveyedPhaseNs = 0.7;
+/// Pixels that were read with a phase this far off may be wrong.
+constexpr double kMisleadingPhaseNs = 2.5;
 /// Ringing and echoes add this share of a step for each nanosecond that the edge takes, and last about so
 /// long.
 constexpr double kRippleOfAnEdgeNs = 0.007;
@@ -104,7 +106,9 @@ constexpr size_t kMostSuspects = 128;
 constexpr Duration kOneEvent = 70ms;
 /// Changes closer together than this come from something that blinks or moves.
 constexpr Duration kQuickSuccession = 600ms;
-/// Typing changes a tile a few times in quick succession, but only something that blinks goes on and on.
+/// A blinking that only the patrol sees is found again within this time.
+constexpr Duration kSlowSuccession = 3s;
+/// Typing changes a tile a few times in succession, but only something that blinks goes on and on.
 constexpr int kChangesOfABlink = 5;
 /// A tile that has changed at so many more looks than it has not is taken to flicker.
 constexpr int kMostUnrest = 6;
@@ -147,6 +151,8 @@ constexpr float kGainOfAFineLimit = 0.0005;
 constexpr float kGainOfALevel = 5e-6;
 /// A row takes part in a pass if it yields this share of what the pass does.
 constexpr float kLeastShareOfAYield = 0.1;
+/// A pass that mends this many pixels for each tile that it captures is one that the user waits for.
+constexpr float kUrgentYield = 0.6;
 /// So many rows can be captured in one frame, each with a command of its own.
 constexpr int kProbes = 7;
 /// Rows that fit no colour are probed at most this often, since a photograph has them all over.

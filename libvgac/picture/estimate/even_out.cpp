@@ -12,6 +12,12 @@ int place_on_the_scale(int level) {
   return std::clamp<int>(level, tuning::kNearlyRight, 255 - tuning::kOneColour);
 }
 
+bool are_near(const Shade& one, const Shade& other) {
+  return std::ranges::all_of(std::array{0, 1, 2}, [&](int channel) {
+    return std::abs(place_on_the_scale(one.levels[channel]) - place_on_the_scale(other.levels[channel])) <= tuning::kRungSpacing + 2;
+  });
+}
+
 class AreaFinder {
  public:
   explicit AreaFinder(const Canvas& canvas)
@@ -79,13 +85,20 @@ bool find_mean(EvenArea& area, const AreaFinder& finder) {
 
 }  // namespace
 
-void find_even_areas(const Canvas& canvas, const std::function<void(const EvenArea&)>& visit) {
+void find_even_areas(const Canvas& canvas, const Palette& palette, const std::function<void(const EvenArea&)>& visit) {
   AreaFinder finder(canvas);
   EvenArea area;
   for (int y = 0; y < canvas.height(); ++y) {
     for (int x = 0; x < canvas.width(); ++x) {
       finder.grow({static_cast<int16_t>(x), static_cast<int16_t>(y)}, area.points);
-      if (area.points.size() >= tuning::kPixelsOfALetter && find_mean(area, finder)) visit(area);
+      if (area.points.empty() || !find_mean(area, finder)) continue;
+      // Hum can make a piece of one row seem a little off its area's colour.
+      const auto own = std::ranges::find_if(palette.colours(), [&](uint8_t colour) {
+        return palette.state(colour) == Palette::State::kGauged && are_near(palette.shade(colour), area.shade);
+      });
+      area.colour = own != palette.colours().end() ? *own : kFree;
+      if (area.colour != kFree) area.shade = {palette.shade(area.colour).levels, area.shade.doubts};
+      if (area.colour != kFree || area.points.size() >= tuning::kPixelsOfALetter) visit(area);
     }
   }
 }

@@ -66,7 +66,8 @@ bool Gauge::is_in_a_gradient(int colour) const {
          4 * their_pixels > census_.pixels(colour);
 }
 
-void Gauge::review() {
+std::vector<uint8_t> Gauge::review() {
+  std::vector<uint8_t> gauged;
   for (const uint8_t colour : palette_.colours()) {
     if (census_.pixels(colour) == 0 || palette_.state(colour) == Palette::State::kGraded) continue;
     const int channel = widest_channel(colour);
@@ -74,9 +75,11 @@ void Gauge::review() {
     if (is_in_a_gradient(colour)) {
       palette_.set_state(colour, Palette::State::kGraded);
     } else if (is_narrow || tries_[colour] >= tuning::kMostGauges || views_.rungs() == 1) {
+      if (palette_.state(colour) == Palette::State::kRough) gauged.push_back(colour);
       palette_.set_state(colour, Palette::State::kGauged);
     }
   }
+  return gauged;
 }
 
 std::optional<Gauge::Request> Gauge::request_for(uint8_t colour, int channel) {
@@ -112,26 +115,31 @@ std::optional<Gauge::Request> Gauge::next_level(Range in_flight) {
   return request_for(*best, widest_channel(*best));
 }
 
-std::optional<Gauge::Request> Gauge::next_routine() {
+std::optional<Gauge::Request> Gauge::next_routine(View look_view) {
   const int turn = turns_++;
   const uint8_t colour = palette_.colours()[turn / 2 % palette_.colours().size()];
+  if (views_.rungs() == 1) return std::nullopt;
   if (turn % 2 == 1 && edge_meter_.fits() > 1 && census_.is_common(colour)) return request_for(colour, turn % 3);
+  // The first fit is for the phase, which the look view shows well enough of colours that are only guessed.
+  const bool is_first = edge_meter_.fits() == 0;
+  const int bias = is_first && turn % 4 != 3 ? look_view.step : views_.in_colour((1 + 3 * turn) % views_.rungs()).step;
   // The narrow window with most edges, out of a set that moves on.
   const int rows = tuning::kRowsOfAGauge;
   const int tiles = tuning::kTilesOfAGauge;
   std::optional<Request> best;
-  int most = 0;
+  int most = is_first ? tuning::kPixelsOfALetter : 0;
   for (int top = turn % 4 * rows / 4; top + rows <= canvas_.height(); top += rows) {
     for (int left = turn % tiles; left + tiles <= canvas_.all_tiles().end; left += tiles) {
       int texture = 0;
       for (int y = top; y < top + rows; ++y) {
-        const auto has_edges = [](const Tile& tile) { return !tile.is_even && tile.verdict.vague == 0; };
+        const auto has_edges = [&](const Tile& tile) { return !tile.is_even && (tile.verdict.vague == 0 || is_first); };
         texture += static_cast<int>(std::ranges::count_if(std::span(canvas_.row(y).tiles).subspan(left, tiles), has_edges));
       }
       if (texture > std::exchange(most, std::max(most, texture)))
-        best = {{top, top + rows}, {left, left + tiles}, views_.in_colour((1 + 3 * turn) % views_.rungs()).step};
+        best = {{top, top + rows}, {left, left + tiles}, bias};
     }
   }
+  phase_tries_ += best ? 1 : 0;
   return best;
 }
 
@@ -173,7 +181,11 @@ void Gauge::trace_edges(const Sighting& sighting, int channel, int y) {
     const auto [darkest, brightest] = std::minmax({levels[-1], levels[0], levels[1]});
     const auto is_exact = [&](int aside) {
       const uint8_t colour = row.pixels.colours()[x + aside];
-      return palette_.state(colour) == Palette::State::kGauged && row.is_known(x + aside) && row.pixels.doubts(channel)[x + aside] < tuning::kDoubtOfASureLevel;
+      // A rough level will do where the threshold is far from it.
+      const float distance = std::abs(threshold - static_cast<float>(levels[aside]));
+      return colour != kFree && !row.is_shaky(x + aside) && (row.is_known(x + aside) || edge_meter_.fits() == 0) &&
+             (palette_.state(colour) == Palette::State::kGauged || distance > tuning::kNearlyRight) &&
+             row.pixels.doubts(channel)[x + aside] <= 2 * tuning::kDoubtOfASureLevel;
     };
     if (brightest - darkest < tuning::kRoughlyRight ||
         threshold < static_cast<float>(darkest) - tuning::kOneColour ||

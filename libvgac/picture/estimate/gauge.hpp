@@ -4,6 +4,7 @@
 #include "libvgac/picture/model/sighting.hpp"
 #include "libvgac/signal/bias_scale.hpp"
 #include "libvgac/signal/edge_meter.hpp"
+#include "libvgac/picture/tuning.hpp"
 
 namespace vgac {
 
@@ -23,14 +24,17 @@ class Gauge {
         const Census& census)
       : canvas_(canvas), palette_(palette), sampler_(sampler), views_(views), census_(census) {}
 
-  /// Says of each rough colour whether it is gauged by now, or is a step of a gradient.
-  void review();
+  /// Says of each rough colour whether it is gauged by now, or is a step of a gradient. Returns those that are newly gauged.
+  std::vector<uint8_t> review();
   /// For the commonest colour that is still rough, unless its rows are being captured. Empty if there is none.
   [[nodiscard]] std::optional<Request> next_level(Range in_flight);
   /// For the edges, and for drift. Each turn has other rows and another threshold.
-  [[nodiscard]] std::optional<Request> next_routine();
+  [[nodiscard]] std::optional<Request> next_routine(View look_view);
+  /// The survey's phase may be far off, and few tries have been made at a better one.
+  [[nodiscard]] bool wants_the_phase() const { return edge_meter_.fits() == 0 && phase_tries_ < tuning::kMostGauges; }
   void take(const Sighting& sighting, int channel);
   void forget_screen() {
+ phase_tries_ = 0;
  tries_ = {};
  spots_ = {};
  }
@@ -55,6 +59,7 @@ class Gauge {
   /// Where each colour is measured.
   ByColour<Request> spots_{};
   int turns_ = 0;
+  int phase_tries_ = 0;
   EdgeMeter edge_meter_;
 };
 

@@ -75,6 +75,27 @@ void draw_together(std::span<Lanes> chances) {
   normalise(chances);
 }
 
+/// Two colours that are nearly alike are hard to tell apart in one pixel, but nobody mixes them like salt and
+/// pepper. So each pixel's surprises under the two also count for those beside it, up to the odds against a
+/// border between them. `least` is the surprise under the best of all colours.
+void pool_along_the_row(Lanes& one, Lanes& other, const Lanes& least) {
+  Lanes lead{};
+  for (size_t x = 0; x < kTileWidth; ++x)
+    lead[x] = std::min(one[x], other[x]) < least[x] + kUsualSurprise ? other[x] - one[x] : 0;
+  Lanes pooled = lead;
+  float from_left = 0;
+  float from_right = 0;
+  for (size_t x = 1; x < kTileWidth; ++x) {
+    pooled[x] += from_left = std::clamp(from_left + lead[x - 1], -kMostSurprise, kMostSurprise);
+    pooled[kTileWidth - 1 - x] += from_right = std::clamp(from_right + lead[kTileWidth - x], -kMostSurprise, kMostSurprise);
+  }
+  for (size_t x = 0; x < kTileWidth; ++x) {
+    const float better = std::min(one[x], other[x]);
+    one[x] = better + std::max(0.0F, -pooled[x]);
+    other[x] = better + std::max(0.0F, pooled[x]);
+  }
+}
+
 }  // namespace
 
 void TileDecoder::choose_candidates(const TileEvidence& evidence, bool is_even) {
@@ -119,6 +140,12 @@ void TileDecoder::weigh(const TileEvidence& evidence, std::span<const Shade> sha
   Lanes least = chances_[0];
   for (const Lanes& one : chances_) {
     for (size_t x = 0; x < kTileWidth; ++x) least[x] = one[x] < least[x] ? one[x] : least[x];
+  }
+  for (size_t one = 0; one < shades.size() && channel < 0; ++one) {
+    for (size_t other = 0; other < one; ++other) {
+      if (distance_between(shades[one], shades[other]) < tuning::kAnotherColour && palette_.state(candidates_[one]) != Palette::State::kGraded)
+        pool_along_the_row(chances_[one], chances_[other], least);
+    }
   }
   for (Lanes& one : chances_) {
     for (size_t x = 0; x < kTileWidth; ++x) one[x] = chance_of(one[x] - least[x]);
@@ -229,8 +256,10 @@ void TileDecoder::find_rivals(const TileEvidence& evidence) {
       const float is_told = (telling & seen).any() ? is_far : 0;
       estimate_.doubts.misshapen += telling[evidence.witnesses[0].view] ? is_far * sum : 0;
       auto& rivalries = estimate_.doubts.rivalries;
-      if (sum > rivalries.back().pixels) {
-        rivalries.back() = {given, candidates_[index], sum};
+      // Until a view has told the two apart, only the colours nearby speak, and a new area may well differ.
+      const float at_stake = (telling & seen).any() ? sum : std::max(sum, std::sqrt(sum * static_cast<float>(std::popcount(pixels))) / 2);
+      if (at_stake > rivalries.back().pixels) {
+        rivalries.back() = {given, candidates_[index], at_stake};
         std::ranges::sort(rivalries, std::greater(), &Doubts::Rivalry::pixels);
       }
       for (size_t x = 0; x < kTileWidth; ++x) {

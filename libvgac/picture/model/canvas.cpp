@@ -147,6 +147,8 @@ void Canvas::open(int y, int index, uint32_t pixels, Opening opening) {
   uint32_t known = pixels & ~tile.verdict.vague;
   // Free pixels are slow to be overturned, so they are not carried over to what is probably another picture.
   if (opening == Opening::kRenewed) known &= ~row.pixels.having(kFree, index * kTileWidth);
+  // Others that are rechecked are decided by the new evidence alone.
+  if (opening == Opening::kRechecked) known &= row.pixels.having(kFree, index * kTileWidth);
   tile.is_rechecked = opening == Opening::kRechecked && (tile.open == 0 || tile.is_rechecked);
   tile.kept = opening == Opening::kChanged ? tile.kept & ~pixels : tile.kept | known;
   tile.trusted = opening == Opening::kNearby ? tile.trusted | known : tile.trusted & ~pixels;
@@ -171,7 +173,7 @@ void Canvas::note_change(int y, int index, Instant now) {
   // The three channels of one capture tell of one change.
   if (pause == 0s) return;
   const bool is_quick = pause < tuning::kQuickSuccession;
-  tile.changes = static_cast<uint8_t>(is_quick ? std::min(tile.changes + 1, tuning::kChangesOfABlink) : 0);
+  tile.changes = static_cast<uint8_t>(pause < tuning::kSlowSuccession ? std::min(tile.changes + 1, tuning::kChangesOfABlink) : 0);
   tile.unrest = static_cast<uint8_t>(is_quick ? std::min(tile.unrest + 1, tuning::kMostUnrest) : 0);
   sum_up(edit(y));
 }
@@ -255,7 +257,7 @@ bool Canvas::paint(int y, int index, const TilePixels& pixels, const Doubts& dou
   Tile& tile = row.tiles[index];
   tile.doubts = doubts;
   // What is only rechecked stands until the new evidence is as good as the old was.
-  tile.has_news = tile.is_rechecked && verdict.finished == 0;
+  tile.has_news = tile.is_rechecked && verdict.vague != 0;
   if (tile.has_news) return false;
   const int first = index * kTileWidth;
   uint32_t altered = 0;
@@ -279,7 +281,7 @@ bool Canvas::paint(int y, int index, const TilePixels& pixels, const Doubts& dou
   if (tile.verdict.vague == 0 && tile.unrest == tuning::kMostUnrest && verdict.finished != 0) tile.unrest = 0;
   row.pixels.copy(first, pixels, {0, kTileWidth});
   // If a pixel is as it was, its samples are rougher than we thought, and must not bring it here again.
-  for_each_pixel(tile.is_rechecked && !differs ? tile.open : 0, [&](int x) {
+  for_each_pixel(tile.is_rechecked && !differs && std::popcount(tile.open) < kTileWidth / 2 ? verdict.finished : 0, [&](int x) {
     for (int channel = 0; channel < 3; ++channel) {
       uint8_t& doubt = row.pixels.doubts(channel)[first + x];
       doubt = static_cast<uint8_t>(std::min<float>(doubt + tuning::kDoubtOfAStep, tuning::kAnotherColour));
@@ -310,9 +312,9 @@ void Canvas::conclude(int y, const Wants& wants) {
   ++places_[y].version;
 }
 
-void Canvas::even_out(int x, int y, const Shade& shade) {
+void Canvas::even_out(int x, int y, uint8_t colour, const Shade& shade) {
   Row& row = edit(y);
-  row.pixels.set(x, kFree, shade);
+  row.pixels.set(x, colour, shade);
   const Range tiles = tiles_of(Range{x, x + 1}.grown(2));
   for (int index = tiles.begin; index < tiles.end; ++index) row.tiles[index].is_even = false;
   ++places_[y].version;

@@ -116,7 +116,7 @@ class Canvas {
   /// Ends an estimate of the row. Its finished pixels become sure, and their evidence is dropped.
   void conclude(int y, const Wants& wants);
   /// A better measure of one sure pixel, from the area that it lies in.
-  void even_out(int x, int y, const Shade& shade);
+  void even_out(int x, int y, uint8_t colour, const Shade& shade);
 
  private:
   Row& edit(int y);

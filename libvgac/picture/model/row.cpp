@@ -7,9 +7,9 @@ namespace vgac {
 Row::Row(int tile_count)
     : pixels(std::vector<uint8_t>(RowPixels::bytes_for(tile_count * kTileWidth))), tiles(tile_count) {}
 
-uint32_t Row::seen(int tile, int view) const {
+uint32_t Row::seen(int tile, int view, int without_newest) const {
   uint32_t found = 0;
-  for (const Trace& trace : traces) found |= trace.view == view ? trace.valid_in(tile) : 0;
+  for (const Trace& trace : std::span(traces).first(traces.size() - std::min<size_t>(without_newest, traces.size()))) found |= trace.view == view ? trace.valid_in(tile) : 0;
   return found;
 }
 
@@ -19,7 +19,7 @@ uint32_t Row::testable(int index, std::optional<int> view) const {
   // A level right at the threshold contradicts itself at every look. Such a tile must be left to gather the
   // evidence that shows this.
   if (tile.unrest >= tuning::kMostUnrest) return ~tile.open;
-  uint32_t unforeseen = tile.open & ~tile.trusted & ~(view ? seen(index, *view) & ~tile.verdict.shaky : 0);
+  uint32_t unforeseen = tile.open & ~tile.trusted & ~(view ? seen(index, *view, new_traces) & ~tile.verdict.shaky : 0);
   // A free pixel's doubt says how little is known of it.
   if ((unforeseen & ~tile.verdict.vague) != 0) unforeseen &= ~pixels.having(kFree, index * kTileWidth) | tile.verdict.vague;
   // A sample may hold some of each neighbour.

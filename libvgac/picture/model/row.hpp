@@ -168,10 +168,11 @@ struct Row {
   /// The pixels of a tile for which a sample in this view can be foretold, and so can tell of a change.
   [[nodiscard]] uint32_t testable(int tile, std::optional<int> view) const;
   /// The open pixels of a tile that have a sample in this view.
-  [[nodiscard]] uint32_t seen(int tile, int view) const;
+  [[nodiscard]] uint32_t seen(int tile, int view, int without_newest = 0) const;
   [[nodiscard]] bool is_known(int x) const {
     return (tiles[x / kTileWidth].verdict.vague >> x % kTileWidth & 1) == 0;
   }
+  [[nodiscard]] bool is_shaky(int x) const { return (tiles[x / kTileWidth].verdict.shaky >> x % kTileWidth & 1) != 0; }
   /// Its tiles that are not even.
   [[nodiscard]] int texture() const;
 

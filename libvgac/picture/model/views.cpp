@@ -47,7 +47,9 @@ int Views::bias_for(int channel, double level) const {
 
 float Views::noise() const {
   // A scan measures each channel's noise only roughly, and the three have much the same.
-  return std::max(static_cast<float>(front_end_.worst_noise()), tuning::kUsualNoise);
+  const auto& [red, green, blue] = front_end_.channels;
+  const double median = std::clamp(red.noise, std::min(green.noise, blue.noise), std::max(green.noise, blue.noise));
+  return std::max(static_cast<float>(median), tuning::kUsualNoise);
 }
 
 Samples Views::samples_in(View view) const {

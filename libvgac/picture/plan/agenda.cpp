@@ -72,7 +72,7 @@ Pass best_pass(const Canvas& canvas, const Views& views, float overhead,
   const float least = best_offer(canvas, rows, views, overhead, 0).yield() * tuning::kLeastShareOfAYield;
   const Offer offer = best_offer(canvas, rows, views, overhead, least);
   Pass pass{.view = offer.in_colour ? views.in_colour(offer.view) : views[offer.view],
-            .tiles = std::vector<Range>(canvas.height())};
+            .tiles = std::vector<Range>(canvas.height()), .yield = offer.yield()};
   std::array<float, kMostPhases> phase_gains{};
   for (const int y : rows) {
     const Wish wish = wish_of(canvas.row(y).wants, offer);

@@ -14,6 +14,8 @@ struct Pass {
   /// Picks the phase.
   int turn = 0;
   std::vector<Range> tiles;
+  /// The pixels that it is expected to mend for each tile's worth of link time.
+  float yield = 0;
 };
 
 /// The pass that mends most pixels for the link time that it takes, among the rows that `takes_part` lets in.

@@ -107,7 +107,7 @@ void Patrol::choose_look_view(const std::vector<Concern>& concerns) {
                    : 0;
     // The plain view shows whatever is written on black, and a change of view leaves guesses untested.
     const bool is_on_black =
-        view == views_.plain() && 2 * census_.pixels(Palette::kBlack) >= census_.all_pixels();
+        view == views_.plain() && palette_.shade(Palette::kBlack).levels == Shade().levels && 2 * census_.pixels(Palette::kBlack) >= census_.all_pixels();
     return shown * (is_on_black ? 2.0F : view == look_view_ ? 1.1F : 1) / (1 + kTextRows * flickering_[view]);
   };
   look_view_ = std::ranges::max(std::views::iota(0, views_.count()), {}, score);

@@ -204,11 +204,13 @@ std::optional<Job> Scheduler::recheck_job(const Forecast& forecast, const Suspec
 std::optional<Job> Scheduler::gauge_job(const Forecast& forecast, const Situation& situation) {
   if (forecast.now < due_at(Work::kGauge)) return std::nullopt;
   const std::optional<Job>& flying = jobs_[ticket_];
-  std::optional<Gauge::Request> request = gauge_.next_level(flying && flying->work == Work::kGauge ? flying->rows : Range{});
-  if (!request && forecast.now >= routine_due_at_) {
-    request = gauge_.next_routine();
-    routine_due_at_ = forecast.now + (situation.wants_edges ? tuning::kOneEvent : tuning::kRoutineGauges);
+  std::optional<Gauge::Request> request;
+  if (forecast.now >= routine_due_at_) {
+    request = gauge_.next_routine(patrol_.look_view());
+    const int pauses = gauge_.wants_the_phase() ? 1 : 4;
+    routine_due_at_ = forecast.now + (situation.wants_edges ? pauses * tuning::kOneEvent : tuning::kRoutineGauges);
   }
+  if (!request) request = gauge_.next_level(flying && flying->work == Work::kGauge ? flying->rows : Range{});
   if (!request) {
     if (!flying || flying->work != Work::kGauge) due_at(Work::kGauge) = forecast.now + tuning::kOneEvent;
     return std::nullopt;
@@ -227,8 +229,7 @@ Job Scheduler::patrol_job(const Forecast& forecast, bool only_looks) {
   return job_of(forecast, Work::kPatrol, patrolled_).value();
 }
 
-Job Scheduler::shared_job(const Forecast& forecast, const Situation& situation) {
-  const std::optional<Job> measure = situation.backlog.open_tiles > 0 ? measure_job(forecast) : std::nullopt;
+Job Scheduler::shared_job(const Forecast& forecast, const Backlog& backlog, const std::optional<Job>& measure) {
   const Job patrol = patrol_job(forecast, false);
   if (!measure) {
     measuring_lead_ = -tuning::kOneEvent;
@@ -237,7 +238,7 @@ Job Scheduler::shared_job(const Forecast& forecast, const Situation& situation) 
   // Time in which the link idles counts several times over, so that work of one kind comes in batches.
   const bool measures = measuring_lead_ + tuning::kIdlePenalty * forecast.idle(measure->strip) <
                         tuning::kIdlePenalty * forecast.idle(patrol.strip);
-  const bool is_vague = situation.backlog.vague_rows > 2 * kTextRows;
+  const bool is_vague = backlog.vague_rows > 2 * kTextRows;
   measuring_lead_ += measures ? forecast.cost(measure->strip) / (is_vague ? tuning::kWeightOfVagueRows : 1)
                               : -forecast.cost(patrol.strip);
   return measures ? *measure : patrol;
@@ -255,6 +256,8 @@ Job Scheduler::choose(const Forecast& forecast, const Situation& situation) {
     colour_credit_ -= forecast.cost(job->strip);
     return *job;
   }
+  const bool lacks_the_phase = gauge_.wants_the_phase() && situation.is_presentable && !situation.is_a_running_log && forecast.now >= routine_due_at_;
+  if (const auto job = lacks_the_phase ? gauge_job(forecast, situation) : std::nullopt) return *job;
   if (const auto job = backlog.wants_looks ? look_job(forecast) : std::nullopt) {
     // A log must be seen whole before it scrolls again, or its lines would be out of order.
     if (forecast.now - *colour_owed_since_ > tuning::kColourDeadline && !situation.is_a_running_log)
@@ -262,12 +265,13 @@ Job Scheduler::choose(const Forecast& forecast, const Situation& situation) {
     return *job;
   }
   if (const auto job = watch_job(forecast, backlog)) return *job;
-  if (const auto job = backlog.lacks_shapes ? measure_job(forecast) : std::nullopt) return *job;
+  const std::optional<Job> measure = backlog.open_tiles > 0 ? measure_job(forecast) : std::nullopt;
+  if (measure && (backlog.lacks_shapes || (measured_.yield > tuning::kUrgentYield && !situation.expects_a_scroll))) return *measure;
   if (situation.expects_a_scroll) return patrol_job(forecast, true);
   if (const auto job = confirm_job(forecast, backlog)) return *job;
   if (const auto job = recheck_job(forecast, situation.suspect)) return *job;
   if (const auto job = gauge_job(forecast, situation)) return *job;
-  return shared_job(forecast, situation);
+  return shared_job(forecast, backlog, measure);
 }
 
 Strip Scheduler::next(const Forecast& forecast, const Situation& situation) {

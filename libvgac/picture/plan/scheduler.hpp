@@ -29,6 +29,7 @@ class Scheduler {
     Backlog backlog;
     /// Null if no pixel is under suspicion.
     const Suspects::Suspect* suspect = nullptr;
+    bool is_presentable = true;
     bool wants_edges = false;
     bool is_a_running_log = false;
     bool expects_a_scroll = false;
@@ -68,7 +69,7 @@ class Scheduler {
   std::optional<Job> recheck_job(const Forecast& forecast, const Suspects::Suspect* suspect);
   std::optional<Job> gauge_job(const Forecast& forecast, const Situation& situation);
   Job patrol_job(const Forecast& forecast, bool only_looks);
-  Job shared_job(const Forecast& forecast, const Situation& situation);
+  Job shared_job(const Forecast& forecast, const Backlog& backlog, const std::optional<Job>& measure);
   Job choose(const Forecast& forecast, const Situation& situation);
 
   const Canvas& canvas_;

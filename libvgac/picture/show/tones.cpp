@@ -27,22 +27,19 @@ Levels nearest_text_colour(Levels levels) {
 
 /// How far the board's gains and offsets may have moved a level. A noisy board is likely to be poor in those
 /// too.
-float tolerance_at(float level, const FrontEnd& front_end) {
-  const auto poorness =
-      static_cast<float>(std::clamp(front_end.worst_noise() / tuning::kUsualNoise, 1.0, 2.0));
-  const float gain =
-      front_end.scale == FrontEnd::Scale::kTied ? tuning::kErrorOfAGain / 2 : tuning::kErrorOfAGain;
+float tolerance_at(float level, const Views& views, const FrontEnd& front_end) {
+  const float poorness = std::clamp(views.noise() / tuning::kUsualNoise - 0.25F, 1.0F, 1.5F);
+  const float gain = front_end.scale == FrontEnd::Scale::kTied ? tuning::kErrorOfAGain / 2 : tuning::kErrorOfAGain;
   return poorness * (tuning::kErrorOfAnOffset + gain * level);
 }
 
 /// How many tolerances a colour is from these levels, at the least.
-float distance_from(const Levels& meant, const Levels& levels, const Shade& shade,
-                    const FrontEnd& front_end) {
+float distance_from(const Levels& meant, const Levels& levels, const Shade& shade, const Views& views, const FrontEnd& front_end) {
   float most = 0;
   for (int channel = 0; channel < 3; ++channel) {
     const auto apart =
-        static_cast<float>(std::abs(meant[channel] - levels[channel]) - 2 * shade.doubts[channel]);
-    most = std::max(most, apart / tolerance_at(meant[channel], front_end));
+        static_cast<float>(std::abs(meant[channel] - levels[channel]) - shade.doubts[channel]);
+    most = std::max(most, apart / tolerance_at(meant[channel], views, front_end));
   }
   return most;
 }
@@ -53,7 +50,7 @@ bool Tones::update(const Palette& palette, const Census& census, const Views& vi
                    const FrontEnd& front_end) {
   const auto distance_from_text = [&](uint8_t colour) {
     const Levels levels = levels_in_reach(palette.shade(colour), views);
-    return distance_from(nearest_text_colour(levels), levels, palette.shade(colour), front_end);
+    return distance_from(nearest_text_colour(levels), levels, palette.shade(colour), views, front_end);
   };
   // A few colours that are all near text colours are those, by far more than chance. One alone proves little.
   const bool is_text = std::ranges::all_of(palette.colours(), [&](uint8_t colour) {
@@ -67,8 +64,8 @@ bool Tones::update(const Palette& palette, const Census& census, const Views& vi
     const Levels grey = {mean, mean, mean};
     // A choice that has been made is kept a little longer, or drift would make it flicker.
     const auto slack = [&](int rule) { return rules_[colour] == rule ? 1.25F : 1; };
-    const int rule = distance_from_text(colour) <= (is_text ? 1.25F : 0.5F) * slack(1)  ? 1
-                     : distance_from(grey, levels, shade, front_end) <= 0.5F * slack(2) ? 2
+    const int rule = distance_from_text(colour) <= (is_text ? 1 : 0.5F) * slack(1)  ? 1
+                     : distance_from(grey, levels, shade, views, front_end) <= 0.5F * slack(2) ? 2
                                                                                         : 3;
     const bool is_settled = palette.state(colour) == Palette::State::kGauged &&
                             std::ranges::max(sources_[colour].doubts) <= std::ranges::max(shade.doubts) + 1;
