@@ -46,8 +46,10 @@ bool Changes::is_large(const Findings& findings, Instant now) const {
   int recent_lines = 0;
   for (int y = 0, next_line = 0; y < canvas_.height(); ++y) {
     const int tiles = findings.rows.contains(y) ? findings.row(y).changed_tiles : 0;
-    if (tiles == 0 && now - canvas_.place(y).changed_at >= 2 * kOneEvent) continue;
+    if (tiles == 0 && canvas_.place(y).changed_at <= std::max(now - 2 * kOneEvent, redrawn_at_)) continue;
     wide_rows += tiles > tuning::kTilesOfAWord ? 1 : 0;
+    // New text that is still being read is put right here and there.
+    if (tiles <= tuning::kTilesOfAWord && canvas_.row(y).wants.lacks_shapes) continue;
     ++recent_rows;
     recent_lines += y >= next_line ? 1 : 0;
     if (y >= next_line) next_line = y + kTextRows;
@@ -112,6 +114,11 @@ bool Changes::move_rows(const Sighting& sighting, const Findings& findings, Inst
   return !finds.empty();
 }
 
+void Changes::open_columns(int y, Range columns, Opening opening) {
+  const Range tiles = canvas_.tiles_of(columns);
+  for (int tile = tiles.begin; tile < tiles.end; ++tile) canvas_.open(y, tile, canvas_.pixels_of(tile, columns), opening);
+}
+
 void Changes::open_new_rows(const Findings& findings) {
   const bool has_scrolled = redraw_->state() == Redraw::State::kScrolled;
   for (int y = findings.rows.begin; y < findings.rows.end; ++y) {
@@ -123,9 +130,10 @@ void Changes::open_new_rows(const Findings& findings) {
     // One bit cannot tell one bright colour from another, so even what looks the same is measured again.
     canvas_.renew({y, y + 1}, true);
     for (int tile = findings.tiles.begin; tile < findings.tiles.end; ++tile) {
-      if (findings.at(y, tile).has_changed || !canvas_.tile(y, tile).is_even)
-        canvas_.open(y, tile, kWholeTile, Opening::kChanged);
-      canvas_.calm(y, tile);
+      // A stroke at the very end of a tile can fall between the samples.
+      if (findings.at(y, tile).conflicts != 0 || !canvas_.tile(y, tile).is_even)
+        open_columns(y, Range{tile * kTileWidth, (tile + 1) * kTileWidth}.grown(tuning::kSurroundings / 2), Opening::kChanged);
+      canvas_.calm(y, tile, tuning::kMostUnrest);
     }
   }
 }
@@ -153,10 +161,8 @@ void Changes::open_changes(const Findings& findings, Instant now) {
       if (canvas_.tile(y, tile).changes < tuning::kChangesOfABlink)
         open_around({y, y + 1}, columns, redraw_ ? findings.rows : canvas_.all_rows());
       // The samples of the pixels beside it held some of what was there.
-      const Range tiles = canvas_.tiles_of(columns.grown(2));
-      for (int near = tiles.begin; near < tiles.end; ++near)
-        canvas_.open(y, near, canvas_.pixels_of(near, columns.grown(2)), Opening::kNearby);
-      canvas_.open(y, tile, canvas_.pixels_of(tile, columns), Opening::kChanged);
+      open_columns(y, columns.grown(2), Opening::kNearby);
+      open_columns(y, columns, Opening::kChanged);
       canvas_.note_change(y, tile, now);
     }
   }
@@ -200,6 +206,7 @@ void Changes::follow_redraw(bool is_plain, Instant now) {
     if (canvas_.place(y).wants_look) return;
   }
   const Redraw redraw = *std::exchange(redraw_, std::nullopt);
+  redrawn_at_ = now;
   decisions_.note("a redraw took {:.0f} ms, and found {} new rows", to_milliseconds(now - redraw.began()),
                   redraw.new_rows());
   if (redraw.state() == Redraw::State::kScrolled) {
@@ -243,11 +250,11 @@ void Changes::confirm(const Sighting& sighting, const Findings& findings, Instan
   for (int y = findings.rows.begin; y < findings.rows.end; ++y) {
     for (int tile = findings.tiles.begin; tile < findings.tiles.end && canvas_.row(y).open_tiles > 0;
          ++tile) {
-      if (!findings.at(y, tile).has_changed) canvas_.calm(y, tile);
+      if (!findings.at(y, tile).has_changed) canvas_.calm(y, tile, 1);
     }
     if (findings.tiles != canvas_.all_tiles()) continue;
     const bool is_quiet = findings.row(y).conflicts == 0;
-    const bool is_as_tested = is_quiet && !canvas_.place(y).is_unconfirmed;
+    const bool is_as_tested = is_quiet && !canvas_.place(y).is_unconfirmed && canvas_.row(y).open_tiles == 0;
     if (is_as_tested ||
         ((is_quiet || findings.row(y).changed_tiles > 0) &&
          test_.excess_against(sighting, y, canvas_.row(y), kSurpriseOfAConflict) < kSurpriseOfAConflict))

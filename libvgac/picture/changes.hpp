@@ -53,6 +53,7 @@ class Changes {
   /// True if any row was recognised, and put in its place.
   bool move_rows(const Sighting& sighting, const Findings& findings, Instant now);
   void predict_scroll(Range just_seen, Instant now);
+  void open_columns(int y, Range columns, Opening opening);
   void open_new_rows(const Findings& findings);
   void open_changes(const Findings& findings, Instant now);
   void open_around(Range rows, Range columns, Range limit);
@@ -71,9 +72,10 @@ class Changes {
   Canvas::Rows remembered_;
   Instant remembered_at_ = Instant(-1h);
   Instant changed_at_ = Instant(-1h);
-  /// When the last new screen came, and when a redraw last found new text all over.
+  /// When the last new screen came, when a redraw last found new text all over, and when one last ended.
   Instant started_at_ = Instant(-1h);
   Instant replaced_at_ = Instant(-1h);
+  Instant redrawn_at_ = Instant(-1h);
   /// When much of each row last changed.
   std::vector<Instant> widely_changed_at_;
   bool is_a_new_screen_ = false;

@@ -36,7 +36,7 @@ bool Estimator::keep(const Sighting& sighting, const Findings& findings, bool is
     bool is_first = false;
     for (int tile = job.tiles.begin; tile < job.tiles.end; ++tile) {
       const uint32_t open = row.tiles[tile].open;
-      const bool is_new = open != 0 && (open & ~row.seen(tile, *view)) != 0;
+      const bool is_new = open != 0 && (open & (~row.seen(tile, *view) | findings.at(y, tile).conflicts)) != 0;
       any |=
           trace.parts.emplace_back(sighting.tile(y, tile), is_new || wanted.contains(tile) ? open : 0).valid;
       is_first |= is_new && is_a_look;
@@ -67,6 +67,7 @@ void Estimator::gather(int y, int tile, const ByColour<float>& shares) {
       evidence_.pixels.doubts(channel)[x] = tuning::kRoughlyRight;
   }
   evidence_.witnesses.clear();
+  evidence_.second_opinions.clear();
   evidence_.measured = 0;
   for (const Trace& trace : row.traces) {
     if (trace.valid_in(tile) == 0) continue;
@@ -75,6 +76,11 @@ void Estimator::gather(int y, int tile, const ByColour<float>& shares) {
         trace.view, contrasts_.samples_in(trace.view), part.pairs.are_alike());
     if (evidence_.tile.has_news) sampler_.sampling(*trace.aim, trace.starts).apply(tile, part.pairs, samples);
     evidence_.measured |= samples.counted = part.valid;
+    const uint32_t torn = (part.pairs.before ^ part.pairs.after) & part.valid;
+    if (!evidence_.tile.has_news || torn == 0 || trace.starts.size() <= 2 || !sampler_.has_spare_samples()) continue;
+    Samples& farther = evidence_.second_opinions.emplace_back(samples);
+    sampler_.sampling(*trace.aim, trace.starts, Sampler::Slot::kFarther).apply(tile, part.pairs, farther);
+    farther.counted = torn;
   }
   if (!evidence_.tile.has_news) return;
   for (const uint8_t colour : palette_.colours())

@@ -243,7 +243,7 @@ void ScreenReader::follow_colours() {
     if (census_.is_common(colour)) estimator_.recheck_near(colour);
   }
   follow_palette();
-  if (!backlog_.wants_looks && now_ >= probes_due_at_ && !scheduler_.is_probing())
+  if (!backlog_.wants_looks && changes_.since_the_last_scroll(now_) > tuning::kTimeOfALog && now_ >= probes_due_at_ && !scheduler_.is_probing())
     scheduler_.probe(stray_rows_to_probe(canvas_));
   if (is_measured() && wants_evening_) come_to_rest();
   if (now_ < patrol_due_at_ || changes_.is_redrawing()) {

@@ -18,7 +18,10 @@ void run_on_all_processors(const std::vector<Trial>& trials) {
   for (std::jthread& worker : workers) {
     worker = std::jthread([&] {
       for (size_t index = next++; index < trials.size(); index = next++) {
-        for (Figure& figure : trials[index].measure()) {
+        const auto t0 = std::chrono::steady_clock::now();  // DBG
+        const Figures all = trials[index].measure();  // DBG
+        if (auto s = (std::chrono::steady_clock::now() - t0) / std::chrono::seconds(1); s >= 8) fmt::print("slow {} {}\n", s, trials[index].name);  // DBG
+        for (Figure figure : all) {  // DBG
           figure.name = trials[index].name + "/" + figure.name;
           report(figure);
         }

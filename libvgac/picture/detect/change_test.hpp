@@ -50,8 +50,8 @@ class ChangeTest {
   [[nodiscard]] float excess_against(const Sighting& sighting, int y, const Row& row, float enough) const;
 
  private:
-  /// The pixels of a tile that are worth a closer test.
-  [[nodiscard]] uint32_t to_test(const Row& row, int tile, SamplePairs pairs) const;
+  /// Most tiles are flat, and need no closer test.
+  [[nodiscard]] bool is_plainly_as_shown(const Row& row, int tile, SamplePairs pairs) const;
   void examine_row(const Sighting& sighting, int y, const Canvas& canvas);
   void add_up_column(int tile, const Canvas& canvas, float limit);
 
@@ -59,6 +59,7 @@ class ChangeTest {
   const Views& views_;
   Samples samples_;
   std::optional<int> view_;
+  bool is_a_look_ = false;
   Trace line_;
   Findings findings_;
 };

@@ -137,6 +137,7 @@ void TileDecoder::weigh(const TileEvidence& evidence, std::span<const Shade> sha
     if (channel < 0 || samples.count > 1 || samples.comparators[0].channel == channel)
       chance_kernels().score(samples, belief_.belief(), shades, channel, chances_.data());
   }
+  for (const Samples& samples : evidence.second_opinions) chance_kernels().score(samples, belief_.belief(), shades, channel, chances_.data());
   Lanes least = chances_[0];
   for (const Lanes& one : chances_) {
     for (size_t x = 0; x < kTileWidth; ++x) least[x] = one[x] < least[x] ? one[x] : least[x];

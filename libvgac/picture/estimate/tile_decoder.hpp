@@ -16,7 +16,9 @@ struct TileEvidence {
 
   /// The oldest first.
   std::vector<Witness> witnesses;
-  /// The pixels for which any of them counts.
+  /// Where the two samples of a pair differ and the line's start is not known, the farther one has a say too.
+  std::vector<Samples> second_opinions;
+  /// The pixels for which any witness counts.
   uint32_t measured = 0;
   Tile tile;
   /// As they were last estimated.

@@ -178,8 +178,9 @@ void Canvas::note_change(int y, int index, Instant now) {
   sum_up(edit(y));
 }
 
-void Canvas::calm(int y, int index) {
-  if (tile(y, index).unrest > 0) --edit(y).tiles[index].unrest;
+void Canvas::calm(int y, int index, int steps) {
+  const int unrest = tile(y, index).unrest;
+  if (unrest > 0) edit(y).tiles[index].unrest = static_cast<uint8_t>(std::max(0, unrest - steps));
 }
 
 void Canvas::want_look(Range rows) {

@@ -93,7 +93,7 @@ class Canvas {
   /// Evidence has shown that a kept pixel has changed after all.
   void note_overturned(int y, Instant now) { places_[y].changed_at = now; }
   /// A look has found no change in this tile, or has found the whole row new.
-  void calm(int y, int tile);
+  void calm(int y, int tile, int steps);
   void want_look(Range rows);
   /// All of the row has been seen in the look view.
   void end_look(int y);

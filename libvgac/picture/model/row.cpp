@@ -15,7 +15,7 @@ uint32_t Row::seen(int tile, int view, int without_newest) const {
 
 uint32_t Row::testable(int index, std::optional<int> view) const {
   const Tile& tile = tiles[index];
-  if (tile.open == 0) return kWholeTile;
+  if (open_tiles == 0) return kWholeTile;
   // A level right at the threshold contradicts itself at every look. Such a tile must be left to gather the
   // evidence that shows this.
   if (tile.unrest >= tuning::kMostUnrest) return ~tile.open;
@@ -23,7 +23,12 @@ uint32_t Row::testable(int index, std::optional<int> view) const {
   // A free pixel's doubt says how little is known of it.
   if ((unforeseen & ~tile.verdict.vague) != 0) unforeseen &= ~pixels.having(kFree, index * kTileWidth) | tile.verdict.vague;
   // A sample may hold some of each neighbour.
-  return ~(unforeseen | unforeseen << 1 | unforeseen >> 1);
+  return ~(unforeseen | unforeseen << 1 | unforeseen >> 1 | beside_shaky_tiles(index));
+}
+
+uint32_t Row::beside_shaky_tiles(int tile) const {
+  const auto shaky_in = [&](int index) { return index >= 0 && index < std::ssize(tiles) ? tiles[index].verdict.shaky & ~tiles[index].kept : 0; };
+  return shaky_in(tile - 1) >> (kTileWidth - 1) | shaky_in(tile + 1) << (kTileWidth - 1);
 }
 
 int Row::texture() const { return static_cast<int>(std::ranges::count(tiles, false, &Tile::is_even)); }

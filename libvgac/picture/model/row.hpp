@@ -173,6 +173,8 @@ struct Row {
     return (tiles[x / kTileWidth].verdict.vague >> x % kTileWidth & 1) == 0;
   }
   [[nodiscard]] bool is_shaky(int x) const { return (tiles[x / kTileWidth].verdict.shaky >> x % kTileWidth & 1) != 0; }
+  /// The pixels at the ends of a tile whose neighbours in the next tiles are shaky.
+  [[nodiscard]] uint32_t beside_shaky_tiles(int tile) const;
   /// Its tiles that are not even.
   [[nodiscard]] int texture() const;
 

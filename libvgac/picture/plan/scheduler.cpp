@@ -119,7 +119,7 @@ Job Scheduler::film_job(const Forecast& forecast) {
 }
 
 std::optional<Job> Scheduler::look_job(const Forecast& forecast) const {
-  const Job model{.work = Work::kLook, .view = patrol_.look_view(), .aim = sampler_.aim(0)};
+  const Job model{.work = Work::kLook, .view = patrol_.look_view(), .aim = sampler_.aim(look_turn_)};
   // Rows that a scroll has brought in come first, since those that it has moved are probably right.
   for (const bool is_predicted : {false, true}) {
     const auto job = gather(forecast, model, [&](int y) {
@@ -247,6 +247,7 @@ Job Scheduler::shared_job(const Forecast& forecast, const Backlog& backlog, cons
 Job Scheduler::choose(const Forecast& forecast, const Situation& situation) {
   const Backlog& backlog = situation.backlog;
   if (situation.is_film) return film_job(forecast);
+  if (!backlog.wants_looks) look_turn_ = turns_;
   if (is_probing()) return probe_job(forecast).value_or(idle_job(forecast));
   if (backlog.vague_rows <= kTextRows / 2 || !colour_owed_since_) {
     colour_owed_since_ = forecast.now;

@@ -92,6 +92,7 @@ class Scheduler {
   std::array<Instant, static_cast<size_t>(Work::kIdle)> due_at_{};
   Instant routine_due_at_;
   int turns_ = 0;
+  int look_turn_ = 0;
   /// By how much measuring has had more than its share of the link.
   Duration measuring_lead_{};
   /// Since when looks have kept colour waiting, and the link time now promised to it.
