@@ -47,7 +47,7 @@ bool Estimator::keep(const Sighting& sighting, const Findings& findings, bool is
     // One more of many traces changes little, so a row that has many is estimated after several.
     const Row& now = canvas_.row(y);
     const auto is_wanted = [](const Wants::Want& want) { return want.gain > 0; };
-    if (is_first || now.new_traces * tuning::kTracesOfASketch >= now.traces.size() ||
+    if (is_first || now.new_traces * tuning::kTracesOfASketch >= now.traces.size() + (now.wants.strays > 0 ? now.traces.size() : 0) ||
         std::ranges::none_of(now.wants.views, is_wanted))
       canvas_.want_estimate(y);
   }
@@ -74,15 +74,15 @@ void Estimator::gather(int y, int tile, const ByColour<float>& shares) {
     const Trace::Part& part = trace.parts[tile - trace.first_tile];
     auto& [view, samples, is_uniform] = evidence_.witnesses.emplace_back(
         trace.view, contrasts_.samples_in(trace.view), part.pairs.are_alike());
-    if (evidence_.tile.has_news) sampler_.sampling(*trace.aim, trace.starts).apply(tile, part.pairs, samples);
+    if (evidence_.tile.news != 0) sampler_.sampling(*trace.aim, trace.starts).apply(tile, part.pairs, samples);
     evidence_.measured |= samples.counted = part.valid;
     const uint32_t torn = (part.pairs.before ^ part.pairs.after) & part.valid;
-    if (!evidence_.tile.has_news || torn == 0 || trace.starts.size() <= 2 || !sampler_.has_spare_samples()) continue;
+    if (evidence_.tile.news == 0 || torn == 0 || trace.starts.size() <= 2 || !sampler_.has_spare_samples()) continue;
     Samples& farther = evidence_.second_opinions.emplace_back(samples);
     sampler_.sampling(*trace.aim, trace.starts, Sampler::Slot::kFarther).apply(tile, part.pairs, farther);
     farther.counted = torn;
   }
-  if (!evidence_.tile.has_news) return;
+  if (evidence_.tile.news == 0) return;
   for (const uint8_t colour : palette_.colours())
     evidence_.expected[colour] = tuning::kSayOfTheSurroundings * shares[colour] + tuning::kSayOfAnyColour;
   // The rows above and below hold other parts of the same letters.
@@ -124,7 +124,8 @@ bool Estimator::refit_starts(int y) {
     Trace line = row.traces[index];
     for (int tile = line.first_tile; tile < line.tiles().end; ++tile) {
       // Only pixels that this trace alone has not decided can tell where it started.
-      const uint32_t shaky = row.tiles[tile].verdict.shaky;
+      const Verdict& verdict = row.tiles[tile].verdict;
+      const uint32_t shaky = verdict.shaky | (verdict.vague & row.pixels.having(kFree, tile * kTileWidth));
       uint32_t& valid = line.parts[tile - line.first_tile].valid;
       const bool is_newest = index + row.new_traces >= row.traces.size();
       valid = (valid | (is_newest ? ~row.tiles[tile].open : 0)) & ~(shaky | shaky << 1 | shaky >> 1) &
@@ -177,7 +178,7 @@ bool Estimator::found_colours(int y) {
 void Estimator::estimate_row(int y, Instant now) {
   Wants wants = decode_row(y, now);
   if (refit_starts(y)) wants = decode_row(y, now);
-  while (founds_ && found_colours(y)) {
+  while (founds_ && !palette_.is_of_a_picture() && found_colours(y)) {
     canvas_.reconsider(y);
     wants = decode_row(y, now);
   }

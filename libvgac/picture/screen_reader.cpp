@@ -72,7 +72,7 @@ Strip ScreenReader::next(const Forecast& forecast) {
   return scheduler_.next(forecast, {.backlog = backlog_,
                                     .suspect = changes_.suspects().likeliest(),
                                     .is_presentable = is_presentable_,
-.wants_edges = gauge_.edge_meter().fits() < 2 && !is_settled(),
+.wants_edges = gauge_.edge_meter().fits() < 3 && !is_settled(),
                                     .is_a_running_log = changes_.is_a_running_log(forecast.now),
                                     .expects_a_scroll = changes_.expects_a_scroll(forecast.now),
                                     .is_film = film_.is_running()});
@@ -229,7 +229,7 @@ void ScreenReader::follow_palette() {
                       fmt::join(palette_.shade(colour).doubts, ","), kStateNames[static_cast<size_t>(palette_.state(colour))], census_.pixels(colour));
     }
     for (int y = 0; y < canvas_.height(); ++y) {
-      if (canvas_.row(y).open_tiles > 0 && (census_.colours_in(y) & news).any()) canvas_.reconsider(y);
+      if (canvas_.row(y).open_tiles > 0 && (census_.colours_in(y) & news).any()) canvas_.reconsider(y, news);
     }
   }
   if (tones_.update(palette_, census_, views_, front_end_)) renderer_.invalidate();
@@ -275,13 +275,14 @@ void ScreenReader::follow_edges() {
   EdgeMeter& meter = gauge_.edge_meter();
   if (!meter.has_news()) return;
   const double tick_ns = 1 / geometry_.ticks_in(1);
-  const double late_ns = meter.fit(front_end_, sampler_.pixel_ns(), tick_ns);
+  const double late_ns = meter.fits() == 0 ? meter.fit_delay(sampler_.assumed_front_end(), sampler_.pixel_ns(), tick_ns)
+ : meter.fit(front_end_, sampler_.pixel_ns(), tick_ns);
   decisions_.note(
       "edges take {:.1f} ns with a tail of {:.0f} %, and come {:.2f} ns late; skews are {:.2f}, {:.2f} and "
       "{:.2f} ns",
       front_end_.edge_ns, 100 * front_end_.tail, late_ns, front_end_.channels[0].skew_ns,
       front_end_.channels[1].skew_ns, front_end_.channels[2].skew_ns);
-  if (!setup_.keeps_phase) geometry_.origin += late_ns / tick_ns / std::min(meter.fits(), 2);
+  if (!setup_.keeps_phase) geometry_.origin += late_ns / tick_ns / (meter.fits() > 2 ? 2 : 1);
   edges_followed_at_ = now_;
   sampler_.refit();
   if (std::abs(late_ns) > tuning::kMisleadingPhaseNs && !setup_.keeps_phase) measure_anew();

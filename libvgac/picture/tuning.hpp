@@ -38,7 +38,7 @@ constexpr double kUnmeasuredEdgeNs = 6;
 constexpr double kJitterNs = 0.6;
 constexpr double kSurveyedPhaseNs = 0.7;
 /// Pixels that were read with a phase this far off may be wrong.
-constexpr double kMisleadingPhaseNs = 2.5;
+constexpr double kMisleadingPhaseNs = 4;
 /// Ringing and echoes add this share of a step for each nanosecond that the edge takes, and last about so
 /// long.
 constexpr double kRippleOfAnEdgeNs = 0.007;
@@ -81,6 +81,8 @@ constexpr float kExcessOfAStrayTile = 9;
 /// So many traces tell a pixel's colour roughly, and after so many a rival is no longer asked about.
 constexpr size_t kTracesOfASketch = 8;
 constexpr size_t kMostTraces = 40;
+/// With so many steps of gradients, the screen is a picture, and no more colours are looked for.
+constexpr int kMostGradedColours = 5;
 /// Fewer pixels than this may be an accident.
 constexpr int kPixelsOfALetter = 24;
 /// Up to this share of the pixels that were given a colour may have another.

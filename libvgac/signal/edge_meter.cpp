@@ -102,6 +102,22 @@ bool EdgeMeter::has_news() const {
   return observations_[0].size() + observations_[1].size() + observations_[2].size() >= kObservationsInAFit;
 }
 
+double EdgeMeter::fit_delay(const FrontEnd& front_end, double pixel_ns, double tick_ns) {
+  const EdgeLikelihood likelihood(front_end, pixel_ns, tick_ns);
+  double delay = 0;
+  for (const double step_ns : {1.5, 0.5}) {
+    improve(delay, step_ns, {-10, 10}, [&] {
+      double error = delay * delay;
+      for (size_t channel = 0; channel < 3; ++channel)
+        error += likelihood.of(observations_[channel], delay + front_end.channels[channel].skew_ns);
+      return error;
+    });
+  }
+  observations_ = {};
+  ++fits_;
+  return delay;
+}
+
 double EdgeMeter::fit(FrontEnd& front_end, double pixel_ns, double tick_ns) {
   // What was believed before decides where the screen has nothing to say, and counts for more with each fit.
   // This is its surprise at a difference of one nanosecond.
@@ -119,8 +135,8 @@ double EdgeMeter::fit(FrontEnd& front_end, double pixel_ns, double tick_ns) {
            trust * (std::pow(front_end.edge_ns - before.edge_ns, 2) +
                     std::pow(50 * (front_end.tail - before.tail), 2));
   };
-  const double step_ns = fits_ == 0 ? 1 : 0.4;
-  for (int round = 0; round < (fits_ == 0 ? 3 : 1); ++round) {
+  const double step_ns = front_end.edge_measured ? 0.4 : 1;
+  for (int round = 0; round < (before.edge_measured ? 1 : 3); ++round) {
     for (size_t channel = 0; channel < 3; ++channel)
       improve(delays[channel], step_ns, {-10, 10}, [&] { return channel_error(channel); });
     improve(front_end.edge_ns, 2 * step_ns, {2, 25}, whole_error);

@@ -27,6 +27,8 @@ class EdgeMeter {
   /// Puts the likeliest edge, tail and skews into `front_end`, and returns how many nanoseconds later than
   /// they were taken to the channels come on average. Each observation counts in one fit only.
   double fit(FrontEnd& front_end, double pixel_ns, double tick_ns);
+  /// The same for observations whose levels are only guessed. Those tell the delay, but not the shape.
+  double fit_delay(const FrontEnd& front_end, double pixel_ns, double tick_ns);
   [[nodiscard]] int fits() const { return fits_; }
 
  private:

@@ -1,11 +1,12 @@
 #include "libvgac/pixels/kernels.hpp"
 
-#include <gtest/gtest.h>
+#include <gmock/gmock.h>
 #include <hwy/targets.h>
 
 #include <random>
 
 #include "libvgac/pixels/scaler.hpp"
+#include "libvgac/pixels/chance.hpp"
 
 namespace vgac {
 namespace {
@@ -61,76 +62,55 @@ TEST_P(OnEachInstructionSet, UnpackLikeThePlainLoops) {
   }
 }
 
-TEST_P(OnEachInstructionSet, FindTheFirstConflictAndNoneBeyondTheEnd) {
-  for (const size_t count : kAwkwardCounts) {
-    const auto samples = noise(count, 1, 7);
-    for (size_t at = 0; at <= count + 1; at += 1 + at / 9) {
-      auto ones = samples;
-      std::vector<uint8_t> zeros(samples.size());
-      ((samples[at] & 2) != 0 ? zeros : ones)[at] |= 2;
-      EXPECT_EQ(simd_kernels().find_conflict(samples.data(), ones.data(), zeros.data(), count),
-                std::min(at, count));
-      EXPECT_EQ(plain_kernels().find_conflict(samples.data(), ones.data(), zeros.data(), count),
-                std::min(at, count));
-    }
-  }
-}
-
-TEST_P(OnEachInstructionSet, ExpectLikeThePlainLoop) {
-  for (const Certainty& certainty :
-       {Certainty{7, false, 150, 90, 3}, {7, true, 70, 40, 5}, {2, true, 255, 128, 2}}) {
-    for (const size_t count : kAwkwardCounts) {
-      const std::array levels = {noise(count + 8, 1), noise(count + 8, 2), noise(count + 8, 3)};
-      const auto reach = noise(count, 4, 15);
-      const auto expected_by = [&](const Kernels& kernels) {
-        std::vector<uint8_t> ones(count + kRowSlack);
-        std::vector<uint8_t> zeros(ones.size());
-        kernels.expect({&levels[0][8], &levels[1][8], &levels[2][8]}, reach.data(), certainty, count,
-                       ones.data(), zeros.data());
-        ones.resize(count);
-        zeros.resize(count);
-        return std::pair(ones, zeros);
-      };
-      EXPECT_EQ(expected_by(simd_kernels()), expected_by(plain_kernels())) << count;
-    }
-  }
-}
-
-TEST_P(OnEachInstructionSet, CountVotesAndNothingBeyond) {
-  for (const size_t count : {16, 48, 96}) {
-    const auto samples = noise(count, 1, 7);
-    const auto before = noise(count, 2, 63);
-    for (const Kernels* kernels : {&simd_kernels(), &plain_kernels()}) {
-      auto votes = before;
-      kernels->add_votes(samples.data(), 4, count, votes.data());
-      for (size_t at = 0; at < votes.size(); ++at)
-        ASSERT_EQ(votes[at] - before[at], at < count ? samples[at] >> 2 : 0) << at;
-    }
-  }
-}
-
-TEST_P(OnEachInstructionSet, EqualiseAndPickLikeThePlainLoops) {
-  constexpr size_t kCount = 32;
-  const auto bytes = noise(kCount * kEqualiserTaps, 1);
-  const std::vector<float> values(bytes.begin(), bytes.end());
+TEST_P(OnEachInstructionSet, PickAndPackBitsLikeThePlainLoops) {
+  constexpr size_t kCount = 64;
+  const auto bytes = noise(4 * kCount, 1, 7);
   const auto offsets = noise(kCount, 2, 31);
-  const std::vector<uint16_t> starts(offsets.begin(), offsets.end());
   std::array<Picks, kCount / 8> picks{};
   for (size_t at = 0; at < kCount; ++at) {
     picks[at / 8].window = at / 8 * 21;
     picks[at / 8].first[at % 8] = offsets[at] < 16 ? offsets[at] : 0x80;
     picks[at / 8].second[at % 8] = offsets[at] < 16 ? 0x80 : offsets[at] - 16;
   }
-  // Whole numbers this small add up exactly in any order.
   const auto results_of = [&](const Kernels& kernels) {
-    std::vector<float> sums(kCount);
     std::vector<uint8_t> picked(kCount + kRowSlack);
-    kernels.equalise(values.data(), starts.data(), values.data(), kCount, sums.data());
+    std::array<uint32_t, kCount / 32> words{};
     kernels.pick(bytes.data(), picks.data(), kCount, picked.data());
+    kernels.to_bits(picked.data(), 4, kCount, words.data());
     picked.resize(kCount);
-    return std::pair(sums, picked);
+    return std::pair(words, picked);
   };
   EXPECT_EQ(results_of(simd_kernels()), results_of(plain_kernels()));
+}
+
+TEST_P(OnEachInstructionSet, WeighSamplesLikeThePlainLoops) {
+  const std::array planes = {noise(40, 1), noise(40, 2), noise(40, 3), noise(40, 4, 15)};
+  const Belief belief{{&planes[0][2], &planes[1][2], &planes[2][2]}, {&planes[3][2], &planes[3][3], &planes[3][4]}};
+  Mix mix{};
+  unsigned seed = 4;
+  for (Mix::Steps* steps : {&mix.far_left, &mix.left, &mix.right, &mix.far_right, &mix.far_doubt, &mix.left_doubt, &mix.right_doubt})
+    std::copy_n(noise(kTileWidth, ++seed, 31).begin(), kTileWidth, steps->begin());
+  mix.left[3] = -9;
+  const std::array shades = {Shade{{0, 90, 255}, {5, 1, 3}}, Shade{{200, 140, 20}, {1, 1, 9}}};
+  for (const auto& [count, needs_all] : {std::pair{size_t{1}, false}, {3, false}, {3, true}}) {
+    const Samples samples{{{{0, &mix, 100, 3}, {1, &mix, 110, 3}, {2, &mix, 95, 4}}}, count, needs_all, 0x9a3c51e7, 0xfff7ff3e};
+    std::array<Lanes, 2> excesses{};
+    const Misfit fast = chance_kernels().misfit(samples, belief, belief, excesses.data());
+    const Misfit plain = plain_chance_kernels().misfit(samples, belief, belief, &excesses[1]);
+    EXPECT_NEAR(fast.surprise, plain.surprise, 0.05);
+    EXPECT_NEAR(fast.excess, plain.excess, 0.05);
+    EXPECT_EQ(fast.conflicts, plain.conflicts);
+    EXPECT_NE(plain.conflicts, 0U);
+    EXPECT_THAT(excesses[0], testing::Pointwise(testing::FloatNear(0.002), excesses[1]));
+    for (const int channel : {-1, 0, 2}) {
+      std::array<Lanes, 4> scores{};
+      chance_kernels().score(samples, belief, shades, channel, scores.data());
+      plain_chance_kernels().score(samples, belief, shades, channel, &scores[2]);
+      for (const size_t shade : {0, 1})
+        EXPECT_THAT(scores[shade], testing::Pointwise(testing::FloatNear(0.002), scores[2 + shade])) << count << channel;
+    }
+  }
+  EXPECT_EQ(chance_kernels().equal_to(planes[3].data(), planes[3][20]), plain_chance_kernels().equal_to(planes[3].data(), planes[3][20]));
 }
 
 TEST_P(OnEachInstructionSet, ScaleAndConvertLikeThePlainLoops) {

@@ -1,11 +1,11 @@
 // The arithmetic of the front end, and the survey, each without a board.
 #include <gmock/gmock.h>
 
+#include <random>
+
 #include "libvgac/capture/surveyor.hpp"
 #include "libvgac/signal/bias_scale.hpp"
 #include "libvgac/signal/edge_meter.hpp"
-#include "libvgac/signal/equaliser.hpp"
-#include "libvgac/signal/likeliest_level.hpp"
 #include "libvgac/signal/thresholds.hpp"
 
 namespace vgac {
@@ -13,55 +13,37 @@ namespace {
 
 FrontEnd usual() { return FrontEnd::usual_for(BiasDirection::kRising); }
 
-TEST(Thresholds, ARoundOfSweepsReadsEveryLevelInReach) {
+TEST(Thresholds, StayWithinTheCircuitsReachAndClearOfBlack) {
   const Thresholds thresholds(usual(), std::nullopt);
-  for (int level = 45; level < 225; ++level) {
-    int votes = 0;
-    for (int capture = 0; capture < 21; ++capture)
-      votes += level > thresholds.level_at(thresholds.bias(capture / 3, capture % 3)) ? 1 : 0;
-    EXPECT_NEAR(votes * 255.0 / 21, level, 7);
-  }
-}
-
-TEST(Equaliser, TakesTheNeighboursOutOfASoftEdge) {
-  FrontEnd soft = usual();
-  soft.edge_ns = 10;
-  const SampleSpacing spacing{.pixel = 15.4, .sample = 7.9, .tick = 7.9};
-  const double first_ns = 7.7 - 3.5 * spacing.sample;
-  const EqualiserWeights weights = equaliser_weights(soft, spacing, first_ns, 100);
-  double lone_pixel = 0;
-  for (size_t tap = 0; tap < weights.size(); ++tap) {
-    const double time = first_ns + static_cast<double>(tap) * spacing.sample;
-    const double sample = sampled_step_response(soft, spacing.tick, time) -
-                          sampled_step_response(soft, spacing.tick, time - spacing.pixel);
-    EXPECT_LT(sample, 0.8);
-    lone_pixel += weights[tap] * sample;
-  }
-  EXPECT_NEAR(lone_pixel, 1, 0.06);
+  EXPECT_NEAR(thresholds.level_at(thresholds.bias_between(1)), 127.5, 0.5);
+  EXPECT_NEAR(thresholds.level_at(thresholds.bias_near(0)), 32, 0.5);
+  EXPECT_NEAR(thresholds.level_at(thresholds.bias_near(255)), 236, 0.5);
+  EXPECT_EQ(Thresholds(usual(), 12).bias_near(200), 12);
 }
 
 TEST(EdgeMeter, FindsTheEdgeTheDelayAndTheSkew) {
   FrontEnd truth = usual();
   truth.edge_ns = 8;
+  constexpr double kPixelNs = 25;
+  constexpr double kTickNs = 7.9;
+  std::mt19937 random(1);
+  const auto within = [&](double width) { return (static_cast<double>(random()) / std::mt19937::max() - 0.5) * width; };
   EdgeMeter meter;
-  for (int channel = 0; channel < 3; ++channel) {
-    for (int bin = -15; bin < 45; ++bin) {
-      const float time = static_cast<float>(bin) + 0.5F;
-      meter.add(channel, time, static_cast<float>(sampled_step_response(truth, 7.9, time - channel)), 100);
-    }
+  for (int count = 0; !meter.has_news(); ++count) {
+    // The step lies at the left boundary of the middle pixel, and each channel is a nanosecond later than the last.
+    const int channel = count % 3;
+    const uint8_t from = count % 2 == 0 ? 0 : 200;
+    const auto to = static_cast<uint8_t>(200 - from);
+    const double time = within(20) - kPixelNs / 2;
+    const double level = from + (to - from) * truth.step_response(time + within(kTickNs) + kPixelNs / 2 - channel);
+    const double threshold = 100 + within(180);
+    meter.add({channel, static_cast<float>(time), {from, from, to, to, to}, static_cast<float>(threshold), level + within(8) > threshold});
   }
   FrontEnd found = usual();
-  meter.fit(found, 7.9);
-  EXPECT_NEAR(meter.fit(found, 7.9), 1, 0.3);
-  EXPECT_NEAR(found.edge_ns, 8, 0.8);
+  EXPECT_NEAR(meter.fit(found, kPixelNs, kTickNs), 1, 0.3);
+  EXPECT_NEAR(found.edge_ns, 8, 1);
   EXPECT_NEAR(found.channels[2].skew_ns, 1, 0.3);
-}
-
-TEST(LikeliestLevel, ARoughValueGoesWithItsNeighboursAndAnExactOneStands) {
-  const std::array<uint8_t, 7> nearest = {0, 0, 0, 85, 170, 170, 0};
-  EXPECT_EQ(likeliest_level(nearest, 3, 115, 30, std::nullopt), 170);
-  EXPECT_EQ(likeliest_level(nearest, 3, 115, 5, std::nullopt), 85);
-  EXPECT_EQ(likeliest_level(nearest, 3, 90, 40, 0), 0);
+  EXPECT_FALSE(meter.has_news());
 }
 
 TEST(BiasScale, TwoTextLevelsTieItAndOneDoesNot) {

@@ -41,6 +41,7 @@ void Census::count_row(int y) {
     for (const Count& count : tally.counts) {
       bands_[y / kTextRows][count.colour] += sign * count.pixels;
       pixels_[count.colour] += sign * count.pixels;
+      flat_pixels_[count.colour] += sign * count.flat;
       all_pixels_ += sign * count.pixels;
     }
   };

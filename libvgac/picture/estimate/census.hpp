@@ -19,6 +19,7 @@ class Census {
   void update();
 
   [[nodiscard]] int pixels(int colour) const { return pixels_[colour]; }
+  [[nodiscard]] int flat_pixels(int colour) const { return flat_pixels_[colour]; }
   [[nodiscard]] int all_pixels() const { return all_pixels_; }
   /// More than a stray sample or a cursor would make it have.
   [[nodiscard]] bool is_common(int colour) const;
@@ -61,6 +62,7 @@ class Census {
   /// By line of text.
   std::vector<ByColour<int>> bands_;
   ByColour<int> pixels_{};
+  ByColour<int> flat_pixels_{};
   int all_pixels_ = 0;
 };
 

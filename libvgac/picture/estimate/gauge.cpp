@@ -62,8 +62,11 @@ bool Gauge::is_in_a_gradient(int colour) const {
         palette_.state(other) == Palette::State::kGraded ? census_.pixels(kFree) : census_.pixels(other);
   }
   // The soft edges of a font have many shades too, but far fewer pixels than its ink and its paper.
-  return colour != Palette::kBlack && colour != Palette::kWhite && others >= 2 &&
-         4 * their_pixels > census_.pixels(colour);
+  const bool is_crowded = others >= 2 && 4 * their_pixels > census_.pixels(colour);
+  // In a photograph, a few pixels in a row are alike only by chance.
+  const bool is_an_accident = colour >= Palette::kUsualColours && 4 * census_.pixels(kFree) > census_.all_pixels() &&
+                              palette_.colours().size() > 2 * tuning::kMostGradedColours && census_.flat_pixels(colour) < kTileWidth;
+  return colour != Palette::kBlack && colour != Palette::kWhite && (is_crowded || is_an_accident);
 }
 
 std::vector<uint8_t> Gauge::review() {
@@ -119,7 +122,7 @@ std::optional<Gauge::Request> Gauge::next_routine(View look_view) {
   const int turn = turns_++;
   const uint8_t colour = palette_.colours()[turn / 2 % palette_.colours().size()];
   if (views_.rungs() == 1) return std::nullopt;
-  if (turn % 2 == 1 && edge_meter_.fits() > 1 && census_.is_common(colour)) return request_for(colour, turn % 3);
+  if (turn % 2 == 1 && edge_meter_.fits() > 2 && census_.is_common(colour)) return request_for(colour, turn % 3);
   // The first fit is for the phase, which the look view shows well enough of colours that are only guessed.
   const bool is_first = edge_meter_.fits() == 0;
   const int bias = is_first && turn % 4 != 3 ? look_view.step : views_.in_colour((1 + 3 * turn) % views_.rungs()).step;
@@ -176,16 +179,18 @@ void Gauge::trace_edges(const Sighting& sighting, int channel, int y) {
   // All samples of a line share its start, so a few of each of many lines say most.
   const Range columns = columns_of(sighting.job().tiles).within({2, canvas_.width() - 2});
   int wanted = tuning::kEdgesOfALine;
+  // There the palette's colours fit many pixels only by chance.
+  const bool is_a_picture = palette_.is_of_a_picture() || 4 * census_.pixels(kFree) > census_.all_pixels();
   for (int x = columns.begin; x < columns.end && wanted > 0; ++x) {
     const uint8_t* levels = row.pixels.levels(channel) + x;
     const auto [darkest, brightest] = std::minmax({levels[-1], levels[0], levels[1]});
     const auto is_exact = [&](int aside) {
       const uint8_t colour = row.pixels.colours()[x + aside];
-      // A rough level will do where the threshold is far from it.
-      const float distance = std::abs(threshold - static_cast<float>(levels[aside]));
-      return colour != kFree && !row.is_shaky(x + aside) && (row.is_known(x + aside) || edge_meter_.fits() == 0) &&
-             (palette_.state(colour) == Palette::State::kGauged || distance > tuning::kNearlyRight) &&
-             row.pixels.doubts(channel)[x + aside] <= 2 * tuning::kDoubtOfASureLevel;
+      if (row.is_shaky(x + aside)) return false;
+      if (colour == kFree) return row.pixels.doubts(channel)[x + aside] <= tuning::kDoubtOfASureLevel;
+      // For the delay alone, a rough level will do where the threshold is far from it.
+      if (edge_meter_.fits() == 0) return !is_a_picture && std::abs(threshold - static_cast<float>(levels[aside])) > tuning::kNearlyRight;
+      return row.is_known(x + aside) && palette_.state(colour) == Palette::State::kGauged && !is_a_picture;
     };
     if (brightest - darkest < tuning::kRoughlyRight ||
         threshold < static_cast<float>(darkest) - tuning::kOneColour ||

@@ -68,31 +68,50 @@ uint32_t Needs::ask_about_rivals(int tile, const TileEvidence& evidence, const T
   return doubts.unsure & open;
 }
 
+uint32_t Needs::ask_again(int tile, const TileEvidence& evidence, const Doubts& doubts) {
+  const uint32_t contested = doubts.contested & evidence.tile.open;
+  if (contested == 0) return 0;
+  const auto tries = std::ranges::count_if(evidence.witnesses, [&](const TileEvidence::Witness& witness) {
+    return witness.view == doubts.contesting_view && (witness.samples.counted & contested) != 0;
+  });
+  if (tries >= most_tries()) return 0;
+  want(doubts.contesting_view, tuning::kGainOfAFineLimit * kTileWidth, {tile, tile + 1});
+  return contested;
+}
+
 uint32_t Needs::ask_for_levels(int tile, const TileEvidence& evidence, const TileEstimate& estimate,
                                Verdict& verdict) {
   if (estimate.free == 0) return 0;
   ByView<int> tries{};
   for (const TileEvidence::Witness& witness : evidence.witnesses)
     tries[witness.view] += (estimate.free & ~witness.samples.counted) == 0 ? 1 : 0;
-  const int most_tries = is_fast_ ? 3 : 2;
   uint32_t pending = 0;
   for (int channel = 0; channel < 3; ++channel) {
-    for (int rung = 0; rung < views_.rungs(); ++rung) {
+    std::array<float, kMostRungs> thresholds{};
+    std::array<float, kMostRungs> gains{};
+    for (int rung = 0; rung < kMostRungs; ++rung) {
       const int view = Views::of_channel(rung, channel);
-      if (tries[view] >= most_tries) continue;
-      const float threshold = contrasts_.samples_in(view).comparators[0].threshold;
-      float gain = 0;
+      const bool is_worth_a_try = rung < views_.rungs() && tries[view] < most_tries();
+      thresholds[rung] = is_worth_a_try ? contrasts_.samples_in(view).comparators[0].threshold : INFINITY;
+    }
+    for_each_pixel(estimate.free, [&](int x) {
+      const float doubt = estimate.pixels.doubts(channel)[x];
+      if (doubt <= tuning::kDoubtOfASureLevel) return;
       // The threshold that halves what a level may be says most.
-      for_each_pixel(estimate.free, [&](int x) {
-        const float doubt = estimate.pixels.doubts(channel)[x];
-        const float reach =
-            2 * doubt - std::abs(threshold - static_cast<float>(estimate.pixels.levels(channel)[x]));
-        if (doubt <= tuning::kDoubtOfASureLevel || reach <= 0) return;
-        gain += reach * doubt;
-        pending |= 1U << x;
-        verdict.vague |= (doubt > tuning::kDoubtOfAKnownLevel ? 1U : 0U) << x;
-      });
-      want(view, gain * tuning::kGainOfALevel / static_cast<float>(1 + tries[view]), {tile, tile + 1});
+      const float level = estimate.pixels.levels(channel)[x];
+      int near_rungs = 0;
+      for (size_t rung = 0; rung < gains.size(); ++rung) {
+        const float reach = 2 * doubt - std::abs(thresholds[rung] - level);
+        gains[rung] += reach > 0 ? reach * doubt : 0;
+        near_rungs += reach > doubt ? 1 : 0;
+      }
+      if (near_rungs == 0) return;
+      pending |= 1U << x;
+      verdict.vague |= (doubt > tuning::kDoubtOfAKnownLevel ? 1U : 0U) << x;
+    });
+    for (int rung = 0; rung < views_.rungs() && pending != 0; ++rung) {
+      const int view = Views::of_channel(rung, channel);
+      want(view, gains[rung] * tuning::kGainOfALevel / static_cast<float>(1 + tries[view]), {tile, tile + 1});
     }
   }
   wants_.strays += std::popcount(verdict.vague & estimate.free);
@@ -102,7 +121,7 @@ uint32_t Needs::ask_for_levels(int tile, const TileEvidence& evidence, const Til
 Verdict Needs::add(int tile, const TileEvidence& evidence, const TileEstimate& estimate) {
   const uint32_t unmeasured = evidence.tile.open & ~evidence.measured;
   Verdict verdict{.vague = unmeasured, .shaky = unmeasured};
-  const uint32_t pending = unmeasured | ask_for_limits(tile, evidence, estimate, verdict) |
+  const uint32_t pending = unmeasured | ask_again(tile, evidence, estimate.doubts) | ask_for_limits(tile, evidence, estimate, verdict) |
                            ask_about_rivals(tile, evidence, estimate, verdict) |
                            ask_for_levels(tile, evidence, estimate, verdict);
   // Pixels that have the same evidence finish together, since each one's estimate helps its neighbours'.

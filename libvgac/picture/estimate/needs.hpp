@@ -33,6 +33,9 @@ class Needs {
                           Verdict& verdict);
   uint32_t ask_about_rivals(int tile, const TileEvidence& evidence, const TileEstimate& estimate,
                             Verdict& verdict);
+  /// One sample that contradicts the rest may be noise, or the only sign of another colour.
+  uint32_t ask_again(int tile, const TileEvidence& evidence, const Doubts& doubts);
+  [[nodiscard]] int most_tries() const { return is_fast_ ? 3 : 2; }
   uint32_t ask_for_levels(int tile, const TileEvidence& evidence, const TileEstimate& estimate,
                           Verdict& verdict);
 

@@ -75,6 +75,11 @@ void draw_together(std::span<Lanes> chances) {
   normalise(chances);
 }
 
+/// A level is tried only in the middle of each step, and may lie anywhere in it.
+uint8_t with_a_step(float doubt) {
+  return static_cast<uint8_t>(std::sqrt(doubt * doubt + tuning::kDoubtOfAStep * tuning::kDoubtOfAStep));
+}
+
 /// Two colours that are nearly alike are hard to tell apart in one pixel, but nobody mixes them like salt and
 /// pepper. So each pixel's surprises under the two also count for those beside it, up to the odds against a
 /// border between them. `least` is the surprise under the best of all colours.
@@ -275,28 +280,34 @@ void TileDecoder::find_rivals(const TileEvidence& evidence) {
   estimate_.doubts.shaky = pixels_above(shaky, tuning::kChanceOfAShakyPixel);
 }
 
-float TileDecoder::find_excesses(const TileEvidence& evidence, const TilePixels& pixels,
-                                 Lanes& excesses) const {
+float TileDecoder::find_excesses(const TileEvidence& evidence, const TilePixels& pixels, Lanes& excesses, size_t newest) {
   excesses = {};
+  float worst = 0;
   const uint8_t colour = pixels.colours()[0];
   const bool is_one_colour = &pixels != &belief_ && colour != kFree && pixels.having(colour) == kWholeTile;
   float sum = 0;
-  for (const auto& [view, samples, is_uniform] : evidence.witnesses) {
+  for (const auto& [view, samples, is_uniform] : std::span(evidence.witnesses).last(std::min(newest, evidence.witnesses.size()))) {
     const bool is_plain = is_uniform && is_one_colour && (contrasts_.of(colour).margins[view] > 0) == (samples.lit != 0);
-    if (!is_plain)
-      sum += chance_kernels().misfit(samples, belief_.belief(), pixels.belief(), &excesses).excess;
+    if (is_plain) continue;
+    const Misfit misfit = chance_kernels().misfit(samples, belief_.belief(), pixels.belief(), &excesses);
+    sum += misfit.excess;
+    if (misfit.excess > std::exchange(worst, std::max(worst, misfit.excess)) && &pixels != &belief_) estimate_.doubts.contesting_view = static_cast<uint8_t>(view);
   }
   return sum;
 }
 
-void TileDecoder::weigh_levels(const TileEvidence& evidence, int channel, uint32_t kept) {
-  const std::span<const Shade> steps = contrasts_.steps();
+void TileDecoder::weigh_levels(const TileEvidence& evidence, int channel, uint32_t kept, Range levels) {
+  const std::span<const Shade> all = contrasts_.steps();
+  const auto level_of = [&](const Shade& step) -> int { return step.levels[channel]; };
+  const auto first = std::ranges::upper_bound(all.subspan(1), levels.begin, {}, level_of) - 1;
+  const auto last = std::ranges::lower_bound(first, all.end() - 1, levels.end, {}, level_of);
+  const std::span<const Shade> steps(first, last + 1);
   weigh(evidence, steps, channel);
   // Where the samples say nothing, a level stays near what it was, or else near the palette's best guess.
   const Lanes is_kept = lanes_of(kept);
   for (size_t step = 0; step < steps.size(); ++step) {
     const float level = steps[step].levels[channel];
-    const float at_an_end = step == 0 || step + 1 == steps.size() ? 0 : 1;
+    const float at_an_end = level == 0 || level == 255 ? 0 : 1;
     for (size_t x = 0; x < kTileWidth; ++x) {
       const float from_old =
           std::abs(level - static_cast<float>(evidence.pixels.levels(channel)[x])) / tuning::kOneColour;
@@ -314,14 +325,17 @@ void TileDecoder::weigh_levels(const TileEvidence& evidence, int channel, uint32
 
 uint32_t TileDecoder::graded_pixels(const TileEvidence& evidence) const {
   // One of a gradient's steps is the better guess until a pixel has been seen at a few thresholds.
+  if (evidence.witnesses.size() < tuning::kTracesOfASketch) return 0;
   uint32_t graded = 0;
-  for (uint32_t left = evidence.witnesses.size() >= tuning::kTracesOfASketch ? evidence.measured : 0; left != 0;) {
+  int colours = 0;
+  for (uint32_t left = evidence.measured; left != 0; ++colours) {
     const uint8_t colour = estimate_.pixels.colours()[std::countr_zero(left)];
     const uint32_t pixels = estimate_.pixels.having(colour) & left;
     graded |= palette_.state(colour) == Palette::State::kGraded ? pixels : 0;
     left &= ~pixels;
   }
-  return graded;
+  // In a picture, the palette fits a tile of several colours only by chance.
+  return palette_.is_of_a_picture() && (colours > 2 || graded != 0) ? evidence.measured : graded;
 }
 
 void TileDecoder::free_strays(const TileEvidence& evidence) {
@@ -331,6 +345,7 @@ void TileDecoder::free_strays(const TileEvidence& evidence) {
   const float excess = find_excesses(evidence, estimate_.pixels, unexplained);
   // A pixel that contradicts its own samples would do the same to the next ones.
   estimate_.doubts.shaky |= pixels_above(unexplained, 1);
+  estimate_.doubts.contested = pixels_above(unexplained, kSurpriseOfAConflict);
   if ((kept | graded) == 0 &&
       excess < tuning::kExcessOfAStrayTile + static_cast<float>(evidence.witnesses.size()) / 4)
     return;
@@ -339,7 +354,7 @@ void TileDecoder::free_strays(const TileEvidence& evidence) {
     for (int channel = 0; channel < 3; ++channel) belief_.doubts(channel)[x] = tuning::kAnotherColour;
   });
   for (int round = 0; round < 2; ++round) {
-    for (int channel = 0; channel < 3; ++channel) weigh_levels(evidence, channel, kept);
+    for (int channel = 0; channel < 3; ++channel) weigh_levels(evidence, channel, kept, {0, 255});
   }
   Lanes left;
   find_excesses(evidence, belief_, left);
@@ -360,11 +375,37 @@ void TileDecoder::free_strays(const TileEvidence& evidence) {
       return;
     }
     if (is_as_kept) shade.levels = evidence.pixels.shade(x).levels;
-    for (uint8_t& doubt : shade.doubts)
-      doubt = static_cast<uint8_t>(std::hypot(doubt, tuning::kDoubtOfAStep));
+    for (uint8_t& doubt : shade.doubts) doubt = with_a_step(doubt);
     estimate_.pixels.set(x, kFree, shade);
     estimate_.free |= 1U << x;
   });
+}
+
+void TileDecoder::refine_levels(const TileEvidence& evidence) {
+  belief_ = estimate_.pixels;
+  Lanes unexplained;
+  find_excesses(evidence, estimate_.pixels, unexplained, tuning::kTracesOfASketch);
+  const uint32_t strays = pixels_above(unexplained, 1);
+  const uint32_t freed = (strays | estimate_.doubts.unsure | graded_pixels(evidence)) & evidence.measured & ~estimate_.free;
+  const uint32_t kept = estimate_.free & evidence.tile.kept;
+  estimate_.free |= freed;
+  estimate_.doubts = {};
+  for (int channel = 0; channel < 3; ++channel) {
+    if ((evidence.tile.news >> channel & 1) == 0 && freed == 0) continue;
+    Range levels = strays != 0 || freed != 0 ? Range{0, 255} : Range{};
+    for (int x = 0; x < kTileWidth; ++x) {
+      const int level = belief_.levels(channel)[x];
+      levels = levels.joined(Range{level, level + 1}.grown(3 * belief_.doubts(channel)[x]));
+    }
+    weigh_levels(evidence, channel, kept, levels);
+    for_each_pixel(estimate_.free, [&](int x) {
+      uint8_t& level = estimate_.pixels.levels(channel)[x];
+      const bool is_as_kept = (kept >> x & 1) != 0 && std::abs(level - belief_.levels(channel)[x]) < tuning::kRungSpacing;
+      if (!is_as_kept) level = belief_.levels(channel)[x];
+      estimate_.pixels.doubts(channel)[x] = with_a_step(belief_.doubts(channel)[x]);
+      estimate_.pixels.colours()[x] = kFree;
+    });
+  }
 }
 
 void TileDecoder::decode_colours(const TileEvidence& evidence) {
@@ -391,12 +432,17 @@ void TileDecoder::decode_colours(const TileEvidence& evidence) {
 
 const TileEstimate& TileDecoder::decode(const TileEvidence& evidence) {
   estimate_ = {evidence.pixels, evidence.tile.doubts, evidence.pixels.having(kFree) & evidence.measured};
-  if (!evidence.tile.has_news || evidence.measured == 0) return estimate_;
+  if (evidence.tile.news == 0 || evidence.measured == 0) return estimate_;
+  // The palette has been tried for a tile that is mostly free, and would do no better now.
+  if (evidence.tile.news != kAllIsNews && 2 * std::popcount(estimate_.free) > std::popcount(evidence.measured)) {
+    refine_levels(evidence);
+    return estimate_;
+  }
   // Colours that were beyond doubt stay so for as long as they explain all samples.
   if ((estimate_.free | estimate_.doubts.unsure | evidence.tile.verdict.shaky) == 0) {
     belief_ = estimate_.pixels;
     Lanes unexplained;
-    if (graded_pixels(evidence) == 0 && find_excesses(evidence, estimate_.pixels, unexplained) < kSurpriseOfAConflict) return estimate_;
+    if (graded_pixels(evidence) == 0 && find_excesses(evidence, estimate_.pixels, unexplained) < kUsualSurprise) return estimate_;
   }
   estimate_.free = 0;
   decode_colours(evidence);
@@ -405,7 +451,7 @@ const TileEstimate& TileDecoder::decode(const TileEvidence& evidence) {
     if (estimate_.pixels.colours()[x] == evidence.pixels.colours()[x]) estimate_.pixels.copy(x, evidence.pixels, {x, x + 1});
   });
   Doubts& doubts = estimate_.doubts;
-  for (uint32_t* pixels : {&doubts.unsure, &doubts.vague, &doubts.shaky}) *pixels &= ~estimate_.free;
+  for (uint32_t* pixels : {&doubts.contested, &doubts.unsure, &doubts.vague, &doubts.shaky}) *pixels &= ~estimate_.free;
   if (estimate_.free != 0) doubts.misshapen = std::min(doubts.misshapen, static_cast<float>(std::popcount(doubts.shaky)) / 8);
   return estimate_;
 }

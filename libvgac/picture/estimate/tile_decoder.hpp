@@ -57,8 +57,9 @@ class TileDecoder {
   void choose_colours(const TileEvidence& evidence);
   void find_rivals(const TileEvidence& evidence);
   /// For the estimate's pixels. Returns the sum.
-  float find_excesses(const TileEvidence& evidence, const TilePixels& pixels, Lanes& excesses) const;
-  void weigh_levels(const TileEvidence& evidence, int channel, uint32_t kept);
+  float find_excesses(const TileEvidence& evidence, const TilePixels& pixels, Lanes& excesses, size_t newest = SIZE_MAX);
+  void weigh_levels(const TileEvidence& evidence, int channel, uint32_t kept, Range levels);
+  void refine_levels(const TileEvidence& evidence);
   void decode_colours(const TileEvidence& evidence);
   [[nodiscard]] uint32_t graded_pixels(const TileEvidence& evidence) const;
   void free_strays(const TileEvidence& evidence);

@@ -153,7 +153,7 @@ void Canvas::open(int y, int index, uint32_t pixels, Opening opening) {
   tile.kept = opening == Opening::kChanged ? tile.kept & ~pixels : tile.kept | known;
   tile.trusted = opening == Opening::kNearby ? tile.trusted | known : tile.trusted & ~pixels;
   tile.open |= pixels;
-  tile.has_news = true;
+  tile.news = kAllIsNews;
   tile.doubts.shaky &= ~pixels;
   tile.verdict.shaky |= pixels;
   tile.verdict.finished = 0;
@@ -224,7 +224,7 @@ void Canvas::add_trace(int y, Trace trace) {
   // The first evidence of a row is what any later must agree with.
   if (row.traces.empty()) row.agreed_at = trace.time;
   row.wants.views[trace.view] = {};
-  for (int index = trace.first_tile; index < trace.tiles().end; ++index) row.tiles[index].has_news |= trace.valid_in(index) != 0;
+  for (int index = trace.first_tile; index < trace.tiles().end; ++index) row.tiles[index].news |= trace.valid_in(index) != 0 ? Views::channels_of(trace.view) : 0;
   row.traces.push_back(std::move(trace));
   ++row.new_traces;
 }
@@ -232,12 +232,16 @@ void Canvas::add_trace(int y, Trace trace) {
 void Canvas::set_starts(int y, size_t trace, Range starts) {
   Row& row = edit(y);
   row.traces[trace].starts = starts;
-  for (Tile& tile : row.tiles) tile.has_news |= (tile.doubts.vague & tile.open) != 0 && !tile.is_even;
+  for (Tile& tile : row.tiles) tile.news |= (tile.doubts.vague & tile.open) != 0 && !tile.is_even ? Views::channels_of(row.traces[trace].view) : 0;
 }
 
-void Canvas::reconsider(int y) {
-  for (Tile& tile : edit(y).tiles) tile.has_news = true;
-  want_estimate(y);
+void Canvas::reconsider(int y, const ColourSet& colours) {
+  for (int index = 0; index < all_tiles().end; ++index) {
+    const uint8_t* first = row(y).pixels.colours() + static_cast<long>(index) * kTileWidth;
+    if (tile(y, index).open == 0 || std::none_of(first, first + kTileWidth, [&](uint8_t colour) { return colours[colour]; })) continue;
+    edit(y).tiles[index].news = kAllIsNews;
+    want_estimate(y);
+  }
 }
 
 void Canvas::replace_trace(int y, Trace trace, Instant now) {
@@ -246,6 +250,7 @@ void Canvas::replace_trace(int y, Trace trace, Instant now) {
     Tile& tile = edit(y).tiles[index];
     tile.open = pixels_of(index);
     tile.kept = tile.trusted = 0;
+    tile.news = kAllIsNews;
   }
   add_trace(y, std::move(trace));
   end_look(y);
@@ -258,8 +263,8 @@ bool Canvas::paint(int y, int index, const TilePixels& pixels, const Doubts& dou
   Tile& tile = row.tiles[index];
   tile.doubts = doubts;
   // What is only rechecked stands until the new evidence is as good as the old was.
-  tile.has_news = tile.is_rechecked && verdict.vague != 0;
-  if (tile.has_news) return false;
+  tile.news = tile.is_rechecked && verdict.vague != 0 ? kAllIsNews : 0;
+  if (tile.news != 0) return false;
   const int first = index * kTileWidth;
   uint32_t altered = 0;
   bool differs = false;

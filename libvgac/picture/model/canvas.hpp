@@ -109,8 +109,8 @@ class Canvas {
   void replace_trace(int y, Trace trace, Instant now);
   void set_starts(int y, size_t trace, Range starts);
   void want_estimate(int y) { places_[y].is_stale = true; }
-  /// The same, and all its evidence is weighed anew.
-  void reconsider(int y);
+  /// The same, and the evidence of its tiles that have these colours is weighed anew.
+  void reconsider(int y, const ColourSet& colours = ColourSet().set());
   /// Only open pixels may differ. True if that changes the colour of any that was kept.
   bool paint(int y, int tile, const TilePixels& pixels, const Doubts& doubts, const Verdict& verdict);
   /// Ends an estimate of the row. Its finished pixels become sure, and their evidence is dropped.

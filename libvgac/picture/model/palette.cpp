@@ -130,12 +130,14 @@ void Palette::narrow(int colour, int channel, Bounds measured) {
 
 void Palette::set_state(int colour, State state) {
   if (std::exchange(entries_[colour].state, state) == state) return;
+  graded_ += state == State::kGraded ? 1 : 0;
   news_.set(colour);
   ++version_;
 }
 
 void Palette::loosen(const ColourSet& kept) {
   in_use_.clear();
+  graded_ = 0;
   for (uint8_t colour = 0; colour < kMostColours; ++colour) {
     Entry& entry = entries_[colour];
     const bool is_kept = kept[colour] && entry.successor == colour && entry.state != State::kGraded;

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "libvgac/picture/model/views.hpp"
+#include "libvgac/picture/tuning.hpp"
 
 namespace vgac {
 
@@ -55,6 +56,8 @@ class Palette {
   [[nodiscard]] Bounds within_reach(int colour, int channel) const;
   /// What a pixel that was given this colour has now, since two colours can turn out to be one.
   [[nodiscard]] uint8_t successor_of(uint8_t colour) const { return entries_[colour].successor; }
+  /// So many of its colours are steps of gradients that the screen is a picture, and has no use for more.
+  [[nodiscard]] bool is_of_a_picture() const { return graded_ >= tuning::kMostGradedColours; }
   /// Rises with each change that pixels must follow.
   [[nodiscard]] uint64_t version() const { return version_; }
 
@@ -90,6 +93,7 @@ class Palette {
   const Views& views_;
   ByColour<Entry> entries_;
   std::vector<uint8_t> in_use_;
+  int graded_ = 0;
   ColourSet news_;
   uint64_t version_ = 1;
 };

@@ -86,6 +86,9 @@ struct Doubts {
   uint32_t shaky = 0;
   /// How many are expected to be wrong in the view that the tile was first seen in.
   float misshapen = 0;
+  /// Those that a sample contradicts, and the view in which that is worst.
+  uint32_t contested = 0;
+  uint8_t contesting_view = 0;
   /// The largest first. Those that are not in use have no pixels.
   std::array<Rivalry, 4> rivalries{};
 };
@@ -100,6 +103,8 @@ struct Verdict {
   uint32_t finished = 0;
 };
 
+constexpr uint8_t kAllIsNews = 0xff;
+
 /// How far the pixels of one tile are measured.
 struct Tile {
   /// The pixels that are being measured. The others are *sure*.
@@ -110,8 +115,9 @@ struct Tile {
   uint32_t trusted = 0;
   Doubts doubts;
   Verdict verdict;
-  /// Its evidence, or what that means, has changed since it was last decoded.
-  bool has_news = false;
+  /// A bit for each channel that has new evidence since the tile was last decoded. All bits are set if its old
+  /// evidence means something else now.
+  uint8_t news = 0;
   /// It is open only because a pixel or two kept conflicting.
   bool is_rechecked = false;
   /// It and the two pixels on either side have the same levels.

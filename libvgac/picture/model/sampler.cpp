@@ -55,9 +55,14 @@ Sampler::Sampler(const Geometry& geometry, const FrontEnd& front_end)
   refit();
 }
 
-Sampler::Arrivals Sampler::arrivals_for(int starts) const {
+FrontEnd Sampler::assumed_front_end() const {
   FrontEnd assumed = front_end_;
   if (!assumed.edge_measured) assumed.edge_ns = tuning::kUnmeasuredEdgeNs;
+  return assumed;
+}
+
+Sampler::Arrivals Sampler::arrivals_for(int starts) const {
+  const FrontEnd assumed = assumed_front_end();
   const double ripple = roughness_ * tuning::kRippleOfAnEdgeNs * assumed.edge_ns;
   const double phase_doubt = front_end_.edge_measured ? 0
                              : geometry_.measured     ? tuning::kSurveyedPhaseNs

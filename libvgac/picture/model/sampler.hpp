@@ -87,6 +87,8 @@ class Sampler {
   /// There are more samples than pixels, so the farther ones say something of their own.
   [[nodiscard]] bool has_spare_samples() const { return divider_ < geometry_.pitch; }
   [[nodiscard]] double pixel_ns() const { return geometry_.pitch / geometry_.ticks_in(1); }
+  /// With an ordinary edge, if that has not been measured.
+  [[nodiscard]] FrontEnd assumed_front_end() const;
   /// Each turn has the next phase. A rough aim has only about one sample a pixel.
   [[nodiscard]] std::shared_ptr<const Aim> aim(int turn, bool is_rough = false) const;
   [[nodiscard]] Window window(const Aim& aim, Range tiles, Range rows) const {
