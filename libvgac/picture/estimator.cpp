@@ -106,6 +106,7 @@ Wants Estimator::decode_row(int y, Instant now) {
     const TileEstimate& estimate = decoder_.decode(evidence_);
     if (canvas_.paint(y, tile, estimate.pixels, estimate.doubts, needs_.add(tile, evidence_, estimate)))
       canvas_.note_overturned(y, now);
+    if (estimate.contradicted != 0) contradicted_.emplace_back(tile, estimate.contradicted);
   }
   return needs_.sum_up();
 }
@@ -183,6 +184,11 @@ void Estimator::estimate_row(int y, Instant now) {
     wants = decode_row(y, now);
   }
   canvas_.conclude(y, wants);
+  for (const auto& [tile, pixels] : std::exchange(contradicted_, {})) {
+    // Where edges are very rough, a still pixel can seem to contradict itself every time.
+    if (canvas_.tile(y, tile).fresh_starts >= 2 || !founds_) continue;
+    canvas_.start_afresh(y, tile, pixels | pixels << 1 | pixels >> 1, now);
+  }
 }
 
 void Estimator::estimate(Range rows, Instant now) {

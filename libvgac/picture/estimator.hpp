@@ -46,6 +46,8 @@ class Estimator {
   TileDecoder decoder_;
   Needs needs_;
   TileEvidence evidence_;
+  /// By tile, in the row that is being estimated.
+  std::vector<std::pair<int, uint32_t>> contradicted_;
   bool founds_ = true;
   int next_stale_row_ = 0;
 };

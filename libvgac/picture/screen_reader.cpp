@@ -124,7 +124,9 @@ Edit ScreenReader::absorb(const CapturedStrip& captured, Instant now) {
   if (dbg && job) decisions_.note("      w{} {} {} p{} rows {}-{} t{}-{} open {} vague {}", int(job->work), job->view.name(), job->view.step, job->aim->lattice().phase, job->rows.begin, job->rows.end, job->tiles.begin, job->tiles.end, backlog_.open_tiles, backlog_.vague_rows);  // DBG
   if (was_probing && !scheduler_.is_probing()) follow_probes();
   if (changes_.is_a_new_screen() || film_.has_just_ended()) begin_new_screen();
-  if (sampler_.set_roughness(changes_.suspects().roughness()))
+  // Where no threshold reaches the bright levels, the height of an edge is not known, nor so when it crosses.
+  const double least_roughness = thresholds_.is_fixed() || thresholds_.highest() < kTextLevels[2] ? 2 : 1;
+  if (sampler_.set_roughness(least_roughness * changes_.suspects().roughness()))
     decisions_.note("edges are {:.2f} times as rough as usual", changes_.suspects().roughness());
   if (!has_mattered && !colours_due_at_ && !was_probing) return Edit::kNone;
   if (has_mattered) colours_due_at_ = colours_due_at_.value_or(now + tuning::kOneEvent);
@@ -282,6 +284,8 @@ void ScreenReader::follow_edges() {
       "{:.2f} ns",
       front_end_.edge_ns, 100 * front_end_.tail, late_ns, front_end_.channels[0].skew_ns,
       front_end_.channels[1].skew_ns, front_end_.channels[2].skew_ns);
+  // The first fit rests on guessed colours, and is only to catch a survey that was far off.
+  if (meter.fits() == 1 && std::abs(late_ns) < tuning::kMisleadingPhaseNs * 2 / 3) return;
   if (!setup_.keeps_phase) geometry_.origin += late_ns / tick_ns / (meter.fits() > 2 ? 2 : 1);
   edges_followed_at_ = now_;
   sampler_.refit();

@@ -33,7 +33,7 @@ constexpr float kErrorOfAnOffset = 5;
 
 /// An ordinary board's noise in levels, and the edge that is assumed until it is measured.
 constexpr float kUsualNoise = 3;
-constexpr double kUnmeasuredEdgeNs = 6;
+constexpr double kUsualEdgeNs = 6;
 /// The standard deviations of a sample's time, and of a phase that only the survey has measured.
 constexpr double kJitterNs = 0.6;
 constexpr double kSurveyedPhaseNs = 0.7;
@@ -41,7 +41,7 @@ constexpr double kSurveyedPhaseNs = 0.7;
 constexpr double kMisleadingPhaseNs = 4;
 /// Ringing and echoes add this share of a step for each nanosecond that the edge takes, and last about so
 /// long.
-constexpr double kRippleOfAnEdgeNs = 0.007;
+constexpr double kRippleOfAnEdgeNs = 0.009;
 constexpr double kRippleLastsNs = 22;
 /// A sample this far from its pixel's boundaries holds next to nothing of the neighbours.
 constexpr double kClearOfAnEdgeNs = 4.8;

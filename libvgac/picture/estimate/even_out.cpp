@@ -12,12 +12,6 @@ int place_on_the_scale(int level) {
   return std::clamp<int>(level, tuning::kNearlyRight, 255 - tuning::kOneColour);
 }
 
-bool are_near(const Shade& one, const Shade& other) {
-  return std::ranges::all_of(std::array{0, 1, 2}, [&](int channel) {
-    return std::abs(place_on_the_scale(one.levels[channel]) - place_on_the_scale(other.levels[channel])) <= tuning::kRungSpacing + 2;
-  });
-}
-
 class AreaFinder {
  public:
   explicit AreaFinder(const Canvas& canvas)
@@ -76,7 +70,7 @@ bool find_mean(EvenArea& area, const AreaFinder& finder) {
       place += place_on_the_scale(level) / count;
       squares += place_on_the_scale(level) * place_on_the_scale(level) / count;
     }
-    if (std::sqrt(std::abs(squares - place * place)) > tuning::kDoubtOfASureLevel) return false;
+    if (std::sqrt(std::abs(squares - place * place)) > tuning::kDoubtOfASureLevel + (mean < tuning::kPlainThreshold ? tuning::kDoubtOfAStep : 0)) return false;
     area.shade.levels[channel] = static_cast<uint8_t>(std::lround(mean));
     area.shade.doubts[channel] = tuning::kDoubtOfASureLevel;
   }
@@ -94,7 +88,7 @@ void find_even_areas(const Canvas& canvas, const Palette& palette, const std::fu
       if (area.points.empty() || !find_mean(area, finder)) continue;
       // Hum can make a piece of one row seem a little off its area's colour.
       const auto own = std::ranges::find_if(palette.colours(), [&](uint8_t colour) {
-        return palette.state(colour) == Palette::State::kGauged && are_near(palette.shade(colour), area.shade);
+        return palette.state(colour) == Palette::State::kGauged && distance_between(palette.shade(colour), area.shade) <= tuning::kRungSpacing + 2;
       });
       area.colour = own != palette.colours().end() ? *own : kFree;
       if (area.colour != kFree) area.shade = {palette.shade(area.colour).levels, area.shade.doubts};

@@ -307,7 +307,6 @@ void TileDecoder::weigh_levels(const TileEvidence& evidence, int channel, uint32
   const Lanes is_kept = lanes_of(kept);
   for (size_t step = 0; step < steps.size(); ++step) {
     const float level = steps[step].levels[channel];
-    const float at_an_end = level == 0 || level == 255 ? 0 : 1;
     for (size_t x = 0; x < kTileWidth; ++x) {
       const float from_old =
           std::abs(level - static_cast<float>(evidence.pixels.levels(channel)[x])) / tuning::kOneColour;
@@ -315,11 +314,10 @@ void TileDecoder::weigh_levels(const TileEvidence& evidence, int channel, uint32
           std::abs(level - static_cast<float>(estimate_.pixels.levels(channel)[x])) / 255;
       const float unlike_old =
           from_old * from_old < tuning::kOddsOfAKeptPixel ? from_old * from_old : tuning::kOddsOfAKeptPixel;
-      chances_[step][x] *= chance_of(at_an_end + 2 * from_guess + is_kept[x] * unlike_old);
+      chances_[step][x] *= chance_of(2 * from_guess + is_kept[x] * unlike_old);
     }
   }
   normalise(chances_);
-  draw_together(chances_);
   believe(steps, channel, evidence.measured);
 }
 
@@ -381,6 +379,18 @@ void TileDecoder::free_strays(const TileEvidence& evidence) {
   });
 }
 
+uint32_t TileDecoder::contradicted_pixels(const TileEvidence& evidence) const {
+  TilePixels exact = estimate_.pixels;
+  for (int channel = 0; channel < 3; ++channel) std::fill_n(exact.doubts(channel), kTileWidth, tuning::kDoubtOfAStep);
+  Lanes excesses{};
+  for (const TileEvidence::Witness& witness : evidence.witnesses) {
+    // A level in the middle of what is possible agrees with each sample of its own channel.
+    if (witness.samples.count == 1) chance_kernels().misfit(witness.samples, belief_.belief(), exact.belief(), &excesses);
+  }
+  const uint32_t pixels = pixels_above(excesses, kSurpriseOfAConflict) & estimate_.free;
+  return std::popcount(pixels) >= tuning::kFewestFlatPixels ? pixels : 0;
+}
+
 void TileDecoder::refine_levels(const TileEvidence& evidence) {
   belief_ = estimate_.pixels;
   Lanes unexplained;
@@ -406,6 +416,7 @@ void TileDecoder::refine_levels(const TileEvidence& evidence) {
       estimate_.pixels.colours()[x] = kFree;
     });
   }
+  if (strays != 0) estimate_.contradicted = contradicted_pixels(evidence);
 }
 
 void TileDecoder::decode_colours(const TileEvidence& evidence) {
@@ -447,6 +458,7 @@ const TileEstimate& TileDecoder::decode(const TileEvidence& evidence) {
   estimate_.free = 0;
   decode_colours(evidence);
   free_strays(evidence);
+  if (estimate_.free != 0) estimate_.contradicted = contradicted_pixels(evidence);
   for_each_pixel(evidence.tile.is_rechecked ? evidence.measured & ~estimate_.free : 0, [&](int x) {
     if (estimate_.pixels.colours()[x] == evidence.pixels.colours()[x]) estimate_.pixels.copy(x, evidence.pixels, {x, x + 1});
   });

@@ -32,6 +32,8 @@ struct TileEstimate {
   Doubts doubts;
   /// The measured pixels that have no colour of the palette.
   uint32_t free = 0;
+  /// Those whose samples no colour at all explains, so that they must have changed between them.
+  uint32_t contradicted = 0;
 };
 
 /// Works out a tile's pixels from its evidence. It reuses its memory from tile to tile.
@@ -59,6 +61,7 @@ class TileDecoder {
   /// For the estimate's pixels. Returns the sum.
   float find_excesses(const TileEvidence& evidence, const TilePixels& pixels, Lanes& excesses, size_t newest = SIZE_MAX);
   void weigh_levels(const TileEvidence& evidence, int channel, uint32_t kept, Range levels);
+  [[nodiscard]] uint32_t contradicted_pixels(const TileEvidence& evidence) const;
   void refine_levels(const TileEvidence& evidence);
   void decode_colours(const TileEvidence& evidence);
   [[nodiscard]] uint32_t graded_pixels(const TileEvidence& evidence) const;

@@ -72,7 +72,7 @@ void Canvas::renew(Range rows, bool spares_black) {
 void Canvas::await_new_screen(Instant now) {
   renew(all_rows(), false);
   for (int y = 0; y < height(); ++y) {
-    for (Tile& tile : edit(y).tiles) tile.changes = tile.unrest = 0;
+    for (Tile& tile : edit(y).tiles) tile.changes = tile.unrest = tile.fresh_starts = 0;
     Place& place = places_[y];
     place = {.is_unconfirmed = true,
              .is_stale = true,
@@ -172,10 +172,17 @@ void Canvas::note_change(int y, int index, Instant now) {
   const Duration pause = now - std::exchange(tile.changed_at, now);
   // The three channels of one capture tell of one change.
   if (pause == 0s) return;
+  tile.fresh_starts = 0;
   const bool is_quick = pause < tuning::kQuickSuccession;
   tile.changes = static_cast<uint8_t>(pause < tuning::kSlowSuccession ? std::min(tile.changes + 1, tuning::kChangesOfABlink) : 0);
   tile.unrest = static_cast<uint8_t>(is_quick ? std::min(tile.unrest + 1, tuning::kMostUnrest) : 0);
   sum_up(edit(y));
+}
+
+void Canvas::start_afresh(int y, int index, uint32_t pixels, Instant now) {
+  open(y, index, pixels, Opening::kChanged);
+  ++edit(y).tiles[index].fresh_starts;
+  places_[y].changed_at = now;
 }
 
 void Canvas::calm(int y, int index, int steps) {

@@ -90,6 +90,8 @@ class Canvas {
 
   void open(int y, int tile, uint32_t pixels, Opening opening);
   void note_change(int y, int tile, Instant now);
+  /// The evidence for these pixels is of two moments, and is dropped.
+  void start_afresh(int y, int tile, uint32_t pixels, Instant now);
   /// Evidence has shown that a kept pixel has changed after all.
   void note_overturned(int y, Instant now) { places_[y].changed_at = now; }
   /// A look has found no change in this tile, or has found the whole row new.

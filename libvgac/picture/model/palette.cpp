@@ -26,7 +26,7 @@ Palette::Bounds Palette::around(int channel, float level, float reach) const {
   const float lowest = views_.lowest(channel);
   const float highest = views_.highest(channel);
   if (level <= 1) return {0, lowest};
-  if (level >= 254) return {highest, 255};
+  if (level >= 254 || level > highest + reach / 2) return {highest, 255};
   // Some samples have crossed the last threshold, so the level is within their noise of it.
   const float noise = 2 * views_.noise();
   if (level + reach < lowest + noise) return {0, lowest + noise};
@@ -151,6 +151,7 @@ void Palette::loosen(const ColourSet& kept) {
                             : around(channel, entry.shade.levels[channel], tuning::kOneColour);
     }
     add(colour, bounds);
+    merge_twins(colour);
   }
 }
 

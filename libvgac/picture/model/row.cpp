@@ -21,7 +21,7 @@ uint32_t Row::testable(int index, std::optional<int> view) const {
   if (tile.unrest >= tuning::kMostUnrest) return ~tile.open;
   uint32_t unforeseen = tile.open & ~tile.trusted & ~(view ? seen(index, *view, new_traces) & ~tile.verdict.shaky : 0);
   // A free pixel's doubt says how little is known of it.
-  if ((unforeseen & ~tile.verdict.vague) != 0) unforeseen &= ~pixels.having(kFree, index * kTileWidth) | tile.verdict.vague;
+  if ((unforeseen & ~tile.verdict.shaky) != 0) unforeseen &= ~pixels.having(kFree, index * kTileWidth) | tile.verdict.shaky;
   // A sample may hold some of each neighbour.
   return ~(unforeseen | unforeseen << 1 | unforeseen >> 1 | beside_shaky_tiles(index));
 }

@@ -57,13 +57,13 @@ Sampler::Sampler(const Geometry& geometry, const FrontEnd& front_end)
 
 FrontEnd Sampler::assumed_front_end() const {
   FrontEnd assumed = front_end_;
-  if (!assumed.edge_measured) assumed.edge_ns = tuning::kUnmeasuredEdgeNs;
+  if (!assumed.edge_measured) assumed.edge_ns = tuning::kUsualEdgeNs;
   return assumed;
 }
 
 Sampler::Arrivals Sampler::arrivals_for(int starts) const {
   const FrontEnd assumed = assumed_front_end();
-  const double ripple = roughness_ * tuning::kRippleOfAnEdgeNs * assumed.edge_ns;
+  const double ripple = roughness_ * tuning::kRippleOfAnEdgeNs * std::max(assumed.edge_ns, tuning::kUsualEdgeNs * 3 / 4);
   const double phase_doubt = front_end_.edge_measured ? 0
                              : geometry_.measured     ? tuning::kSurveyedPhaseNs
                                                       : 2 * tuning::kSurveyedPhaseNs;

@@ -62,7 +62,7 @@ std::vector<Patrol::Concern> Patrol::concerns_of_text() const {
     const uint8_t usual = is_dark                                             ? Palette::kGrey
                           : palette_.shade(colour).levels[1] > kTextLevels[1] ? Palette::kBlack
                                                                               : Palette::kWhite;
-    add(set_of({colour}), colour, partners[colour].first > 0 ? partners[colour].second : usual, 1);
+    add(set_of({colour}), colour, partners[colour].first > 0 ? partners[colour].second : palette_.successor_of(usual), 1);
   }
   return concerns;
 }

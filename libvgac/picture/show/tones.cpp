@@ -25,10 +25,10 @@ Levels nearest_text_colour(Levels levels) {
   return levels;
 }
 
-/// How far the board's gains and offsets may have moved a level. A noisy board is likely to be poor in those
+/// How far the board's gains and offsets may have moved a level. A board with much noise or soft edges is likely to be poor in those
 /// too.
 float tolerance_at(float level, const Views& views, const FrontEnd& front_end) {
-  const float poorness = std::clamp(views.noise() / tuning::kUsualNoise - 0.25F, 1.0F, 1.5F);
+  const float poorness = std::clamp(std::max(views.noise() / tuning::kUsualNoise, static_cast<float>(front_end.edge_ns / tuning::kUsualEdgeNs)) - 0.2F, 1.0F, 1.5F);
   const float gain = front_end.scale == FrontEnd::Scale::kTied ? tuning::kErrorOfAGain / 2 : tuning::kErrorOfAGain;
   return poorness * (tuning::kErrorOfAnOffset + gain * level);
 }
