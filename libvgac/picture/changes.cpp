@@ -74,6 +74,7 @@ void Changes::begin_redraw(Instant now) {
   // A small window may have painted the first signs of a scroll before it was plain how much had changed.
   const bool is_remembered = now - std::exchange(remembered_at_, Instant(-1h)) <= 2 * kOneEvent;
   redraw_.emplace(is_remembered ? remembered_ : canvas_.snapshot(), scroll_.distance, now);
+  redraw_began_at_ = now - kOneEvent / 2;
   scroll_.followed_at_once = now - scroll_.time < tuning::kPauseInALog;
   canvas_.want_look(canvas_.all_rows());
   suspects_.clear();

@@ -31,6 +31,8 @@ class Changes {
   /// It scrolls so often that the next time is due at any moment.
   [[nodiscard]] bool expects_a_scroll(Instant now) const;
   [[nodiscard]] Duration since_the_last_scroll(Instant now) const { return now - scroll_.time; }
+  /// When the first sign of the last redraw was seen.
+  [[nodiscard]] Instant redraw_began_at() const { return redraw_began_at_; }
   [[nodiscard]] uint64_t large_changes() const { return large_changes_; }
   [[nodiscard]] const Suspects& suspects() const { return suspects_; }
 
@@ -76,6 +78,7 @@ class Changes {
   Instant started_at_ = Instant(-1h);
   Instant replaced_at_ = Instant(-1h);
   Instant redrawn_at_ = Instant(-1h);
+  Instant redraw_began_at_ = Instant(-1h);
   /// When much of each row last changed.
   std::vector<Instant> widely_changed_at_;
   bool is_a_new_screen_ = false;

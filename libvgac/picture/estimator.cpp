@@ -58,6 +58,8 @@ void Estimator::gather(int y, int tile, const ByColour<float>& shares) {
   const Row& row = canvas_.row(y);
   const int first = tile * kTileWidth;
   evidence_.tile = row.tiles[tile];
+  // The last estimate of what is rechecked was not kept.
+  if (evidence_.tile.is_rechecked) evidence_.tile.news = kAllIsNews;
   evidence_.pixels.copy(-2, row.pixels, Range{first, first + kTileWidth}.grown(2));
   for (const int x : {-1, kTileWidth}) {
     const bool is_shaky =
@@ -98,14 +100,47 @@ void Estimator::gather(int y, int tile, const ByColour<float>& shares) {
   }
 }
 
+void Estimator::end_recheck(int y, int tile, const TileEstimate& estimate, const Verdict& verdict) {
+  // What is only rechecked stands until the new evidence is as good as the old was.
+  TilePixels pixels = evidence_.pixels;
+  for_each_pixel(verdict.finished, [&](int x) {
+    Shade shade = pixels.shade(x);
+    const uint8_t colour = estimate.pixels.colours()[x];
+    const bool stays = colour == kFree ? distance_between(shade, estimate.pixels.shade(x)) <= tuning::kNearlyRight : colour == pixels.colours()[x];
+    if (!stays) return pixels.set(x, colour, estimate.pixels.shade(x));
+    // Its samples are rougher than we thought, and must not bring it here again and again.
+    for (uint8_t& doubt : shade.doubts) doubt = static_cast<uint8_t>(std::min<float>(doubt + tuning::kDoubtOfAStep, tuning::kAnotherColour));
+    if (colour == kFree || std::popcount(verdict.finished) < kTileWidth / 2) pixels.set(x, pixels.colours()[x], shade);
+  });
+  canvas_.paint(y, tile, pixels, {}, {.shaky = kWholeTile, .finished = verdict.finished});
+}
+
+void Estimator::recheck_free_pixels() {
+  for (int y = 0; y < canvas_.height(); ++y) {
+    for (int tile = 0; tile < canvas_.all_tiles().end && census_.colours_in(y)[kFree]; ++tile) {
+      const uint32_t free = canvas_.row(y).pixels.having(kFree, tile * kTileWidth);
+      if (free != 0 && canvas_.tile(y, tile).fresh_starts == 0 && canvas_.tile(y, tile).open == 0) canvas_.start_afresh(y, tile, free, Opening::kRechecked);
+    }
+  }
+}
+
 Wants Estimator::decode_row(int y, Instant now) {
   const ByColour<float> shares = census_.shares_near(y);
   for (int tile = 0; tile < canvas_.all_tiles().end; ++tile) {
     if (canvas_.tile(y, tile).open == 0) continue;
     gather(y, tile, shares);
-    const TileEstimate& estimate = decoder_.decode(evidence_);
-    if (canvas_.paint(y, tile, estimate.pixels, estimate.doubts, needs_.add(tile, evidence_, estimate)))
+    // Evidence from before a redraw was perhaps of other text, if it now seems to show a colour of its own.
+    if (decoder_.decode(evidence_).free != 0 && !palette_.is_of_a_picture() && canvas_.drop_traces(y, tile, redrawn_at_)) {
+      gather(y, tile, shares);
+      decoder_.decode(evidence_);
+    }
+    const TileEstimate& estimate = decoder_.estimate();
+    const Verdict verdict = needs_.add(tile, evidence_, estimate);
+    if (evidence_.tile.is_rechecked) {
+      end_recheck(y, tile, estimate, verdict);
+    } else if (canvas_.paint(y, tile, estimate.pixels, estimate.doubts, verdict)) {
       canvas_.note_overturned(y, now);
+    }
     if (estimate.contradicted != 0) contradicted_.emplace_back(tile, estimate.contradicted);
   }
   return needs_.sum_up();
@@ -140,12 +175,12 @@ bool Estimator::refit_starts(int y) {
   return has_narrowed;
 }
 
-bool Estimator::found_colours(int y) {
+bool Estimator::found_colours(int y, Instant now) {
   const Row& row = canvas_.row(y);
   const auto is_measured = [&](int x) {
     // The evidence of something that blinks is a blend of two moments.
     const Tile& tile = row.tiles[x / kTileWidth];
-    return row.pixels.colours()[x] == kFree && (tile.open >> x % kTileWidth & 1) != 0 && tile.changes < 2 &&
+    return row.pixels.colours()[x] == kFree && (tile.open >> x % kTileWidth & 1) != 0 && (tile.changes < 2 || now - tile.changed_at > tuning::kQuickSuccession) &&
            std::ranges::max(row.pixels.shade(x).doubts) <= tuning::kDoubtOfAKnownLevel;
   };
   std::vector<Range> runs;
@@ -179,7 +214,7 @@ bool Estimator::found_colours(int y) {
 void Estimator::estimate_row(int y, Instant now) {
   Wants wants = decode_row(y, now);
   if (refit_starts(y)) wants = decode_row(y, now);
-  while (founds_ && !palette_.is_of_a_picture() && found_colours(y)) {
+  while (founds_ && !palette_.is_of_a_picture() && found_colours(y, now)) {
     canvas_.reconsider(y);
     wants = decode_row(y, now);
   }
@@ -187,7 +222,9 @@ void Estimator::estimate_row(int y, Instant now) {
   for (const auto& [tile, pixels] : std::exchange(contradicted_, {})) {
     // Where edges are very rough, a still pixel can seem to contradict itself every time.
     if (canvas_.tile(y, tile).fresh_starts >= 2 || !founds_) continue;
-    canvas_.start_afresh(y, tile, pixels | pixels << 1 | pixels >> 1, now);
+    const bool is_rechecked = canvas_.tile(y, tile).is_rechecked;
+    canvas_.start_afresh(y, tile, pixels | pixels << 1 | pixels >> 1, is_rechecked ? Opening::kRechecked : Opening::kChanged);
+    if (!is_rechecked) canvas_.note_overturned(y, now);
   }
 }
 
@@ -197,9 +234,11 @@ void Estimator::estimate(Range rows, Instant now) {
   }
 }
 
-void Estimator::recheck_near(uint8_t rival) {
+void Estimator::recheck_near(uint8_t decided) {
+  const bool is_graded = palette_.state(decided) == Palette::State::kGraded;
   for (const uint8_t colour : palette_.colours()) {
-    if (colour == rival || distance_between(palette_.shade(colour), palette_.shade(rival)) > tuning::kAnotherColour) continue;
+    const bool is_near = colour != decided && distance_between(palette_.shade(colour), palette_.shade(decided)) <= tuning::kAnotherColour;
+    if (is_graded ? colour != decided : !is_near) continue;
     for (int y = 0; y < canvas_.height(); ++y) {
       for (int tile = 0; tile < canvas_.all_tiles().end && census_.colours_in(y)[colour]; ++tile)
         canvas_.open(y, tile, canvas_.row(y).pixels.having(colour, tile * kTileWidth) & ~canvas_.tile(y, tile).open, Opening::kRechecked);

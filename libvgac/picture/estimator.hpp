@@ -21,19 +21,24 @@ class Estimator {
   void estimate(Range rows, Instant now);
   /// Does the same for a few rows elsewhere, so that no one strip takes long. False if none was stale.
   bool catch_up(Instant now);
-  /// Pixels that were finished with a colour near this new one never had it as a rival.
-  void recheck_near(uint8_t rival);
+  /// Pixels that were finished with a colour near this new one never had it as a rival. If it is a step of a
+  /// gradient, its own pixels are only near it.
+  void recheck_near(uint8_t decided);
+  void note_redraw(Instant began) { redrawn_at_ = began; }
+  /// A few free pixels among many of the palette may be a blend of two moments, so each is measured twice.
+  void recheck_free_pixels();
   /// Without it, no new colours are looked for.
   void set_founding(bool founds) { founds_ = founds; }
 
  private:
   void gather(int y, int tile, const ByColour<float>& shares);
+  void end_recheck(int y, int tile, const TileEstimate& estimate, const Verdict& verdict);
   /// Returns what the row wants.
   Wants decode_row(int y, Instant now);
   /// True if the start of any trace is better known now.
   bool refit_starts(int y);
   /// True if a flat run of free pixels has given the palette a new colour.
-  bool found_colours(int y);
+  bool found_colours(int y, Instant now);
   void estimate_row(int y, Instant now);
 
   Canvas& canvas_;
@@ -48,6 +53,7 @@ class Estimator {
   TileEvidence evidence_;
   /// By tile, in the row that is being estimated.
   std::vector<std::pair<int, uint32_t>> contradicted_;
+  Instant redrawn_at_;
   bool founds_ = true;
   int next_stale_row_ = 0;
 };

@@ -103,6 +103,7 @@ bool ScreenReader::take_in(const Job& job, const CapturedStrip& captured) {
     const Findings& findings = changes_.take(sighting_, patrol_.look_view(), now_);
     if (!findings.changed_rows.empty()) note_change(findings);
     if (changes_.is_a_new_screen()) return true;
+    estimator_.note_redraw(changes_.redraw_began_at());
     const bool is_a_look = sighting_.view() == patrol_.look_view() && job.work != Work::kProbe;
     has_mattered |= estimator_.keep(sighting_, findings, is_a_look) || !findings.changed_rows.empty();
     if (job.work == Work::kGauge && findings.changed_rows.empty()) gauge_.take(sighting_, channel);
@@ -199,6 +200,7 @@ void ScreenReader::drop_what_probes_contradict(const Canvas::Rows& before) {
 
 void ScreenReader::follow_probes() {
   const Canvas::Rows before = canvas_.snapshot();
+  const size_t known_colours = palette_.colours().size();
   // The second time they have the colours that the rows after them have shown.
   for (int round = 0; round < 2; ++round) {
     for (int y = 0; y < canvas_.height(); ++y) {
@@ -211,7 +213,9 @@ void ScreenReader::follow_probes() {
   }
   gauge_.review();
   follow_palette();
-  probes_due_at_ = now_ + tuning::kPauseOfProbes;
+  // Probes that find nothing new come ever less often.
+  pause_of_probes_ = awaits_probes_ || palette_.colours().size() > known_colours ? tuning::kPauseOfProbes : 3 * pause_of_probes_;
+  probes_due_at_ = now_ + pause_of_probes_;
   patrol_.plan(true);
   if (!std::exchange(awaits_probes_, false)) return;
   decisions_.note("looks use {} at BIAS {}", patrol_.look_view().name(), patrol_.look_view().step);
@@ -237,10 +241,22 @@ void ScreenReader::follow_palette() {
   if (tones_.update(palette_, census_, views_, front_end_)) renderer_.invalidate();
 }
 
+void ScreenReader::retire_unused_colours() {
+  // Text that moves while it is measured seems to have colours between its own. A picture's steps stay, so that
+  // they are not found again.
+  if (changes_.is_redrawing() || 16 * census_.pixels(kFree) > census_.all_pixels() + kTileWidth) return;
+  ColourSet in_use;
+  for (int y = 0; y < canvas_.height(); ++y) in_use |= census_.colours_in(y);
+  for (const uint8_t colour : std::vector(palette_.colours())) {
+    if (colour >= Palette::kUsualColours && !in_use[colour]) palette_.retire(colour);
+  }
+}
+
 void ScreenReader::follow_colours() {
   colours_due_at_.reset();
   if (awaits_probes_ || film_.is_running()) return;
   census_.update();
+  retire_unused_colours();
   for (const uint8_t colour : gauge_.review()) {
     if (census_.is_common(colour)) estimator_.recheck_near(colour);
   }
@@ -261,6 +277,9 @@ void ScreenReader::follow_colours() {
 
 void ScreenReader::come_to_rest() {
   wants_evening_ = false;
+  pause_of_probes_ = tuning::kPauseOfProbes;
+  probes_due_at_ = now_;
+  if (census_.pixels(kFree) < tuning::kShareOfStrays * census_.all_pixels() / 4) estimator_.recheck_free_pixels();
   if (census_.pixels(kFree) > 0) {
     find_even_areas(canvas_, palette_, [&](const EvenArea& area) {
       for (const auto [x, y] : area.points) canvas_.even_out(x, y, area.colour, area.shade);
@@ -286,10 +305,10 @@ void ScreenReader::follow_edges() {
       front_end_.channels[1].skew_ns, front_end_.channels[2].skew_ns);
   // The first fit rests on guessed colours, and is only to catch a survey that was far off.
   if (meter.fits() == 1 && std::abs(late_ns) < tuning::kMisleadingPhaseNs * 2 / 3) return;
-  if (!setup_.keeps_phase) geometry_.origin += late_ns / tick_ns / (meter.fits() > 2 ? 2 : 1);
+  if (!setup_.keeps_phase) geometry_.origin += (meter.fits() > 2 ? std::clamp(late_ns / 2, -1.0, 1.0) : late_ns) / tick_ns;
   edges_followed_at_ = now_;
   sampler_.refit();
-  if (std::abs(late_ns) > tuning::kMisleadingPhaseNs && !setup_.keeps_phase) measure_anew();
+  if (meter.fits() <= 2 && std::abs(late_ns) > tuning::kMisleadingPhaseNs && !setup_.keeps_phase) measure_anew();
 }
 
 void ScreenReader::set_front_end(const FrontEnd& front_end) {

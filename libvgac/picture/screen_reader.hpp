@@ -69,6 +69,7 @@ class ScreenReader final : public Strategy {
   void drop_what_probes_contradict(const Canvas::Rows& before);
   void follow_probes();
   void follow_palette();
+  void retire_unused_colours();
   void follow_colours();
   void follow_edges();
   /// What was measured so far was taken for other pixels.
@@ -109,6 +110,7 @@ class ScreenReader final : public Strategy {
   std::optional<Instant> colours_due_at_;
   Instant patrol_due_at_;
   Instant probes_due_at_;
+  Duration pause_of_probes_ = tuning::kPauseOfProbes;
   uint64_t palette_followed_ = 0;
 
   // Worked out anew for each strip.

@@ -62,6 +62,7 @@ constexpr float kChanceOfAShakyPixel = 0.02;
 constexpr float kDoubtOfASureLevel = 9;
 constexpr float kDoubtOfAKnownLevel = 22;
 constexpr float kDoubtOfAStep = 5;
+constexpr float kDoubtOfTheLowestStep = 11;
 /// A tile in which more pixels than this are expected to be misshapen cannot be read.
 constexpr float kMisshapenPixels = 0.5;
 /// How much likelier a kept pixel's old colour is than another.
@@ -171,7 +172,7 @@ constexpr float kLeastSeparation = 0.15;
 /// The views that show text have a pass in each round of the patrol, and the others one in so many.
 constexpr int kRoundsForATextLevel = 3;
 constexpr int kRoundsForASmallChange = 30;
-/// While rows are vague, measuring gets this many times the patrol's share of the link, and else the same.
+/// While rows are vague, measuring gets this many times the patrol's share of the link, and else twice as much.
 constexpr int kWeightOfVagueRows = 3;
 /// Time in which the link idles counts this many times over, so that work of one kind comes in batches.
 constexpr int kIdlePenalty = 4;

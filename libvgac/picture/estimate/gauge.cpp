@@ -49,40 +49,50 @@ int Gauge::widest_channel(int colour) const {
                           [&](int channel) { return palette_.within_reach(colour, channel).width(); });
 }
 
-bool Gauge::is_in_a_gradient(int colour) const {
+bool Gauge::is_in_a_gradient(int colour, const Census::Edges& edges) const {
+  if (colour == Palette::kBlack || colour == Palette::kWhite) return false;
+  // Ink and paper border on colours that are far from them, and the steps of a gradient on each other.
+  int sharp_edges = 0;
+  for (const auto& [colours, count] : edges) {
+    const bool is_sharp = distance_between(palette_.shade(colours.first), palette_.shade(colours.second)) > tuning::kRoughlyRight;
+    sharp_edges += is_sharp && (colours.first == colour || colours.second == colour) ? count : 0;
+  }
+  const bool is_of_text = sharp_edges > 4 * tuning::kPixelsOfALetter && census_.flat_pixels(colour) > tuning::kPixelsOfALetter;
+  // Text on a picture has the picture for its paper.
+  if (palette_.is_of_a_picture()) return !is_of_text || tuning::kSurroundings * sharp_edges < census_.pixels(colour);
   int others = 0;
   int their_pixels = 0;
   for (const uint8_t other : palette_.colours()) {
-    const bool is_there = census_.is_common(other) || palette_.state(other) == Palette::State::kGraded;
-    if (other == colour || !is_there ||
+    const bool is_graded = palette_.state(other) == Palette::State::kGraded;
+    if (other == colour || !(census_.is_common(other) || is_graded) ||
         distance_between(palette_.shade(colour), palette_.shade(other)) > tuning::kRoughlyRight)
       continue;
     ++others;
-    their_pixels +=
-        palette_.state(other) == Palette::State::kGraded ? census_.pixels(kFree) : census_.pixels(other);
+    their_pixels += census_.pixels(is_graded ? kFree : other);
   }
   // The soft edges of a font have many shades too, but far fewer pixels than its ink and its paper.
-  const bool is_crowded = others >= 2 && 4 * their_pixels > census_.pixels(colour);
+  const bool is_crowded = others >= 2 && 4 * their_pixels > census_.pixels(colour) && !is_of_text;
   // In a photograph, a few pixels in a row are alike only by chance.
-  const bool is_an_accident = colour >= Palette::kUsualColours && 4 * census_.pixels(kFree) > census_.all_pixels() &&
-                              palette_.colours().size() > 2 * tuning::kMostGradedColours && census_.flat_pixels(colour) < kTileWidth;
-  return colour != Palette::kBlack && colour != Palette::kWhite && (is_crowded || is_an_accident);
+  const bool is_an_accident = 4 * census_.pixels(kFree) > census_.all_pixels() && census_.flat_pixels(colour) < kTileWidth &&
+                              palette_.colours().size() > 2 * tuning::kMostGradedColours;
+  return is_crowded || is_an_accident;
 }
 
 std::vector<uint8_t> Gauge::review() {
-  std::vector<uint8_t> gauged;
+  std::vector<uint8_t> decided;
+  const Census::Edges edges = census_.edges();
   for (const uint8_t colour : palette_.colours()) {
-    if (census_.pixels(colour) == 0 || palette_.state(colour) == Palette::State::kGraded) continue;
-    const int channel = widest_channel(colour);
-    const bool is_narrow = palette_.within_reach(colour, channel).width() <= 2 + 2 * views_.noise();
-    if (is_in_a_gradient(colour)) {
+    const Palette::State before = palette_.state(colour);
+    if (census_.pixels(colour) == 0 || before == Palette::State::kGraded) continue;
+    const bool is_narrow = palette_.within_reach(colour, widest_channel(colour)).width() <= 2 + 2 * views_.noise();
+    if (is_in_a_gradient(colour, edges)) {
       palette_.set_state(colour, Palette::State::kGraded);
     } else if (is_narrow || tries_[colour] >= tuning::kMostGauges || views_.rungs() == 1) {
-      if (palette_.state(colour) == Palette::State::kRough) gauged.push_back(colour);
       palette_.set_state(colour, Palette::State::kGauged);
     }
+    if (palette_.state(colour) != before) decided.push_back(colour);
   }
-  return gauged;
+  return decided;
 }
 
 std::optional<Gauge::Request> Gauge::request_for(uint8_t colour, int channel) {
@@ -101,7 +111,14 @@ std::optional<Gauge::Request> Gauge::request_for(uint8_t colour, int channel) {
                                       [&](int tile) { return flat_pixels_in({*y, *y + 1}, columns_of(window(tile))); });
     spot = {Range{*y, *y + 1}.grown(tuning::kSurroundings).within(canvas_.all_rows()), window(best)};
   }
-  return Request{spot.rows, spot.tiles, views_.bias_for(channel, palette_.within_reach(colour, channel).middle())};
+  // Colours often share their levels, so one that another has is tried first.
+  const Palette::Bounds bounds = palette_.within_reach(colour, channel);
+  float level = bounds.middle();
+  for (const uint8_t other : palette_.colours()) {
+    const Palette::Bounds known = palette_.within_reach(other, channel);
+    if (other != colour && known.width() <= tuning::kOneColour && known.low > bounds.low && known.high < bounds.high) level = known.middle();
+  }
+  return Request{spot.rows, spot.tiles, views_.bias_for(channel, level)};
 }
 
 std::optional<Gauge::Request> Gauge::next_level(Range in_flight) {

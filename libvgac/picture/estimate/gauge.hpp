@@ -24,7 +24,7 @@ class Gauge {
         const Census& census)
       : canvas_(canvas), palette_(palette), sampler_(sampler), views_(views), census_(census) {}
 
-  /// Says of each rough colour whether it is gauged by now, or is a step of a gradient. Returns those that are newly gauged.
+  /// Says of each rough colour whether it is gauged by now, or is a step of a gradient. Returns those for which that is new.
   std::vector<uint8_t> review();
   /// For the commonest colour that is still rough, unless its rows are being captured. Empty if there is none.
   [[nodiscard]] std::optional<Request> next_level(Range in_flight);
@@ -45,7 +45,7 @@ class Gauge {
 
  private:
   [[nodiscard]] int widest_channel(int colour) const;
-  [[nodiscard]] bool is_in_a_gradient(int colour) const;
+  [[nodiscard]] bool is_in_a_gradient(int colour, const Census::Edges& edges) const;
   std::optional<Request> request_for(uint8_t colour, int channel);
   void measure_levels(const Sighting& sighting, int channel);
   void trace_edges(const Sighting& sighting, int channel, int y);

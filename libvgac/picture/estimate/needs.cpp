@@ -56,7 +56,7 @@ uint32_t Needs::ask_about_rivals(int tile, const TileEvidence& evidence, const T
   const uint32_t open = evidence.tile.open;
   verdict.shaky |= doubts.shaky & open;
   if ((doubts.unsure & open) == 0 || evidence.witnesses.size() >= tuning::kMostTraces) return 0;
-  const bool lacks_shapes = doubts.misshapen > tuning::kMisshapenPixels && evidence.witnesses.size() < tuning::kTracesOfASketch;
+  const bool lacks_shapes = !evidence.tile.is_rechecked && doubts.misshapen > tuning::kMisshapenPixels && evidence.witnesses.size() < tuning::kTracesOfASketch;
   // A pixel that is nearly sure is worth finishing, however little that is expected to mend.
   const float finishing = (doubts.vague != 0 ? tuning::kGainOfARoughLimit : tuning::kGainOfAFineLimit) * kTileWidth;
   for (const auto& [given, rival, pixels] : doubts.rivalries) {

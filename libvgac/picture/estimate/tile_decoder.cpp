@@ -75,9 +75,11 @@ void draw_together(std::span<Lanes> chances) {
   normalise(chances);
 }
 
-/// A level is tried only in the middle of each step, and may lie anywhere in it.
-uint8_t with_a_step(float doubt) {
-  return static_cast<uint8_t>(std::sqrt(doubt * doubt + tuning::kDoubtOfAStep * tuning::kDoubtOfAStep));
+/// A level is tried only in the middle of each step, and may lie anywhere in it. The lowest step is tried at
+/// black, and is the widest.
+uint8_t with_a_step(float doubt, uint8_t level) {
+  const float step = level < tuning::kRungSpacing ? tuning::kDoubtOfTheLowestStep : tuning::kDoubtOfAStep;
+  return static_cast<uint8_t>(std::sqrt(doubt * doubt + step * step));
 }
 
 /// Two colours that are nearly alike are hard to tell apart in one pixel, but nobody mixes them like salt and
@@ -373,7 +375,7 @@ void TileDecoder::free_strays(const TileEvidence& evidence) {
       return;
     }
     if (is_as_kept) shade.levels = evidence.pixels.shade(x).levels;
-    for (uint8_t& doubt : shade.doubts) doubt = with_a_step(doubt);
+    for (int channel = 0; channel < 3; ++channel) shade.doubts[channel] = with_a_step(shade.doubts[channel], shade.levels[channel]);
     estimate_.pixels.set(x, kFree, shade);
     estimate_.free |= 1U << x;
   });
@@ -412,7 +414,7 @@ void TileDecoder::refine_levels(const TileEvidence& evidence) {
       uint8_t& level = estimate_.pixels.levels(channel)[x];
       const bool is_as_kept = (kept >> x & 1) != 0 && std::abs(level - belief_.levels(channel)[x]) < tuning::kRungSpacing;
       if (!is_as_kept) level = belief_.levels(channel)[x];
-      estimate_.pixels.doubts(channel)[x] = with_a_step(belief_.doubts(channel)[x]);
+      estimate_.pixels.doubts(channel)[x] = with_a_step(belief_.doubts(channel)[x], level);
       estimate_.pixels.colours()[x] = kFree;
     });
   }
@@ -459,9 +461,6 @@ const TileEstimate& TileDecoder::decode(const TileEvidence& evidence) {
   decode_colours(evidence);
   free_strays(evidence);
   if (estimate_.free != 0) estimate_.contradicted = contradicted_pixels(evidence);
-  for_each_pixel(evidence.tile.is_rechecked ? evidence.measured & ~estimate_.free : 0, [&](int x) {
-    if (estimate_.pixels.colours()[x] == evidence.pixels.colours()[x]) estimate_.pixels.copy(x, evidence.pixels, {x, x + 1});
-  });
   Doubts& doubts = estimate_.doubts;
   for (uint32_t* pixels : {&doubts.contested, &doubts.unsure, &doubts.vague, &doubts.shaky}) *pixels &= ~estimate_.free;
   if (estimate_.free != 0) doubts.misshapen = std::min(doubts.misshapen, static_cast<float>(std::popcount(doubts.shaky)) / 8);

@@ -45,6 +45,7 @@ class TileDecoder {
 
   /// The result is valid until the next call.
   const TileEstimate& decode(const TileEvidence& evidence);
+  [[nodiscard]] const TileEstimate& estimate() const { return estimate_; }
 
  private:
   void choose_candidates(const TileEvidence& evidence, bool is_even);

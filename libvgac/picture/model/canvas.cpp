@@ -1,6 +1,7 @@
 #include "libvgac/picture/model/canvas.hpp"
 
 #include <cmath>
+#include <ranges>
 #include <utility>
 
 #include "libvgac/picture/tuning.hpp"
@@ -52,7 +53,7 @@ void Canvas::sum_up(Row& row) {
     if (tile.open == 0) continue;
     ++row.open_tiles;
     row.restless_tiles += tile.changes >= tuning::kChangesOfABlink || tile.is_rechecked ? 1 : 0;
-    row.is_vague |= tile.verdict.vague != 0;
+    row.is_vague |= tile.verdict.vague != 0 && !tile.is_rechecked;
     row.still_since = std::min(row.still_since, tile.changed_at);
   }
 }
@@ -147,8 +148,8 @@ void Canvas::open(int y, int index, uint32_t pixels, Opening opening) {
   uint32_t known = pixels & ~tile.verdict.vague;
   // Free pixels are slow to be overturned, so they are not carried over to what is probably another picture.
   if (opening == Opening::kRenewed) known &= ~row.pixels.having(kFree, index * kTileWidth);
-  // Others that are rechecked are decided by the new evidence alone.
-  if (opening == Opening::kRechecked) known &= row.pixels.having(kFree, index * kTileWidth);
+  // What is rechecked is decided by the new evidence alone.
+  if (opening == Opening::kRechecked) known = 0;
   tile.is_rechecked = opening == Opening::kRechecked && (tile.open == 0 || tile.is_rechecked);
   tile.kept = opening == Opening::kChanged ? tile.kept & ~pixels : tile.kept | known;
   tile.trusted = opening == Opening::kNearby ? tile.trusted | known : tile.trusted & ~pixels;
@@ -179,10 +180,9 @@ void Canvas::note_change(int y, int index, Instant now) {
   sum_up(edit(y));
 }
 
-void Canvas::start_afresh(int y, int index, uint32_t pixels, Instant now) {
-  open(y, index, pixels, Opening::kChanged);
+void Canvas::start_afresh(int y, int index, uint32_t pixels, Opening opening) {
+  open(y, index, pixels, opening);
   ++edit(y).tiles[index].fresh_starts;
-  places_[y].changed_at = now;
 }
 
 void Canvas::calm(int y, int index, int steps) {
@@ -251,6 +251,20 @@ void Canvas::reconsider(int y, const ColourSet& colours) {
   }
 }
 
+bool Canvas::drop_traces(int y, int index, Instant before) {
+  const auto has_one = [&](bool is_old) {
+    return std::ranges::any_of(row(y).traces, [&](const Trace& trace) { return trace.valid_in(index) != 0 && (trace.time < before) == is_old; });
+  };
+  if (!has_one(true) || !has_one(false)) return false;
+  for (Trace& trace : edit(y).traces) {
+    if (trace.time < before && trace.tiles().contains(index)) trace.parts[index - trace.first_tile].valid = 0;
+  }
+  Tile& tile = edit(y).tiles[index];
+  tile.news = kAllIsNews;
+  tile.verdict.shaky |= tile.open;
+  return true;
+}
+
 void Canvas::replace_trace(int y, Trace trace, Instant now) {
   std::erase_if(edit(y).traces, [&](const Trace& old) { return old.view == trace.view; });
   for (int index = 0; index < all_tiles().end; ++index) {
@@ -269,39 +283,24 @@ bool Canvas::paint(int y, int index, const TilePixels& pixels, const Doubts& dou
   Row& row = edit(y);
   Tile& tile = row.tiles[index];
   tile.doubts = doubts;
-  // What is only rechecked stands until the new evidence is as good as the old was.
-  tile.news = tile.is_rechecked && verdict.vague != 0 ? kAllIsNews : 0;
-  if (tile.news != 0) return false;
-  const int first = index * kTileWidth;
-  uint32_t altered = 0;
-  bool differs = false;
-  for (int channel = 0; channel < 3; ++channel) {
-    const uint8_t* old = row.pixels.levels(channel) + first;
-    if (std::equal(old, old + kTileWidth, pixels.levels(channel))) continue;
-    differs = true;
-    for (int x = 0; x < kTileWidth; ++x)
-      altered |= (std::abs(old[x] - pixels.levels(channel)[x]) > tuning::kAnotherColour ? 1U : 0U) << x;
-  }
-  const bool overturns = (altered & tile.kept) != 0;
-  // Where one pixel is not what it was, its neighbours are no likelier to be.
-  for (int reach = 0; reach < tuning::kSurroundings && !tile.is_rechecked; ++reach)
-    altered |= altered << 1 | altered >> 1;
-  if (overturns) tile.kept &= ~altered;
-  tile.trusted &= tile.kept;
-  if (altered != 0) unconfirm(y);
   tile.verdict = verdict;
-  if (tile.is_rechecked) tile.verdict.vague = 0;
-  if (tile.verdict.vague == 0 && tile.unrest == tuning::kMostUnrest && verdict.finished != 0) tile.unrest = 0;
+  tile.news = 0;
+  if (verdict.finished != 0) tile.unrest = 0;
+  const int first = index * kTileWidth;
+  const auto is_same = [&](int plane) { return std::equal(pixels.plane(plane), pixels.plane(plane) + kTileWidth, row.pixels.plane(plane) + first); };
+  if (std::ranges::all_of(std::views::iota(0, TilePixels::kPlanes), is_same)) return false;
+  uint32_t altered = 0;
+  for (int x = 0; x < kTileWidth; ++x)
+    altered |= (distance_between(row.pixels.shade(first + x), pixels.shade(x)) > tuning::kAnotherColour ? 1U : 0U) << x;
   row.pixels.copy(first, pixels, {0, kTileWidth});
-  // If a pixel is as it was, its samples are rougher than we thought, and must not bring it here again.
-  for_each_pixel(tile.is_rechecked && !differs && std::popcount(tile.open) < kTileWidth / 2 ? verdict.finished : 0, [&](int x) {
-    for (int channel = 0; channel < 3; ++channel) {
-      uint8_t& doubt = row.pixels.doubts(channel)[first + x];
-      doubt = static_cast<uint8_t>(std::min<float>(doubt + tuning::kDoubtOfAStep, tuning::kAnotherColour));
-    }
-  });
-  if (differs) note_evenness(row, Range{index, index + 1}.grown(1));
-  return overturns;
+  note_evenness(row, Range{index, index + 1}.grown(1));
+  if (altered != 0) unconfirm(y);
+  if ((altered & tile.kept) == 0) return false;
+  // Where one pixel is not what it was, its neighbours are no likelier to be.
+  for (int reach = 0; reach < tuning::kSurroundings; ++reach) altered |= altered << 1 | altered >> 1;
+  tile.kept &= ~altered;
+  tile.trusted &= tile.kept;
+  return true;
 }
 
 void Canvas::conclude(int y, const Wants& wants) {

@@ -90,8 +90,8 @@ class Canvas {
 
   void open(int y, int tile, uint32_t pixels, Opening opening);
   void note_change(int y, int tile, Instant now);
-  /// The evidence for these pixels is of two moments, and is dropped.
-  void start_afresh(int y, int tile, uint32_t pixels, Instant now);
+  /// The evidence for these pixels may be of two moments, and is dropped.
+  void start_afresh(int y, int tile, uint32_t pixels, Opening opening);
   /// Evidence has shown that a kept pixel has changed after all.
   void note_overturned(int y, Instant now) { places_[y].changed_at = now; }
   /// A look has found no change in this tile, or has found the whole row new.
@@ -107,6 +107,8 @@ class Canvas {
   // Evidence, and what follows from it.
 
   void add_trace(int y, Trace trace);
+  /// Voids a tile's evidence from before this time. False if it had none, or has no other.
+  bool drop_traces(int y, int tile, Instant before);
   /// For a row that keeps changing. The trace takes the place of any in its view.
   void replace_trace(int y, Trace trace, Instant now);
   void set_starts(int y, size_t trace, Range starts);

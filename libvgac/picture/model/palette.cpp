@@ -128,6 +128,13 @@ void Palette::narrow(int colour, int channel, Bounds measured) {
   merge_twins(colour);
 }
 
+void Palette::retire(uint8_t colour) {
+  graded_ -= state(colour) == State::kGraded ? 1 : 0;
+  std::erase(in_use_, colour);
+  entries_[colour].is_retired = true;
+  ++version_;
+}
+
 void Palette::set_state(int colour, State state) {
   if (std::exchange(entries_[colour].state, state) == state) return;
   graded_ += state == State::kGraded ? 1 : 0;

@@ -55,7 +55,9 @@ class Palette {
   /// The part of those bounds that thresholds could still narrow.
   [[nodiscard]] Bounds within_reach(int colour, int channel) const;
   /// What a pixel that was given this colour has now, since two colours can turn out to be one.
-  [[nodiscard]] uint8_t successor_of(uint8_t colour) const { return entries_[colour].successor; }
+  [[nodiscard]] uint8_t successor_of(uint8_t colour) const {
+ const uint8_t successor = entries_[colour].successor;
+ return entries_[successor].is_retired ? kFree : successor; }
   /// So many of its colours are steps of gradients that the screen is a picture, and has no use for more.
   [[nodiscard]] bool is_of_a_picture() const { return graded_ >= tuning::kMostGradedColours; }
   /// Rises with each change that pixels must follow.
@@ -66,6 +68,8 @@ class Palette {
   /// Takes in a measurement. One that contradicts the bounds so far replaces them.
   void narrow(int colour, int channel, Bounds measured);
   void set_state(int colour, State state);
+  /// For a colour that no pixel has any more. Its number stays taken until the next screen.
+  void retire(uint8_t colour);
   /// The colours whose pixels should be estimated anew, since the last call.
   ColourSet take_news() { return std::exchange(news_, {}); }
   /// For a new screen, whose colours may only be like these. Those that are not `kept` make room, and their
@@ -82,6 +86,7 @@ class Palette {
     Shade shade;
     State state = State::kRough;
     uint8_t successor = kFree;
+    bool is_retired = false;
   };
 
   /// Bounds that reach beyond the thresholds say nothing of that side.

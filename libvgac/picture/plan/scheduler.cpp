@@ -239,7 +239,7 @@ Job Scheduler::shared_job(const Forecast& forecast, const Backlog& backlog, cons
   const bool measures = measuring_lead_ + tuning::kIdlePenalty * forecast.idle(measure->strip) <
                         tuning::kIdlePenalty * forecast.idle(patrol.strip);
   const bool is_vague = backlog.vague_rows > 2 * kTextRows;
-  measuring_lead_ += measures ? forecast.cost(measure->strip) / (is_vague ? tuning::kWeightOfVagueRows : 1)
+  measuring_lead_ += measures ? forecast.cost(measure->strip) / (is_vague ? tuning::kWeightOfVagueRows : 2)
                               : -forecast.cost(patrol.strip);
   return measures ? *measure : patrol;
 }

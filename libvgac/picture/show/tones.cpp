@@ -57,6 +57,12 @@ bool Tones::update(const Palette& palette, const Census& census, const Views& vi
     return census.pixels(colour) * 1000 < census.all_pixels() || distance_from_text(colour) <= 1;
   });
   bool has_changed = false;
+  for (int channel = 0; channel < 3; ++channel) {
+    const auto brightest = static_cast<int>(views.highest(channel) + tuning::kRungSpacing);
+    if (std::abs(brightest - brightest_[channel]) < tuning::kOneColour) continue;
+    brightest_[channel] = brightest;
+    has_changed = true;
+  }
   for (const uint8_t colour : palette.colours()) {
     const Shade& shade = palette.shade(colour);
     const Levels levels = levels_in_reach(shade, views);
