@@ -262,7 +262,7 @@ void Changes::confirm(const Sighting& sighting, const Findings& findings, Instan
       canvas_.confirm(y, sighting.time_of(y));
     canvas_.end_look(y);
   }
-  if (redraw_) follow_redraw(sighting.view() == views_[views_.plain()], now);
+  if (redraw_) follow_redraw(views_.is_plain(sighting.view()), now);
 }
 
 }  // namespace vgac

@@ -66,7 +66,7 @@ void Estimator::gather(int y, int tile, const ByColour<float>& shares) {
         canvas_.all_tiles().contains(tile + (x < 0 ? -1 : 1)) &&
         row.is_shaky(first + x);
     for (int channel = 0; channel < 3 && is_shaky; ++channel)
-      evidence_.pixels.doubts(channel)[x] = tuning::kRoughlyRight;
+      evidence_.pixels.doubts(channel)[x] = tuning::kOneProbeStep;
   }
   evidence_.witnesses.clear();
   evidence_.second_opinions.clear();
@@ -78,11 +78,9 @@ void Estimator::gather(int y, int tile, const ByColour<float>& shares) {
         trace.view, contrasts_.samples_in(trace.view), part.pairs.are_alike());
     if (evidence_.tile.news != 0) sampler_.sampling(*trace.aim, trace.starts).apply(tile, part.pairs, samples);
     evidence_.measured |= samples.counted = part.valid;
-    const uint32_t torn = (part.pairs.before ^ part.pairs.after) & part.valid;
-    if (evidence_.tile.news == 0 || torn == 0 || trace.starts.size() <= 2 || !sampler_.has_spare_samples()) continue;
+    if (evidence_.tile.news == 0 || is_uniform || trace.starts.size() <= 2 || !sampler_.has_spare_samples()) continue;
     Samples& farther = evidence_.second_opinions.emplace_back(samples);
     sampler_.sampling(*trace.aim, trace.starts, Sampler::Slot::kFarther).apply(tile, part.pairs, farther);
-    farther.counted = torn;
   }
   if (evidence_.tile.news == 0) return;
   for (const uint8_t colour : palette_.colours())
@@ -187,7 +185,7 @@ bool Estimator::found_colours(int y, Instant now) {
   for (Range run; (run.begin = run.end++) < canvas_.width();) {
     if (!is_measured(run.begin)) continue;
     while (run.end < canvas_.width() && is_measured(run.end) &&
-           distance_between(row.pixels.shade(run.begin), row.pixels.shade(run.end)) < tuning::kRoughlyRight)
+           distance_between(row.pixels.shade(run.begin), row.pixels.shade(run.end)) < tuning::kOneProbeStep)
       ++run.end;
     // A sample on an edge has a colour that is not on the screen, but several in a row do not.
     if (run.size() >= (sampler_.is_fast() ? 4 : 3)) runs.push_back(run.size() > 4 ? run.grown(-1) : run);

@@ -74,7 +74,8 @@ Strip ScreenReader::next(const Forecast& forecast) {
                                     .is_presentable = is_presentable_,
 .wants_edges = gauge_.edge_meter().fits() < 3 && !is_settled(),
                                     .is_a_running_log = changes_.is_a_running_log(forecast.now),
-                                    .expects_a_scroll = changes_.expects_a_scroll(forecast.now),
+                                    .has_just_scrolled = changes_.since_the_last_scroll(forecast.now) < tuning::kTimeOfALog,
+.expects_a_scroll = changes_.expects_a_scroll(forecast.now),
                                     .is_film = film_.is_running()});
 }
 
@@ -102,6 +103,10 @@ bool ScreenReader::take_in(const Job& job, const CapturedStrip& captured) {
     }
     const Findings& findings = changes_.take(sighting_, patrol_.look_view(), now_);
     if (!findings.changed_rows.empty()) note_change(findings);
+    if (changes_.is_redrawing() && is_presentable_) {
+      changed_at_ = now_;
+      ++changes_found_;
+    }
     if (changes_.is_a_new_screen()) return true;
     estimator_.note_redraw(changes_.redraw_began_at());
     const bool is_a_look = sighting_.view() == patrol_.look_view() && job.work != Work::kProbe;

@@ -15,7 +15,9 @@ constexpr float kRungSpacing = 15.5;
 constexpr float kOneColour = 8;
 /// A sure pixel is this near to its colour, and a known one this near.
 constexpr float kNearlyRight = 24;
-constexpr float kRoughlyRight = 56;
+constexpr float kRoughlyRight = 68;
+/// A level right at one of a probe's thresholds reads as either of two, which lie up to this far apart.
+constexpr float kOneProbeStep = 56;
 /// Half the step between two text levels. A pixel that moves by more is not just measured better.
 constexpr int kAnotherColour = 42;
 /// Low enough for dim text, and high enough that the edges of bright text do not spread far.
@@ -181,8 +183,8 @@ constexpr int kBytesWorthACommand = 2000;
 /// However the screen moves, colour gets a third of the link once it has waited this long, unless a log is
 /// running.
 constexpr Duration kColourDeadline = 700ms;
-/// After a watch, the next one waits for this many times its cost: while the change is fresh, when it is old,
-/// and when it is old and other work is waiting.
-constexpr std::array<int, 3> kWatchPauses = {2, 4, 16};
+/// After a watch, the next one waits for this many times its cost: while the change is fresh, when it is old
+/// or much other work is waiting, and when both are so.
+constexpr std::array<int, 3> kWatchPauses = {2, 5, 16};
 
 }  // namespace vgac::tuning

@@ -54,7 +54,7 @@ bool Gauge::is_in_a_gradient(int colour, const Census::Edges& edges) const {
   // Ink and paper border on colours that are far from them, and the steps of a gradient on each other.
   int sharp_edges = 0;
   for (const auto& [colours, count] : edges) {
-    const bool is_sharp = distance_between(palette_.shade(colours.first), palette_.shade(colours.second)) > tuning::kRoughlyRight;
+    const bool is_sharp = distance_between(palette_.shade(colours.first), palette_.shade(colours.second)) > tuning::kOneProbeStep;
     sharp_edges += is_sharp && (colours.first == colour || colours.second == colour) ? count : 0;
   }
   const bool is_of_text = sharp_edges > 4 * tuning::kPixelsOfALetter && census_.flat_pixels(colour) > tuning::kPixelsOfALetter;
@@ -65,7 +65,7 @@ bool Gauge::is_in_a_gradient(int colour, const Census::Edges& edges) const {
   for (const uint8_t other : palette_.colours()) {
     const bool is_graded = palette_.state(other) == Palette::State::kGraded;
     if (other == colour || !(census_.is_common(other) || is_graded) ||
-        distance_between(palette_.shade(colour), palette_.shade(other)) > tuning::kRoughlyRight)
+        distance_between(palette_.shade(colour), palette_.shade(other)) > tuning::kOneProbeStep)
       continue;
     ++others;
     their_pixels += census_.pixels(is_graded ? kFree : other);
@@ -209,7 +209,7 @@ void Gauge::trace_edges(const Sighting& sighting, int channel, int y) {
       if (edge_meter_.fits() == 0) return !is_a_picture && std::abs(threshold - static_cast<float>(levels[aside])) > tuning::kNearlyRight;
       return row.is_known(x + aside) && palette_.state(colour) == Palette::State::kGauged && !is_a_picture;
     };
-    if (brightest - darkest < tuning::kRoughlyRight ||
+    if (brightest - darkest < tuning::kOneProbeStep ||
         threshold < static_cast<float>(darkest) - tuning::kOneColour ||
         threshold > static_cast<float>(brightest) + tuning::kOneColour || !is_exact(-1) || !is_exact(0) ||
         !is_exact(1))

@@ -195,7 +195,9 @@ void TileDecoder::add_prior(const TileEvidence& evidence) {
   // Text has two colours in any one place, so those that the tile turns out to have are likelier all over it.
   for (int round = 0; round < 2; ++round) {
     for (size_t index = 0; index < candidates_.size(); ++index) {
-      const float weight = evidence.expected[candidates_[index]] + sum_of(chances_[index]);
+      // Beside a stroke, ink is as likely as paper, although it has fewer pixels. One pixel alone proves nothing.
+      const float others = std::max(sum_of(chances_[index]) - 1, 0.0F);
+      const float weight = evidence.expected[candidates_[index]] + kTileWidth * others / (others + 2);
       const float growth = weight / std::exchange(weights[index], weight);
       for (float& chance : chances_[index]) chance *= growth;
     }

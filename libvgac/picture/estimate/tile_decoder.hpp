@@ -16,7 +16,7 @@ struct TileEvidence {
 
   /// The oldest first.
   std::vector<Witness> witnesses;
-  /// Where the two samples of a pair differ and the line's start is not known, the farther one has a say too.
+  /// Where a line's start is not known, the farther sample of each pair has a say too.
   std::vector<Samples> second_opinions;
   /// The pixels for which any witness counts.
   uint32_t measured = 0;

@@ -282,7 +282,7 @@ void Canvas::replace_trace(int y, Trace trace, Instant now) {
 bool Canvas::paint(int y, int index, const TilePixels& pixels, const Doubts& doubts, const Verdict& verdict) {
   Row& row = edit(y);
   Tile& tile = row.tiles[index];
-  tile.doubts = doubts;
+  const uint32_t was_shaky = std::exchange(tile.doubts, doubts).shaky;
   tile.verdict = verdict;
   tile.news = 0;
   if (verdict.finished != 0) tile.unrest = 0;
@@ -294,7 +294,8 @@ bool Canvas::paint(int y, int index, const TilePixels& pixels, const Doubts& dou
     altered |= (distance_between(row.pixels.shade(first + x), pixels.shade(x)) > tuning::kAnotherColour ? 1U : 0U) << x;
   row.pixels.copy(first, pixels, {0, kTileWidth});
   note_evenness(row, Range{index, index + 1}.grown(1));
-  if (altered != 0) unconfirm(y);
+  // No look has vouched for a pixel that was shaky, so putting that right takes nothing from what one has shown.
+  if ((altered & ~was_shaky) != 0) unconfirm(y);
   if ((altered & tile.kept) == 0) return false;
   // Where one pixel is not what it was, its neighbours are no likelier to be.
   for (int reach = 0; reach < tuning::kSurroundings; ++reach) altered |= altered << 1 | altered >> 1;

@@ -30,6 +30,10 @@ int Views::rung_near(double level) const {
                           [&](int rung) { return std::abs(thresholds_.level_at(biases_[rung]) - level); });
 }
 
+bool Views::is_plain(View view) const {
+  return view.packing == Packing::kOr && (view == (*this)[plain()] || thresholds_.level_at(view.step) < tuning::kRoughlyRight);
+}
+
 int Views::plain() const {
   return number_of({Packing::kOr, biases_[rung_near(tuning::kPlainThreshold)]}).value_or(0);
 }

@@ -38,7 +38,9 @@ class Views {
   /// Empty for a threshold between the rungs.
   [[nodiscard]] std::optional<int> number_of(View view) const;
   [[nodiscard]] int rung_near(double level) const;
-  /// Any channel above a low threshold, so that only black is dark.
+  /// A *plain* view finds any channel above a low threshold, so that only black is dark in it.
+  [[nodiscard]] bool is_plain(View view) const;
+  /// The one for a screen of which nothing is known.
   [[nodiscard]] int plain() const;
 
   /// In this channel's own levels.

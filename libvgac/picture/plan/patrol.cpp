@@ -49,7 +49,7 @@ std::vector<Patrol::Concern> Patrol::concerns_of_text() const {
   for (const auto& [colours, count] : census_.edges()) {
     const auto [one, other] = colours;
     if (palette_.successor_of(one) != one || palette_.successor_of(other) != other ||
-        distance_between(palette_.shade(one), palette_.shade(other)) < tuning::kRoughlyRight)
+        distance_between(palette_.shade(one), palette_.shade(other)) < tuning::kOneProbeStep)
       continue;
     add(set_of({one, other}), one, other, static_cast<float>(count));
     partners[one] = std::max(partners[one], {count, other});
@@ -107,8 +107,8 @@ void Patrol::choose_look_view(const std::vector<Concern>& concerns) {
                    : 0;
     // The plain view shows whatever is written on black, and a change of view leaves guesses untested.
     const bool is_on_black =
-        view == views_.plain() && palette_.shade(Palette::kBlack).levels == Shade().levels && 2 * census_.pixels(Palette::kBlack) >= census_.all_pixels();
-    return shown * (is_on_black ? 2.0F : view == look_view_ ? 1.1F : 1) / (1 + kTextRows * flickering_[view]);
+        views_.is_plain(views_[view]) && palette_.shade(Palette::kBlack).levels == Shade().levels && 2 * census_.pixels(Palette::kBlack) >= census_.all_pixels();
+    return shown * (is_on_black ? 2.0F : 1) * (view == look_view_ ? 1.02F : 1) / (1 + kTextRows * flickering_[view]);
   };
   look_view_ = std::ranges::max(std::views::iota(0, views_.count()), {}, score);
 }

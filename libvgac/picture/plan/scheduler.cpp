@@ -167,10 +167,8 @@ std::optional<Job> Scheduler::watch_job(const Forecast& forecast, const Backlog&
       overdue < 2 * slow_settling)
     return std::nullopt;
   const bool is_fresh = forecast.now - spot->changed_at < tuning::kQuickSuccession;
-  const bool is_busy = backlog.open_tiles > tuning::kTilesOfACursor;
-  due_at(Work::kWatch) = forecast.now + forecast.cost(job.strip) * tuning::kWatchPauses[is_fresh  ? 0
-                                                                                        : is_busy ? 2
-                                                                                                  : 1];
+  const bool is_busy = backlog.vague_rows > 4 * kTextRows || (!is_fresh && backlog.open_tiles > tuning::kTilesOfACursor);
+  due_at(Work::kWatch) = forecast.now + forecast.cost(job.strip) * tuning::kWatchPauses[(is_fresh ? 0 : 1) + (is_busy ? 1 : 0)];
   spot->watched_at = forecast.now;
   ++spot->watches;
   return job;
@@ -180,8 +178,12 @@ std::optional<Job> Scheduler::confirm_job(const Forecast& forecast, const Backlo
   if (backlog.unconfirmed_rows == 0) return std::nullopt;
   if (confirmed_.is_done() && forecast.now >= due_at(Work::kConfirm)) {
     confirmed_ = {patrol_.look_view(), ++turns_, std::vector<Range>(canvas_.height())};
-    for (int y = 0; y < canvas_.height(); ++y)
-      confirmed_.tiles[y] = canvas_.wants_confirmation(y) && !is_in_flight(y, confirmed_.view) ? canvas_.all_tiles() : Range{};
+    for (int y = 0; y < canvas_.height(); ++y) {
+      // A line of text counts as seen only if all its rows were seen together.
+      const Range line = Range{y, y + 1}.grown(kTextRows - 1).within(canvas_.all_rows());
+      if (canvas_.wants_confirmation(y) && !is_in_flight(y, confirmed_.view))
+        std::fill(confirmed_.tiles.begin() + line.begin, confirmed_.tiles.begin() + line.end, canvas_.all_tiles());
+    }
   }
   auto job = job_of(forecast, Work::kConfirm, confirmed_);
   // While there is much colour to measure, rows that have theirs are confirmed in batches.
@@ -229,8 +231,8 @@ Job Scheduler::patrol_job(const Forecast& forecast, bool only_looks) {
   return job_of(forecast, Work::kPatrol, patrolled_).value();
 }
 
-Job Scheduler::shared_job(const Forecast& forecast, const Backlog& backlog, const std::optional<Job>& measure) {
-  const Job patrol = patrol_job(forecast, false);
+Job Scheduler::shared_job(const Forecast& forecast, const Situation& situation, const std::optional<Job>& measure) {
+  const Job patrol = patrol_job(forecast, situation.has_just_scrolled);
   if (!measure) {
     measuring_lead_ = -tuning::kOneEvent;
     return patrol;
@@ -238,7 +240,7 @@ Job Scheduler::shared_job(const Forecast& forecast, const Backlog& backlog, cons
   // Time in which the link idles counts several times over, so that work of one kind comes in batches.
   const bool measures = measuring_lead_ + tuning::kIdlePenalty * forecast.idle(measure->strip) <
                         tuning::kIdlePenalty * forecast.idle(patrol.strip);
-  const bool is_vague = backlog.vague_rows > 2 * kTextRows;
+  const bool is_vague = situation.backlog.vague_rows > 2 * kTextRows;
   measuring_lead_ += measures ? forecast.cost(measure->strip) / (is_vague ? tuning::kWeightOfVagueRows : 2)
                               : -forecast.cost(patrol.strip);
   return measures ? *measure : patrol;
@@ -270,9 +272,9 @@ Job Scheduler::choose(const Forecast& forecast, const Situation& situation) {
   if (measure && (backlog.lacks_shapes || (measured_.yield > tuning::kUrgentYield && !situation.expects_a_scroll))) return *measure;
   if (situation.expects_a_scroll) return patrol_job(forecast, true);
   if (const auto job = confirm_job(forecast, backlog)) return *job;
-  if (const auto job = recheck_job(forecast, situation.suspect)) return *job;
+  if (const auto job = situation.is_a_running_log ? std::nullopt : recheck_job(forecast, situation.suspect)) return *job;
   if (const auto job = gauge_job(forecast, situation)) return *job;
-  return shared_job(forecast, backlog, measure);
+  return shared_job(forecast, situation, measure);
 }
 
 Strip Scheduler::next(const Forecast& forecast, const Situation& situation) {

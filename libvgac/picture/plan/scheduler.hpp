@@ -32,6 +32,7 @@ class Scheduler {
     bool is_presentable = true;
     bool wants_edges = false;
     bool is_a_running_log = false;
+    bool has_just_scrolled = false;
     bool expects_a_scroll = false;
     /// The whole picture moves, so it is captured in colour over and over.
     bool is_film = false;
@@ -69,7 +70,7 @@ class Scheduler {
   std::optional<Job> recheck_job(const Forecast& forecast, const Suspects::Suspect* suspect);
   std::optional<Job> gauge_job(const Forecast& forecast, const Situation& situation);
   Job patrol_job(const Forecast& forecast, bool only_looks);
-  Job shared_job(const Forecast& forecast, const Backlog& backlog, const std::optional<Job>& measure);
+  Job shared_job(const Forecast& forecast, const Situation& situation, const std::optional<Job>& measure);
   Job choose(const Forecast& forecast, const Situation& situation);
 
   const Canvas& canvas_;
