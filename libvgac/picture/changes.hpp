@@ -31,6 +31,8 @@ class Changes {
   /// It scrolls so often that the next time is due at any moment.
   [[nodiscard]] bool expects_a_scroll(Instant now) const;
   [[nodiscard]] Duration since_the_last_scroll(Instant now) const { return now - scroll_.time; }
+  /// When the screen last scrolled, or a redraw last found new text all over.
+  [[nodiscard]] Instant replaced_at() const { return std::max(replaced_at_, scroll_.time); }
   /// When the first sign of the last redraw was seen.
   [[nodiscard]] Instant redraw_began_at() const { return redraw_began_at_; }
   [[nodiscard]] uint64_t large_changes() const { return large_changes_; }

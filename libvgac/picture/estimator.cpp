@@ -18,7 +18,7 @@ Estimator::Estimator(Canvas& canvas, Palette& palette, Contrasts& contrasts, con
       views_(views),
       census_(census),
       decisions_(decisions),
-      decoder_(palette, contrasts, sampler.is_fast()),
+      decoder_(palette, contrasts, sampler),
       needs_(views, contrasts, sampler.is_fast()) {}
 
 bool Estimator::keep(const Sighting& sighting, const Findings& findings, bool is_a_look) {
@@ -104,7 +104,7 @@ void Estimator::end_recheck(int y, int tile, const TileEstimate& estimate, const
   for_each_pixel(verdict.finished, [&](int x) {
     Shade shade = pixels.shade(x);
     const uint8_t colour = estimate.pixels.colours()[x];
-    const bool stays = colour == kFree ? distance_between(shade, estimate.pixels.shade(x)) <= tuning::kNearlyRight : colour == pixels.colours()[x];
+    const bool stays = (colour == kFree || colour == pixels.colours()[x]) && distance_between(shade, estimate.pixels.shade(x)) <= tuning::kRungSpacing + 2;
     if (!stays) return pixels.set(x, colour, estimate.pixels.shade(x));
     // Its samples are rougher than we thought, and must not bring it here again and again.
     for (uint8_t& doubt : shade.doubts) doubt = static_cast<uint8_t>(std::min<float>(doubt + tuning::kDoubtOfAStep, tuning::kAnotherColour));
@@ -117,7 +117,7 @@ void Estimator::recheck_free_pixels() {
   for (int y = 0; y < canvas_.height(); ++y) {
     for (int tile = 0; tile < canvas_.all_tiles().end && census_.colours_in(y)[kFree]; ++tile) {
       const uint32_t free = canvas_.row(y).pixels.having(kFree, tile * kTileWidth);
-      if (free != 0 && canvas_.tile(y, tile).fresh_starts == 0 && canvas_.tile(y, tile).open == 0) canvas_.start_afresh(y, tile, free, Opening::kRechecked);
+      if (free != 0 && canvas_.tile(y, tile).fresh_starts < 2 && canvas_.tile(y, tile).open == 0) canvas_.start_afresh(y, tile, free, Opening::kRechecked);
     }
   }
 }
@@ -201,6 +201,8 @@ bool Estimator::found_colours(int y, Instant now) {
       mean.levels[channel] = mean_of(row.pixels.levels(channel));
       mean.doubts[channel] = mean_of(row.pixels.doubts(channel));
     }
+    // A few pixels must be known better than a long run.
+    if (run.size() < tuning::kSurroundings && std::ranges::max(mean.doubts) > tuning::kRungSpacing) return false;
     if (!palette_.found(mean)) return false;
     decisions_.note("{} pixels of row {} have the new colour {}, give or take {}", run.size(), y,
                     fmt::join(mean.levels, ","), fmt::join(mean.doubts, ","));

@@ -162,6 +162,7 @@ void ScreenReader::take_stock() {
     all_seen &= !canvas_.place(y).is_unseen;
   }
   is_presentable_ |= all_seen;
+  has_rechecked_ |= backlog_.open_tiles > 0;
   wants_evening_ |= backlog_.open_tiles > backlog_.restless_tiles;
 }
 
@@ -216,7 +217,7 @@ void ScreenReader::follow_probes() {
     }
     census_.update();
   }
-  gauge_.review();
+  gauge_.review(true);
   follow_palette();
   // Probes that find nothing new come ever less often.
   pause_of_probes_ = awaits_probes_ || palette_.colours().size() > known_colours ? tuning::kPauseOfProbes : 3 * pause_of_probes_;
@@ -247,13 +248,15 @@ void ScreenReader::follow_palette() {
 }
 
 void ScreenReader::retire_unused_colours() {
-  // Text that moves while it is measured seems to have colours between its own. A picture's steps stay, so that
-  // they are not found again.
-  if (changes_.is_redrawing() || 16 * census_.pixels(kFree) > census_.all_pixels() + kTileWidth) return;
+  // Text that moves while it is measured seems to have colours between its own. A picture's steps stay for as
+  // long as it does, so that they are not found again.
+  if (changes_.is_redrawing()) return;
+  const bool keeps_steps = now_ - changes_.replaced_at() > tuning::kTimeOfALog && 16 * census_.pixels(kFree) > census_.all_pixels();
   ColourSet in_use;
   for (int y = 0; y < canvas_.height(); ++y) in_use |= census_.colours_in(y);
   for (const uint8_t colour : std::vector(palette_.colours())) {
-    if (colour >= Palette::kUsualColours && !in_use[colour]) palette_.retire(colour);
+    const bool is_a_step = palette_.state(colour) == Palette::State::kGraded;
+    if (colour >= Palette::kUsualColours && !in_use[colour] && !(is_a_step && keeps_steps)) palette_.retire(colour);
   }
 }
 
@@ -262,13 +265,14 @@ void ScreenReader::follow_colours() {
   if (awaits_probes_ || film_.is_running()) return;
   census_.update();
   retire_unused_colours();
-  for (const uint8_t colour : gauge_.review()) {
+  for (const uint8_t colour : gauge_.review(now_ - changes_.replaced_at() > tuning::kTimeOfALog)) {
     if (census_.is_common(colour)) estimator_.recheck_near(colour);
   }
   follow_palette();
   if (!backlog_.wants_looks && changes_.since_the_last_scroll(now_) > tuning::kTimeOfALog && now_ >= probes_due_at_ && !scheduler_.is_probing())
     scheduler_.probe(stray_rows_to_probe(canvas_));
   if (is_measured() && wants_evening_) come_to_rest();
+  if (backlog_.open_tiles == 0 && std::exchange(has_rechecked_, false) && has_few_free_pixels()) even_out();
   if (now_ < patrol_due_at_ || changes_.is_redrawing()) {
     colours_due_at_ = now_ + tuning::kOneEvent;
     return;
@@ -280,16 +284,30 @@ void ScreenReader::follow_colours() {
     decisions_.note("looks now use {} at BIAS {}", patrol_.look_view().name(), patrol_.look_view().step);
 }
 
+bool ScreenReader::has_few_free_pixels() const { return census_.pixels(kFree) < tuning::kShareOfStrays * census_.all_pixels() / 4; }
+
+void ScreenReader::even_out() {
+  if (census_.pixels(kFree) == 0) return;
+  find_even_areas(canvas_, palette_, [&](const EvenArea& area) {
+    for (const auto [x, y] : area.points) canvas_.even_out(x, y, area.colour, area.shade);
+  });
+}
+
 void ScreenReader::come_to_rest() {
   wants_evening_ = false;
   pause_of_probes_ = tuning::kPauseOfProbes;
   probes_due_at_ = now_;
-  if (census_.pixels(kFree) < tuning::kShareOfStrays * census_.all_pixels() / 4) estimator_.recheck_free_pixels();
-  if (census_.pixels(kFree) > 0) {
-    find_even_areas(canvas_, palette_, [&](const EvenArea& area) {
-      for (const auto [x, y] : area.points) canvas_.even_out(x, y, area.colour, area.shade);
-    });
+  // A colour that only a few lone pixels have is more likely the blur of their edges.
+  for (const uint8_t colour : std::vector(palette_.colours())) {
+    const int pixels = census_.pixels(colour);
+    if (colour != Palette::kBlack && pixels > 0 && pixels < 4 * tuning::kPixelsOfALetter && census_.flat_pixels(colour) < tuning::kFewestFlatPixels)
+      palette_.retire(colour);
   }
+  follow_palette();
+  census_.update();
+  even_out();
+  census_.update();
+  if (has_few_free_pixels()) estimator_.recheck_free_pixels();
   decisions_.note("the picture is at rest, with {} free pixels", census_.pixels(kFree));
   if (thresholds_.is_fixed() || !front_end_.noise_measured) return;
   LevelsSeen seen = gauge_.levels_seen(front_end_);

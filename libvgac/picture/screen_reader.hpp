@@ -74,6 +74,8 @@ class ScreenReader final : public Strategy {
   void follow_edges();
   /// What was measured so far was taken for other pixels.
   void measure_anew();
+  [[nodiscard]] bool has_few_free_pixels() const;
+  void even_out();
   void come_to_rest();
   void take_stock();
 
@@ -105,6 +107,7 @@ class ScreenReader final : public Strategy {
   /// Its first probes have yet to come back.
   bool awaits_probes_ = false;
   bool wants_evening_ = false;
+  bool has_rechecked_ = false;
   std::optional<Instant> changed_at_;
   /// When the census and the patrol are next brought up to date. Empty while they are.
   std::optional<Instant> colours_due_at_;

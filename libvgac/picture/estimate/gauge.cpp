@@ -78,14 +78,14 @@ bool Gauge::is_in_a_gradient(int colour, const Census::Edges& edges) const {
   return is_crowded || is_an_accident;
 }
 
-std::vector<uint8_t> Gauge::review() {
+std::vector<uint8_t> Gauge::review(bool is_still) {
   std::vector<uint8_t> decided;
   const Census::Edges edges = census_.edges();
   for (const uint8_t colour : palette_.colours()) {
     const Palette::State before = palette_.state(colour);
     if (census_.pixels(colour) == 0 || before == Palette::State::kGraded) continue;
     const bool is_narrow = palette_.within_reach(colour, widest_channel(colour)).width() <= 2 + 2 * views_.noise();
-    if (is_in_a_gradient(colour, edges)) {
+    if (is_still && is_in_a_gradient(colour, edges)) {
       palette_.set_state(colour, Palette::State::kGraded);
     } else if (is_narrow || tries_[colour] >= tuning::kMostGauges || views_.rungs() == 1) {
       palette_.set_state(colour, Palette::State::kGauged);

@@ -25,7 +25,7 @@ class Gauge {
       : canvas_(canvas), palette_(palette), sampler_(sampler), views_(views), census_(census) {}
 
   /// Says of each rough colour whether it is gauged by now, or is a step of a gradient. Returns those for which that is new.
-  std::vector<uint8_t> review();
+  std::vector<uint8_t> review(bool is_still);
   /// For the commonest colour that is still rough, unless its rows are being captured. Empty if there is none.
   [[nodiscard]] std::optional<Request> next_level(Range in_flight);
   /// For the edges, and for drift. Each turn has other rows and another threshold.

@@ -85,7 +85,7 @@ uint8_t with_a_step(float doubt, uint8_t level) {
 /// Two colours that are nearly alike are hard to tell apart in one pixel, but nobody mixes them like salt and
 /// pepper. So each pixel's surprises under the two also count for those beside it, up to the odds against a
 /// border between them. `least` is the surprise under the best of all colours.
-void pool_along_the_row(Lanes& one, Lanes& other, const Lanes& least) {
+void pool_along_the_row(Lanes& one, Lanes& other, const Lanes& least, float border) {
   Lanes lead{};
   for (size_t x = 0; x < kTileWidth; ++x)
     lead[x] = std::min(one[x], other[x]) < least[x] + kUsualSurprise ? other[x] - one[x] : 0;
@@ -93,8 +93,8 @@ void pool_along_the_row(Lanes& one, Lanes& other, const Lanes& least) {
   float from_left = 0;
   float from_right = 0;
   for (size_t x = 1; x < kTileWidth; ++x) {
-    pooled[x] += from_left = std::clamp(from_left + lead[x - 1], -kMostSurprise, kMostSurprise);
-    pooled[kTileWidth - 1 - x] += from_right = std::clamp(from_right + lead[kTileWidth - x], -kMostSurprise, kMostSurprise);
+    pooled[x] += from_left = std::clamp(from_left + lead[x - 1], -border, border);
+    pooled[kTileWidth - 1 - x] += from_right = std::clamp(from_right + lead[kTileWidth - x], -border, border);
   }
   for (size_t x = 0; x < kTileWidth; ++x) {
     const float better = std::min(one[x], other[x]);
@@ -151,8 +151,13 @@ void TileDecoder::weigh(const TileEvidence& evidence, std::span<const Shade> sha
   }
   for (size_t one = 0; one < shades.size() && channel < 0; ++one) {
     for (size_t other = 0; other < one; ++other) {
-      if (distance_between(shades[one], shades[other]) < tuning::kAnotherColour && palette_.state(candidates_[one]) != Palette::State::kGraded)
-        pool_along_the_row(chances_[one], chances_[other], least);
+      if (palette_.state(candidates_[one]) == Palette::State::kGraded) continue;
+      const int distance = distance_between(shades[one], shades[other]);
+      // Nor does a word's ink change from stroke to stroke, as between grey and white.
+      const bool are_like_inks = shades.size() <= tuning::kTracesOfASketch && distance < kTextLevels[1] + tuning::kNearlyRight &&
+                                 !contrasts_.telling(candidates_[one], candidates_[other])[evidence.witnesses[0].view];
+      if (distance < tuning::kAnotherColour || are_like_inks)
+        pool_along_the_row(chances_[one], chances_[other], least, distance < tuning::kAnotherColour ? kMostSurprise : kSurpriseOfAConflict);
     }
   }
   for (Lanes& one : chances_) {
@@ -195,14 +200,19 @@ void TileDecoder::add_prior(const TileEvidence& evidence) {
   // Text has two colours in any one place, so those that the tile turns out to have are likelier all over it.
   for (int round = 0; round < 2; ++round) {
     for (size_t index = 0; index < candidates_.size(); ++index) {
-      // Beside a stroke, ink is as likely as paper, although it has fewer pixels. One pixel alone proves nothing.
-      const float others = std::max(sum_of(chances_[index]) - 1, 0.0F);
-      const float weight = evidence.expected[candidates_[index]] + kTileWidth * others / (others + 2);
+      const float weight = evidence.expected[candidates_[index]] + sum_of(chances_[index]);
       const float growth = weight / std::exchange(weights[index], weight);
       for (float& chance : chances_[index]) chance *= growth;
     }
     normalise(chances_);
   }
+  // Beside a stroke, ink is as likely as paper, although it has fewer pixels.
+  const std::span all = std::span(weights).first(candidates_.size());
+  const float paper = std::exchange(*std::ranges::max_element(all), 0);
+  const auto ink = static_cast<size_t>(std::ranges::max_element(all) - all.begin());
+  const float growth = all[ink] > evidence.expected[candidates_[ink]] + 1.5F ? paper / all[ink] : 1;
+  for (float& chance : chances_[ink]) chance *= growth;
+  normalise(chances_);
   draw_together(chances_);
 }
 
@@ -371,7 +381,10 @@ void TileDecoder::free_strays(const TileEvidence& evidence) {
     const int distance = distance_between(shade, estimate_.pixels.shade(x));
     // And in a tile that fits on the whole, one sample does not prove a colour of its own.
     const bool is_proven = saved[x + 1] > kMostSurprise || excess > 3 * tuning::kExcessOfAStrayTile;
-    const bool is_stray = fits_better && ((distance > tuning::kSmallChange && is_proven) || std::min(saved[x], saved[x + 2]) > 1);
+    const int step = std::max(distance_between(estimate_.pixels.shade(x - 1), estimate_.pixels.shade(x)),
+                              distance_between(estimate_.pixels.shade(x + 1), estimate_.pixels.shade(x)));
+    const bool is_far = distance > std::max<double>(tuning::kSmallChange, 3 * sampler_.ripple() * step);
+    const bool is_stray = fits_better && ((is_far && is_proven) || (std::min(saved[x], saved[x + 2]) > 1 && (is_far || step < tuning::kAnotherColour)));
     if (!is_as_kept && !is_stray && (graded >> x & 1) == 0) {
       for (int channel = 0; channel < 3 && fits_better; ++channel) estimate_.pixels.doubts(channel)[x] = tuning::kDoubtOfASureLevel;
       return;

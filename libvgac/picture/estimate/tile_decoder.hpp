@@ -40,8 +40,8 @@ struct TileEstimate {
 class TileDecoder {
  public:
   /// What it is given must outlive it.
-  TileDecoder(const Palette& palette, const Contrasts& contrasts, bool is_fast)
-      : palette_(palette), contrasts_(contrasts), is_fast_(is_fast) {}
+  TileDecoder(const Palette& palette, const Contrasts& contrasts, const Sampler& sampler)
+      : palette_(palette), contrasts_(contrasts), sampler_(sampler), is_fast_(sampler.is_fast()) {}
 
   /// The result is valid until the next call.
   const TileEstimate& decode(const TileEvidence& evidence);
@@ -70,6 +70,7 @@ class TileDecoder {
 
   const Palette& palette_;
   const Contrasts& contrasts_;
+  const Sampler& sampler_;
   bool is_fast_;
   std::vector<uint8_t> candidates_;
   std::vector<Shade> shades_;

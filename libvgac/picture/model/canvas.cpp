@@ -10,7 +10,7 @@ namespace vgac {
 
 Canvas::Canvas(int width, int height, const Palette& palette)
     : width_(width), palette_(palette), places_(height) {
-  rows_.assign(height, std::make_shared<Row>(all_tiles().size()));
+  rows_.assign(height, std::make_shared<Row>(width_));
   follow_palette();
 }
 
@@ -87,7 +87,7 @@ void Canvas::move_origin(int columns, int rows) {
   const Rows before = snapshot();
   const Range kept = Range{columns, width_ + columns}.within({0, width_});
   for (int y = 0; y < height(); ++y) {
-    Row& moved = *(rows_[y] = std::make_shared<Row>(all_tiles().size()));
+    Row& moved = *(rows_[y] = std::make_shared<Row>(width_));
     if (all_rows().contains(y + rows))
       moved.pixels.copy(kept.begin - columns, before[y + rows]->pixels, kept);
     recolour(y);

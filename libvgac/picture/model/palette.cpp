@@ -147,8 +147,9 @@ void Palette::loosen(const ColourSet& kept) {
   graded_ = 0;
   for (uint8_t colour = 0; colour < kMostColours; ++colour) {
     Entry& entry = entries_[colour];
-    const bool is_kept = kept[colour] && entry.successor == colour && entry.state != State::kGraded;
+    const bool is_kept = kept[colour] && entry.successor == colour && !entry.is_retired && entry.state != State::kGraded;
     entry.successor = kFree;
+    entry.is_retired = false;
     if (!is_kept && colour >= kUsualColours) continue;
     const uint8_t usual = colour == kBlack ? 0 : colour == kGrey ? kTextLevels[2] : kTextLevels[3];
     std::array<Bounds, 3> bounds;

@@ -171,7 +171,7 @@ struct Wants {
 
 /// The content of one row, which a scroll can move as a whole. Only the canvas changes it.
 struct Row {
-  explicit Row(int tile_count);
+  explicit Row(int width);
 
   /// The pixels of a tile for which a sample in this view can be foretold, and so can tell of a change.
   [[nodiscard]] uint32_t testable(int tile, std::optional<int> view) const;

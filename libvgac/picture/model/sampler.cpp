@@ -63,7 +63,6 @@ FrontEnd Sampler::assumed_front_end() const {
 
 Sampler::Arrivals Sampler::arrivals_for(int starts) const {
   const FrontEnd assumed = assumed_front_end();
-  const double ripple = roughness_ * tuning::kRippleOfAnEdgeNs * std::max(assumed.edge_ns, tuning::kUsualEdgeNs * 3 / 4);
   const double phase_doubt = front_end_.edge_measured ? 0
                              : geometry_.measured     ? tuning::kSurveyedPhaseNs
                                                       : 2 * tuning::kSurveyedPhaseNs;
@@ -94,13 +93,14 @@ Sampler::Arrivals Sampler::arrivals_for(int starts) const {
     const double left_of_ripple = mean * std::min(1.0, std::exp(1 - since / tuning::kRippleLastsNs));
     arrivals[entry] = {static_cast<float>(mean),
                        static_cast<float>(std::hypot(std::sqrt(std::max(0.0, squares - mean * mean)),
-                                                     ripple * left_of_ripple))};
+                                                     ripple_ * left_of_ripple))};
   }
   return arrivals;
 }
 
 void Sampler::refit() {
   ++version_;
+  ripple_ = roughness_ * tuning::kRippleOfAnEdgeNs * std::max(assumed_front_end().edge_ns, tuning::kUsualEdgeNs * 3 / 4);
   for (int starts = 1; starts <= kStarts; ++starts) arrivals_[starts - 1] = arrivals_for(starts);
   std::erase_if(aims_, [&](const auto& entry) {
     return std::abs(entry.second->origin_ - geometry_.origin) > 1 / kStartsInATick;

@@ -87,6 +87,8 @@ class Sampler {
   /// There are more samples than pixels, so the farther ones say something of their own.
   [[nodiscard]] bool has_spare_samples() const { return divider_ < geometry_.pitch; }
   [[nodiscard]] double pixel_ns() const { return geometry_.pitch / geometry_.ticks_in(1); }
+  /// The share of a step that ringing and echoes add or take, as a standard deviation.
+  [[nodiscard]] double ripple() const { return ripple_; }
   /// With an ordinary edge, if that has not been measured.
   [[nodiscard]] FrontEnd assumed_front_end() const;
   /// Each turn has the next phase. A rough aim has only about one sample a pixel.
@@ -123,6 +125,7 @@ class Sampler {
   int rough_divider_ = 0;
   bool is_fast_ = false;
   double roughness_ = 1;
+  double ripple_ = 0;
   uint64_t version_ = 0;
   /// By the number of starts that a line may have, less one.
   std::array<Arrivals, kStarts> arrivals_;

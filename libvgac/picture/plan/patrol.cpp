@@ -62,7 +62,8 @@ std::vector<Patrol::Concern> Patrol::concerns_of_text() const {
     const uint8_t usual = is_dark                                             ? Palette::kGrey
                           : palette_.shade(colour).levels[1] > kTextLevels[1] ? Palette::kBlack
                                                                               : Palette::kWhite;
-    add(set_of({colour}), colour, partners[colour].first > 0 ? partners[colour].second : palette_.successor_of(usual), 1);
+    const uint8_t ink = partners[colour].first > 0 ? partners[colour].second : palette_.successor_of(usual);
+    if (ink != kFree) add(set_of({colour}), colour, ink, 1);
   }
   return concerns;
 }
@@ -108,7 +109,7 @@ void Patrol::choose_look_view(const std::vector<Concern>& concerns) {
     // The plain view shows whatever is written on black, and a change of view leaves guesses untested.
     const bool is_on_black =
         views_.is_plain(views_[view]) && palette_.shade(Palette::kBlack).levels == Shade().levels && 2 * census_.pixels(Palette::kBlack) >= census_.all_pixels();
-    return shown * (is_on_black ? 2.0F : 1) * (view == look_view_ ? 1.02F : 1) / (1 + kTextRows * flickering_[view]);
+    return shown * (is_on_black ? 2.0F : 1) * (view != look_view_ ? 1 : is_on_black ? 1.02F : 1.25F) / (1 + kTextRows * flickering_[view]);
   };
   look_view_ = std::ranges::max(std::views::iota(0, views_.count()), {}, score);
 }

@@ -221,7 +221,7 @@ std::optional<Job> Scheduler::gauge_job(const Forecast& forecast, const Situatio
                            {Packing::kTwoPerByte, request->bias}, sampler_.aim(++turns_));
   // Exact levels can wait while much of the screen is not known at all.
   due_at(Work::kGauge) =
-      forecast.now + forecast.cost(job.strip) * (situation.backlog.vague_rows > 4 * kTextRows ? 3 : 1);
+      forecast.now + forecast.cost(job.strip) * (situation.backlog.vague_rows > 4 * kTextRows ? 8 : 1);
   return job;
 }
 
