@@ -195,7 +195,9 @@ void Changes::recheck(const Suspects::Suspect& convicted) {
   decisions_.note("pixels {:#x} of tile {} in row {} keep conflicting in {} at BIAS {}", convicted.pixels,
                   convicted.tile, convicted.y, convicted.view.name(), convicted.view.step);
   const uint32_t around = convicted.pixels | convicted.pixels << 1 | convicted.pixels >> 1;
-  canvas_.open(convicted.y, convicted.tile, around, Opening::kRechecked);
+  // Where the pixel is still being measured, older evidence would outvote the new.
+  const bool is_open = (canvas_.tile(convicted.y, convicted.tile).open & convicted.pixels) != 0;
+  canvas_.open(convicted.y, convicted.tile, around, is_open ? Opening::kChanged : Opening::kRechecked);
 }
 
 void Changes::follow_redraw(bool is_plain, Instant now) {

@@ -117,7 +117,7 @@ void Estimator::recheck_free_pixels() {
   for (int y = 0; y < canvas_.height(); ++y) {
     for (int tile = 0; tile < canvas_.all_tiles().end && census_.colours_in(y)[kFree]; ++tile) {
       const uint32_t free = canvas_.row(y).pixels.having(kFree, tile * kTileWidth);
-      if (free != 0 && canvas_.tile(y, tile).fresh_starts < 2 && canvas_.tile(y, tile).open == 0) canvas_.start_afresh(y, tile, free, Opening::kRechecked);
+      if (free != 0 && canvas_.tile(y, tile).second_measures < 2 && canvas_.tile(y, tile).open == 0) canvas_.measure_twice(y, tile, free);
     }
   }
 }
@@ -178,7 +178,7 @@ bool Estimator::found_colours(int y, Instant now) {
   const auto is_measured = [&](int x) {
     // The evidence of something that blinks is a blend of two moments.
     const Tile& tile = row.tiles[x / kTileWidth];
-    return row.pixels.colours()[x] == kFree && (tile.open >> x % kTileWidth & 1) != 0 && (tile.changes < 2 || now - tile.changed_at > tuning::kQuickSuccession) &&
+    return row.pixels.colours()[x] == kFree && (tile.open >> x % kTileWidth & 1) != 0 && !row.is_shaky(x) && (tile.changes < 2 || now - tile.changed_at > tuning::kQuickSuccession) &&
            std::ranges::max(row.pixels.shade(x).doubts) <= tuning::kDoubtOfAKnownLevel;
   };
   std::vector<Range> runs;
@@ -221,10 +221,10 @@ void Estimator::estimate_row(int y, Instant now) {
   canvas_.conclude(y, wants);
   for (const auto& [tile, pixels] : std::exchange(contradicted_, {})) {
     // Where edges are very rough, a still pixel can seem to contradict itself every time.
-    if (canvas_.tile(y, tile).fresh_starts >= 2 || !founds_) continue;
-    const bool is_rechecked = canvas_.tile(y, tile).is_rechecked;
-    canvas_.start_afresh(y, tile, pixels | pixels << 1 | pixels >> 1, is_rechecked ? Opening::kRechecked : Opening::kChanged);
-    if (!is_rechecked) canvas_.note_overturned(y, now);
+    const Tile& known = canvas_.tile(y, tile);
+    if (known.is_rechecked || known.changes >= tuning::kChangesOfABlink || !founds_) continue;
+    canvas_.open(y, tile, pixels | pixels << 1 | pixels >> 1, Opening::kChanged);
+    canvas_.note_change(y, tile, now);
   }
 }
 

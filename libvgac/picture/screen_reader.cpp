@@ -256,7 +256,13 @@ void ScreenReader::retire_unused_colours() {
   for (int y = 0; y < canvas_.height(); ++y) in_use |= census_.colours_in(y);
   for (const uint8_t colour : std::vector(palette_.colours())) {
     const bool is_a_step = palette_.state(colour) == Palette::State::kGraded;
-    if (colour >= Palette::kUsualColours && !in_use[colour] && !(is_a_step && keeps_steps)) palette_.retire(colour);
+    if (!palette_.is_usual(colour) && !in_use[colour] && !(is_a_step && keeps_steps)) {
+      palette_.retire(colour, false);
+    } else if (gauge_.is_blur(colour, is_measured())) {
+      decisions_.note("colour {} is only the blur of another", colour);
+      palette_.retire(colour, true);
+      wants_evening_ = true;
+    }
   }
 }
 
@@ -297,13 +303,6 @@ void ScreenReader::come_to_rest() {
   wants_evening_ = false;
   pause_of_probes_ = tuning::kPauseOfProbes;
   probes_due_at_ = now_;
-  // A colour that only a few lone pixels have is more likely the blur of their edges.
-  for (const uint8_t colour : std::vector(palette_.colours())) {
-    const int pixels = census_.pixels(colour);
-    if (colour != Palette::kBlack && pixels > 0 && pixels < 4 * tuning::kPixelsOfALetter && census_.flat_pixels(colour) < tuning::kFewestFlatPixels)
-      palette_.retire(colour);
-  }
-  follow_palette();
   census_.update();
   even_out();
   census_.update();

@@ -154,6 +154,8 @@ constexpr Duration kLongestStepOfAFilm = 1500ms;
 constexpr float kGainOfARoughLimit = 0.005;
 constexpr float kGainOfAFineLimit = 0.0005;
 constexpr float kGainOfALevel = 5e-6;
+/// The rows of the last change count this many times.
+constexpr float kWeightOfAFreshChange = 10;
 /// A row takes part in a pass if it yields this share of what the pass does.
 constexpr float kLeastShareOfAYield = 0.1;
 /// A pass that mends this many pixels for each tile that it captures is one that the user waits for.

@@ -149,7 +149,7 @@ std::vector<double> time_edits(int width, int height, Theme theme, int edits, un
       time += dice.between(3000, 3500) * 1ms;
     }
   }
-  Rig rig(scenes, board);
+  Rig rig(scenes, board, {.verbose = true /*DBG2*/});
   std::map<size_t, double> delays;
   rig.after_frame = [&](Instant now) {
     const auto present = static_cast<size_t>(std::ranges::upper_bound(scenes, now, {}, &sim::Scene::since) - scenes.begin() - 1);
@@ -160,6 +160,7 @@ std::vector<double> time_edits(int width, int height, Theme theme, int edits, un
       delays[present] = to_seconds(now - scenes[present].since);
   };
   rig.run(scenes.back().since.time_since_epoch() + 3s);
+  if (getenv("PAGES")) for (const auto& [n, e] : by_scene) if (!delays.contains(n) || delays[n] > (width > 720 ? 1.5 : 0.8)) { fmt::print("edit at {:.2f} rows {} col {} {:06x}/{:06x} took {} page age {:.1f}\n", to_seconds(scenes[n].since), e.rows.begin, e.columns.begin, theme.ink, theme.paper, delays.contains(n) ? delays[n] : -1, by_scene.contains(n - 1) ? 99 : to_seconds(scenes[n].since - scenes[n - 1].since)); int k = 0; for (auto& d : rig.decisions) if (d.first > scenes[n].since - 300ms && d.first < scenes[n].since + 3s && k++ < 7) fmt::print("  {:.2f} {:.90}\n", to_seconds(d.first), d.second); }  // DBG
   std::vector<double> all;
   all.reserve(by_scene.size());
   for (const auto& [number, edit] : by_scene) all.push_back(delays.contains(number) ? delays[number] : INFINITY);

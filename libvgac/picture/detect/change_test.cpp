@@ -36,7 +36,7 @@ void ChangeTest::examine_row(const Sighting& sighting, int y, const Canvas& canv
     const Misfit misfit = chance_kernels().misfit(samples_, belief, belief, nullptr);
     // Where the estimate rests on few samples, a conflict or two mostly show that it is still rough.
     const bool is_rough = (misfit.conflicts & ~(row.tiles[tile].verdict.vague & ~row.tiles[tile].trusted)) == 0;
-    const float allowed = !is_rough || misfit.conflicts == 0 ? 0 : sampler_.is_fast() ? kMostSurprise : kUsualSurprise;
+    const float allowed = !is_rough || misfit.conflicts == 0 || row.traces.size() > tuning::kTracesOfASketch / 2 ? 0 : sampler_.is_fast() ? kMostSurprise : kUsualSurprise;
     Findings::Tile& here = findings_.by_tile[findings_.index_of(y, tile)] = {misfit.conflicts, std::max(0.0F, misfit.excess - allowed)};
     if (misfit.excess > tuning::kExcessOfATile && !is_a_look_) {
       Samples noisier = samples_;

@@ -50,7 +50,7 @@ int Gauge::widest_channel(int colour) const {
 }
 
 bool Gauge::is_in_a_gradient(int colour, const Census::Edges& edges) const {
-  if (colour == Palette::kBlack || colour == Palette::kWhite) return false;
+  if (palette_.is_black(colour) || colour == palette_.usual(Palette::kWhite)) return false;
   // Ink and paper border on colours that are far from them, and the steps of a gradient on each other.
   int sharp_edges = 0;
   for (const auto& [colours, count] : edges) {
@@ -76,6 +76,17 @@ bool Gauge::is_in_a_gradient(int colour, const Census::Edges& edges) const {
   const bool is_an_accident = 4 * census_.pixels(kFree) > census_.all_pixels() && census_.flat_pixels(colour) < kTileWidth &&
                               palette_.colours().size() > 2 * tuning::kMostGradedColours;
   return is_crowded || is_an_accident;
+}
+
+bool Gauge::is_blur(int colour, bool is_all_measured) const {
+  const int pixels = census_.pixels(colour);
+  if (palette_.is_black(colour) || pixels == 0 || palette_.state(colour) != Palette::State::kGauged) return false;
+  if (is_all_measured && pixels < 4 * tuning::kPixelsOfALetter && census_.flat_pixels(colour) < tuning::kFewestFlatPixels) return true;
+  return std::ranges::any_of(palette_.colours(), [&](uint8_t other) {
+    return distance_between(palette_.shade(colour), palette_.shade(other)) < tuning::kAnotherColour &&
+           census_.pixels(other) > 4 * pixels && 4.0 * census_.flat_pixels(colour) / pixels < 1.0 * census_.flat_pixels(other) / census_.pixels(other) &&
+           census_.flat_pixels(colour) * kTextRows < pixels;
+  });
 }
 
 std::vector<uint8_t> Gauge::review(bool is_still) {

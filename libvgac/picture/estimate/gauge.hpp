@@ -26,6 +26,9 @@ class Gauge {
 
   /// Says of each rough colour whether it is gauged by now, or is a step of a gradient. Returns those for which that is new.
   std::vector<uint8_t> review(bool is_still);
+  /// Its pixels are nearly all beside edges, and it is near a far commoner colour, or has next to none once all
+  /// are measured.
+  [[nodiscard]] bool is_blur(int colour, bool is_all_measured) const;
   /// For the commonest colour that is still rough, unless its rows are being captured. Empty if there is none.
   [[nodiscard]] std::optional<Request> next_level(Range in_flight);
   /// For the edges, and for drift. Each turn has other rows and another threshold.

@@ -29,8 +29,8 @@ uint32_t Needs::ask_for_limits(int tile, const TileEvidence& evidence, const Til
     const uint8_t given = estimate.pixels.colours()[std::countr_zero(left)];
     const uint32_t pixels = estimate.pixels.having(given) & left;
     left &= ~pixels;
-    // A free pixel that has yet to have a sample is asked what a black one would be.
-    const uint8_t colour = given == kFree ? Palette::kBlack : given;
+    // A free pixel that has yet to have a sample is asked what one of any colour would be.
+    const uint8_t colour = given == kFree ? contrasts_.any_colour() : given;
     std::array<uint32_t, std::bit_width(kFineLimits)> shown{};
     for (const TileEvidence::Witness& witness : evidence.witnesses)
       for_each_pixel(contrasts_.shown_by(colour, witness.view),
@@ -75,7 +75,7 @@ uint32_t Needs::ask_again(int tile, const TileEvidence& evidence, const Doubts& 
     return witness.view == doubts.contesting_view && (witness.samples.counted & contested) != 0;
   });
   if (tries >= most_tries()) return 0;
-  want(doubts.contesting_view, tuning::kGainOfAFineLimit * kTileWidth, {tile, tile + 1});
+  want(doubts.contesting_view, tuning::kGainOfARoughLimit * kTileWidth, {tile, tile + 1});
   return contested;
 }
 

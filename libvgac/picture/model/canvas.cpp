@@ -63,7 +63,7 @@ void Canvas::renew(Range rows, bool spares_black) {
     for (int index = 0; index < all_tiles().end; ++index) {
       const bool is_black =
           tile(y, index).is_even &&
-          row(y).pixels.colours()[static_cast<size_t>(index) * kTileWidth] == Palette::kBlack;
+          palette_.is_black(row(y).pixels.colours()[static_cast<size_t>(index) * kTileWidth]);
       if (!spares_black || !is_black)
         open(y, index, spares_black ? ~tile(y, index).open : kWholeTile, Opening::kRenewed);
     }
@@ -73,7 +73,10 @@ void Canvas::renew(Range rows, bool spares_black) {
 void Canvas::await_new_screen(Instant now) {
   renew(all_rows(), false);
   for (int y = 0; y < height(); ++y) {
-    for (Tile& tile : edit(y).tiles) tile.changes = tile.unrest = tile.fresh_starts = 0;
+    edit(y).traces.clear();
+    edit(y).new_traces = 0;
+    edit(y).wants = {};
+    for (Tile& tile : edit(y).tiles) tile.changes = tile.unrest = tile.second_measures = 0;
     Place& place = places_[y];
     place = {.is_unconfirmed = true,
              .is_stale = true,
@@ -173,16 +176,16 @@ void Canvas::note_change(int y, int index, Instant now) {
   const Duration pause = now - std::exchange(tile.changed_at, now);
   // The three channels of one capture tell of one change.
   if (pause == 0s) return;
-  tile.fresh_starts = 0;
+  tile.second_measures = 0;
   const bool is_quick = pause < tuning::kQuickSuccession;
   tile.changes = static_cast<uint8_t>(pause < tuning::kSlowSuccession ? std::min(tile.changes + 1, tuning::kChangesOfABlink) : 0);
   tile.unrest = static_cast<uint8_t>(is_quick ? std::min(tile.unrest + 1, tuning::kMostUnrest) : 0);
   sum_up(edit(y));
 }
 
-void Canvas::start_afresh(int y, int index, uint32_t pixels, Opening opening) {
-  open(y, index, pixels, opening);
-  ++edit(y).tiles[index].fresh_starts;
+void Canvas::measure_twice(int y, int index, uint32_t pixels) {
+  open(y, index, pixels, Opening::kRechecked);
+  ++edit(y).tiles[index].second_measures;
 }
 
 void Canvas::calm(int y, int index, int steps) {

@@ -58,6 +58,7 @@ class Canvas {
   }
   [[nodiscard]] uint32_t pixels_of(int tile, Range columns) const;
 
+  [[nodiscard]] const Palette& palette() const { return palette_; }
   [[nodiscard]] const Row& row(int y) const { return *rows_[y]; }
   [[nodiscard]] const Tile& tile(int y, int index) const { return rows_[y]->tiles[index]; }
   [[nodiscard]] const Place& place(int y) const { return places_[y]; }
@@ -90,8 +91,8 @@ class Canvas {
 
   void open(int y, int tile, uint32_t pixels, Opening opening);
   void note_change(int y, int tile, Instant now);
-  /// The evidence for these pixels may be of two moments, and is dropped.
-  void start_afresh(int y, int tile, uint32_t pixels, Opening opening);
+  /// These sure pixels may be a blend of two moments, and are rechecked.
+  void measure_twice(int y, int tile, uint32_t pixels);
   /// Evidence has shown that a kept pixel has changed after all.
   void note_overturned(int y, Instant now) { places_[y].changed_at = now; }
   /// A look has found no change in this tile, or has found the whole row new.

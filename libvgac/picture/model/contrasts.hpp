@@ -32,6 +32,7 @@ class Contrasts {
   [[nodiscard]] const Samples& samples_in(int view) const { return samples_[view]; }
   [[nodiscard]] const Appearance& of(int colour) const { return entries_[colour].appearance; }
   [[nodiscard]] Appearance of(const Shade& shade) const;
+  [[nodiscard]] uint8_t any_colour() const { return palette_.colours().front(); }
   /// The views that tell two colours apart.
   [[nodiscard]] ViewSet telling(int one, int other) const {
     return (of(one).lit & of(other).dark) | (of(one).dark & of(other).lit);

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <numbers>
+#include <ranges>
 
 #include "libvgac/picture/tuning.hpp"
 
@@ -26,7 +27,7 @@ Palette::Bounds Palette::around(int channel, float level, float reach) const {
   const float lowest = views_.lowest(channel);
   const float highest = views_.highest(channel);
   if (level <= 1) return {0, lowest};
-  if (level >= 254 || level > highest + reach / 2) return {highest, 255};
+  if (level >= 254 || level > highest + std::min(reach / 2, views_.noise())) return {highest, 255};
   // Some samples have crossed the last threshold, so the level is within their noise of it.
   const float noise = 2 * views_.noise();
   if (level + reach < lowest + noise) return {0, lowest + noise};
@@ -46,11 +47,8 @@ void Palette::sum_up(int colour) {
   Shade shade;
   for (int channel = 0; channel < 3; ++channel) {
     const Bounds& bounds = entry.bounds[channel];
-    // What lies beyond the thresholds is nearly always at the very end of the scale.
-    shade.levels[channel] = bounds.low <= 0 && bounds.high <= views_.lowest(channel) ? 0
-                            : bounds.high >= 255 && bounds.low >= views_.highest(channel)
-                                ? 255
-                                : as_level(bounds.middle());
+    // What lies below the thresholds is nearly always black.
+    shade.levels[channel] = bounds.low <= 0 && bounds.high <= views_.lowest(channel) ? 0 : as_level(bounds.middle());
     shade.doubts[channel] = static_cast<uint8_t>(std::max(1.0F, bounds.width() / kDeviationsInBounds));
   }
   // Each change has all pixels of this colour written again, which a level's last flicker is not worth.
@@ -86,10 +84,11 @@ bool Palette::found(const Shade& seen) {
            (state(colour) == State::kGraded &&
             distance_between(shade(colour), seen) < tuning::kAnotherColour);
   };
+  const auto is_this_blur = [&](const Entry& entry) { return entry.is_blur && distance_between(entry.shade, seen) < tuning::kNearlyRight; };
   // A colour that has become another keeps its number, since pixels may still have that.
   const auto* unused = std::ranges::find(entries_, kFree, &Entry::successor);
   const auto colour = static_cast<uint8_t>(unused - entries_.begin());
-  if (colour == kFree || std::ranges::any_of(in_use_, may_be)) return false;
+  if (colour == kFree || std::ranges::any_of(in_use_, may_be) || std::ranges::any_of(entries_, is_this_blur)) return false;
   add(colour, bounds);
   news_.set(kFree);
   return true;
@@ -128,7 +127,9 @@ void Palette::narrow(int colour, int channel, Bounds measured) {
   merge_twins(colour);
 }
 
-void Palette::retire(uint8_t colour) {
+void Palette::retire(uint8_t colour, bool is_blur) {
+  news_.set(colour).set(kFree);
+  entries_[colour].is_blur = is_blur;
   graded_ -= state(colour) == State::kGraded ? 1 : 0;
   std::erase(in_use_, colour);
   entries_[colour].is_retired = true;
@@ -143,23 +144,34 @@ void Palette::set_state(int colour, State state) {
 }
 
 void Palette::loosen(const ColourSet& kept) {
-  in_use_.clear();
+  const auto bounds_of = [&](const Shade& shade, float reach) {
+    return std::array{around(0, shade.levels[0], reach), around(1, shade.levels[1], reach), around(2, shade.levels[2], reach)};
+  };
+  const ByColour<Entry> before = std::exchange(entries_, {});
+  const std::vector<uint8_t> were_in_use = std::exchange(in_use_, {});
   graded_ = 0;
-  for (uint8_t colour = 0; colour < kMostColours; ++colour) {
-    Entry& entry = entries_[colour];
-    const bool is_kept = kept[colour] && entry.successor == colour && !entry.is_retired && entry.state != State::kGraded;
-    entry.successor = kFree;
-    entry.is_retired = false;
-    if (!is_kept && colour >= kUsualColours) continue;
-    const uint8_t usual = colour == kBlack ? 0 : colour == kGrey ? kTextLevels[2] : kTextLevels[3];
-    std::array<Bounds, 3> bounds;
-    for (int channel = 0; channel < 3; ++channel) {
-      bounds[channel] = colour < kUsualColours && !(is_kept && colour == kGrey)
-                            ? around(channel, usual, tuning::kNearlyRight)
-                            : around(channel, entry.shade.levels[channel], tuning::kOneColour);
+  for (const uint8_t colour : were_in_use) {
+    if (kept[colour] && before[colour].state != State::kGraded) add(colour, bounds_of(before[colour].shade, tuning::kOneColour));
+  }
+  for (const Usual which : {kBlack, kGrey, kWhite}) {
+    const uint8_t level = which == kBlack ? 0 : kTextLevels[which + 1];
+    const Shade meant{{level, level, level}};
+    const auto there = std::ranges::find_if(in_use_, [&](uint8_t colour) {
+      return which == kBlack ? is_black(colour) : distance_between(shade(colour), meant) < tuning::kNearlyRight;
+    });
+    if (there != in_use_.end()) {
+      usual_[which] = *there;
+      continue;
     }
-    add(colour, bounds);
-    merge_twins(colour);
+    // A number that pixels of the last screen may still have is taken only if there is no other.
+    const auto is_vacant = [&](int colour) { return entries_[colour].successor == kFree; };
+    const auto numbers = std::views::iota(0, kMostColours);
+    usual_[which] = static_cast<uint8_t>(std::ranges::max(numbers, {}, [&](int colour) {
+      return is_vacant(colour) ? before[colour].successor == kFree ? 2 : 1 : 0;
+    }));
+    std::erase(in_use_, usual_[which]);
+    add(usual_[which], bounds_of(meant, tuning::kNearlyRight));
+    merge_twins(usual_[which]);
   }
 }
 

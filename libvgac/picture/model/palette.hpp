@@ -21,11 +21,8 @@ int distance_between(const Shade& one, const Shade& other);
 /// The flat colours that the screen has shown, each as far as it has been measured.
 class Palette {
  public:
-  /// Black, grey and white are always there, since no probe may have crossed any text.
-  static constexpr uint8_t kBlack = 0;
-  static constexpr uint8_t kGrey = 1;
-  static constexpr uint8_t kWhite = 2;
-  static constexpr int kUsualColours = 3;
+  /// The usual colours of text. Each screen begins with these, since no probe may cross any text.
+  enum Usual : uint8_t { kBlack, kGrey, kWhite };
 
   enum class State : uint8_t {
     /// Its levels are known only as well as a probe tells them.
@@ -50,6 +47,11 @@ class Palette {
   /// The colours that are in use, in the order of their numbers.
   [[nodiscard]] const std::vector<uint8_t>& colours() const { return in_use_; }
   [[nodiscard]] const Shade& shade(int colour) const { return entries_[colour].shade; }
+  /// The colour that began as this one. It may have turned out somewhat otherwise, and is free if it is gone.
+  [[nodiscard]] uint8_t usual(Usual which) const { return successor_of(usual_[which]); }
+  [[nodiscard]] bool is_usual(uint8_t colour) const { return colour == usual(kBlack) || colour == usual(kGrey) || colour == usual(kWhite); }
+  /// No channel reaches any threshold.
+  [[nodiscard]] bool is_black(uint8_t colour) const { return colour != kFree && shade(colour).levels == Shade().levels; }
   [[nodiscard]] State state(int colour) const { return entries_[colour].state; }
   [[nodiscard]] Bounds bounds(int colour, int channel) const { return entries_[colour].bounds[channel]; }
   /// The part of those bounds that thresholds could still narrow.
@@ -68,8 +70,9 @@ class Palette {
   /// Takes in a measurement. One that contradicts the bounds so far replaces them.
   void narrow(int colour, int channel, Bounds measured);
   void set_state(int colour, State state);
-  /// For a colour that no pixel has any more. Its number stays taken until the next screen.
-  void retire(uint8_t colour);
+  /// Its pixels become free, and its number stays taken until the next screen. What was only the blur of another
+  /// colour's edges is not found again until then.
+  void retire(uint8_t colour, bool is_blur);
   /// The colours whose pixels should be estimated anew, since the last call.
   ColourSet take_news() { return std::exchange(news_, {}); }
   /// For a new screen, whose colours may only be like these. Those that are not `kept` make room, and their
@@ -87,6 +90,7 @@ class Palette {
     State state = State::kRough;
     uint8_t successor = kFree;
     bool is_retired = false;
+    bool is_blur = false;
   };
 
   /// Bounds that reach beyond the thresholds say nothing of that side.
@@ -98,6 +102,7 @@ class Palette {
   const Views& views_;
   ByColour<Entry> entries_;
   std::vector<uint8_t> in_use_;
+  std::array<uint8_t, 3> usual_{};
   int graded_ = 0;
   ColourSet news_;
   uint64_t version_ = 1;

@@ -7,7 +7,7 @@ namespace vgac {
 Row::Row(int width) : tiles((width + kTileWidth - 1) / kTileWidth) {
   pixels = RowPixels(std::vector<uint8_t>(RowPixels::bytes_for(static_cast<int>(tiles.size()) * kTileWidth)));
   // The signal does not say exactly where the picture lies, so a pixel just outside may be lit.
-  for (const int x : {-1, width}) pixels.set(x, Palette::kBlack, {.doubts = {kTextLevels[1], kTextLevels[1], kTextLevels[1]}});
+  for (const int x : {-1, width}) pixels.set(x, kFree, {.doubts = {kTextLevels[1], kTextLevels[1], kTextLevels[1]}});
 }
 
 uint32_t Row::seen(int tile, int view, int without_newest) const {

@@ -125,8 +125,8 @@ struct Tile {
   /// Its changes in quick succession, and by how many they outnumber the looks that agreed with it.
   uint8_t changes = 0;
   uint8_t unrest = 0;
-  /// How often its evidence was dropped for contradicting itself, since it last plainly changed.
-  uint8_t fresh_starts = 0;
+  /// How often its free pixels were measured again for good measure, since it last changed.
+  uint8_t second_measures = 0;
   Instant changed_at = Instant(-1h);
 };
 

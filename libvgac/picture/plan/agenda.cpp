@@ -28,7 +28,7 @@ struct Wish {
   float cost = 0;
 };
 
-Wish wish_of(const Wants& wants, const Offer& offer) {
+Wish wish_of(const Wants& wants, float weight, const Offer& offer) {
   Wish wish;
   float most = 0;
   for (int channel = 0; channel < (offer.in_colour ? 3 : 1); ++channel) {
@@ -39,18 +39,18 @@ Wish wish_of(const Wants& wants, const Offer& offer) {
     wish = {wish.gain + gain, wish.tiles.joined(one.tiles())};
   }
   // The channels often answer the same question. A row also costs its header, and is widened to the strip.
-  return {(wish.gain + most) / 2, wish.tiles, static_cast<float>(wish.tiles.size() + 4) * (offer.in_colour ? kCostOfColour : 1)};
+  return {weight * (wish.gain + most) / 2, wish.tiles, static_cast<float>(wish.tiles.size() + 4) * (offer.in_colour ? kCostOfColour : 1)};
 }
 
 /// A row takes part in a pass if it yields more than `least`.
-Offer best_offer(const Canvas& canvas, const std::vector<int>& rows, const Views& views,
+Offer best_offer(const Canvas& canvas, const std::vector<std::pair<int, float>>& rows, const Views& views,
                  float overhead, float least) {
   std::vector<Offer> offers;
   for (int view = 0; view < views.count(); ++view) offers.push_back({.view = view, .cost = overhead});
   for (int rung = 0; rung < views.rungs(); ++rung) offers.push_back({.view = rung, .in_colour = true, .cost = overhead});
-  for (const int y : rows) {
+  for (const auto& [y, weight] : rows) {
     for (Offer& offer : offers) {
-      const Wish wish = wish_of(canvas.row(y).wants, offer);
+      const Wish wish = wish_of(canvas.row(y).wants, weight, offer);
       if (wish.gain <= least * wish.cost) continue;
       offer.gain += wish.gain;
       // A gap is captured too, or else costs a command.
@@ -63,19 +63,22 @@ Offer best_offer(const Canvas& canvas, const std::vector<int>& rows, const Views
 }  // namespace
 
 Pass best_pass(const Canvas& canvas, const Views& views, float overhead,
-               const std::function<bool(int)>& takes_part) {
-  std::vector<int> rows;
+               const std::function<float(int)>& weight_of) {
+  std::vector<std::pair<int, float>> rows;
+  float lightest = tuning::kWeightOfAFreshChange;
   for (int y = 0; y < canvas.height(); ++y) {
-    if (canvas.row(y).open_tiles > 0 && takes_part(y)) rows.push_back(y);
+    const float weight = canvas.row(y).open_tiles > 0 ? weight_of(y) : 0;
+    if (weight > 0) rows.emplace_back(y, weight);
+    lightest = weight > 0 ? std::min(lightest, weight) : lightest;
   }
   // Rows that would gain far less than the others wait for a view that suits them better.
   const float least = best_offer(canvas, rows, views, overhead, 0).yield() * tuning::kLeastShareOfAYield;
   const Offer offer = best_offer(canvas, rows, views, overhead, least);
   Pass pass{.view = offer.in_colour ? views.in_colour(offer.view) : views[offer.view],
-            .tiles = std::vector<Range>(canvas.height()), .yield = offer.yield()};
+            .tiles = std::vector<Range>(canvas.height()), .yield = offer.yield() / lightest};
   std::array<float, kMostPhases> phase_gains{};
-  for (const int y : rows) {
-    const Wish wish = wish_of(canvas.row(y).wants, offer);
+  for (const auto& [y, weight] : rows) {
+    const Wish wish = wish_of(canvas.row(y).wants, weight, offer);
     if (wish.gain <= least * wish.cost) continue;
     pass.tiles[y] = wish.tiles;
     // The next phase has its samples between those of the last.

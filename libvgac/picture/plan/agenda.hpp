@@ -18,10 +18,10 @@ struct Pass {
   float yield = 0;
 };
 
-/// The pass that mends most pixels for the link time that it takes, among the rows that `takes_part` lets in.
-/// It is done already if none of them wants anything. A change of view costs as much as `overhead` tiles do.
+/// The pass that mends most pixels for the link time that it takes, where each row counts `weight_of` times.
+/// It is done already if no row wants anything. A change of view costs as much as `overhead` tiles do.
 Pass best_pass(const Canvas& canvas, const Views& views, float overhead,
-               const std::function<bool(int)>& takes_part);
+               const std::function<float(int)>& weight_of);
 
 /// A few rows, far apart, from which to learn the colours of a new screen.
 std::vector<int> rows_to_probe(const Canvas& canvas);

@@ -59,10 +59,10 @@ std::vector<Patrol::Concern> Patrol::concerns_of_text() const {
     if (census_.pixels(colour) * kTextRows < census_.all_pixels() || !census_.is_common(colour)) continue;
     const bool is_dark =
         distance_between(palette_.shade(colour), {}) < kTextLevels[2] - tuning::kAnotherColour;
-    const uint8_t usual = is_dark                                             ? Palette::kGrey
+    const Palette::Usual usual = is_dark                                             ? Palette::kGrey
                           : palette_.shade(colour).levels[1] > kTextLevels[1] ? Palette::kBlack
                                                                               : Palette::kWhite;
-    const uint8_t ink = partners[colour].first > 0 ? partners[colour].second : palette_.successor_of(usual);
+    const uint8_t ink = partners[colour].first > 0 ? partners[colour].second : palette_.usual(usual);
     if (ink != kFree) add(set_of({colour}), colour, ink, 1);
   }
   return concerns;
@@ -104,12 +104,12 @@ void Patrol::choose_look_view(const std::vector<Concern>& concerns) {
     float shown = 0.5;
     for (const Concern& concern : concerns)
       shown += concern.separations[view] > tuning::kLeastSeparation
-                   ? concern.weight * (1 + concern.separations[view] / 2)
+                   ? concern.weight * (0.5F + concern.separations[view])
                    : 0;
     // The plain view shows whatever is written on black, and a change of view leaves guesses untested.
     const bool is_on_black =
-        views_.is_plain(views_[view]) && palette_.shade(Palette::kBlack).levels == Shade().levels && 2 * census_.pixels(Palette::kBlack) >= census_.all_pixels();
-    return shown * (is_on_black ? 2.0F : 1) * (view != look_view_ ? 1 : is_on_black ? 1.02F : 1.25F) / (1 + kTextRows * flickering_[view]);
+        views_.is_plain(views_[view]) && palette_.is_black(palette_.usual(Palette::kBlack)) && 2 * census_.pixels(palette_.usual(Palette::kBlack)) >= census_.all_pixels();
+    return shown * (is_on_black ? 2.0F : 1) * (view != look_view_ ? 1 : is_on_black ? 1.02F : 1.12F) / (1 + kTextRows * flickering_[view]);
   };
   look_view_ = std::ranges::max(std::views::iota(0, views_.count()), {}, score);
 }
@@ -158,13 +158,13 @@ Pass Patrol::next_look() {
   return {look_view(), turns_[look_view_]++, std::vector<Range>(canvas_.height(), canvas_.all_tiles())};
 }
 
-Pass Patrol::next_pass() {
+Pass Patrol::next_pass(bool only_for_text) {
   // Each round begins with the look view. The slower beats take turns, so that no round is much longer than
   // the others.
   std::map<int, int> beats_by_rounds;
   for (const Beat& beat : beats_) ++beats_by_rounds[beat.rounds];
   for (const auto& [rounds, count] : beats_by_rounds) {
-    if (credit_[rounds] < 1) continue;
+    if (credit_[rounds] < 1 || (only_for_text && rounds > 1)) continue;
     --credit_[rounds];
     const auto age = [&, wanted = rounds](const Beat& beat) {
       return beat.rounds == wanted && &beat != beats_.data() ? last_pass_[beat.view] : UINT64_MAX;

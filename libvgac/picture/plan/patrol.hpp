@@ -19,7 +19,7 @@ class Patrol {
   void plan(bool may_change_looks);
   /// The view that shows most of the screen's shapes.
   [[nodiscard]] View look_view() const { return views_[look_view_]; }
-  Pass next_pass();
+  Pass next_pass(bool only_for_text);
   /// One in the look view.
   Pass next_look();
   [[nodiscard]] uint64_t passes() const { return passes_; }

@@ -145,7 +145,10 @@ std::optional<Job> Scheduler::measure_job(const Forecast& forecast) {
     // again, so its exact colours can wait.
     measured_ = best_pass(canvas_, views_, static_cast<float>(overhead), [&](int y) {
       const Row& row = canvas_.row(y);
-      return can_go_on(y) && !is_in_flight(y) && (row.is_vague || forecast.now - row.still_since > tuning::kQuickSuccession);
+      if (!can_go_on(y) || is_in_flight(y) || (!row.is_vague && forecast.now - row.still_since < tuning::kQuickSuccession)) return 0.0F;
+      // The user is reading what has changed last.
+      const bool is_fresh = row.open_tiles > row.restless_tiles && canvas_.place(y).changed_at > last_change_at_ - 3 * tuning::kOneEvent;
+      return is_fresh ? tuning::kWeightOfAFreshChange : 1.0F;
     });
   }
   return job_of(forecast, Work::kMeasure, measured_);
@@ -225,14 +228,14 @@ std::optional<Job> Scheduler::gauge_job(const Forecast& forecast, const Situatio
   return job;
 }
 
-Job Scheduler::patrol_job(const Forecast& forecast, bool only_looks) {
+Job Scheduler::patrol_job(const Forecast& forecast, bool only_looks, bool is_measuring) {
   if (patrolled_.is_done() || (only_looks && patrolled_.view != patrol_.look_view()))
-    patrolled_ = only_looks ? patrol_.next_look() : patrol_.next_pass();
+    patrolled_ = only_looks ? patrol_.next_look() : patrol_.next_pass(is_measuring);
   return job_of(forecast, Work::kPatrol, patrolled_).value();
 }
 
 Job Scheduler::shared_job(const Forecast& forecast, const Situation& situation, const std::optional<Job>& measure) {
-  const Job patrol = patrol_job(forecast, situation.has_just_scrolled);
+  const Job patrol = patrol_job(forecast, situation.has_just_scrolled, situation.backlog.open_tiles > canvas_.height());
   if (!measure) {
     measuring_lead_ = -tuning::kOneEvent;
     return patrol;
@@ -270,7 +273,7 @@ Job Scheduler::choose(const Forecast& forecast, const Situation& situation) {
   if (const auto job = watch_job(forecast, backlog)) return *job;
   const std::optional<Job> measure = backlog.open_tiles > 0 ? measure_job(forecast) : std::nullopt;
   if (measure && (backlog.lacks_shapes || (measured_.yield > tuning::kUrgentYield && !situation.expects_a_scroll))) return *measure;
-  if (situation.expects_a_scroll) return patrol_job(forecast, true);
+  if (situation.expects_a_scroll) return patrol_job(forecast, true, true);
   if (const auto job = confirm_job(forecast, backlog)) return *job;
   if (const auto job = situation.is_a_running_log ? std::nullopt : recheck_job(forecast, situation.suspect)) return *job;
   if (const auto job = gauge_job(forecast, situation)) return *job;
@@ -297,6 +300,7 @@ void Scheduler::forget_screen() {
 
 void Scheduler::note_change(Area area, View view, Instant now) {
   hot_spots_.note_change(area, view, now);
+  last_change_at_ = now;
   // What has changed may need another view more than the rest needs this one.
   if (now >= due_at(Work::kMeasure)) {
     measured_ = {};

@@ -69,7 +69,7 @@ class Scheduler {
   std::optional<Job> confirm_job(const Forecast& forecast, const Backlog& backlog);
   std::optional<Job> recheck_job(const Forecast& forecast, const Suspects::Suspect* suspect);
   std::optional<Job> gauge_job(const Forecast& forecast, const Situation& situation);
-  Job patrol_job(const Forecast& forecast, bool only_looks);
+  Job patrol_job(const Forecast& forecast, bool only_looks, bool is_measuring);
   Job shared_job(const Forecast& forecast, const Situation& situation, const std::optional<Job>& measure);
   Job choose(const Forecast& forecast, const Situation& situation);
 
@@ -92,6 +92,7 @@ class Scheduler {
   /// When each kind of work may next have a turn.
   std::array<Instant, static_cast<size_t>(Work::kIdle)> due_at_{};
   Instant routine_due_at_;
+  Instant last_change_at_;
   int turns_ = 0;
   int look_turn_ = 0;
   /// By how much measuring has had more than its share of the link.
