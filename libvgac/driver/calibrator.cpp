@@ -138,6 +138,14 @@ void Calibrator::scan(const Geometry& geometry, const Frame& shown) {
         fmt::join(found->seen.channels[index].flips, ", "), fmt::join(channel.curve.bias_at, ", "),
         channel.noise);
   }
+  // On a bent circuit the noise around black spans more steps of BIAS than that around the lit levels. If it
+  // lit the lowest threshold, the calibration would begin again without end.
+  const auto lights_black = [&] {
+    return blanking_is_lit(unit_, profile.build, Thresholds(front_end, std::nullopt).lowest_bias());
+  };
+  for (int tries = 0; tries < 4 && front_end.reaches_black && lights_black(); ++tries) {
+    for (FrontEnd::Channel& channel : front_end.channels) channel.noise *= 1.6;
+  }
   front_end.noise_measured |= any_noise.has_value();
   profile.set_front_end(front_end, profile.bias.direction);
   if (found->settle) profile.settle = found->settle;

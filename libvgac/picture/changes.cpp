@@ -117,7 +117,8 @@ bool Changes::move_rows(const Sighting& sighting, const Findings& findings, Inst
 
 void Changes::open_columns(int y, Range columns, Opening opening) {
   const Range tiles = canvas_.tiles_of(columns);
-  for (int tile = tiles.begin; tile < tiles.end; ++tile) canvas_.open(y, tile, canvas_.pixels_of(tile, columns), opening);
+  for (int tile = tiles.begin; tile < tiles.end; ++tile)
+    canvas_.open(y, tile, canvas_.pixels_of(tile, columns), opening);
 }
 
 void Changes::open_new_rows(const Findings& findings) {
@@ -133,7 +134,8 @@ void Changes::open_new_rows(const Findings& findings) {
     for (int tile = findings.tiles.begin; tile < findings.tiles.end; ++tile) {
       // A stroke at the very end of a tile can fall between the samples.
       if (findings.at(y, tile).conflicts != 0 || !canvas_.tile(y, tile).is_even)
-        open_columns(y, Range{tile * kTileWidth, (tile + 1) * kTileWidth}.grown(tuning::kSurroundings / 2), Opening::kChanged);
+        open_columns(y, Range{tile * kTileWidth, (tile + 1) * kTileWidth}.grown(tuning::kSurroundings / 2),
+                     Opening::kChanged);
       canvas_.calm(y, tile, tuning::kMostUnrest);
     }
   }
@@ -201,9 +203,10 @@ void Changes::recheck(const Suspects::Suspect& convicted) {
 }
 
 void Changes::follow_redraw(bool is_plain, Instant now) {
-  // The plain view shows that the ground is still black, which no other view can tell. But a ground right at its
-  // threshold seems to be new text at every look.
-  const bool is_new_again = now - replaced_at_ < tuning::kQuickSuccession && now - started_at_ > 3 * tuning::kQuickSuccession;
+  // The plain view shows that the ground is still black, which no other view can tell. But a ground right at
+  // its threshold seems to be new text at every look.
+  const bool is_new_again =
+      now - replaced_at_ < tuning::kQuickSuccession && now - started_at_ > 3 * tuning::kQuickSuccession;
   is_a_new_screen_ |= redraw_->state() == Redraw::State::kReplaced && (!is_plain || is_new_again);
   for (int y = 0; y < canvas_.height(); ++y) {
     if (canvas_.place(y).wants_look) return;

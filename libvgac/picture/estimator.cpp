@@ -36,7 +36,8 @@ bool Estimator::keep(const Sighting& sighting, const Findings& findings, bool is
     bool is_first = false;
     for (int tile = job.tiles.begin; tile < job.tiles.end; ++tile) {
       const uint32_t open = row.tiles[tile].open;
-      const bool is_new = open != 0 && (open & (~row.seen(tile, *view) | findings.at(y, tile).conflicts)) != 0;
+      const bool is_new =
+          open != 0 && (open & (~row.seen(tile, *view) | findings.at(y, tile).conflicts)) != 0;
       any |=
           trace.parts.emplace_back(sighting.tile(y, tile), is_new || wanted.contains(tile) ? open : 0).valid;
       is_first |= is_new && is_a_look;
@@ -47,7 +48,9 @@ bool Estimator::keep(const Sighting& sighting, const Findings& findings, bool is
     // One more of many traces changes little, so a row that has many is estimated after several.
     const Row& now = canvas_.row(y);
     const auto is_wanted = [](const Wants::Want& want) { return want.gain > 0; };
-    if (is_first || now.new_traces * tuning::kTracesOfASketch >= now.traces.size() + (now.wants.strays > 0 ? now.traces.size() : 0) ||
+    if (is_first ||
+        now.new_traces * tuning::kTracesOfASketch >=
+            now.traces.size() + (now.wants.strays > 0 ? now.traces.size() : 0) ||
         std::ranges::none_of(now.wants.views, is_wanted))
       canvas_.want_estimate(y);
   }
@@ -62,9 +65,7 @@ void Estimator::gather(int y, int tile, const ByColour<float>& shares) {
   if (evidence_.tile.is_rechecked) evidence_.tile.news = kAllIsNews;
   evidence_.pixels.copy(-2, row.pixels, Range{first, first + kTileWidth}.grown(2));
   for (const int x : {-1, kTileWidth}) {
-    const bool is_shaky =
-        canvas_.all_tiles().contains(tile + (x < 0 ? -1 : 1)) &&
-        row.is_shaky(first + x);
+    const bool is_shaky = canvas_.all_tiles().contains(tile + (x < 0 ? -1 : 1)) && row.is_shaky(first + x);
     for (int channel = 0; channel < 3 && is_shaky; ++channel)
       evidence_.pixels.doubts(channel)[x] = tuning::kOneProbeStep;
   }
@@ -76,9 +77,11 @@ void Estimator::gather(int y, int tile, const ByColour<float>& shares) {
     const Trace::Part& part = trace.parts[tile - trace.first_tile];
     auto& [view, samples, is_uniform] = evidence_.witnesses.emplace_back(
         trace.view, contrasts_.samples_in(trace.view), part.pairs.are_alike());
-    if (evidence_.tile.news != 0) sampler_.sampling(*trace.aim, trace.starts).apply(tile, part.pairs, samples);
+    if (evidence_.tile.news != 0)
+      sampler_.sampling(*trace.aim, trace.starts).apply(tile, part.pairs, samples);
     evidence_.measured |= samples.counted = part.valid;
-    if (evidence_.tile.news == 0 || is_uniform || trace.starts.size() <= 2 || !sampler_.has_spare_samples()) continue;
+    if (evidence_.tile.news == 0 || is_uniform || trace.starts.size() <= 2 || !sampler_.has_spare_samples())
+      continue;
     Samples& farther = evidence_.second_opinions.emplace_back(samples);
     sampler_.sampling(*trace.aim, trace.starts, Sampler::Slot::kFarther).apply(tile, part.pairs, farther);
   }
@@ -92,7 +95,8 @@ void Estimator::gather(int y, int tile, const ByColour<float>& shares) {
     for (uint32_t left = ~canvas_.tile(near, tile).verdict.vague; left != 0;) {
       const uint8_t colour = pixels.colours()[first + std::countr_zero(left)];
       const uint32_t alike = pixels.having(colour, first) & left;
-      evidence_.expected[colour] += tuning::kSayOfTheSurroundings * static_cast<float>(std::popcount(alike)) / kTileWidth;
+      evidence_.expected[colour] +=
+          tuning::kSayOfTheSurroundings * static_cast<float>(std::popcount(alike)) / kTileWidth;
       left &= ~alike;
     }
   }
@@ -104,11 +108,14 @@ void Estimator::end_recheck(int y, int tile, const TileEstimate& estimate, const
   for_each_pixel(verdict.finished, [&](int x) {
     Shade shade = pixels.shade(x);
     const uint8_t colour = estimate.pixels.colours()[x];
-    const bool stays = (colour == kFree || colour == pixels.colours()[x]) && distance_between(shade, estimate.pixels.shade(x)) <= tuning::kRungSpacing + 2;
+    const bool stays = (colour == kFree || colour == pixels.colours()[x]) &&
+                       distance_between(shade, estimate.pixels.shade(x)) <= tuning::kRungSpacing + 2;
     if (!stays) return pixels.set(x, colour, estimate.pixels.shade(x));
     // Its samples are rougher than we thought, and must not bring it here again and again.
-    for (uint8_t& doubt : shade.doubts) doubt = static_cast<uint8_t>(std::min<float>(doubt + tuning::kDoubtOfAStep, tuning::kAnotherColour));
-    if (colour == kFree || std::popcount(verdict.finished) < kTileWidth / 2) pixels.set(x, pixels.colours()[x], shade);
+    for (uint8_t& doubt : shade.doubts)
+      doubt = static_cast<uint8_t>(std::min<float>(doubt + tuning::kDoubtOfAStep, tuning::kAnotherColour));
+    if (colour == kFree || std::popcount(verdict.finished) < kTileWidth / 2)
+      pixels.set(x, pixels.colours()[x], shade);
   });
   canvas_.paint(y, tile, pixels, {}, {.shaky = kWholeTile, .finished = verdict.finished});
 }
@@ -117,7 +124,8 @@ void Estimator::recheck_free_pixels() {
   for (int y = 0; y < canvas_.height(); ++y) {
     for (int tile = 0; tile < canvas_.all_tiles().end && census_.colours_in(y)[kFree]; ++tile) {
       const uint32_t free = canvas_.row(y).pixels.having(kFree, tile * kTileWidth);
-      if (free != 0 && canvas_.tile(y, tile).second_measures < 2 && canvas_.tile(y, tile).open == 0) canvas_.measure_twice(y, tile, free);
+      if (free != 0 && canvas_.tile(y, tile).second_measures < 2 && canvas_.tile(y, tile).open == 0)
+        canvas_.measure_twice(y, tile, free);
     }
   }
 }
@@ -128,7 +136,8 @@ Wants Estimator::decode_row(int y, Instant now) {
     if (canvas_.tile(y, tile).open == 0) continue;
     gather(y, tile, shares);
     // Evidence from before a redraw was perhaps of other text, if it now seems to show a colour of its own.
-    if (decoder_.decode(evidence_).free != 0 && !palette_.is_of_a_picture() && canvas_.drop_traces(y, tile, redrawn_at_)) {
+    if (decoder_.decode(evidence_).free != 0 && !palette_.is_of_a_picture() &&
+        canvas_.drop_traces(y, tile, redrawn_at_)) {
       gather(y, tile, shares);
       decoder_.decode(evidence_);
     }
@@ -178,7 +187,8 @@ bool Estimator::found_colours(int y, Instant now) {
   const auto is_measured = [&](int x) {
     // The evidence of something that blinks is a blend of two moments.
     const Tile& tile = row.tiles[x / kTileWidth];
-    return row.pixels.colours()[x] == kFree && (tile.open >> x % kTileWidth & 1) != 0 && !row.is_shaky(x) && (tile.changes < 2 || now - tile.changed_at > tuning::kQuickSuccession) &&
+    return row.pixels.colours()[x] == kFree && (tile.open >> x % kTileWidth & 1) != 0 && !row.is_shaky(x) &&
+           (tile.changes < 2 || now - tile.changed_at > tuning::kQuickSuccession) &&
            std::ranges::max(row.pixels.shade(x).doubts) <= tuning::kDoubtOfAKnownLevel;
   };
   std::vector<Range> runs;
@@ -202,7 +212,8 @@ bool Estimator::found_colours(int y, Instant now) {
       mean.doubts[channel] = mean_of(row.pixels.doubts(channel));
     }
     // A few pixels must be known better than a long run.
-    if (run.size() < tuning::kSurroundings && std::ranges::max(mean.doubts) > tuning::kRungSpacing) return false;
+    if (run.size() < tuning::kSurroundings && std::ranges::max(mean.doubts) > tuning::kRungSpacing)
+      return false;
     if (!palette_.found(mean)) return false;
     decisions_.note("{} pixels of row {} have the new colour {}, give or take {}", run.size(), y,
                     fmt::join(mean.levels, ","), fmt::join(mean.doubts, ","));
@@ -237,11 +248,15 @@ void Estimator::estimate(Range rows, Instant now) {
 void Estimator::recheck_near(uint8_t decided) {
   const bool is_graded = palette_.state(decided) == Palette::State::kGraded;
   for (const uint8_t colour : palette_.colours()) {
-    const bool is_near = colour != decided && distance_between(palette_.shade(colour), palette_.shade(decided)) <= tuning::kAnotherColour;
+    const bool is_near =
+        colour != decided &&
+        distance_between(palette_.shade(colour), palette_.shade(decided)) <= tuning::kAnotherColour;
     if (is_graded ? colour != decided : !is_near) continue;
     for (int y = 0; y < canvas_.height(); ++y) {
       for (int tile = 0; tile < canvas_.all_tiles().end && census_.colours_in(y)[colour]; ++tile)
-        canvas_.open(y, tile, canvas_.row(y).pixels.having(colour, tile * kTileWidth) & ~canvas_.tile(y, tile).open, Opening::kRechecked);
+        canvas_.open(y, tile,
+                     canvas_.row(y).pixels.having(colour, tile * kTileWidth) & ~canvas_.tile(y, tile).open,
+                     Opening::kRechecked);
     }
   }
 }

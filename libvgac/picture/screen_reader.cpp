@@ -65,18 +65,20 @@ bool ScreenReader::is_hurried() const {
 
 bool ScreenReader::has_colours() const {
   return is_presentable_ && changes_.since_the_last_scroll(now_) > 3 * tuning::kTimeOfALog &&
-         backlog_.vague_rows <= (backlog_.restless_tiles > 0 ? 2 * kTextRows : 0);
+         (backlog_.vague_rows <= (backlog_.restless_tiles > 0 ? 2 * kTextRows : 0) ||
+          now_ - changes_.replaced_at() > tuning::kTimeForColours);
 }
 
 Strip ScreenReader::next(const Forecast& forecast) {
-  return scheduler_.next(forecast, {.backlog = backlog_,
-                                    .suspect = changes_.suspects().likeliest(),
-                                    .is_presentable = is_presentable_,
-.wants_edges = gauge_.edge_meter().fits() < 3 && !is_settled(),
-                                    .is_a_running_log = changes_.is_a_running_log(forecast.now),
-                                    .has_just_scrolled = changes_.since_the_last_scroll(forecast.now) < tuning::kTimeOfALog,
-.expects_a_scroll = changes_.expects_a_scroll(forecast.now),
-                                    .is_film = film_.is_running()});
+  return scheduler_.next(
+      forecast, {.backlog = backlog_,
+                 .suspect = changes_.suspects().likeliest(),
+                 .is_presentable = is_presentable_,
+                 .wants_edges = gauge_.edge_meter().fits() < 3 && !is_settled(),
+                 .is_a_running_log = changes_.is_a_running_log(forecast.now),
+                 .has_just_scrolled = changes_.since_the_last_scroll(forecast.now) < tuning::kTimeOfALog,
+                 .expects_a_scroll = changes_.expects_a_scroll(forecast.now),
+                 .is_film = film_.is_running()});
 }
 
 void ScreenReader::note_change(const Findings& findings) {
@@ -126,8 +128,6 @@ Edit ScreenReader::absorb(const CapturedStrip& captured, Instant now) {
   const bool was_probing = scheduler_.is_probing();
   const std::optional<Job> job = scheduler_.take(captured.strip);
   const bool has_mattered = job && captured.data && job->work != Work::kIdle && take_in(*job, captured);
-  static const bool dbg = getenv("J");  // DBG
-  if (dbg && job) decisions_.note("      w{} {} {} p{} rows {}-{} t{}-{} open {} vague {}", int(job->work), job->view.name(), job->view.step, job->aim->lattice().phase, job->rows.begin, job->rows.end, job->tiles.begin, job->tiles.end, backlog_.open_tiles, backlog_.vague_rows);  // DBG
   if (was_probing && !scheduler_.is_probing()) follow_probes();
   if (changes_.is_a_new_screen() || film_.has_just_ended()) begin_new_screen();
   // Where no threshold reaches the bright levels, the height of an edge is not known, nor so when it crosses.
@@ -195,7 +195,10 @@ void ScreenReader::drop_what_probes_contradict(const Canvas::Rows& before) {
     for (int tile = 0; tile < canvas_.all_tiles().end; ++tile) {
       int altered = 0;
       for (int x = tile * kTileWidth; x < (tile + 1) * kTileWidth; ++x)
-        altered += distance_between(before[probe]->pixels.shade(x), canvas_.row(probe).pixels.shade(x)) > tuning::kNearlyRight ? 1 : 0;
+        altered += distance_between(before[probe]->pixels.shade(x), canvas_.row(probe).pixels.shade(x)) >
+                           tuning::kNearlyRight
+                       ? 1
+                       : 0;
       const Range rows = Range{probe, probe + 1}.grown(reach).within(canvas_.all_rows());
       for (int y = rows.begin; y < rows.end && 2 * altered > kTileWidth; ++y) {
         if (canvas_.row(y).traces.empty()) canvas_.open(y, tile, kWholeTile, Opening::kChanged);
@@ -220,7 +223,8 @@ void ScreenReader::follow_probes() {
   gauge_.review(true);
   follow_palette();
   // Probes that find nothing new come ever less often.
-  pause_of_probes_ = awaits_probes_ || palette_.colours().size() > known_colours ? tuning::kPauseOfProbes : 3 * pause_of_probes_;
+  pause_of_probes_ = awaits_probes_ || palette_.colours().size() > known_colours ? tuning::kPauseOfProbes
+                                                                                 : 3 * pause_of_probes_;
   probes_due_at_ = now_ + pause_of_probes_;
   patrol_.plan(true);
   if (!std::exchange(awaits_probes_, false)) return;
@@ -237,8 +241,10 @@ void ScreenReader::follow_palette() {
     const ColourSet news = palette_.take_news();
     for (const uint8_t colour : palette_.colours()) {
       if (!news[colour]) continue;
-      decisions_.note("colour {} is {}, give or take {}, and {}; it has {} pixels", colour, fmt::join(palette_.shade(colour).levels, ","),
-                      fmt::join(palette_.shade(colour).doubts, ","), kStateNames[static_cast<size_t>(palette_.state(colour))], census_.pixels(colour));
+      decisions_.note("colour {} is {}, give or take {}, and {}; it has {} pixels", colour,
+                      fmt::join(palette_.shade(colour).levels, ","),
+                      fmt::join(palette_.shade(colour).doubts, ","),
+                      kStateNames[static_cast<size_t>(palette_.state(colour))], census_.pixels(colour));
     }
     for (int y = 0; y < canvas_.height(); ++y) {
       if (canvas_.row(y).open_tiles > 0 && (census_.colours_in(y) & news).any()) canvas_.reconsider(y, news);
@@ -251,7 +257,8 @@ void ScreenReader::retire_unused_colours() {
   // Text that moves while it is measured seems to have colours between its own. A picture's steps stay for as
   // long as it does, so that they are not found again.
   if (changes_.is_redrawing()) return;
-  const bool keeps_steps = now_ - changes_.replaced_at() > tuning::kTimeOfALog && 16 * census_.pixels(kFree) > census_.all_pixels();
+  const bool keeps_steps = now_ - changes_.replaced_at() > tuning::kTimeOfALog &&
+                           16 * census_.pixels(kFree) > census_.all_pixels();
   ColourSet in_use;
   for (int y = 0; y < canvas_.height(); ++y) in_use |= census_.colours_in(y);
   for (const uint8_t colour : std::vector(palette_.colours())) {
@@ -275,7 +282,8 @@ void ScreenReader::follow_colours() {
     if (census_.is_common(colour)) estimator_.recheck_near(colour);
   }
   follow_palette();
-  if (!backlog_.wants_looks && changes_.since_the_last_scroll(now_) > tuning::kTimeOfALog && now_ >= probes_due_at_ && !scheduler_.is_probing())
+  if (!backlog_.wants_looks && changes_.since_the_last_scroll(now_) > tuning::kTimeOfALog &&
+      now_ >= probes_due_at_ && !scheduler_.is_probing())
     scheduler_.probe(stray_rows_to_probe(canvas_));
   if (is_measured() && wants_evening_) come_to_rest();
   if (backlog_.open_tiles == 0 && std::exchange(has_rechecked_, false) && has_few_free_pixels()) even_out();
@@ -290,7 +298,9 @@ void ScreenReader::follow_colours() {
     decisions_.note("looks now use {} at BIAS {}", patrol_.look_view().name(), patrol_.look_view().step);
 }
 
-bool ScreenReader::has_few_free_pixels() const { return census_.pixels(kFree) < tuning::kShareOfStrays * census_.all_pixels() / 4; }
+bool ScreenReader::has_few_free_pixels() const {
+  return census_.pixels(kFree) < tuning::kShareOfStrays * census_.all_pixels() / 4;
+}
 
 void ScreenReader::even_out() {
   if (census_.pixels(kFree) == 0) return;
@@ -311,6 +321,11 @@ void ScreenReader::come_to_rest() {
   if (thresholds_.is_fixed() || !front_end_.noise_measured) return;
   LevelsSeen seen = gauge_.levels_seen(front_end_);
   seen.in_text_mode = geometry_.is_text_mode();
+  // Two or three levels of any theme fit the text levels on some odd circuit. So once a screen has borne the
+  // scale out, a theme cannot overturn it.
+  const bool fits = are_text_levels(front_end_, seen);
+  is_scale_borne_out_ |= fits && front_end_.scale != FrontEnd::Scale::kGuessed && !front_end_.reaches_black;
+  if (is_scale_borne_out_ && !fits) return;
   set_front_end(tie_scale(front_end_, seen));
 }
 
@@ -318,8 +333,9 @@ void ScreenReader::follow_edges() {
   EdgeMeter& meter = gauge_.edge_meter();
   if (!meter.has_news()) return;
   const double tick_ns = 1 / geometry_.ticks_in(1);
-  const double late_ns = meter.fits() == 0 ? meter.fit_delay(sampler_.assumed_front_end(), sampler_.pixel_ns(), tick_ns)
- : meter.fit(front_end_, sampler_.pixel_ns(), tick_ns);
+  const double late_ns = meter.fits() == 0
+                             ? meter.fit_delay(sampler_.assumed_front_end(), sampler_.pixel_ns(), tick_ns)
+                             : meter.fit(front_end_, sampler_.pixel_ns(), tick_ns);
   decisions_.note(
       "edges take {:.1f} ns with a tail of {:.0f} %, and come {:.2f} ns late; skews are {:.2f}, {:.2f} and "
       "{:.2f} ns",
@@ -327,10 +343,12 @@ void ScreenReader::follow_edges() {
       front_end_.channels[1].skew_ns, front_end_.channels[2].skew_ns);
   // The first fit rests on guessed colours, and is only to catch a survey that was far off.
   if (meter.fits() == 1 && std::abs(late_ns) < tuning::kMisleadingPhaseNs * 2 / 3) return;
-  if (!setup_.keeps_phase) geometry_.origin += (meter.fits() > 2 ? std::clamp(late_ns / 2, -1.0, 1.0) : late_ns) / tick_ns;
+  if (!setup_.keeps_phase)
+    geometry_.origin += (meter.fits() > 2 ? std::clamp(late_ns / 2, -1.0, 1.0) : late_ns) / tick_ns;
   edges_followed_at_ = now_;
   sampler_.refit();
-  if (meter.fits() <= 2 && std::abs(late_ns) > tuning::kMisleadingPhaseNs && !setup_.keeps_phase) measure_anew();
+  if (meter.fits() <= 2 && std::abs(late_ns) > tuning::kMisleadingPhaseNs && !setup_.keeps_phase)
+    measure_anew();
 }
 
 void ScreenReader::set_front_end(const FrontEnd& front_end) {

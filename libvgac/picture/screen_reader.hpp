@@ -103,6 +103,9 @@ class ScreenReader final : public Strategy {
   uint64_t changes_found_ = 0;
   std::optional<Instant> edges_followed_at_;
 
+  /// A screen has had only text levels, by the present scale.
+  bool is_scale_borne_out_ = false;
+
   // For the present screen.
   /// Its first probes have yet to come back.
   bool awaits_probes_ = false;

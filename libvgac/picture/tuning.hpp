@@ -39,6 +39,8 @@ constexpr double kUsualEdgeNs = 6;
 /// The standard deviations of a sample's time, and of a phase that only the survey has measured.
 constexpr double kJitterNs = 0.6;
 constexpr double kSurveyedPhaseNs = 0.7;
+/// On a wrong scale no colour may ever fit, so the scale is scanned after this time at the latest.
+constexpr Duration kTimeForColours = 3s;
 /// Pixels that were read with a phase this far off may be wrong.
 constexpr double kMisleadingPhaseNs = 4;
 /// Ringing and echoes add this share of a step for each nanosecond that the edge takes, and last about so
@@ -164,7 +166,8 @@ constexpr float kUrgentYield = 0.6;
 constexpr int kProbes = 7;
 /// Rows that fit no colour are probed at most this often, since a photograph has them all over.
 constexpr Duration kPauseOfProbes = 400ms;
-/// The gauge follows the edges and drift in so many rows and tiles, with so many samples of each line, this often.
+/// The gauge follows the edges and drift in so many rows and tiles, with so many samples of each line, this
+/// often.
 constexpr int kRowsOfAGauge = 64;
 constexpr int kTilesOfAGauge = 3;
 constexpr int kEdgesOfALine = 10;
@@ -176,7 +179,8 @@ constexpr float kLeastSeparation = 0.15;
 /// The views that show text have a pass in each round of the patrol, and the others one in so many.
 constexpr int kRoundsForATextLevel = 3;
 constexpr int kRoundsForASmallChange = 30;
-/// While rows are vague, measuring gets this many times the patrol's share of the link, and else twice as much.
+/// While rows are vague, measuring gets this many times the patrol's share of the link, and else twice as
+/// much.
 constexpr int kWeightOfVagueRows = 3;
 /// Time in which the link idles counts this many times over, so that work of one kind comes in batches.
 constexpr int kIdlePenalty = 4;

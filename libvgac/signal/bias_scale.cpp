@@ -141,22 +141,17 @@ unsigned anchor(ThresholdCurve& curve, const Curve& guide, const LevelsSeen::Cha
   return found;
 }
 
-/// Nearly every screen in text colours has grey or white, which a few levels that fit only by chance lack.
-bool shows_a_grey(const Circuit& common, const LevelsSeen& seen) {
-  const auto has_level = [&](const LevelsSeen::Channel& channel, double level) {
-    return std::ranges::any_of(channel.flips, [&](double flip) {
-      return std::abs(common.for_channel(channel).level_at(flip) - level) < 1.5 * mismatch_at(level);
-    });
-  };
-  const auto is_shared = [&](double flip) {
-    const double level = common.for_channel(seen.channels[1]).level_at(flip);
-    return has_level(seen.channels[0], level) && has_level(seen.channels[2], level);
-  };
-  return std::ranges::all_of(seen.channels, &LevelsSeen::Channel::has_brighter) ||
-         std::ranges::any_of(seen.channels[1].flips, is_shared);
-}
-
 }  // namespace
+
+bool are_text_levels(const FrontEnd& front_end, const LevelsSeen& seen) {
+  for (size_t index = 0; index < 3; ++index) {
+    const auto is_off = [&](double flip) {
+      return misses_by(front_end.channels[index].curve.level_at(flip)) > 1.5;
+    };
+    if (std::ranges::any_of(seen.channels[index].flips, is_off)) return false;
+  }
+  return std::ranges::any_of(seen.channels, [](const auto& channel) { return !channel.flips.empty(); });
+}
 
 FrontEnd tie_scale(FrontEnd front_end, const LevelsSeen& seen) {
   if (front_end.scale == FrontEnd::Scale::kTied) {
@@ -194,7 +189,7 @@ FrontEnd tie_scale(FrontEnd front_end, const LevelsSeen& seen) {
     found |= own;
   }
   fitted.reaches_black = has_black;
-  const bool all_are_text = (found & 1) == 0 && (has_black || shows_a_grey(fit.circuit, seen));
+  const bool all_are_text = (found & 1) == 0;
   if (all_are_text && has_two_levels &&
       (fit.is_usual || has_black || seen.in_text_mode || front_end.scale == FrontEnd::Scale::kGuessed)) {
     fitted.scale = FrontEnd::Scale::kTied;
@@ -203,7 +198,7 @@ FrontEnd tie_scale(FrontEnd front_end, const LevelsSeen& seen) {
   // A single lit level could be any of the text levels. So we guess from it only if the usual curve is known
   // to be wrong.
   const bool usual_may_hold = fit.is_usual && front_end.scale == FrontEnd::Scale::kAssumed;
-  if (usual_may_hold || front_end.scale == FrontEnd::Scale::kTied || !(has_black || (seen.in_text_mode && all_are_text)))
+  if (usual_may_hold || front_end.scale == FrontEnd::Scale::kTied || !(has_black || seen.in_text_mode))
     return front_end;
   fitted.scale = FrontEnd::Scale::kGuessed;
   return fitted;

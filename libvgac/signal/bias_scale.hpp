@@ -22,6 +22,9 @@ struct LevelsSeen {
   bool in_text_mode = false;
 };
 
+/// The screen has some level, and the present curves put each on a text level.
+bool are_text_levels(const FrontEnd& front_end, const LevelsSeen& seen);
+
 /// The front end after this screen. The signal does not say what its levels are meant to be, so the curves
 /// are tied to black and to the text levels where a screen clearly has them, follow those as they drift, and
 /// are left alone by any other screen.

@@ -13,7 +13,7 @@ FILE = Path(__file__).resolve().parents[2] / "docs/ledger.tsv"
 # A run in virtual time repeats exactly, but a harmless change to the driver makes it meet other noise on the board.
 # For each unit, how far that may move a figure: a share of the figure, and an amount. One fault more is never noise.
 NOISE = {"s": (0.15, 0.05), "ms": (0.15, 2), "a second": (0.05, 0), "%": (0.25, 0.005), "lines": (0.25, 2),
-         "faults": (0, 0)}
+         "faults": (0, 0), "levels": (0, 4)}
 NOISE_OF_A_YIELD = (0.03, 0)
 
 # Figures that are the median of others.

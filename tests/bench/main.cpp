@@ -18,10 +18,7 @@ void run_on_all_processors(const std::vector<Trial>& trials) {
   for (std::jthread& worker : workers) {
     worker = std::jthread([&] {
       for (size_t index = next++; index < trials.size(); index = next++) {
-        const auto t0 = std::chrono::steady_clock::now();  // DBG
-        const Figures all = trials[index].measure();  // DBG
-        if (auto s = (std::chrono::steady_clock::now() - t0) / std::chrono::seconds(1); s >= 8) fmt::print("slow {} {}\n", s, trials[index].name);  // DBG
-        for (Figure figure : all) {  // DBG
+        for (Figure& figure : trials[index].measure()) {
           figure.name = trials[index].name + "/" + figure.name;
           report(figure);
         }
@@ -48,7 +45,8 @@ int main(int argc, char** argv) try {
   }
   // This throws now for a key that no board has, and not later on some thread.
   vgac::test::variant(plan.variant);
-  for (const auto add_to : {plan_stills, plan_pages, plan_log, plan_changes, plan_text, plan_speed, plan_modes})
+  for (const auto add_to :
+       {plan_stills, plan_pages, plan_log, plan_changes, plan_text, plan_speed, plan_modes})
     add_to(plan);
   std::erase_if(plan.trials, [&](const Trial& trial) {
     const auto matches = [&](const std::string& pattern) {

@@ -6,7 +6,6 @@
 #include "sim/timings.hpp"
 #include "tests/support/activity.hpp"
 #include "tests/support/rig.hpp"
-#include "image/png.hpp"
 
 namespace vgac::test {
 namespace {
@@ -146,7 +145,7 @@ std::string run_bad_day(unsigned seed) {
   Rig rig(
       std::move(scenes), board,
       {.choose_board = [](const auto& devices) { return usb::choose_board(devices, usb::DeviceSpec("1-1")); },
-       .vouched_for = true, .verbose = true /*DBG2*/});
+       .vouched_for = true});
   PressLog presses(rig);
   std::string faults;
   for (int count = dice.between(1, 5); count > 0; --count) {
@@ -192,8 +191,7 @@ std::string run_bad_day(unsigned seed) {
       if (seconds_right == kLongEnough) rig.driver.stop();
     });
   }
-  rig.run(getenv("CAMP") ? last.since.time_since_epoch() + 16s : 120s);  // DBG2
-  if (getenv("CAMP")) { for (auto& d : rig.decisions) if (d.first > last.since - 200ms) fmt::print("{:.3f} {}\n", to_seconds(d.first), d.second); auto save = [](const char* p, const Image& i) { auto b = image::encode_png(i); FILE* f = fopen(p, "w"); fwrite(b.data(), 1, b.size(), f); fclose(f); }; save("/tmp/out.png", rig.picture()); save("/tmp/src.png", best); fmt::print("settled {} {}\n", rig.status.settled, board); }  // DBG
+  rig.run(120s);
 
   std::string wrong;
   if (seconds_right < kLongEnough)

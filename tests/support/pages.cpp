@@ -16,7 +16,8 @@ int levels_apart(image::Colour one, image::Colour other, int channel) {
 }
 
 /// The pixels in this part of the source that the frame shows nearer to the theme's other colour.
-int misread_pixels(const Frame& frame, const Image& source, Theme theme, Range rows, Range columns, int shift) {
+int misread_pixels(const Frame& frame, const Image& source, Theme theme, Range rows, Range columns,
+                   int shift) {
   int misread = 0;
   for (int y = rows.begin; y < rows.end; ++y) {
     for (int x = std::max(columns.begin, -shift); x < std::min(columns.end, frame.width() - shift); ++x) {
@@ -35,7 +36,8 @@ int misread_pixels(const Frame& frame, const Image& source, Theme theme, Range r
 }
 
 /// The signal does not say exactly where the picture begins. Empty if it is misread at every shift.
-std::optional<int> exact_shift(const Frame& frame, const Image& source, Theme theme, Range rows, Range columns) {
+std::optional<int> exact_shift(const Frame& frame, const Image& source, Theme theme, Range rows,
+                               Range columns) {
   if (frame.width() != source.width() || frame.height() != source.height()) return std::nullopt;
   for (const int shift : {0, 1, -1, 2, -2, 3, -3}) {
     bool is_exact = true;
@@ -46,18 +48,21 @@ std::optional<int> exact_shift(const Frame& frame, const Image& source, Theme th
   return std::nullopt;
 }
 
-void judge_colours(const Image& shown, const Image& source, int shift, std::string_view board, PageOutcome& outcome) {
+void judge_colours(const Image& shown, const Image& source, int shift, std::string_view board,
+                   PageOutcome& outcome) {
   const sim::Variant flaws = variant(board);
   const sim::Specimen specimen(flaws);
   std::map<image::Colour, std::map<image::Colour, long>> counts;
   for (int y = 0; y < source.height(); ++y) {
-    for (int x = std::max(0, -shift); x < source.width() - std::max(0, shift); ++x) ++counts[source.at(x, y)][shown.at(x + shift, y)];
+    for (int x = std::max(0, -shift); x < source.width() - std::max(0, shift); ++x)
+      ++counts[source.at(x, y)][shown.at(x + shift, y)];
   }
   for (const auto& [sent, seen] : counts) {
     const auto commonest = std::ranges::max_element(seen, {}, [](const auto& entry) { return entry.second; });
     for (const auto& [colour, count] : seen) outcome.speckles += colour != commonest->first ? count : 0;
     for (int channel = 0; channel < 3; ++channel) {
-      const double at_the_board = image::channel_of(sent, channel) * specimen.gain[channel] - specimen.offset[channel];
+      const double at_the_board =
+          image::channel_of(sent, channel) * specimen.gain[channel] - specimen.offset[channel];
       if (at_the_board > flaws.threshold(0) && at_the_board < flaws.threshold(255))
         outcome.levels_off = std::max(outcome.levels_off, levels_apart(commonest->first, sent, channel));
     }
@@ -92,7 +97,8 @@ Image random_page(int width, int height, Theme theme, unsigned seed) {
   return page;
 }
 
-PageOutcome show_page(int width, int height, Theme theme, unsigned seed, std::string_view board, bool follows_a_log) {
+PageOutcome show_page(int width, int height, Theme theme, unsigned seed, std::string_view board,
+                      bool follows_a_log) {
   const Image page = random_page(width, height, theme, seed);
   const Duration start = follows_a_log ? 4s : 0s;
   std::vector scenes = {scene(page, {}, start)};
@@ -111,12 +117,14 @@ PageOutcome show_page(int width, int height, Theme theme, unsigned seed, std::st
     });
   }
   rig.run(start + 20s);
-  if (rig.picture().width() != width) return {.speckles = static_cast<long>(width) * height, .levels_off = 255};
+  if (rig.picture().width() != width)
+    return {.speckles = static_cast<long>(width) * height, .levels_off = 255};
   judge_colours(rig.picture(), page, shift.value_or(0), board, outcome);
   return outcome;
 }
 
-std::vector<double> time_edits(int width, int height, Theme theme, int edits, unsigned seed, std::string_view board) {
+std::vector<double> time_edits(int width, int height, Theme theme, int edits, unsigned seed,
+                               std::string_view board) {
   struct Edit {
     Range rows;
     Range columns;
@@ -131,7 +139,8 @@ std::vector<double> time_edits(int width, int height, Theme theme, int edits, un
   for (Duration time = 0s; std::ssize(by_scene) < edits;) {
     Image page = random_page(width, height, theme, seed + scenes.size());
     std::vector<std::tuple<int, int, char>> changes;
-    for (int line = dice.between(0, 3); line < height / kRowsOfALine && changes.size() < 5; line += dice.between(3, height / 64)) {
+    for (int line = dice.between(0, 3); line < height / kRowsOfALine && changes.size() < 5;
+         line += dice.between(3, height / 64)) {
       const std::string_view pair = pairs[dice.between(0, pairs.size() - 1)];
       const bool is_random = dice.one_in(2);
       const char before = is_random ? static_cast<char>(dice.between('!', 'O')) : pair[0];
@@ -144,26 +153,29 @@ std::vector<double> time_edits(int width, int height, Theme theme, int edits, un
     time += (time == 0s ? 5s : 0s) + dice.between(500, 2000) * 1ms;
     for (const auto& [line, column, letter] : changes) {
       terminal.draw(page, line, column, {&letter, 1}, theme.ink, theme.paper);
-      by_scene[scenes.size()] = {{line * kRowsOfALine, (line + 1) * kRowsOfALine}, {column * cell, (column + 1) * cell}};
+      by_scene[scenes.size()] = {{line * kRowsOfALine, (line + 1) * kRowsOfALine},
+                                 {column * cell, (column + 1) * cell}};
       scenes.push_back(scene(page, {}, time));
       time += dice.between(3000, 3500) * 1ms;
     }
   }
-  Rig rig(scenes, board, {.verbose = true /*DBG2*/});
+  Rig rig(scenes, board);
   std::map<size_t, double> delays;
   rig.after_frame = [&](Instant now) {
-    const auto present = static_cast<size_t>(std::ranges::upper_bound(scenes, now, {}, &sim::Scene::since) - scenes.begin() - 1);
+    const auto present = static_cast<size_t>(std::ranges::upper_bound(scenes, now, {}, &sim::Scene::since) -
+                                             scenes.begin() - 1);
     const auto edit = by_scene.find(present);
     if (edit == by_scene.end() || delays.contains(present)) return;
     // The cells on either side keep a wrong shift from passing.
-    if (exact_shift(*rig.frame, scenes[present].picture, theme, edit->second.rows, edit->second.columns.grown(cell)))
+    if (exact_shift(*rig.frame, scenes[present].picture, theme, edit->second.rows,
+                    edit->second.columns.grown(cell)))
       delays[present] = to_seconds(now - scenes[present].since);
   };
   rig.run(scenes.back().since.time_since_epoch() + 3s);
-  if (getenv("PAGES")) for (const auto& [n, e] : by_scene) if (!delays.contains(n) || delays[n] > (width > 720 ? 1.5 : 0.8)) { fmt::print("edit at {:.2f} rows {} col {} {:06x}/{:06x} took {} page age {:.1f}\n", to_seconds(scenes[n].since), e.rows.begin, e.columns.begin, theme.ink, theme.paper, delays.contains(n) ? delays[n] : -1, by_scene.contains(n - 1) ? 99 : to_seconds(scenes[n].since - scenes[n - 1].since)); int k = 0; for (auto& d : rig.decisions) if (d.first > scenes[n].since - 300ms && d.first < scenes[n].since + 3s && k++ < 7) fmt::print("  {:.2f} {:.90}\n", to_seconds(d.first), d.second); }  // DBG
   std::vector<double> all;
   all.reserve(by_scene.size());
-  for (const auto& [number, edit] : by_scene) all.push_back(delays.contains(number) ? delays[number] : INFINITY);
+  for (const auto& [number, edit] : by_scene)
+    all.push_back(delays.contains(number) ? delays[number] : INFINITY);
   return all;
 }
 

@@ -29,10 +29,12 @@ struct PageOutcome {
   int levels_off = 0;
 };
 /// With `follows_a_log`, the page replaces a boot log, and is not the first thing that the driver sees.
-PageOutcome show_page(int width, int height, Theme theme, unsigned seed, std::string_view board, bool follows_a_log);
+PageOutcome show_page(int width, int height, Theme theme, unsigned seed, std::string_view board,
+                      bool follows_a_log);
 
-/// Changes one character after another, each somewhere else, and now and then just after a new page. Returns the
-/// seconds until each was shown.
-std::vector<double> time_edits(int width, int height, Theme theme, int edits, unsigned seed, std::string_view board);
+/// Changes one character after another, each somewhere else, and now and then just after a new page. Returns
+/// the seconds until each was shown.
+std::vector<double> time_edits(int width, int height, Theme theme, int edits, unsigned seed,
+                               std::string_view board);
 
 }  // namespace vgac::test

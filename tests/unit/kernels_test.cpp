@@ -5,8 +5,8 @@
 
 #include <random>
 
-#include "libvgac/pixels/scaler.hpp"
 #include "libvgac/pixels/chance.hpp"
+#include "libvgac/pixels/scaler.hpp"
 
 namespace vgac {
 namespace {
@@ -85,15 +85,18 @@ TEST_P(OnEachInstructionSet, PickAndPackBitsLikeThePlainLoops) {
 
 TEST_P(OnEachInstructionSet, WeighSamplesLikeThePlainLoops) {
   const std::array planes = {noise(40, 1), noise(40, 2), noise(40, 3), noise(40, 4, 15)};
-  const Belief belief{{&planes[0][2], &planes[1][2], &planes[2][2]}, {&planes[3][2], &planes[3][3], &planes[3][4]}};
+  const Belief belief{{&planes[0][2], &planes[1][2], &planes[2][2]},
+                      {&planes[3][2], &planes[3][3], &planes[3][4]}};
   Mix mix{};
   unsigned seed = 4;
-  for (Mix::Steps* steps : {&mix.far_left, &mix.left, &mix.right, &mix.far_right, &mix.far_doubt, &mix.left_doubt, &mix.right_doubt})
+  for (Mix::Steps* steps : {&mix.far_left, &mix.left, &mix.right, &mix.far_right, &mix.far_doubt,
+                            &mix.left_doubt, &mix.right_doubt})
     std::copy_n(noise(kTileWidth, ++seed, 31).begin(), kTileWidth, steps->begin());
   mix.left[3] = -9;
   const std::array shades = {Shade{{0, 90, 255}, {5, 1, 3}}, Shade{{200, 140, 20}, {1, 1, 9}}};
   for (const auto& [count, needs_all] : {std::pair{size_t{1}, false}, {3, false}, {3, true}}) {
-    const Samples samples{{{{0, &mix, 100, 3}, {1, &mix, 110, 3}, {2, &mix, 95, 4}}}, count, needs_all, 0x9a3c51e7, 0xfff7ff3e};
+    const Samples samples{
+        {{{0, &mix, 100, 3}, {1, &mix, 110, 3}, {2, &mix, 95, 4}}}, count, needs_all, 0x9a3c51e7, 0xfff7ff3e};
     std::array<Lanes, 2> excesses{};
     const Misfit fast = chance_kernels().misfit(samples, belief, belief, excesses.data());
     const Misfit plain = plain_chance_kernels().misfit(samples, belief, belief, &excesses[1]);
@@ -107,10 +110,12 @@ TEST_P(OnEachInstructionSet, WeighSamplesLikeThePlainLoops) {
       chance_kernels().score(samples, belief, shades, channel, scores.data());
       plain_chance_kernels().score(samples, belief, shades, channel, &scores[2]);
       for (const size_t shade : {0, 1})
-        EXPECT_THAT(scores[shade], testing::Pointwise(testing::FloatNear(0.002), scores[2 + shade])) << count << channel;
+        EXPECT_THAT(scores[shade], testing::Pointwise(testing::FloatNear(0.002), scores[2 + shade]))
+            << count << channel;
     }
   }
-  EXPECT_EQ(chance_kernels().equal_to(planes[3].data(), planes[3][20]), plain_chance_kernels().equal_to(planes[3].data(), planes[3][20]));
+  EXPECT_EQ(chance_kernels().equal_to(planes[3].data(), planes[3][20]),
+            plain_chance_kernels().equal_to(planes[3].data(), planes[3][20]));
 }
 
 TEST_P(OnEachInstructionSet, ScaleAndConvertLikeThePlainLoops) {

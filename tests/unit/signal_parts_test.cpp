@@ -27,17 +27,25 @@ TEST(EdgeMeter, FindsTheEdgeTheDelayAndTheSkew) {
   constexpr double kPixelNs = 25;
   constexpr double kTickNs = 7.9;
   std::mt19937 random(1);
-  const auto within = [&](double width) { return (static_cast<double>(random()) / std::mt19937::max() - 0.5) * width; };
+  const auto within = [&](double width) {
+    return (static_cast<double>(random()) / std::mt19937::max() - 0.5) * width;
+  };
   EdgeMeter meter;
   for (int count = 0; !meter.has_news(); ++count) {
-    // The step lies at the left boundary of the middle pixel, and each channel is a nanosecond later than the last.
+    // The step lies at the left boundary of the middle pixel, and each channel is a nanosecond later than the
+    // last.
     const int channel = count % 3;
     const uint8_t from = count % 2 == 0 ? 0 : 200;
     const auto to = static_cast<uint8_t>(200 - from);
     const double time = within(20) - kPixelNs / 2;
-    const double level = from + (to - from) * truth.step_response(time + within(kTickNs) + kPixelNs / 2 - channel);
+    const double level =
+        from + (to - from) * truth.step_response(time + within(kTickNs) + kPixelNs / 2 - channel);
     const double threshold = 100 + within(180);
-    meter.add({channel, static_cast<float>(time), {from, from, to, to, to}, static_cast<float>(threshold), level + within(8) > threshold});
+    meter.add({channel,
+               static_cast<float>(time),
+               {from, from, to, to, to},
+               static_cast<float>(threshold),
+               level + within(8) > threshold});
   }
   FrontEnd found = usual();
   EXPECT_NEAR(meter.fit(found, kPixelNs, kTickNs), 1, 0.3);

@@ -20,7 +20,10 @@ void ChangeTest::examine_row(const Sighting& sighting, int y, const Canvas& canv
   for (int tile = tiles.begin; tile < tiles.end; ++tile) {
     const SamplePairs pairs = sighting.tile(y, tile);
     any |=
-        (line_.parts[tile - tiles.begin] = {pairs, is_plainly_as_shown(row, tile, pairs) ? 0 : row.testable(tile, view_) & canvas.pixels_of(tile)}).valid;
+        (line_.parts[tile - tiles.begin] = {pairs, is_plainly_as_shown(row, tile, pairs)
+                                                       ? 0
+                                                       : row.testable(tile, view_) & canvas.pixels_of(tile)})
+            .valid;
   }
   if (any == 0) return;
   Findings::Row& found = findings_.by_row[y - findings_.rows.begin];
@@ -35,9 +38,14 @@ void ChangeTest::examine_row(const Sighting& sighting, int y, const Canvas& canv
     const Belief belief = row.pixels.belief(tile * kTileWidth);
     const Misfit misfit = chance_kernels().misfit(samples_, belief, belief, nullptr);
     // Where the estimate rests on few samples, a conflict or two mostly show that it is still rough.
-    const bool is_rough = (misfit.conflicts & ~(row.tiles[tile].verdict.vague & ~row.tiles[tile].trusted)) == 0;
-    const float allowed = !is_rough || misfit.conflicts == 0 || row.traces.size() > tuning::kTracesOfASketch / 2 ? 0 : sampler_.is_fast() ? kMostSurprise : kUsualSurprise;
-    Findings::Tile& here = findings_.by_tile[findings_.index_of(y, tile)] = {misfit.conflicts, std::max(0.0F, misfit.excess - allowed)};
+    const bool is_rough =
+        (misfit.conflicts & ~(row.tiles[tile].verdict.vague & ~row.tiles[tile].trusted)) == 0;
+    const float allowed =
+        !is_rough || misfit.conflicts == 0 || row.traces.size() > tuning::kTracesOfASketch / 2 ? 0
+        : sampler_.is_fast()                                                                   ? kMostSurprise
+                             : kUsualSurprise;
+    Findings::Tile& here = findings_.by_tile[findings_.index_of(y, tile)] = {
+        misfit.conflicts, std::max(0.0F, misfit.excess - allowed)};
     if (misfit.excess > tuning::kExcessOfATile && !is_a_look_) {
       Samples noisier = samples_;
       for (Samples::Comparator& comparator : noisier.comparators) comparator.noise += tuning::kOneColour;
@@ -82,12 +90,13 @@ void ChangeTest::add_up_column(int tile, const Canvas& canvas, float limit) {
   }
 }
 
-const Findings& ChangeTest::examine(const Sighting& sighting, const Canvas& canvas, bool is_a_look, float limit) {
+const Findings& ChangeTest::examine(const Sighting& sighting, const Canvas& canvas, bool is_a_look,
+                                    float limit) {
   const Job& job = sighting.job();
   samples_ = views_.samples_in(sighting.view());
   is_a_look_ = is_a_look;
-  // Other thresholds may lie right at a level that has yet to be found, and would then seem to show a change at
-  // each capture. So they test only pixels that are known.
+  // Other thresholds may lie right at a level that has yet to be found, and would then seem to show a change
+  // at each capture. So they test only pixels that are known.
   const bool is_clear_of_levels = is_a_look || job.work == Work::kPatrol;
   view_ = is_clear_of_levels ? views_.number_of(sighting.view()) : std::nullopt;
   line_.aim = job.aim;
@@ -110,14 +119,20 @@ float ChangeTest::excess_against(const Sighting& sighting, int y, const Row& row
   int untested_edges = 0;
   for (int tile = findings_.tiles.begin; tile < findings_.tiles.end && excess < enough; ++tile) {
     const Tile& known = row.tiles[tile];
-    if ((known.open & ~known.kept & (known.is_rechecked ? 0 : kWholeTile) & ~(view_ ? row.seen(tile, *view_) : 0)) != 0) return enough;
-    if (known.verdict.vague != 0 && (row.pixels.having(kFree, tile * kTileWidth) & known.verdict.vague & ~known.kept) != 0) return enough;
+    if ((known.open & ~known.kept & (known.is_rechecked ? 0 : kWholeTile) &
+         ~(view_ ? row.seen(tile, *view_) : 0)) != 0)
+      return enough;
+    if (known.verdict.vague != 0 &&
+        (row.pixels.having(kFree, tile * kTileWidth) & known.verdict.vague & ~known.kept) != 0)
+      return enough;
     const SamplePairs pairs = sighting.tile(y, tile);
     if (is_plainly_as_shown(row, tile, pairs)) continue;
     const uint32_t shaky = known.is_rechecked ? 0 : known.verdict.shaky & ~known.kept;
-    samples.counted = ~(shaky | shaky << 1 | shaky >> 1 | row.beside_shaky_tiles(tile)) & sampling.on_screen(tile);
+    samples.counted =
+        ~(shaky | shaky << 1 | shaky >> 1 | row.beside_shaky_tiles(tile)) & sampling.on_screen(tile);
     const uint32_t edges = pairs.edges();
-    if (edges != 0) untested_edges += std::popcount(edges & ~samples.counted) - 2 * std::popcount(edges & samples.counted);
+    if (edges != 0)
+      untested_edges += std::popcount(edges & ~samples.counted) - 2 * std::popcount(edges & samples.counted);
     if (samples.counted == 0) continue;
     sampling.apply(tile, pairs, samples);
     const Belief belief = row.pixels.belief(tile * kTileWidth);

@@ -13,7 +13,8 @@ struct Findings {
     /// The odds for a change, in nats, from this tile and those above and below it.
     float odds = 0;
     bool has_changed = false;
-    /// Its samples would fit if its levels were only a little off, so it is more likely mismeasured than changed.
+    /// Its samples would fit if its levels were only a little off, so it is more likely mismeasured than
+    /// changed.
     bool is_slight = false;
   };
   struct Row {

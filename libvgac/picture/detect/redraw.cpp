@@ -12,8 +12,7 @@ std::vector<int> telling_rows(const Sighting& sighting, const Findings& findings
   std::vector<int> rows;
   for (int y = findings.changed_rows.begin; y < findings.changed_rows.end; ++y) {
     int edges = 0;
-    for (const SamplePairs& pairs : sighting.row(y))
-      edges += std::popcount(pairs.edges());
+    for (const SamplePairs& pairs : sighting.row(y)) edges += std::popcount(pairs.edges());
     if (findings.row(y).changed_tiles > 0 && edges >= tuning::kTellingEdges) rows.push_back(y);
   }
   return rows;

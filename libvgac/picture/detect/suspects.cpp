@@ -46,7 +46,9 @@ std::vector<Suspects::Suspect> Suspects::note(const Findings& findings, View vie
   std::vector<Suspect> convicted;
   std::erase_if(suspects_, [&](const Suspect& suspect) {
     // Its pixels have been opened for another reason meanwhile.
-    if ((canvas.tile(suspect.y, suspect.tile).verdict.shaky & ~canvas.tile(suspect.y, suspect.tile).doubts.shaky & suspect.pixels) != 0) return true;
+    if ((canvas.tile(suspect.y, suspect.tile).verdict.shaky &
+         ~canvas.tile(suspect.y, suspect.tile).doubts.shaky & suspect.pixels) != 0)
+      return true;
     if (suspect.odds > tuning::kOddsOfAChange) convicted.push_back(suspect);
     return suspect.odds <= 0 || suspect.odds > tuning::kOddsOfAChange;
   });

@@ -93,11 +93,13 @@ ByColour<float> Census::shares_near(int y) const {
       shares[colour] += weight * static_cast<float>(bands_[band][colour]);
   }
   const float near = std::accumulate(shares.begin(), shares.end(), 1.0F);
-  const float unseen = 1 - static_cast<float>(all_pixels_) / static_cast<float>(canvas_.width() * canvas_.height() + kTileWidth);
+  const float unseen = 1 - static_cast<float>(all_pixels_) /
+                               static_cast<float>(canvas_.width() * canvas_.height() + kTileWidth);
   // No probe may have crossed any text, and the usual colours of text are likelier than the others.
   for (float& share : shares) share /= near;
   for (const Palette::Usual which : {Palette::kBlack, Palette::kGrey, Palette::kWhite})
-    shares[canvas_.palette().usual(which)] += unseen * tuning::kShareOfUnseenText / static_cast<float>(1 << which);
+    shares[canvas_.palette().usual(which)] +=
+        unseen * tuning::kShareOfUnseenText / static_cast<float>(1 << which);
   return shares;
 }
 

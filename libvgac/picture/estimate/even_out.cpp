@@ -70,7 +70,9 @@ bool find_mean(EvenArea& area, const AreaFinder& finder) {
       place += place_on_the_scale(level) / count;
       squares += place_on_the_scale(level) * place_on_the_scale(level) / count;
     }
-    if (std::sqrt(std::abs(squares - place * place)) > tuning::kDoubtOfASureLevel + (mean < tuning::kPlainThreshold ? tuning::kDoubtOfAStep : 0)) return false;
+    if (std::sqrt(std::abs(squares - place * place)) >
+        tuning::kDoubtOfASureLevel + (mean < tuning::kPlainThreshold ? tuning::kDoubtOfAStep : 0))
+      return false;
     area.shade.levels[channel] = static_cast<uint8_t>(std::lround(mean));
     area.shade.doubts[channel] = tuning::kDoubtOfASureLevel;
   }
@@ -79,7 +81,8 @@ bool find_mean(EvenArea& area, const AreaFinder& finder) {
 
 }  // namespace
 
-void find_even_areas(const Canvas& canvas, const Palette& palette, const std::function<void(const EvenArea&)>& visit) {
+void find_even_areas(const Canvas& canvas, const Palette& palette,
+                     const std::function<void(const EvenArea&)>& visit) {
   AreaFinder finder(canvas);
   EvenArea area;
   for (int y = 0; y < canvas.height(); ++y) {
@@ -88,7 +91,8 @@ void find_even_areas(const Canvas& canvas, const Palette& palette, const std::fu
       if (area.points.empty() || !find_mean(area, finder)) continue;
       // Hum can make a piece of one row seem a little off its area's colour.
       const auto own = std::ranges::find_if(palette.colours(), [&](uint8_t colour) {
-        return palette.state(colour) == Palette::State::kGauged && distance_between(palette.shade(colour), area.shade) <= tuning::kRungSpacing + 2;
+        return palette.state(colour) == Palette::State::kGauged &&
+               distance_between(palette.shade(colour), area.shade) <= tuning::kRungSpacing + 2;
       });
       area.colour = own != palette.colours().end() ? *own : kFree;
       if (area.colour != kFree) area.shade = {palette.shade(area.colour).levels, area.shade.doubts};

@@ -18,6 +18,7 @@ struct EvenArea {
 
 /// The sure, free pixels of a flat area scatter between the steps on either side of a threshold. Calls
 /// `visit` with each such area.
-void find_even_areas(const Canvas& canvas, const Palette& palette, const std::function<void(const EvenArea&)>& visit);
+void find_even_areas(const Canvas& canvas, const Palette& palette,
+                     const std::function<void(const EvenArea&)>& visit);
 
 }  // namespace vgac

@@ -54,12 +54,15 @@ bool Gauge::is_in_a_gradient(int colour, const Census::Edges& edges) const {
   // Ink and paper border on colours that are far from them, and the steps of a gradient on each other.
   int sharp_edges = 0;
   for (const auto& [colours, count] : edges) {
-    const bool is_sharp = distance_between(palette_.shade(colours.first), palette_.shade(colours.second)) > tuning::kOneProbeStep;
+    const bool is_sharp = distance_between(palette_.shade(colours.first), palette_.shade(colours.second)) >
+                          tuning::kOneProbeStep;
     sharp_edges += is_sharp && (colours.first == colour || colours.second == colour) ? count : 0;
   }
-  const bool is_of_text = sharp_edges > 4 * tuning::kPixelsOfALetter && census_.flat_pixels(colour) > tuning::kPixelsOfALetter;
+  const bool is_of_text =
+      sharp_edges > 4 * tuning::kPixelsOfALetter && census_.flat_pixels(colour) > tuning::kPixelsOfALetter;
   // Text on a picture has the picture for its paper.
-  if (palette_.is_of_a_picture()) return !is_of_text || tuning::kSurroundings * sharp_edges < census_.pixels(colour);
+  if (palette_.is_of_a_picture())
+    return !is_of_text || tuning::kSurroundings * sharp_edges < census_.pixels(colour);
   int others = 0;
   int their_pixels = 0;
   for (const uint8_t other : palette_.colours()) {
@@ -73,18 +76,24 @@ bool Gauge::is_in_a_gradient(int colour, const Census::Edges& edges) const {
   // The soft edges of a font have many shades too, but far fewer pixels than its ink and its paper.
   const bool is_crowded = others >= 2 && 4 * their_pixels > census_.pixels(colour) && !is_of_text;
   // In a photograph, a few pixels in a row are alike only by chance.
-  const bool is_an_accident = 4 * census_.pixels(kFree) > census_.all_pixels() && census_.flat_pixels(colour) < kTileWidth &&
+  const bool is_an_accident = 4 * census_.pixels(kFree) > census_.all_pixels() &&
+                              census_.flat_pixels(colour) < kTileWidth &&
                               palette_.colours().size() > 2 * tuning::kMostGradedColours;
   return is_crowded || is_an_accident;
 }
 
 bool Gauge::is_blur(int colour, bool is_all_measured) const {
   const int pixels = census_.pixels(colour);
-  if (palette_.is_black(colour) || pixels == 0 || palette_.state(colour) != Palette::State::kGauged) return false;
-  if (is_all_measured && pixels < 4 * tuning::kPixelsOfALetter && census_.flat_pixels(colour) < tuning::kFewestFlatPixels) return true;
+  if (palette_.is_black(colour) || pixels == 0 || palette_.state(colour) != Palette::State::kGauged)
+    return false;
+  if (is_all_measured && pixels < 4 * tuning::kPixelsOfALetter &&
+      census_.flat_pixels(colour) < tuning::kFewestFlatPixels)
+    return true;
   return std::ranges::any_of(palette_.colours(), [&](uint8_t other) {
     return distance_between(palette_.shade(colour), palette_.shade(other)) < tuning::kAnotherColour &&
-           census_.pixels(other) > 4 * pixels && 4.0 * census_.flat_pixels(colour) / pixels < 1.0 * census_.flat_pixels(other) / census_.pixels(other) &&
+           census_.pixels(other) > 4 * pixels &&
+           4.0 * census_.flat_pixels(colour) / pixels <
+               1.0 * census_.flat_pixels(other) / census_.pixels(other) &&
            census_.flat_pixels(colour) * kTextRows < pixels;
   });
 }
@@ -95,7 +104,8 @@ std::vector<uint8_t> Gauge::review(bool is_still) {
   for (const uint8_t colour : palette_.colours()) {
     const Palette::State before = palette_.state(colour);
     if (census_.pixels(colour) == 0 || before == Palette::State::kGraded) continue;
-    const bool is_narrow = palette_.within_reach(colour, widest_channel(colour)).width() <= 2 + 2 * views_.noise();
+    const bool is_narrow =
+        palette_.within_reach(colour, widest_channel(colour)).width() <= 2 + 2 * views_.noise();
     if (is_still && is_in_a_gradient(colour, edges)) {
       palette_.set_state(colour, Palette::State::kGraded);
     } else if (is_narrow || tries_[colour] >= tuning::kMostGauges || views_.rungs() == 1) {
@@ -111,15 +121,19 @@ std::optional<Gauge::Request> Gauge::request_for(uint8_t colour, int channel) {
   const auto flat_pixels_in = [&](Range rows, Range columns) {
     int pixels = 0;
     for (int y = rows.begin; y < rows.end; ++y)
-      census_.for_each_flat_run(y, [&](Range run, uint8_t found) { pixels += found == colour ? run.within(columns).size() : 0; });
+      census_.for_each_flat_run(
+          y, [&](Range run, uint8_t found) { pixels += found == colour ? run.within(columns).size() : 0; });
     return pixels;
   };
   if (flat_pixels_in(spot.rows, columns_of(spot.tiles)) < tuning::kFewestFlatPixels) {
     const std::optional<int> y = census_.flattest_row(colour);
     if (!y) return std::nullopt;
-    const auto window = [&](int tile) { return Range{tile, tile + tuning::kTilesOfAGauge}.within(canvas_.all_tiles()); };
-    const int best = std::ranges::max(std::views::iota(0, canvas_.all_tiles().end), {},
-                                      [&](int tile) { return flat_pixels_in({*y, *y + 1}, columns_of(window(tile))); });
+    const auto window = [&](int tile) {
+      return Range{tile, tile + tuning::kTilesOfAGauge}.within(canvas_.all_tiles());
+    };
+    const int best = std::ranges::max(std::views::iota(0, canvas_.all_tiles().end), {}, [&](int tile) {
+      return flat_pixels_in({*y, *y + 1}, columns_of(window(tile)));
+    });
     spot = {Range{*y, *y + 1}.grown(tuning::kSurroundings).within(canvas_.all_rows()), window(best)};
   }
   // Colours often share their levels, so one that another has is tried first.
@@ -127,7 +141,9 @@ std::optional<Gauge::Request> Gauge::request_for(uint8_t colour, int channel) {
   float level = bounds.middle();
   for (const uint8_t other : palette_.colours()) {
     const Palette::Bounds known = palette_.within_reach(other, channel);
-    if (other != colour && known.width() <= tuning::kOneColour && known.low > bounds.low && known.high < bounds.high) level = known.middle();
+    if (other != colour && known.width() <= tuning::kOneColour && known.low > bounds.low &&
+        known.high < bounds.high)
+      level = known.middle();
   }
   return Request{spot.rows, spot.tiles, views_.bias_for(channel, level)};
 }
@@ -138,7 +154,7 @@ std::optional<Gauge::Request> Gauge::next_level(Range in_flight) {
   const auto rank = [&](uint8_t colour) { return std::pair(tries_[colour], -census_.pixels(colour)); };
   for (const uint8_t colour : palette_.colours()) {
     const bool wants = palette_.state(colour) == Palette::State::kRough && census_.pixels(colour) > 0 &&
- (in_flight.empty() || spots_[colour].rows != in_flight);
+                       (in_flight.empty() || spots_[colour].rows != in_flight);
     if (wants && (!best || rank(colour) < rank(*best))) best = colour;
   }
   if (!best) return std::nullopt;
@@ -150,10 +166,12 @@ std::optional<Gauge::Request> Gauge::next_routine(View look_view) {
   const int turn = turns_++;
   const uint8_t colour = palette_.colours()[turn / 2 % palette_.colours().size()];
   if (views_.rungs() == 1) return std::nullopt;
-  if (turn % 2 == 1 && edge_meter_.fits() > 2 && census_.is_common(colour)) return request_for(colour, turn % 3);
+  if (turn % 2 == 1 && edge_meter_.fits() > 2 && census_.is_common(colour))
+    return request_for(colour, turn % 3);
   // The first fit is for the phase, which the look view shows well enough of colours that are only guessed.
   const bool is_first = edge_meter_.fits() == 0;
-  const int bias = is_first && turn % 4 != 3 ? look_view.step : views_.in_colour((1 + 3 * turn) % views_.rungs()).step;
+  const int bias =
+      is_first && turn % 4 != 3 ? look_view.step : views_.in_colour((1 + 3 * turn) % views_.rungs()).step;
   // The narrow window with most edges, out of a set that moves on.
   const int rows = tuning::kRowsOfAGauge;
   const int tiles = tuning::kTilesOfAGauge;
@@ -163,8 +181,11 @@ std::optional<Gauge::Request> Gauge::next_routine(View look_view) {
     for (int left = turn % tiles; left + tiles <= canvas_.all_tiles().end; left += tiles) {
       int texture = 0;
       for (int y = top; y < top + rows; ++y) {
-        const auto has_edges = [&](const Tile& tile) { return !tile.is_even && (tile.verdict.vague == 0 || is_first); };
-        texture += static_cast<int>(std::ranges::count_if(std::span(canvas_.row(y).tiles).subspan(left, tiles), has_edges));
+        const auto has_edges = [&](const Tile& tile) {
+          return !tile.is_even && (tile.verdict.vague == 0 || is_first);
+        };
+        texture += static_cast<int>(
+            std::ranges::count_if(std::span(canvas_.row(y).tiles).subspan(left, tiles), has_edges));
       }
       if (texture > std::exchange(most, std::max(most, texture)))
         best = {{top, top + rows}, {left, left + tiles}, bias};
@@ -193,7 +214,9 @@ void Gauge::measure_levels(const Sighting& sighting, int channel) {
   for (int colour = 0; colour < kMostColours; ++colour) {
     const LitShare& count = counts[colour];
     // Pixels elsewhere may turn out to have another colour that is only like this one.
-    if (count.all < tuning::kFewestFlatPixels || spots_[colour].rows != job.rows || spots_[colour].tiles != job.tiles) continue;
+    if (count.all < tuning::kFewestFlatPixels || spots_[colour].rows != job.rows ||
+        spots_[colour].tiles != job.tiles)
+      continue;
     const bool is_last = bias == views_.in_colour(2 * count.lit > count.all ? views_.rungs() - 1 : 0).step;
     palette_.narrow(colour, channel,
                     bounds_from(count, views_.threshold(channel, bias), views_.noise(), is_last));
@@ -217,7 +240,9 @@ void Gauge::trace_edges(const Sighting& sighting, int channel, int y) {
       if (row.is_shaky(x + aside)) return false;
       if (colour == kFree) return row.pixels.doubts(channel)[x + aside] <= tuning::kDoubtOfASureLevel;
       // For the delay alone, a rough level will do where the threshold is far from it.
-      if (edge_meter_.fits() == 0) return !is_a_picture && std::abs(threshold - static_cast<float>(levels[aside])) > tuning::kNearlyRight;
+      if (edge_meter_.fits() == 0)
+        return !is_a_picture &&
+               std::abs(threshold - static_cast<float>(levels[aside])) > tuning::kNearlyRight;
       return row.is_known(x + aside) && palette_.state(colour) == Palette::State::kGauged && !is_a_picture;
     };
     if (brightest - darkest < tuning::kOneProbeStep ||
@@ -257,7 +282,8 @@ LevelsSeen Gauge::levels_seen(const FrontEnd& front_end) const {
     for (const uint8_t colour : colours) {
       const Palette::Bounds bounds = palette_.bounds(colour, channel);
       if (!census_.is_common(colour) || palette_.state(colour) != Palette::State::kGauged) continue;
-      found.has_brighter |= bounds.high >= 255;
+      // Where BIAS reaches beyond white, the rungs stop short of its end.
+      found.has_brighter |= bounds.high >= 255 && curve.reach().second < 255;
       const auto is_same = [&](double flip) {
         return std::abs(curve.level_at(flip) - bounds.middle()) < tuning::kNearlyRight;
       };

@@ -2,9 +2,9 @@
 
 #include "libvgac/picture/estimate/census.hpp"
 #include "libvgac/picture/model/sighting.hpp"
+#include "libvgac/picture/tuning.hpp"
 #include "libvgac/signal/bias_scale.hpp"
 #include "libvgac/signal/edge_meter.hpp"
-#include "libvgac/picture/tuning.hpp"
 
 namespace vgac {
 
@@ -24,23 +24,27 @@ class Gauge {
         const Census& census)
       : canvas_(canvas), palette_(palette), sampler_(sampler), views_(views), census_(census) {}
 
-  /// Says of each rough colour whether it is gauged by now, or is a step of a gradient. Returns those for which that is new.
+  /// Says of each rough colour whether it is gauged by now, or is a step of a gradient. Returns those for
+  /// which that is new.
   std::vector<uint8_t> review(bool is_still);
-  /// Its pixels are nearly all beside edges, and it is near a far commoner colour, or has next to none once all
-  /// are measured.
+  /// Its pixels are nearly all beside edges, and it is near a far commoner colour, or has next to none once
+  /// all are measured.
   [[nodiscard]] bool is_blur(int colour, bool is_all_measured) const;
-  /// For the commonest colour that is still rough, unless its rows are being captured. Empty if there is none.
+  /// For the commonest colour that is still rough, unless its rows are being captured. Empty if there is
+  /// none.
   [[nodiscard]] std::optional<Request> next_level(Range in_flight);
   /// For the edges, and for drift. Each turn has other rows and another threshold.
   [[nodiscard]] std::optional<Request> next_routine(View look_view);
   /// The survey's phase may be far off, and few tries have been made at a better one.
-  [[nodiscard]] bool wants_the_phase() const { return edge_meter_.fits() == 0 && phase_tries_ < tuning::kMostGauges; }
+  [[nodiscard]] bool wants_the_phase() const {
+    return edge_meter_.fits() == 0 && phase_tries_ < tuning::kMostGauges;
+  }
   void take(const Sighting& sighting, int channel);
   void forget_screen() {
- phase_tries_ = 0;
- tries_ = {};
- spots_ = {};
- }
+    phase_tries_ = 0;
+    tries_ = {};
+    spots_ = {};
+  }
 
   [[nodiscard]] EdgeMeter& edge_meter() { return edge_meter_; }
   /// The flat levels of the screen, unless it has too many to say anything of the bias scale.

@@ -56,12 +56,18 @@ uint32_t Needs::ask_about_rivals(int tile, const TileEvidence& evidence, const T
   const uint32_t open = evidence.tile.open;
   verdict.shaky |= doubts.shaky & open;
   if ((doubts.unsure & open) == 0 || evidence.witnesses.size() >= tuning::kMostTraces) return 0;
-  const bool lacks_shapes = !evidence.tile.is_rechecked && doubts.misshapen > tuning::kMisshapenPixels && evidence.witnesses.size() < tuning::kTracesOfASketch;
+  const bool lacks_shapes = !evidence.tile.is_rechecked && doubts.misshapen > tuning::kMisshapenPixels &&
+                            evidence.witnesses.size() < tuning::kTracesOfASketch;
   // A pixel that is nearly sure is worth finishing, however little that is expected to mend.
-  const float finishing = (doubts.vague != 0 ? tuning::kGainOfARoughLimit : tuning::kGainOfAFineLimit) * kTileWidth;
+  const float finishing =
+      (doubts.vague != 0 ? tuning::kGainOfARoughLimit : tuning::kGainOfAFineLimit) * kTileWidth;
   for (const auto& [given, rival, pixels] : doubts.rivalries) {
     if (pixels == 0) break;
-    ask({std::min(given, rival), std::max(given, rival), 0, pixels + finishing * pixels / doubts.rivalries[0].pixels, {tile, tile + 1}});
+    ask({std::min(given, rival),
+         std::max(given, rival),
+         0,
+         pixels + finishing * pixels / doubts.rivalries[0].pixels,
+         {tile, tile + 1}});
   }
   verdict.vague |= doubts.vague & open;
   wants_.lacks_shapes |= lacks_shapes;
@@ -121,7 +127,8 @@ uint32_t Needs::ask_for_levels(int tile, const TileEvidence& evidence, const Til
 Verdict Needs::add(int tile, const TileEvidence& evidence, const TileEstimate& estimate) {
   const uint32_t unmeasured = evidence.tile.open & ~evidence.measured;
   Verdict verdict{.vague = unmeasured, .shaky = unmeasured};
-  const uint32_t pending = unmeasured | ask_again(tile, evidence, estimate.doubts) | ask_for_limits(tile, evidence, estimate, verdict) |
+  const uint32_t pending = unmeasured | ask_again(tile, evidence, estimate.doubts) |
+                           ask_for_limits(tile, evidence, estimate, verdict) |
                            ask_about_rivals(tile, evidence, estimate, verdict) |
                            ask_for_levels(tile, evidence, estimate, verdict);
   // Pixels that have the same evidence finish together, since each one's estimate helps its neighbours'.

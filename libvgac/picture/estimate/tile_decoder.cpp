@@ -144,7 +144,8 @@ void TileDecoder::weigh(const TileEvidence& evidence, std::span<const Shade> sha
     if (channel < 0 || samples.count > 1 || samples.comparators[0].channel == channel)
       chance_kernels().score(samples, belief_.belief(), shades, channel, chances_.data());
   }
-  for (const Samples& samples : evidence.second_opinions) chance_kernels().score(samples, belief_.belief(), shades, channel, chances_.data());
+  for (const Samples& samples : evidence.second_opinions)
+    chance_kernels().score(samples, belief_.belief(), shades, channel, chances_.data());
   Lanes least = chances_[0];
   for (const Lanes& one : chances_) {
     for (size_t x = 0; x < kTileWidth; ++x) least[x] = one[x] < least[x] ? one[x] : least[x];
@@ -154,10 +155,12 @@ void TileDecoder::weigh(const TileEvidence& evidence, std::span<const Shade> sha
       if (palette_.state(candidates_[one]) == Palette::State::kGraded) continue;
       const int distance = distance_between(shades[one], shades[other]);
       // Nor does a word's ink change from stroke to stroke, as between grey and white.
-      const bool are_like_inks = shades.size() <= tuning::kTracesOfASketch && distance < kTextLevels[1] + tuning::kNearlyRight &&
-                                 !contrasts_.telling(candidates_[one], candidates_[other])[evidence.witnesses[0].view];
+      const bool are_like_inks =
+          shades.size() <= tuning::kTracesOfASketch && distance < kTextLevels[1] + tuning::kNearlyRight &&
+          !contrasts_.telling(candidates_[one], candidates_[other])[evidence.witnesses[0].view];
       if (distance < tuning::kAnotherColour || are_like_inks)
-        pool_along_the_row(chances_[one], chances_[other], least, distance < tuning::kAnotherColour ? kMostSurprise : kSurpriseOfAConflict);
+        pool_along_the_row(chances_[one], chances_[other], least,
+                           distance < tuning::kAnotherColour ? kMostSurprise : kSurpriseOfAConflict);
     }
   }
   for (Lanes& one : chances_) {
@@ -277,7 +280,10 @@ void TileDecoder::find_rivals(const TileEvidence& evidence) {
       estimate_.doubts.misshapen += telling[evidence.witnesses[0].view] ? is_far * sum : 0;
       auto& rivalries = estimate_.doubts.rivalries;
       // Until a view has told the two apart, only the colours nearby speak, and a new area may well differ.
-      const float at_stake = (telling & seen).any() ? sum : std::max(sum, std::sqrt(sum * static_cast<float>(std::popcount(pixels))) / 2);
+      const float at_stake =
+          (telling & seen).any()
+              ? sum
+              : std::max(sum, std::sqrt(sum * static_cast<float>(std::popcount(pixels))) / 2);
       if (at_stake > rivalries.back().pixels) {
         rivalries.back() = {given, candidates_[index], at_stake};
         std::ranges::sort(rivalries, std::greater(), &Doubts::Rivalry::pixels);
@@ -294,18 +300,22 @@ void TileDecoder::find_rivals(const TileEvidence& evidence) {
   estimate_.doubts.shaky = pixels_above(shaky, tuning::kChanceOfAShakyPixel);
 }
 
-float TileDecoder::find_excesses(const TileEvidence& evidence, const TilePixels& pixels, Lanes& excesses, size_t newest) {
+float TileDecoder::find_excesses(const TileEvidence& evidence, const TilePixels& pixels, Lanes& excesses,
+                                 size_t newest) {
   excesses = {};
   float worst = 0;
   const uint8_t colour = pixels.colours()[0];
   const bool is_one_colour = &pixels != &belief_ && colour != kFree && pixels.having(colour) == kWholeTile;
   float sum = 0;
-  for (const auto& [view, samples, is_uniform] : std::span(evidence.witnesses).last(std::min(newest, evidence.witnesses.size()))) {
-    const bool is_plain = is_uniform && is_one_colour && (contrasts_.of(colour).margins[view] > 0) == (samples.lit != 0);
+  for (const auto& [view, samples, is_uniform] :
+       std::span(evidence.witnesses).last(std::min(newest, evidence.witnesses.size()))) {
+    const bool is_plain =
+        is_uniform && is_one_colour && (contrasts_.of(colour).margins[view] > 0) == (samples.lit != 0);
     if (is_plain) continue;
     const Misfit misfit = chance_kernels().misfit(samples, belief_.belief(), pixels.belief(), &excesses);
     sum += misfit.excess;
-    if (misfit.excess > std::exchange(worst, std::max(worst, misfit.excess)) && &pixels != &belief_) estimate_.doubts.contesting_view = static_cast<uint8_t>(view);
+    if (misfit.excess > std::exchange(worst, std::max(worst, misfit.excess)) && &pixels != &belief_)
+      estimate_.doubts.contesting_view = static_cast<uint8_t>(view);
   }
   return sum;
 }
@@ -376,7 +386,8 @@ void TileDecoder::free_strays(const TileEvidence& evidence) {
     Shade shade = belief_.shade(x);
     const bool is_as_kept =
         (kept >> x & 1) != 0 && distance_between(shade, evidence.pixels.shade(x)) < tuning::kRungSpacing;
-    const bool fits_better = saved[x + 1] > 1 && saved[x] + saved[x + 1] + saved[x + 2] > kSurpriseOfAConflict;
+    const bool fits_better =
+        saved[x + 1] > 1 && saved[x] + saved[x + 1] + saved[x + 2] > kSurpriseOfAConflict;
     // Ringing moves a thin stroke's level a little, but not that of a whole run.
     const int distance = distance_between(shade, estimate_.pixels.shade(x));
     // And in a tile that fits on the whole, one sample does not prove a colour of its own.
@@ -384,13 +395,17 @@ void TileDecoder::free_strays(const TileEvidence& evidence) {
     const int step = std::max(distance_between(estimate_.pixels.shade(x - 1), estimate_.pixels.shade(x)),
                               distance_between(estimate_.pixels.shade(x + 1), estimate_.pixels.shade(x)));
     const bool is_far = distance > std::max<double>(tuning::kSmallChange, 3 * sampler_.ripple() * step);
-    const bool is_stray = fits_better && ((is_far && is_proven) || (std::min(saved[x], saved[x + 2]) > 1 && (is_far || step < tuning::kAnotherColour)));
+    const bool is_stray =
+        fits_better && ((is_far && is_proven) ||
+                        (std::min(saved[x], saved[x + 2]) > 1 && (is_far || step < tuning::kAnotherColour)));
     if (!is_as_kept && !is_stray && (graded >> x & 1) == 0) {
-      for (int channel = 0; channel < 3 && fits_better; ++channel) estimate_.pixels.doubts(channel)[x] = tuning::kDoubtOfASureLevel;
+      for (int channel = 0; channel < 3 && fits_better; ++channel)
+        estimate_.pixels.doubts(channel)[x] = tuning::kDoubtOfASureLevel;
       return;
     }
     if (is_as_kept) shade.levels = evidence.pixels.shade(x).levels;
-    for (int channel = 0; channel < 3; ++channel) shade.doubts[channel] = with_a_step(shade.doubts[channel], shade.levels[channel]);
+    for (int channel = 0; channel < 3; ++channel)
+      shade.doubts[channel] = with_a_step(shade.doubts[channel], shade.levels[channel]);
     estimate_.pixels.set(x, kFree, shade);
     estimate_.free |= 1U << x;
   });
@@ -398,11 +413,13 @@ void TileDecoder::free_strays(const TileEvidence& evidence) {
 
 uint32_t TileDecoder::contradicted_pixels(const TileEvidence& evidence) const {
   TilePixels exact = estimate_.pixels;
-  for (int channel = 0; channel < 3; ++channel) std::fill_n(exact.doubts(channel), kTileWidth, tuning::kDoubtOfAStep);
+  for (int channel = 0; channel < 3; ++channel)
+    std::fill_n(exact.doubts(channel), kTileWidth, tuning::kDoubtOfAStep);
   Lanes excesses{};
   for (const TileEvidence::Witness& witness : evidence.witnesses) {
     // A level in the middle of what is possible agrees with each sample of its own channel.
-    if (witness.samples.count == 1) chance_kernels().misfit(witness.samples, belief_.belief(), exact.belief(), &excesses);
+    if (witness.samples.count == 1)
+      chance_kernels().misfit(witness.samples, belief_.belief(), exact.belief(), &excesses);
   }
   const uint32_t pixels = pixels_above(excesses, kSurpriseOfAConflict) & estimate_.free;
   return std::popcount(pixels) >= tuning::kFewestFlatPixels ? pixels : 0;
@@ -413,7 +430,8 @@ void TileDecoder::refine_levels(const TileEvidence& evidence) {
   Lanes unexplained;
   find_excesses(evidence, estimate_.pixels, unexplained, tuning::kTracesOfASketch);
   const uint32_t strays = pixels_above(unexplained, 1);
-  const uint32_t freed = (strays | estimate_.doubts.unsure | graded_pixels(evidence)) & evidence.measured & ~estimate_.free;
+  const uint32_t freed =
+      (strays | estimate_.doubts.unsure | graded_pixels(evidence)) & evidence.measured & ~estimate_.free;
   const uint32_t kept = estimate_.free & evidence.tile.kept;
   estimate_.free |= freed;
   estimate_.doubts = {};
@@ -427,7 +445,8 @@ void TileDecoder::refine_levels(const TileEvidence& evidence) {
     weigh_levels(evidence, channel, kept, levels);
     for_each_pixel(estimate_.free, [&](int x) {
       uint8_t& level = estimate_.pixels.levels(channel)[x];
-      const bool is_as_kept = (kept >> x & 1) != 0 && std::abs(level - belief_.levels(channel)[x]) < tuning::kRungSpacing;
+      const bool is_as_kept =
+          (kept >> x & 1) != 0 && std::abs(level - belief_.levels(channel)[x]) < tuning::kRungSpacing;
       if (!is_as_kept) level = belief_.levels(channel)[x];
       estimate_.pixels.doubts(channel)[x] = with_a_step(belief_.doubts(channel)[x], level);
       estimate_.pixels.colours()[x] = kFree;
@@ -462,7 +481,8 @@ const TileEstimate& TileDecoder::decode(const TileEvidence& evidence) {
   estimate_ = {evidence.pixels, evidence.tile.doubts, evidence.pixels.having(kFree) & evidence.measured};
   if (evidence.tile.news == 0 || evidence.measured == 0) return estimate_;
   // The palette has been tried for a tile that is mostly free, and would do no better now.
-  if (evidence.tile.news != kAllIsNews && 2 * std::popcount(estimate_.free) > std::popcount(evidence.measured)) {
+  if (evidence.tile.news != kAllIsNews &&
+      2 * std::popcount(estimate_.free) > std::popcount(evidence.measured)) {
     refine_levels(evidence);
     return estimate_;
   }
@@ -470,15 +490,19 @@ const TileEstimate& TileDecoder::decode(const TileEvidence& evidence) {
   if ((estimate_.free | estimate_.doubts.unsure | evidence.tile.verdict.shaky) == 0) {
     belief_ = estimate_.pixels;
     Lanes unexplained;
-    if (graded_pixels(evidence) == 0 && find_excesses(evidence, estimate_.pixels, unexplained) < kUsualSurprise) return estimate_;
+    if (graded_pixels(evidence) == 0 &&
+        find_excesses(evidence, estimate_.pixels, unexplained) < kUsualSurprise)
+      return estimate_;
   }
   estimate_.free = 0;
   decode_colours(evidence);
   free_strays(evidence);
   if (estimate_.free != 0) estimate_.contradicted = contradicted_pixels(evidence);
   Doubts& doubts = estimate_.doubts;
-  for (uint32_t* pixels : {&doubts.contested, &doubts.unsure, &doubts.vague, &doubts.shaky}) *pixels &= ~estimate_.free;
-  if (estimate_.free != 0) doubts.misshapen = std::min(doubts.misshapen, static_cast<float>(std::popcount(doubts.shaky)) / 8);
+  for (uint32_t* pixels : {&doubts.contested, &doubts.unsure, &doubts.vague, &doubts.shaky})
+    *pixels &= ~estimate_.free;
+  if (estimate_.free != 0)
+    doubts.misshapen = std::min(doubts.misshapen, static_cast<float>(std::popcount(doubts.shaky)) / 8);
   return estimate_;
 }
 

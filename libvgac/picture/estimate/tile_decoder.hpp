@@ -60,7 +60,8 @@ class TileDecoder {
   void choose_colours(const TileEvidence& evidence);
   void find_rivals(const TileEvidence& evidence);
   /// For the estimate's pixels. Returns the sum.
-  float find_excesses(const TileEvidence& evidence, const TilePixels& pixels, Lanes& excesses, size_t newest = SIZE_MAX);
+  float find_excesses(const TileEvidence& evidence, const TilePixels& pixels, Lanes& excesses,
+                      size_t newest = SIZE_MAX);
   void weigh_levels(const TileEvidence& evidence, int channel, uint32_t kept, Range levels);
   [[nodiscard]] uint32_t contradicted_pixels(const TileEvidence& evidence) const;
   void refine_levels(const TileEvidence& evidence);

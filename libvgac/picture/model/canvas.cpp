@@ -178,7 +178,8 @@ void Canvas::note_change(int y, int index, Instant now) {
   if (pause == 0s) return;
   tile.second_measures = 0;
   const bool is_quick = pause < tuning::kQuickSuccession;
-  tile.changes = static_cast<uint8_t>(pause < tuning::kSlowSuccession ? std::min(tile.changes + 1, tuning::kChangesOfABlink) : 0);
+  tile.changes = static_cast<uint8_t>(
+      pause < tuning::kSlowSuccession ? std::min(tile.changes + 1, tuning::kChangesOfABlink) : 0);
   tile.unrest = static_cast<uint8_t>(is_quick ? std::min(tile.unrest + 1, tuning::kMostUnrest) : 0);
   sum_up(edit(y));
 }
@@ -234,7 +235,8 @@ void Canvas::add_trace(int y, Trace trace) {
   // The first evidence of a row is what any later must agree with.
   if (row.traces.empty()) row.agreed_at = trace.time;
   row.wants.views[trace.view] = {};
-  for (int index = trace.first_tile; index < trace.tiles().end; ++index) row.tiles[index].news |= trace.valid_in(index) != 0 ? Views::channels_of(trace.view) : 0;
+  for (int index = trace.first_tile; index < trace.tiles().end; ++index)
+    row.tiles[index].news |= trace.valid_in(index) != 0 ? Views::channels_of(trace.view) : 0;
   row.traces.push_back(std::move(trace));
   ++row.new_traces;
 }
@@ -242,13 +244,18 @@ void Canvas::add_trace(int y, Trace trace) {
 void Canvas::set_starts(int y, size_t trace, Range starts) {
   Row& row = edit(y);
   row.traces[trace].starts = starts;
-  for (Tile& tile : row.tiles) tile.news |= (tile.doubts.vague & tile.open) != 0 && !tile.is_even ? Views::channels_of(row.traces[trace].view) : 0;
+  for (Tile& tile : row.tiles)
+    tile.news |= (tile.doubts.vague & tile.open) != 0 && !tile.is_even
+                     ? Views::channels_of(row.traces[trace].view)
+                     : 0;
 }
 
 void Canvas::reconsider(int y, const ColourSet& colours) {
   for (int index = 0; index < all_tiles().end; ++index) {
     const uint8_t* first = row(y).pixels.colours() + static_cast<long>(index) * kTileWidth;
-    if (tile(y, index).open == 0 || std::none_of(first, first + kTileWidth, [&](uint8_t colour) { return colours[colour]; })) continue;
+    if (tile(y, index).open == 0 ||
+        std::none_of(first, first + kTileWidth, [&](uint8_t colour) { return colours[colour]; }))
+      continue;
     edit(y).tiles[index].news = kAllIsNews;
     want_estimate(y);
   }
@@ -256,7 +263,9 @@ void Canvas::reconsider(int y, const ColourSet& colours) {
 
 bool Canvas::drop_traces(int y, int index, Instant before) {
   const auto has_one = [&](bool is_old) {
-    return std::ranges::any_of(row(y).traces, [&](const Trace& trace) { return trace.valid_in(index) != 0 && (trace.time < before) == is_old; });
+    return std::ranges::any_of(row(y).traces, [&](const Trace& trace) {
+      return trace.valid_in(index) != 0 && (trace.time < before) == is_old;
+    });
   };
   if (!has_one(true) || !has_one(false)) return false;
   for (Trace& trace : edit(y).traces) {
@@ -290,14 +299,19 @@ bool Canvas::paint(int y, int index, const TilePixels& pixels, const Doubts& dou
   tile.news = 0;
   if (verdict.finished != 0) tile.unrest = 0;
   const int first = index * kTileWidth;
-  const auto is_same = [&](int plane) { return std::equal(pixels.plane(plane), pixels.plane(plane) + kTileWidth, row.pixels.plane(plane) + first); };
+  const auto is_same = [&](int plane) {
+    return std::equal(pixels.plane(plane), pixels.plane(plane) + kTileWidth, row.pixels.plane(plane) + first);
+  };
   if (std::ranges::all_of(std::views::iota(0, TilePixels::kPlanes), is_same)) return false;
   uint32_t altered = 0;
   for (int x = 0; x < kTileWidth; ++x)
-    altered |= (distance_between(row.pixels.shade(first + x), pixels.shade(x)) > tuning::kAnotherColour ? 1U : 0U) << x;
+    altered |=
+        (distance_between(row.pixels.shade(first + x), pixels.shade(x)) > tuning::kAnotherColour ? 1U : 0U)
+        << x;
   row.pixels.copy(first, pixels, {0, kTileWidth});
   note_evenness(row, Range{index, index + 1}.grown(1));
-  // No look has vouched for a pixel that was shaky, so putting that right takes nothing from what one has shown.
+  // No look has vouched for a pixel that was shaky, so putting that right takes nothing from what one has
+  // shown.
   if ((altered & ~was_shaky) != 0) unconfirm(y);
   if ((altered & tile.kept) == 0) return false;
   // Where one pixel is not what it was, its neighbours are no likelier to be.

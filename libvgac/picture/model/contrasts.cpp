@@ -82,8 +82,8 @@ void Contrasts::update() {
       const float above = step == views_.rungs() ? 255 : views_.rung_level(channel, step);
       const float level = step == 0 ? 0 : step == views_.rungs() ? 255 : (below + above) / 2;
       steps_[step].levels[channel] = static_cast<uint8_t>(std::clamp(level, 0.0F, 255.0F));
-      steps_[step].doubts[channel] =
-          static_cast<uint8_t>(std::clamp((above - below - tuning::kRungSpacing) / 4, 0.0F, tuning::kDoubtOfASureLevel));
+      steps_[step].doubts[channel] = static_cast<uint8_t>(
+          std::clamp((above - below - tuning::kRungSpacing) / 4, 0.0F, tuning::kDoubtOfASureLevel));
     }
   }
 }

@@ -48,7 +48,8 @@ void Palette::sum_up(int colour) {
   for (int channel = 0; channel < 3; ++channel) {
     const Bounds& bounds = entry.bounds[channel];
     // What lies below the thresholds is nearly always black.
-    shade.levels[channel] = bounds.low <= 0 && bounds.high <= views_.lowest(channel) ? 0 : as_level(bounds.middle());
+    shade.levels[channel] =
+        bounds.low <= 0 && bounds.high <= views_.lowest(channel) ? 0 : as_level(bounds.middle());
     shade.doubts[channel] = static_cast<uint8_t>(std::max(1.0F, bounds.width() / kDeviationsInBounds));
   }
   // Each change has all pixels of this colour written again, which a level's last flicker is not worth.
@@ -71,9 +72,9 @@ void Palette::add(uint8_t colour, const std::array<Bounds, 3>& bounds) {
 bool Palette::found(const Shade& seen) {
   std::array<Bounds, 3> bounds;
   for (int channel = 0; channel < 3; ++channel)
-    bounds[channel] = around(
-        channel, seen.levels[channel],
-        std::numbers::sqrt3_v<float> * static_cast<float>(seen.doubts[channel]) + views_.noise());
+    bounds[channel] =
+        around(channel, seen.levels[channel],
+               std::numbers::sqrt3_v<float> * static_cast<float>(seen.doubts[channel]) + views_.noise());
   const auto may_be = [&](uint8_t colour) {
     const auto overlaps = [&](int channel) {
       const float level = shade(colour).levels[channel];
@@ -84,11 +85,14 @@ bool Palette::found(const Shade& seen) {
            (state(colour) == State::kGraded &&
             distance_between(shade(colour), seen) < tuning::kAnotherColour);
   };
-  const auto is_this_blur = [&](const Entry& entry) { return entry.is_blur && distance_between(entry.shade, seen) < tuning::kNearlyRight; };
+  const auto is_this_blur = [&](const Entry& entry) {
+    return entry.is_blur && distance_between(entry.shade, seen) < tuning::kNearlyRight;
+  };
   // A colour that has become another keeps its number, since pixels may still have that.
   const auto* unused = std::ranges::find(entries_, kFree, &Entry::successor);
   const auto colour = static_cast<uint8_t>(unused - entries_.begin());
-  if (colour == kFree || std::ranges::any_of(in_use_, may_be) || std::ranges::any_of(entries_, is_this_blur)) return false;
+  if (colour == kFree || std::ranges::any_of(in_use_, may_be) || std::ranges::any_of(entries_, is_this_blur))
+    return false;
   add(colour, bounds);
   news_.set(kFree);
   return true;
@@ -145,19 +149,22 @@ void Palette::set_state(int colour, State state) {
 
 void Palette::loosen(const ColourSet& kept) {
   const auto bounds_of = [&](const Shade& shade, float reach) {
-    return std::array{around(0, shade.levels[0], reach), around(1, shade.levels[1], reach), around(2, shade.levels[2], reach)};
+    return std::array{around(0, shade.levels[0], reach), around(1, shade.levels[1], reach),
+                      around(2, shade.levels[2], reach)};
   };
   const ByColour<Entry> before = std::exchange(entries_, {});
   const std::vector<uint8_t> were_in_use = std::exchange(in_use_, {});
   graded_ = 0;
   for (const uint8_t colour : were_in_use) {
-    if (kept[colour] && before[colour].state != State::kGraded) add(colour, bounds_of(before[colour].shade, tuning::kOneColour));
+    if (kept[colour] && before[colour].state != State::kGraded)
+      add(colour, bounds_of(before[colour].shade, tuning::kOneColour));
   }
   for (const Usual which : {kBlack, kGrey, kWhite}) {
     const uint8_t level = which == kBlack ? 0 : kTextLevels[which + 1];
     const Shade meant{{level, level, level}};
     const auto there = std::ranges::find_if(in_use_, [&](uint8_t colour) {
-      return which == kBlack ? is_black(colour) : distance_between(shade(colour), meant) < tuning::kNearlyRight;
+      return which == kBlack ? is_black(colour)
+                             : distance_between(shade(colour), meant) < tuning::kNearlyRight;
     });
     if (there != in_use_.end()) {
       usual_[which] = *there;
@@ -179,13 +186,13 @@ void Palette::rescale(const std::function<float(int, float)>& level_now) {
   for (const uint8_t colour : in_use_) {
     for (int channel = 0; channel < 3; ++channel) {
       for (auto* sides : {&entries_[colour].bounds, &entries_[colour].measured}) {
- auto& [low, high] = (*sides)[channel];
-      low = low <= 0 ? 0 : std::clamp(level_now(channel, low), 0.0F, 255.0F);
-      high = high >= 255 ? 255 : std::clamp(level_now(channel, high), 0.0F, 255.0F);
-      // Rounding must not take an end that lay on the last threshold across it.
-      if (low <= 0 && high < views_.lowest(channel) + 1) high = std::min(high, views_.lowest(channel));
-      if (high >= 255 && low > views_.highest(channel) - 1) low = std::max(low, views_.highest(channel));
-}
+        auto& [low, high] = (*sides)[channel];
+        low = low <= 0 ? 0 : std::clamp(level_now(channel, low), 0.0F, 255.0F);
+        high = high >= 255 ? 255 : std::clamp(level_now(channel, high), 0.0F, 255.0F);
+        // Rounding must not take an end that lay on the last threshold across it.
+        if (low <= 0 && high < views_.lowest(channel) + 1) high = std::min(high, views_.lowest(channel));
+        if (high >= 255 && low > views_.highest(channel) - 1) low = std::max(low, views_.highest(channel));
+      }
     }
     sum_up(colour);
     if (state(colour) == State::kGauged) news_.set(colour);

@@ -49,17 +49,22 @@ class Palette {
   [[nodiscard]] const Shade& shade(int colour) const { return entries_[colour].shade; }
   /// The colour that began as this one. It may have turned out somewhat otherwise, and is free if it is gone.
   [[nodiscard]] uint8_t usual(Usual which) const { return successor_of(usual_[which]); }
-  [[nodiscard]] bool is_usual(uint8_t colour) const { return colour == usual(kBlack) || colour == usual(kGrey) || colour == usual(kWhite); }
+  [[nodiscard]] bool is_usual(uint8_t colour) const {
+    return colour == usual(kBlack) || colour == usual(kGrey) || colour == usual(kWhite);
+  }
   /// No channel reaches any threshold.
-  [[nodiscard]] bool is_black(uint8_t colour) const { return colour != kFree && shade(colour).levels == Shade().levels; }
+  [[nodiscard]] bool is_black(uint8_t colour) const {
+    return colour != kFree && shade(colour).levels == Shade().levels;
+  }
   [[nodiscard]] State state(int colour) const { return entries_[colour].state; }
   [[nodiscard]] Bounds bounds(int colour, int channel) const { return entries_[colour].bounds[channel]; }
   /// The part of those bounds that thresholds could still narrow.
   [[nodiscard]] Bounds within_reach(int colour, int channel) const;
   /// What a pixel that was given this colour has now, since two colours can turn out to be one.
   [[nodiscard]] uint8_t successor_of(uint8_t colour) const {
- const uint8_t successor = entries_[colour].successor;
- return entries_[successor].is_retired ? kFree : successor; }
+    const uint8_t successor = entries_[colour].successor;
+    return entries_[successor].is_retired ? kFree : successor;
+  }
   /// So many of its colours are steps of gradients that the screen is a picture, and has no use for more.
   [[nodiscard]] bool is_of_a_picture() const { return graded_ >= tuning::kMostGradedColours; }
   /// Rises with each change that pixels must follow.
@@ -70,8 +75,8 @@ class Palette {
   /// Takes in a measurement. One that contradicts the bounds so far replaces them.
   void narrow(int colour, int channel, Bounds measured);
   void set_state(int colour, State state);
-  /// Its pixels become free, and its number stays taken until the next screen. What was only the blur of another
-  /// colour's edges is not found again until then.
+  /// Its pixels become free, and its number stays taken until the next screen. What was only the blur of
+  /// another colour's edges is not found again until then.
   void retire(uint8_t colour, bool is_blur);
   /// The colours whose pixels should be estimated anew, since the last call.
   ColourSet take_news() { return std::exchange(news_, {}); }

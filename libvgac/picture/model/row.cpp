@@ -7,12 +7,15 @@ namespace vgac {
 Row::Row(int width) : tiles((width + kTileWidth - 1) / kTileWidth) {
   pixels = RowPixels(std::vector<uint8_t>(RowPixels::bytes_for(static_cast<int>(tiles.size()) * kTileWidth)));
   // The signal does not say exactly where the picture lies, so a pixel just outside may be lit.
-  for (const int x : {-1, width}) pixels.set(x, kFree, {.doubts = {kTextLevels[1], kTextLevels[1], kTextLevels[1]}});
+  for (const int x : {-1, width})
+    pixels.set(x, kFree, {.doubts = {kTextLevels[1], kTextLevels[1], kTextLevels[1]}});
 }
 
 uint32_t Row::seen(int tile, int view, int without_newest) const {
   uint32_t found = 0;
-  for (const Trace& trace : std::span(traces).first(traces.size() - std::min<size_t>(without_newest, traces.size()))) found |= trace.view == view ? trace.valid_in(tile) : 0;
+  for (const Trace& trace :
+       std::span(traces).first(traces.size() - std::min<size_t>(without_newest, traces.size())))
+    found |= trace.view == view ? trace.valid_in(tile) : 0;
   return found;
 }
 
@@ -22,15 +25,19 @@ uint32_t Row::testable(int index, std::optional<int> view) const {
   // A level right at the threshold contradicts itself at every look. Such a tile must be left to gather the
   // evidence that shows this.
   if (tile.unrest >= tuning::kMostUnrest) return ~tile.open;
-  uint32_t unforeseen = tile.open & ~tile.trusted & ~(view ? seen(index, *view, new_traces) & ~tile.verdict.shaky : 0);
+  uint32_t unforeseen =
+      tile.open & ~tile.trusted & ~(view ? seen(index, *view, new_traces) & ~tile.verdict.shaky : 0);
   // A free pixel's doubt says how little is known of it.
-  if ((unforeseen & ~tile.verdict.shaky) != 0) unforeseen &= ~pixels.having(kFree, index * kTileWidth) | tile.verdict.shaky;
+  if ((unforeseen & ~tile.verdict.shaky) != 0)
+    unforeseen &= ~pixels.having(kFree, index * kTileWidth) | tile.verdict.shaky;
   // A sample may hold some of each neighbour.
   return ~(unforeseen | unforeseen << 1 | unforeseen >> 1 | beside_shaky_tiles(index));
 }
 
 uint32_t Row::beside_shaky_tiles(int tile) const {
-  const auto shaky_in = [&](int index) { return index >= 0 && index < std::ssize(tiles) ? tiles[index].verdict.shaky & ~tiles[index].kept : 0; };
+  const auto shaky_in = [&](int index) {
+    return index >= 0 && index < std::ssize(tiles) ? tiles[index].verdict.shaky & ~tiles[index].kept : 0;
+  };
   return shaky_in(tile - 1) >> (kTileWidth - 1) | shaky_in(tile + 1) << (kTileWidth - 1);
 }
 

@@ -115,8 +115,8 @@ struct Tile {
   uint32_t trusted = 0;
   Doubts doubts;
   Verdict verdict;
-  /// A bit for each channel that has new evidence since the tile was last decoded. All bits are set if its old
-  /// evidence means something else now.
+  /// A bit for each channel that has new evidence since the tile was last decoded. All bits are set if its
+  /// old evidence means something else now.
   uint8_t news = 0;
   /// It is open only because a pixel or two kept conflicting.
   bool is_rechecked = false;
@@ -180,7 +180,9 @@ struct Row {
   [[nodiscard]] bool is_known(int x) const {
     return (tiles[x / kTileWidth].verdict.vague >> x % kTileWidth & 1) == 0;
   }
-  [[nodiscard]] bool is_shaky(int x) const { return (tiles[x / kTileWidth].verdict.shaky >> x % kTileWidth & 1) != 0; }
+  [[nodiscard]] bool is_shaky(int x) const {
+    return (tiles[x / kTileWidth].verdict.shaky >> x % kTileWidth & 1) != 0;
+  }
   /// The pixels at the ends of a tile whose neighbours in the next tiles are shaky.
   [[nodiscard]] uint32_t beside_shaky_tiles(int tile) const;
   /// Its tiles that are not even.

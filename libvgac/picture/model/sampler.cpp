@@ -100,7 +100,8 @@ Sampler::Arrivals Sampler::arrivals_for(int starts) const {
 
 void Sampler::refit() {
   ++version_;
-  ripple_ = roughness_ * tuning::kRippleOfAnEdgeNs * std::max(assumed_front_end().edge_ns, tuning::kUsualEdgeNs * 3 / 4);
+  ripple_ = roughness_ * tuning::kRippleOfAnEdgeNs *
+            std::max(assumed_front_end().edge_ns, tuning::kUsualEdgeNs * 3 / 4);
   for (int starts = 1; starts <= kStarts; ++starts) arrivals_[starts - 1] = arrivals_for(starts);
   std::erase_if(aims_, [&](const auto& entry) {
     return std::abs(entry.second->origin_ - geometry_.origin) > 1 / kStartsInATick;

@@ -31,7 +31,8 @@ int Views::rung_near(double level) const {
 }
 
 bool Views::is_plain(View view) const {
-  return view.packing == Packing::kOr && (view == (*this)[plain()] || thresholds_.level_at(view.step) < tuning::kRoughlyRight);
+  return view.packing == Packing::kOr &&
+         (view == (*this)[plain()] || thresholds_.level_at(view.step) < tuning::kRoughlyRight);
 }
 
 int Views::plain() const {
@@ -52,7 +53,8 @@ int Views::bias_for(int channel, double level) const {
 float Views::noise() const {
   // A scan measures each channel's noise only roughly, and the three have much the same.
   const auto& [red, green, blue] = front_end_.channels;
-  const double median = std::clamp(red.noise, std::min(green.noise, blue.noise), std::max(green.noise, blue.noise));
+  const double median =
+      std::clamp(red.noise, std::min(green.noise, blue.noise), std::max(green.noise, blue.noise));
   return std::max(static_cast<float>(median), tuning::kUsualNoise);
 }
 
@@ -60,8 +62,7 @@ Samples Views::samples_in(View view) const {
   Samples samples{.count = 0, .needs_all = view.packing == Packing::kAnd};
   for (int channel = 0; channel < 3; ++channel) {
     if ((view.channel_bits() & kChannelBits[channel]) != 0)
-      samples.comparators[samples.count++] = {channel, nullptr, threshold(channel, view.step),
-                                              noise()};
+      samples.comparators[samples.count++] = {channel, nullptr, threshold(channel, view.step), noise()};
   }
   return samples;
 }

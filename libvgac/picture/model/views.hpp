@@ -33,7 +33,9 @@ class Views {
   }
   [[nodiscard]] static int of_channel(int rung, int channel) { return rung * kPackings + channel; }
   /// A bit for each channel that a view depends on.
-  [[nodiscard]] static uint8_t channels_of(int number) { return number % kPackings < 3 ? 1 << number % kPackings : 7; }
+  [[nodiscard]] static uint8_t channels_of(int number) {
+    return number % kPackings < 3 ? 1 << number % kPackings : 7;
+  }
   [[nodiscard]] View in_colour(int rung) const { return {Packing::kTwoPerByte, biases_[rung]}; }
   /// Empty for a threshold between the rungs.
   [[nodiscard]] std::optional<int> number_of(View view) const;

@@ -32,14 +32,16 @@ Wish wish_of(const Wants& wants, float weight, const Offer& offer) {
   Wish wish;
   float most = 0;
   for (int channel = 0; channel < (offer.in_colour ? 3 : 1); ++channel) {
-    const Wants::Want& one = wants.views[offer.in_colour ? Views::of_channel(offer.view, channel) : offer.view];
+    const Wants::Want& one =
+        wants.views[offer.in_colour ? Views::of_channel(offer.view, channel) : offer.view];
     const float gain = one.gain;
     if (gain == 0) continue;
     most = std::max(most, gain);
     wish = {wish.gain + gain, wish.tiles.joined(one.tiles())};
   }
   // The channels often answer the same question. A row also costs its header, and is widened to the strip.
-  return {weight * (wish.gain + most) / 2, wish.tiles, static_cast<float>(wish.tiles.size() + 4) * (offer.in_colour ? kCostOfColour : 1)};
+  return {weight * (wish.gain + most) / 2, wish.tiles,
+          static_cast<float>(wish.tiles.size() + 4) * (offer.in_colour ? kCostOfColour : 1)};
 }
 
 /// A row takes part in a pass if it yields more than `least`.
@@ -47,14 +49,17 @@ Offer best_offer(const Canvas& canvas, const std::vector<std::pair<int, float>>&
                  float overhead, float least) {
   std::vector<Offer> offers;
   for (int view = 0; view < views.count(); ++view) offers.push_back({.view = view, .cost = overhead});
-  for (int rung = 0; rung < views.rungs(); ++rung) offers.push_back({.view = rung, .in_colour = true, .cost = overhead});
+  for (int rung = 0; rung < views.rungs(); ++rung)
+    offers.push_back({.view = rung, .in_colour = true, .cost = overhead});
   for (const auto& [y, weight] : rows) {
     for (Offer& offer : offers) {
       const Wish wish = wish_of(canvas.row(y).wants, weight, offer);
       if (wish.gain <= least * wish.cost) continue;
       offer.gain += wish.gain;
       // A gap is captured too, or else costs a command.
-      offer.cost += wish.cost + std::min(static_cast<float>(y - std::exchange(offer.last_row, y) - 1) * wish.cost, overhead / 8);
+      offer.cost +=
+          wish.cost +
+          std::min(static_cast<float>(y - std::exchange(offer.last_row, y) - 1) * wish.cost, overhead / 8);
     }
   }
   return std::ranges::max(offers, {}, &Offer::yield);
@@ -75,7 +80,8 @@ Pass best_pass(const Canvas& canvas, const Views& views, float overhead,
   const float least = best_offer(canvas, rows, views, overhead, 0).yield() * tuning::kLeastShareOfAYield;
   const Offer offer = best_offer(canvas, rows, views, overhead, least);
   Pass pass{.view = offer.in_colour ? views.in_colour(offer.view) : views[offer.view],
-            .tiles = std::vector<Range>(canvas.height()), .yield = offer.yield() / lightest};
+            .tiles = std::vector<Range>(canvas.height()),
+            .yield = offer.yield() / lightest};
   std::array<float, kMostPhases> phase_gains{};
   for (const auto& [y, weight] : rows) {
     const Wish wish = wish_of(canvas.row(y).wants, weight, offer);
@@ -83,7 +89,8 @@ Pass best_pass(const Canvas& canvas, const Views& views, float overhead,
     pass.tiles[y] = wish.tiles;
     // The next phase has its samples between those of the last.
     const std::vector<Trace>& traces = canvas.row(y).traces;
-    const auto same = std::ranges::find(traces.rbegin(), traces.rend(), offer.in_colour ? -1 : offer.view, &Trace::view);
+    const auto same =
+        std::ranges::find(traces.rbegin(), traces.rend(), offer.in_colour ? -1 : offer.view, &Trace::view);
     if (traces.empty()) continue;
     const Lattice last = (same != traces.rend() ? *same : traces.back()).aim->lattice();
     phase_gains[(last.phase + 1) % last.divider] += wish.gain;

@@ -60,8 +60,8 @@ std::vector<Patrol::Concern> Patrol::concerns_of_text() const {
     const bool is_dark =
         distance_between(palette_.shade(colour), {}) < kTextLevels[2] - tuning::kAnotherColour;
     const Palette::Usual usual = is_dark                                             ? Palette::kGrey
-                          : palette_.shade(colour).levels[1] > kTextLevels[1] ? Palette::kBlack
-                                                                              : Palette::kWhite;
+                                 : palette_.shade(colour).levels[1] > kTextLevels[1] ? Palette::kBlack
+                                                                                     : Palette::kWhite;
     const uint8_t ink = partners[colour].first > 0 ? partners[colour].second : palette_.usual(usual);
     if (ink != kFree) add(set_of({colour}), colour, ink, 1);
   }
@@ -107,9 +107,14 @@ void Patrol::choose_look_view(const std::vector<Concern>& concerns) {
                    ? concern.weight * (0.5F + concern.separations[view])
                    : 0;
     // The plain view shows whatever is written on black, and a change of view leaves guesses untested.
-    const bool is_on_black =
-        views_.is_plain(views_[view]) && palette_.is_black(palette_.usual(Palette::kBlack)) && 2 * census_.pixels(palette_.usual(Palette::kBlack)) >= census_.all_pixels();
-    return shown * (is_on_black ? 2.0F : 1) * (view != look_view_ ? 1 : is_on_black ? 1.02F : 1.12F) / (1 + kTextRows * flickering_[view]);
+    const bool is_on_black = views_.is_plain(views_[view]) &&
+                             palette_.is_black(palette_.usual(Palette::kBlack)) &&
+                             2 * census_.pixels(palette_.usual(Palette::kBlack)) >= census_.all_pixels();
+    return shown * (is_on_black ? 2.0F : 1) *
+           (view != look_view_ ? 1
+            : is_on_black      ? 1.02F
+                               : 1.12F) /
+           (1 + kTextRows * flickering_[view]);
   };
   look_view_ = std::ranges::max(std::views::iota(0, views_.count()), {}, score);
 }

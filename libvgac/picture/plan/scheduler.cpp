@@ -113,7 +113,7 @@ Job Scheduler::film_job(const Forecast& forecast) {
   if (measured_.is_done()) {
     const int zone = ++turns_ % 3;
     measured_ = {views_.in_colour(views_.rung_near((zone + 0.5) * kTextLevels[1])), 0,
-                std::vector<Range>(canvas_.height(), canvas_.all_tiles())};
+                 std::vector<Range>(canvas_.height(), canvas_.all_tiles())};
   }
   return job_of(forecast, Work::kMeasure, measured_, true).value();
 }
@@ -139,15 +139,19 @@ std::optional<Job> Scheduler::measure_job(const Forecast& forecast) {
     if (!measured_.tiles[y].empty() && !can_go_on(y)) measured_.tiles[y] = {};
   }
   if (measured_.is_done()) {
-    const double tile_bytes = sampler_.aim(0)->window(canvas_.all_tiles(), {}).dots / 8.0 / canvas_.all_tiles().size();
+    const double tile_bytes =
+        sampler_.aim(0)->window(canvas_.all_tiles(), {}).dots / 8.0 / canvas_.all_tiles().size();
     const double overhead = to_seconds(forecast.beam.frame()) * forecast.speed.bytes_per_second / tile_bytes;
     // What a row needs next depends on the capture that is on its way. What has just changed may well change
     // again, so its exact colours can wait.
     measured_ = best_pass(canvas_, views_, static_cast<float>(overhead), [&](int y) {
       const Row& row = canvas_.row(y);
-      if (!can_go_on(y) || is_in_flight(y) || (!row.is_vague && forecast.now - row.still_since < tuning::kQuickSuccession)) return 0.0F;
+      if (!can_go_on(y) || is_in_flight(y) ||
+          (!row.is_vague && forecast.now - row.still_since < tuning::kQuickSuccession))
+        return 0.0F;
       // The user is reading what has changed last.
-      const bool is_fresh = row.open_tiles > row.restless_tiles && canvas_.place(y).changed_at > last_change_at_ - 3 * tuning::kOneEvent;
+      const bool is_fresh = row.open_tiles > row.restless_tiles &&
+                            canvas_.place(y).changed_at > last_change_at_ - 3 * tuning::kOneEvent;
       return is_fresh ? tuning::kWeightOfAFreshChange : 1.0F;
     });
   }
@@ -170,8 +174,10 @@ std::optional<Job> Scheduler::watch_job(const Forecast& forecast, const Backlog&
       overdue < 2 * slow_settling)
     return std::nullopt;
   const bool is_fresh = forecast.now - spot->changed_at < tuning::kQuickSuccession;
-  const bool is_busy = backlog.vague_rows > 4 * kTextRows || (!is_fresh && backlog.open_tiles > tuning::kTilesOfACursor);
-  due_at(Work::kWatch) = forecast.now + forecast.cost(job.strip) * tuning::kWatchPauses[(is_fresh ? 0 : 1) + (is_busy ? 1 : 0)];
+  const bool is_busy =
+      backlog.vague_rows > 4 * kTextRows || (!is_fresh && backlog.open_tiles > tuning::kTilesOfACursor);
+  due_at(Work::kWatch) =
+      forecast.now + forecast.cost(job.strip) * tuning::kWatchPauses[(is_fresh ? 0 : 1) + (is_busy ? 1 : 0)];
   spot->watched_at = forecast.now;
   ++spot->watches;
   return job;
@@ -185,12 +191,14 @@ std::optional<Job> Scheduler::confirm_job(const Forecast& forecast, const Backlo
       // A line of text counts as seen only if all its rows were seen together.
       const Range line = Range{y, y + 1}.grown(kTextRows - 1).within(canvas_.all_rows());
       if (canvas_.wants_confirmation(y) && !is_in_flight(y, confirmed_.view))
-        std::fill(confirmed_.tiles.begin() + line.begin, confirmed_.tiles.begin() + line.end, canvas_.all_tiles());
+        std::fill(confirmed_.tiles.begin() + line.begin, confirmed_.tiles.begin() + line.end,
+                  canvas_.all_tiles());
     }
   }
   auto job = job_of(forecast, Work::kConfirm, confirmed_);
   // While there is much colour to measure, rows that have theirs are confirmed in batches.
-  if (job) due_at(Work::kConfirm) = forecast.now + tuning::kOneEvent * (backlog.vague_rows > 2 * kTextRows ? 4 : 1);
+  if (job)
+    due_at(Work::kConfirm) = forecast.now + tuning::kOneEvent * (backlog.vague_rows > 2 * kTextRows ? 4 : 1);
   return job;
 }
 
@@ -213,15 +221,16 @@ std::optional<Job> Scheduler::gauge_job(const Forecast& forecast, const Situatio
   if (forecast.now >= routine_due_at_) {
     request = gauge_.next_routine(patrol_.look_view());
     const int pauses = gauge_.wants_the_phase() ? 1 : 4;
-    routine_due_at_ = forecast.now + (situation.wants_edges ? pauses * tuning::kOneEvent : tuning::kRoutineGauges);
+    routine_due_at_ =
+        forecast.now + (situation.wants_edges ? pauses * tuning::kOneEvent : tuning::kRoutineGauges);
   }
   if (!request) request = gauge_.next_level(flying && flying->work == Work::kGauge ? flying->rows : Range{});
   if (!request) {
     if (!flying || flying->work != Work::kGauge) due_at(Work::kGauge) = forecast.now + tuning::kOneEvent;
     return std::nullopt;
   }
-  const Job job = make_job(Work::kGauge, request->rows, request->tiles,
-                           {Packing::kTwoPerByte, request->bias}, sampler_.aim(++turns_));
+  const Job job = make_job(Work::kGauge, request->rows, request->tiles, {Packing::kTwoPerByte, request->bias},
+                           sampler_.aim(++turns_));
   // Exact levels can wait while much of the screen is not known at all.
   due_at(Work::kGauge) =
       forecast.now + forecast.cost(job.strip) * (situation.backlog.vague_rows > 4 * kTextRows ? 8 : 1);
@@ -234,8 +243,10 @@ Job Scheduler::patrol_job(const Forecast& forecast, bool only_looks, bool is_mea
   return job_of(forecast, Work::kPatrol, patrolled_).value();
 }
 
-Job Scheduler::shared_job(const Forecast& forecast, const Situation& situation, const std::optional<Job>& measure) {
-  const Job patrol = patrol_job(forecast, situation.has_just_scrolled, situation.backlog.open_tiles > canvas_.height());
+Job Scheduler::shared_job(const Forecast& forecast, const Situation& situation,
+                          const std::optional<Job>& measure) {
+  const Job patrol =
+      patrol_job(forecast, situation.has_just_scrolled, situation.backlog.open_tiles > canvas_.height());
   if (!measure) {
     measuring_lead_ = -tuning::kOneEvent;
     return patrol;
@@ -262,7 +273,8 @@ Job Scheduler::choose(const Forecast& forecast, const Situation& situation) {
     colour_credit_ -= forecast.cost(job->strip);
     return *job;
   }
-  const bool lacks_the_phase = gauge_.wants_the_phase() && situation.is_presentable && !situation.is_a_running_log && forecast.now >= routine_due_at_;
+  const bool lacks_the_phase = gauge_.wants_the_phase() && situation.is_presentable &&
+                               !situation.is_a_running_log && forecast.now >= routine_due_at_;
   if (const auto job = lacks_the_phase ? gauge_job(forecast, situation) : std::nullopt) return *job;
   if (const auto job = backlog.wants_looks ? look_job(forecast) : std::nullopt) {
     // A log must be seen whole before it scrolls again, or its lines would be out of order.
@@ -272,17 +284,21 @@ Job Scheduler::choose(const Forecast& forecast, const Situation& situation) {
   }
   if (const auto job = watch_job(forecast, backlog)) return *job;
   const std::optional<Job> measure = backlog.open_tiles > 0 ? measure_job(forecast) : std::nullopt;
-  if (measure && (backlog.lacks_shapes || (measured_.yield > tuning::kUrgentYield && !situation.expects_a_scroll))) return *measure;
+  if (measure &&
+      (backlog.lacks_shapes || (measured_.yield > tuning::kUrgentYield && !situation.expects_a_scroll)))
+    return *measure;
   if (situation.expects_a_scroll) return patrol_job(forecast, true, true);
   if (const auto job = confirm_job(forecast, backlog)) return *job;
-  if (const auto job = situation.is_a_running_log ? std::nullopt : recheck_job(forecast, situation.suspect)) return *job;
+  if (const auto job = situation.is_a_running_log ? std::nullopt : recheck_job(forecast, situation.suspect))
+    return *job;
   if (const auto job = gauge_job(forecast, situation)) return *job;
   return shared_job(forecast, situation, measure);
 }
 
 Strip Scheduler::next(const Forecast& forecast, const Situation& situation) {
   Job job = choose(forecast, situation);
-  for (const auto& [pass, work] : {std::pair{&measured_, Work::kMeasure}, {&confirmed_, Work::kConfirm}, {&patrolled_, Work::kPatrol}}) {
+  for (const auto& [pass, work] :
+       {std::pair{&measured_, Work::kMeasure}, {&confirmed_, Work::kConfirm}, {&patrolled_, Work::kPatrol}}) {
     if (job.work == work && job.view == pass->view && !pass->tiles.empty()) pass->tick_off(job.rows);
   }
   job.strip.ticket = ticket_ = 1 - ticket_;

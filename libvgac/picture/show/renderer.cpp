@@ -17,7 +17,8 @@ bool Renderer::draw(int y, const Row& row, const Tones& tones) {
     const uint8_t* levels = row.pixels.levels(channel);
     uint8_t* shown = frame_.pixels.row(y, channel);
     for (int x = 0, width = frame_.width(); x < width; ++x) {
-      const uint8_t level = colours[x] == kFree ? tones.of_level(channel, levels[x]) : tones.of(colours[x])[channel];
+      const uint8_t level =
+          colours[x] == kFree ? tones.of_level(channel, levels[x]) : tones.of(colours[x])[channel];
       differences |= std::exchange(shown[x], level) ^ level;
     }
   }

@@ -14,8 +14,10 @@ Levels levels_in_reach(const Shade& shade, const Views& views) {
   Levels levels = shade.levels;
   for (int channel = 0; channel < 3; ++channel) {
     const float level = levels[channel];
-    if (level < views.lowest(channel) - 4 * views.noise() || level < tuning::kRungSpacing) levels[channel] = 0;
-    if (level > std::min(views.highest(channel) + 2 * views.noise(), (views.highest(channel) + 255) / 2 - 2)) levels[channel] = 255;
+    if (level < views.lowest(channel) - 4 * views.noise() || level < tuning::kRungSpacing)
+      levels[channel] = 0;
+    if (level > std::min(views.highest(channel) + 2 * views.noise(), (views.highest(channel) + 255) / 2 - 2))
+      levels[channel] = 255;
   }
   return levels;
 }
@@ -25,20 +27,24 @@ Levels nearest_text_colour(Levels levels) {
   return levels;
 }
 
-/// How far the board's gains and offsets may have moved a level. A board with much noise or soft edges is likely to be poor in those
-/// too.
+/// How far the board's gains and offsets may have moved a level. A board with much noise or soft edges is
+/// likely to be poor in those too.
 float tolerance_at(float level, const Views& views, const FrontEnd& front_end) {
-  const float poorness = std::clamp(std::max(views.noise() / tuning::kUsualNoise, static_cast<float>(front_end.edge_ns / tuning::kUsualEdgeNs)) - 0.2F, 1.0F, 1.5F);
-  const float gain = front_end.scale == FrontEnd::Scale::kTied ? tuning::kErrorOfAGain / 2 : tuning::kErrorOfAGain;
+  const float poorness = std::clamp(std::max(views.noise() / tuning::kUsualNoise,
+                                             static_cast<float>(front_end.edge_ns / tuning::kUsualEdgeNs)) -
+                                        0.2F,
+                                    1.0F, 1.5F);
+  const float gain =
+      front_end.scale == FrontEnd::Scale::kTied ? tuning::kErrorOfAGain / 2 : tuning::kErrorOfAGain;
   return poorness * (tuning::kErrorOfAnOffset + gain * level);
 }
 
 /// How many tolerances a colour is from these levels, at the least.
-float distance_from(const Levels& meant, const Levels& levels, const Shade& shade, const Views& views, const FrontEnd& front_end) {
+float distance_from(const Levels& meant, const Levels& levels, const Shade& shade, const Views& views,
+                    const FrontEnd& front_end) {
   float most = 0;
   for (int channel = 0; channel < 3; ++channel) {
-    const auto apart =
-        static_cast<float>(std::abs(meant[channel] - levels[channel]) - shade.doubts[channel]);
+    const auto apart = static_cast<float>(std::abs(meant[channel] - levels[channel]) - shade.doubts[channel]);
     most = std::max(most, apart / tolerance_at(meant[channel], views, front_end));
   }
   return most;
@@ -70,9 +76,9 @@ bool Tones::update(const Palette& palette, const Census& census, const Views& vi
     const Levels grey = {mean, mean, mean};
     // A choice that has been made is kept a little longer, or drift would make it flicker.
     const auto slack = [&](int rule) { return rules_[colour] == rule ? 1.25F : 1; };
-    const int rule = distance_from_text(colour) <= (is_text ? 1 : 0.5F) * slack(1)  ? 1
+    const int rule = distance_from_text(colour) <= (is_text ? 1 : 0.5F) * slack(1)             ? 1
                      : distance_from(grey, levels, shade, views, front_end) <= 0.5F * slack(2) ? 2
-                                                                                        : 3;
+                                                                                               : 3;
     const bool is_settled = palette.state(colour) == Palette::State::kGauged &&
                             std::ranges::max(sources_[colour].doubts) <= std::ranges::max(shade.doubts) + 1;
     const bool has_moved = distance_between(shade, sources_[colour]) > (is_settled ? tuning::kOneColour : 2);

@@ -12,7 +12,9 @@ class Tones {
   bool update(const Palette& palette, const Census& census, const Views& views, const FrontEnd& front_end);
   [[nodiscard]] const std::array<uint8_t, 3>& of(int colour) const { return drawn_[colour]; }
   /// For a free pixel.
-  [[nodiscard]] uint8_t of_level(int channel, uint8_t level) const { return level > brightest_[channel] ? 255 : level; }
+  [[nodiscard]] uint8_t of_level(int channel, uint8_t level) const {
+    return level > brightest_[channel] ? 255 : level;
+  }
 
  private:
   /// What lies above this is beyond the thresholds.
