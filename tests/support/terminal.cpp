@@ -23,11 +23,13 @@ Terminal::Terminal(int cell_width) : cell_width_(cell_width), glyphs_{{' ', {}}}
   }
 }
 
-void Terminal::draw(Image& picture, int line, int column, std::string_view text, image::Colour ink, image::Colour paper) const {
+void Terminal::draw(Image& picture, int line, int column, std::string_view text, image::Colour ink,
+                    image::Colour paper) const {
   for (const char letter : text) {
     for (int y = 0; y < kCellHeight; ++y) {
       for (int x = 0; x < cell_width_; ++x)
-        picture.row(line * kCellHeight + y)[column * cell_width_ + x] = glyphs_.at(letter)[y][x] ? ink : paper;
+        picture.row(line * kCellHeight + y)[column * cell_width_ + x] =
+            glyphs_.at(letter)[y][x] ? ink : paper;
     }
     ++column;
   }

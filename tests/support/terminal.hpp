@@ -12,7 +12,8 @@ class Terminal {
   /// A text mode has cells of 9 pixels, and a framebuffer console of 8.
   explicit Terminal(int cell_width = 9);
 
-  void draw(Image& picture, int line, int column, std::string_view text, image::Colour ink = 0xaaaaaa, image::Colour paper = 0) const;
+  void draw(Image& picture, int line, int column, std::string_view text, image::Colour ink = 0xaaaaaa,
+            image::Colour paper = 0) const;
 
  private:
   using Glyph = std::array<std::array<bool, 9>, kCellHeight>;
