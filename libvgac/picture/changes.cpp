@@ -194,6 +194,7 @@ void Changes::open_mismeasured(const Findings& findings) {
 }
 
 void Changes::recheck(const Suspects::Suspect& convicted) {
+  if (canvas_.tile(convicted.y, convicted.tile).is_rechecked) return;
   decisions_.note("pixels {:#x} of tile {} in row {} keep conflicting in {} at BIAS {}", convicted.pixels,
                   convicted.tile, convicted.y, convicted.view.name(), convicted.view.step);
   const uint32_t around = convicted.pixels | convicted.pixels << 1 | convicted.pixels >> 1;

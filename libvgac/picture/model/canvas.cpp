@@ -327,6 +327,7 @@ void Canvas::conclude(int y, const Wants& wants) {
     tile.open &= ~std::exchange(tile.verdict.finished, 0);
     for (uint32_t* pixels : {&tile.kept, &tile.trusted, &tile.verdict.vague, &tile.verdict.shaky})
       *pixels &= tile.open;
+    tile.is_rechecked &= tile.open != 0;
   }
   std::erase_if(row.traces, [&](Trace& trace) {
     uint32_t any = 0;

@@ -21,7 +21,8 @@ uint32_t Row::seen(int tile, int view, int without_newest) const {
 
 uint32_t Row::testable(int index, std::optional<int> view) const {
   const Tile& tile = tiles[index];
-  if (open_tiles == 0) return kWholeTile;
+  // A tile that is only rechecked goes on showing what it did, and so must go on being tested.
+  if (open_tiles == 0 || tile.is_rechecked) return kWholeTile;
   // A level right at the threshold contradicts itself at every look. Such a tile must be left to gather the
   // evidence that shows this.
   if (tile.unrest >= tuning::kMostUnrest) return ~tile.open;
