@@ -50,6 +50,9 @@ void Palette::sum_up(int colour) {
     // What lies below the thresholds is nearly always black.
     shade.levels[channel] =
         bounds.low <= 0 && bounds.high <= views_.lowest(channel) ? 0 : as_level(bounds.middle());
+    // A lone threshold counts as lying midway between black and white. A dimmer guess would let a thin stroke
+    // that has gone pass for noise.
+    if (views_.rungs() == 1 && bounds.middle() > views_.highest(channel)) shade.levels[channel] = 255;
     shade.doubts[channel] = static_cast<uint8_t>(std::max(1.0F, bounds.width() / kDeviationsInBounds));
   }
   // Each change has all pixels of this colour written again, which a level's last flicker is not worth.
