@@ -33,6 +33,8 @@ class Changes {
   [[nodiscard]] Duration since_the_last_scroll(Instant now) const { return now - scroll_.time; }
   /// When the screen last scrolled, or a redraw last found new text all over.
   [[nodiscard]] Instant replaced_at() const { return std::max(replaced_at_, scroll_.time); }
+  /// When the present screen came, or was last replaced or scrolled.
+  [[nodiscard]] Instant standing_since() const { return std::max(replaced_at(), started_at_); }
   /// When the first sign of the last redraw was seen.
   [[nodiscard]] Instant redraw_began_at() const { return redraw_began_at_; }
   [[nodiscard]] uint64_t large_changes() const { return large_changes_; }

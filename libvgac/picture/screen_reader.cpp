@@ -37,7 +37,8 @@ ScreenReader::ScreenReader(const Setup& setup, Decisions decisions, Instant now)
       film_(canvas_, views_),
       renderer_(geometry_.width, geometry_.height),
       awaits_probes_(setup.is_bright),
-      now_(now) {
+      now_(now),
+      began_at_(now) {
   canvas_.await_new_screen(now);
   for (int y = 0; y < canvas_.height(); ++y) {
     for (int tile = 0; tile < canvas_.all_tiles().end; ++tile)
@@ -66,7 +67,7 @@ bool ScreenReader::is_hurried() const {
 bool ScreenReader::has_colours() const {
   return is_presentable_ && changes_.since_the_last_scroll(now_) > 3 * tuning::kTimeOfALog &&
          (backlog_.vague_rows <= (backlog_.restless_tiles > 0 ? 2 * kTextRows : 0) ||
-          now_ - changes_.replaced_at() > tuning::kTimeForColours);
+          now_ - std::max(changes_.standing_since(), began_at_) > tuning::kTimeForColours);
 }
 
 Strip ScreenReader::next(const Forecast& forecast) {

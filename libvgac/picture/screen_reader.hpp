@@ -123,6 +123,7 @@ class ScreenReader final : public Strategy {
   Sighting sighting_;
   Scheduler::Backlog backlog_;
   Instant now_;
+  Instant began_at_;
 };
 
 }  // namespace vgac
