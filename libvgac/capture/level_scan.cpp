@@ -6,7 +6,9 @@
 #include <numeric>
 #include <ranges>
 
+#include "libvgac/capture/bands.hpp"
 #include "libvgac/capture/black_probe.hpp"
+#include "libvgac/capture/sampling.hpp"
 #include "libvgac/pixels/kernels.hpp"
 
 namespace vgac {
@@ -91,7 +93,7 @@ class Scanner {
       return std::accumulate(all.begin() + heights.begin, all.begin() + heights.end, 0);
     };
     const int least = std::max(20, sum({0, kPoints + 1}) / 25);
-    seen.has_brighter = all[kPoints] >= least;
+    if (all[kPoints] >= least) seen.still_lit_at = strip_at(kPoints - 1).setting.bias;
     double spread = 0;
     double weight = 0;
     int in_peaks = 0;
@@ -272,6 +274,28 @@ Range rows_to_scan(const Frame& shown, const Geometry& geometry, int buffer_byte
     if (score > best_score) std::tie(best, best_score) = std::pair(Range{top, top + most_rows}, score);
   }
   return best;
+}
+
+bool is_any_area_lit(CaptureUnit& unit, const Geometry& geometry, uint8_t bias, int buffer_bytes) {
+  const int divider = std::clamp(static_cast<int>(geometry.pitch), finest_divider(geometry.build),
+                                 coarsest_divider(geometry.build));
+  const auto strip_of = [&](Range rows) {
+    return Strip{{divider, Packing::kOr, bias},
+                 window_for(geometry, {0, geometry.width}, {divider, 0}, rows)};
+  };
+  const int most_rows =
+      std::max(1, std::min(buffer_bytes, 8192) / static_cast<int>(strip_of({0, 1}).bytes()));
+  // An edge's overshoot lights one sample, but not three in a row.
+  constexpr int kEnoughRuns = 20;
+  int runs = 0;
+  for (const Range rows : split_evenly({0, geometry.height}, most_rows)) {
+    const CaptureReply reply = unit.capture_now(strip_of(rows));
+    for (int line = 0; line < rows.size(); ++line) {
+      for (const uint8_t byte : reply.line(line)) runs += (byte & byte >> 1 & byte >> 2) != 0 ? 1 : 0;
+    }
+    if (runs >= kEnoughRuns) return true;
+  }
+  return false;
 }
 
 std::optional<LevelScan> scan_levels(CaptureUnit& unit, const Geometry& geometry, Range rows, int lowest,

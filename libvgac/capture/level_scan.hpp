@@ -23,5 +23,7 @@ Range rows_to_scan(const Frame& shown, const Geometry& geometry, int buffer_byte
 /// changed meanwhile. It uses normal captures, so nothing may be in flight, and it throws SignalChanged.
 std::optional<LevelScan> scan_levels(CaptureUnit& unit, const Geometry& geometry, Range rows, int lowest,
                                      BiasDirection direction, int buffer_bytes);
+/// Searches the whole screen for something that is lit at this BIAS, with normal captures too.
+bool is_any_area_lit(CaptureUnit& unit, const Geometry& geometry, uint8_t bias, int buffer_bytes);
 
 }  // namespace vgac

@@ -124,6 +124,15 @@ void Calibrator::scan(const Geometry& geometry, const Frame& shown) {
     if (profile.front_end().reaches_black && !channel.black) channel.black = end;
   }
   FrontEnd front_end = tie_scale(profile.front_end(), found->seen);
+  // The picture has no thresholds above white. So on a wrong scale it shows two levels as one, and the rows
+  // that were chosen from it may lack the brighter.
+  constexpr double kBeyondWhite = 300;
+  const double beyond_white = front_end.common_curve().bias_for(kBeyondWhite);
+  if (beyond_white >= 0 && beyond_white <= 255 &&
+      is_any_area_lit(unit_, geometry, static_cast<uint8_t>(beyond_white), profile.buffer_bytes)) {
+    for (LevelsSeen::Channel& channel : found->seen.channels) channel.still_lit_at = beyond_white;
+    front_end = tie_scale(front_end, found->seen);
+  }
   std::optional<double> any_noise;
   for (const std::optional<double>& noise : found->noise) any_noise = std::max(any_noise, noise);
   for (size_t index = 0; index < 3 && any_noise; ++index) {

@@ -114,14 +114,17 @@ bool ScreenReader::take_in(const Job& job, const CapturedStrip& captured) {
     estimator_.note_redraw(changes_.redraw_began_at());
     const bool is_a_look = sighting_.view() == patrol_.look_view() && job.work != Work::kProbe;
     has_mattered |= estimator_.keep(sighting_, findings, is_a_look) || !findings.changed_rows.empty();
-    if (job.work == Work::kGauge && findings.changed_rows.empty()) gauge_.take(sighting_, channel);
+    if (findings.changed_rows.empty()) {
+      if (job.work == Work::kGauge) gauge_.take(sighting_, channel);
+      if (findings.conflicts >= tuning::kFewestFlatPixels) gauge_.find_levels_just_below_reach(sighting_);
+    }
     if (!is_a_look) continue;
     estimator_.estimate(job.rows, now_);
     changes_.confirm(sighting_, findings, now_);
   }
   if (job.work == Work::kProbe) return true;
   estimator_.estimate(job.rows, now_);
-  return has_mattered || job.work == Work::kGauge;
+  return has_mattered || job.work == Work::kGauge || palette_followed_ != palette_.version();
 }
 
 Edit ScreenReader::absorb(const CapturedStrip& captured, Instant now) {
@@ -305,9 +308,10 @@ bool ScreenReader::has_few_free_pixels() const {
 
 void ScreenReader::even_out() {
   if (census_.pixels(kFree) == 0) return;
-  find_even_areas(canvas_, palette_, [&](const EvenArea& area) {
-    for (const auto [x, y] : area.points) canvas_.even_out(x, y, area.colour, area.shade);
-  });
+  find_even_areas(canvas_, palette_, 1000 * census_.pixels(kFree) < census_.all_pixels(),
+                  [&](const EvenArea& area) {
+                    for (const auto [x, y] : area.points) canvas_.even_out(x, y, area.colour, area.shade);
+                  });
 }
 
 void ScreenReader::come_to_rest() {

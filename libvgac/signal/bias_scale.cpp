@@ -11,6 +11,8 @@ namespace {
 
 /// The odds against a circuit that is not the usual one.
 constexpr double kCostOfAnOddCircuit = 7.5;
+/// The usual circuit is nearly right untied, so it is tied only by more than one grey scores.
+constexpr double kScoreOfATie = 3.5;
 
 /// Thresholds from `first` at BIAS 0 to `last` at 255, along a power curve.
 struct Circuit {
@@ -41,12 +43,16 @@ double misses_by(double level) {
   return std::abs(level - kTextLevels[nearest_text_level(level)]) / mismatch_at(level);
 }
 
+/// Few screens have only dim levels, and hardly any in a text mode.
+double cost_of_dimness(double brightest, const LevelsSeen& seen) {
+  return brightest <= 0 || brightest > 125 ? 0 : seen.in_text_mode ? 7 : 4;
+}
+
 double score_of(const Circuit& common, const LevelsSeen& seen) {
   // Grey is the commonest level of text. A level that is none of text's is common in graphics and rare in a
-  // text mode, and so is a screen whose brightest level is dim.
+  // text mode.
   constexpr std::array<double, 4> kOdds = {0, 2.8, 3.3, 2.8};
   const double odds_of_a_stray = seen.in_text_mode ? -7 : 0;
-  const double cost_of_a_dim_screen = seen.in_text_mode ? 7 : 4;
   // A signal that is coupled through a capacitor sinks, so its black may be anywhere below zero.
   constexpr double kMostCostOfBlack = 2;
   double score = 0;
@@ -58,9 +64,10 @@ double score_of(const Circuit& common, const LevelsSeen& seen) {
     const double cost_of_black = std::pow(black / mismatch_at(0), 2) / 6;
     score -= channel.black && black < 0 ? std::min(cost_of_black, kMostCostOfBlack) : cost_of_black;
     const Circuit circuit = common.for_channel(channel);
-    if (channel.has_brighter) {
-      brightest = 255;
-      score -= std::pow(std::max(0.0, std::max(circuit.first, circuit.last) - 255) / mismatch_at(255), 2) / 6;
+    if (channel.still_lit_at) {
+      const double threshold = circuit.level_at(*channel.still_lit_at);
+      brightest = std::max(brightest, threshold + kTextLevels[1]);
+      score -= std::pow(std::max(0.0, threshold - 255) / mismatch_at(255), 2) / 6;
     }
     for (const double flip : channel.flips) {
       const double level = circuit.level_at(flip);
@@ -76,7 +83,37 @@ double score_of(const Circuit& common, const LevelsSeen& seen) {
   // Of the nine text colours that have the dim level, seven also have the full one.
   constexpr double kCostOfDimWithoutFull = 1.5;
   score -= has_dim && nearest_text_level(brightest) < 3 ? kCostOfDimWithoutFull : 0;
-  return score - (brightest > 0 && brightest < 125 ? cost_of_a_dim_screen : 0);
+  return score - cost_of_dimness(brightest, seen);
+}
+
+/// Nearly every screen of text has a grey, which flips all three channels at much the same BIAS.
+bool has_a_grey(const ThresholdCurve& curve, const LevelsSeen& seen) {
+  return std::ranges::any_of(seen.channels[1].flips, [&](double green) {
+    const auto is_alike = [&](double flip) {
+      return std::abs(curve.level_at(flip) - curve.level_at(green)) <
+             1.5 * mismatch_at(curve.level_at(green));
+    };
+    return std::ranges::any_of(seen.channels[0].flips, is_alike) &&
+           std::ranges::any_of(seen.channels[2].flips, is_alike);
+  });
+}
+
+/// What another circuit must score to be likelier than a theme of any colours on the present one.
+double score_of_a_theme(const ThresholdCurve& curve, const LevelsSeen& seen) {
+  double brightest = 0;
+  for (const LevelsSeen::Channel& channel : seen.channels) {
+    for (const double flip : channel.flips) brightest = std::max(brightest, curve.level_at(flip));
+    if (channel.still_lit_at) brightest = 255;
+  }
+  return (seen.in_text_mode ? -1 : 0) - cost_of_dimness(brightest, seen);
+}
+
+/// Nothing is brighter than white.
+bool is_contradicted(const FrontEnd& front_end, const LevelsSeen& seen) {
+  return std::ranges::any_of(std::array{0, 1, 2}, [&](size_t index) {
+    const std::optional<double> bias = seen.channels[index].still_lit_at;
+    return bias && front_end.channels[index].curve.level_at(*bias) > 255 + 2 * mismatch_at(255);
+  });
 }
 
 struct Fit {
@@ -154,6 +191,7 @@ bool are_text_levels(const FrontEnd& front_end, const LevelsSeen& seen) {
 }
 
 FrontEnd tie_scale(FrontEnd front_end, const LevelsSeen& seen) {
+  if (is_contradicted(front_end, seen)) front_end.scale = FrontEnd::Scale::kGuessed;
   if (front_end.scale == FrontEnd::Scale::kTied) {
     // Drift is slow, so a level that is further off than this is another level.
     constexpr double kMostDrift = 0.8;
@@ -170,8 +208,15 @@ FrontEnd tie_scale(FrontEnd front_end, const LevelsSeen& seen) {
       std::ranges::any_of(seen.channels, [](const auto& channel) { return !channel.flips.empty(); });
   if (!has_levels) return front_end;
   const ThresholdCurve before = front_end.common_curve();
-  const Fit fit = best_fit(
-      before.bias_at[1] > before.bias_at[0] ? BiasDirection::kRising : BiasDirection::kFalling, seen);
+  const BiasDirection direction =
+      before.bias_at[1] > before.bias_at[0] ? BiasDirection::kRising : BiasDirection::kFalling;
+  const Fit fit = best_fit(direction, seen);
+  // The few levels of any theme fit the text levels on some circuit. So a scale that has nothing against it
+  // gives way only to a screen that looks like text whatever the circuit.
+  const bool is_known_wrong = has_black || front_end.scale == FrontEnd::Scale::kGuessed;
+  const bool is_text = has_a_grey(before, seen) && fit.score > score_of_a_theme(before, seen);
+  if (!is_known_wrong && !(is_text && (fit.is_usual || seen.in_text_mode))) return front_end;
+
   FrontEnd fitted = front_end;
   unsigned found = 0;
   bool has_two_levels = false;
@@ -190,10 +235,17 @@ FrontEnd tie_scale(FrontEnd front_end, const LevelsSeen& seen) {
   }
   fitted.reaches_black = has_black;
   const bool all_are_text = (found & 1) == 0;
-  if (all_are_text && has_two_levels &&
-      (fit.is_usual || has_black || seen.in_text_mode || front_end.scale == FrontEnd::Scale::kGuessed)) {
+  if (all_are_text && has_two_levels && (is_known_wrong || !fit.is_usual || fit.score > kScoreOfATie)) {
     fitted.scale = FrontEnd::Scale::kTied;
     return fitted;
+  }
+  // A stored scale can be wrong. One that misses a screen of text gives way to the usual one, if that fits.
+  if (front_end.scale == FrontEnd::Scale::kTied && fit.is_usual && !front_end.reaches_black &&
+      !are_text_levels(front_end, seen)) {
+    for (FrontEnd::Channel& channel : fitted.channels)
+      channel.curve = FrontEnd::usual_for(direction).common_curve();
+    fitted.scale = FrontEnd::Scale::kAssumed;
+    return are_text_levels(fitted, seen) ? fitted : front_end;
   }
   // A single lit level could be any of the text levels. So we guess from it only if the usual curve is known
   // to be wrong.

@@ -13,8 +13,8 @@ struct LevelsSeen {
     /// Of the blanking, if BIAS reaches it.
     std::optional<double> black;
     std::vector<double> flips;
-    /// Some level is lit at every BIAS.
-    bool has_brighter = false;
+    /// A BIAS beyond all flips at which some level is still lit.
+    std::optional<double> still_lit_at;
   };
 
   std::array<Channel, 3> channels;

@@ -107,7 +107,11 @@ const Findings& ChangeTest::examine(const Sighting& sighting, const Canvas& canv
   findings_.changed_rows = findings_.changed_columns = {};
   findings_.by_row.assign(job.rows.size(), {});
   findings_.by_tile.assign(static_cast<size_t>(job.rows.size()) * job.tiles.size(), {});
-  for (int y = job.rows.begin; y < job.rows.end; ++y) examine_row(sighting, y, canvas);
+  findings_.conflicts = 0;
+  for (int y = job.rows.begin; y < job.rows.end; ++y) {
+    examine_row(sighting, y, canvas);
+    findings_.conflicts += findings_.row(y).conflicts;
+  }
   for (int tile = job.tiles.begin; tile < job.tiles.end; ++tile) add_up_column(tile, canvas, limit);
   return findings_;
 }

@@ -36,6 +36,7 @@ struct Findings {
   /// The span of all changes.
   Range changed_rows;
   Range changed_columns;
+  int conflicts = 0;
 };
 
 /// Tells a change on the screen from noise.

@@ -12,6 +12,13 @@ int place_on_the_scale(int level) {
   return std::clamp<int>(level, tuning::kNearlyRight, 255 - tuning::kOneColour);
 }
 
+bool are_alike(const Shade& one, const Shade& other) {
+  return std::ranges::all_of(std::array{0, 1, 2}, [&](size_t channel) {
+    return std::abs(place_on_the_scale(one.levels[channel]) - place_on_the_scale(other.levels[channel])) <=
+           tuning::kNearlyRight;
+  });
+}
+
 class AreaFinder {
  public:
   explicit AreaFinder(const Canvas& canvas)
@@ -26,24 +33,15 @@ class AreaFinder {
       for (const auto& [right, down] : {std::pair{1, 0}, {-1, 0}, {0, 1}, {0, -1}}) {
         const EvenArea::Point other{static_cast<int16_t>(at.x + right), static_cast<int16_t>(at.y + down)};
         if (other.x >= 0 && other.x < canvas_.width() && canvas_.all_rows().contains(other.y) &&
-            are_alike(at, other))
+            are_alike(shade(at), shade(other)))
           visit(other, area);
       }
     }
   }
 
-  [[nodiscard]] int level(EvenArea::Point at, int channel) const {
-    return canvas_.row(at.y).pixels.levels(channel)[at.x];
-  }
+  [[nodiscard]] Shade shade(EvenArea::Point at) const { return canvas_.row(at.y).pixels.shade(at.x); }
 
  private:
-  [[nodiscard]] bool are_alike(EvenArea::Point one, EvenArea::Point other) const {
-    return std::ranges::all_of(std::array{0, 1, 2}, [&](int channel) {
-      return std::abs(place_on_the_scale(level(one, channel)) - place_on_the_scale(level(other, channel))) <=
-             tuning::kNearlyRight;
-    });
-  }
-
   void visit(EvenArea::Point at, std::vector<EvenArea::Point>& area) {
     if (canvas_.row(at.y).pixels.colours()[at.x] != kFree || canvas_.tile(at.y, at.x / kTileWidth).open != 0)
       return;
@@ -65,7 +63,7 @@ bool find_mean(EvenArea& area, const AreaFinder& finder) {
     double place = 0;
     double squares = 0;
     for (const EvenArea::Point at : area.points) {
-      const int level = finder.level(at, channel);
+      const int level = finder.shade(at).levels[channel];
       mean += level / count;
       place += place_on_the_scale(level) / count;
       squares += place_on_the_scale(level) * place_on_the_scale(level) / count;
@@ -81,7 +79,7 @@ bool find_mean(EvenArea& area, const AreaFinder& finder) {
 
 }  // namespace
 
-void find_even_areas(const Canvas& canvas, const Palette& palette,
+void find_even_areas(const Canvas& canvas, const Palette& palette, bool are_rare,
                      const std::function<void(const EvenArea&)>& visit) {
   AreaFinder finder(canvas);
   EvenArea area;
@@ -89,14 +87,22 @@ void find_even_areas(const Canvas& canvas, const Palette& palette,
     for (int x = 0; x < canvas.width(); ++x) {
       finder.grow({static_cast<int16_t>(x), static_cast<int16_t>(y)}, area.points);
       if (area.points.empty() || !find_mean(area, finder)) continue;
-      // Hum can make a piece of one row seem a little off its area's colour.
-      const auto own = std::ranges::find_if(palette.colours(), [&](uint8_t colour) {
-        return palette.state(colour) == Palette::State::kGauged &&
-               distance_between(palette.shade(colour), area.shade) <= tuning::kRungSpacing + 2;
-      });
-      area.colour = own != palette.colours().end() ? *own : kFree;
-      if (area.colour != kFree) area.shade = {palette.shade(area.colour).levels, area.shade.doubts};
-      if (area.colour != kFree || area.points.size() >= tuning::kPixelsOfALetter) visit(area);
+      // A narrow stripe of another shade hardly shows in the spread of a large area.
+      std::erase_if(area.points,
+                    [&](EvenArea::Point at) { return !are_alike(finder.shade(at), area.shade); });
+      const auto distance_of = [&](uint8_t colour) {
+        return palette.state(colour) == Palette::State::kGauged
+                   ? distance_between(palette.shade(colour), area.shade)
+                   : 255;
+      };
+      // Hum can make a piece of one row seem a little off its area's colour, and ringing a thin stroke.
+      const uint8_t nearest = std::ranges::min(palette.colours(), {}, distance_of);
+      const bool is_small = area.points.size() < tuning::kPixelsOfALetter;
+      const int reach =
+          are_rare && is_small ? tuning::kAnotherColour : static_cast<int>(tuning::kRungSpacing) + 2;
+      area.colour = distance_of(nearest) <= reach ? nearest : kFree;
+      if (area.colour != kFree) area.shade.levels = palette.shade(area.colour).levels;
+      if (area.colour != kFree || !is_small) visit(area);
     }
   }
 }

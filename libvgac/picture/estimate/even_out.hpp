@@ -17,8 +17,8 @@ struct EvenArea {
 };
 
 /// The sure, free pixels of a flat area scatter between the steps on either side of a threshold. Calls
-/// `visit` with each such area.
-void find_even_areas(const Canvas& canvas, const Palette& palette,
+/// `visit` with each such area. Where free pixels `are_rare`, a few of them are likelier to be mismeasured.
+void find_even_areas(const Canvas& canvas, const Palette& palette, bool are_rare,
                      const std::function<void(const EvenArea&)>& visit);
 
 }  // namespace vgac

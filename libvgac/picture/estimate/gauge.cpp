@@ -8,14 +8,6 @@
 namespace vgac {
 namespace {
 
-/// The samples of one colour's flat pixels.
-struct LitShare {
-  int all = 0;
-  int lit = 0;
-  /// Those that differ from the one before.
-  int flips = 0;
-};
-
 /// The margin at which this share of the samples is lit, by Tukey's approximation.
 float margin_for_share(float share) { return 4.91F * (std::pow(share, 0.14F) - std::pow(1 - share, 0.14F)); }
 
@@ -195,21 +187,27 @@ std::optional<Gauge::Request> Gauge::next_routine(View look_view) {
   return best;
 }
 
-void Gauge::measure_levels(const Sighting& sighting, int channel) {
+ByColour<LitShare> Gauge::count_lit(const Sighting& sighting) const {
   ByColour<LitShare> counts{};
   const Job& job = sighting.job();
   for (int y = job.rows.begin; y < job.rows.end; ++y) {
     census_.for_each_flat_run(y, [&](Range run, uint8_t colour) {
-      LitShare& count = counts[colour];
-      run = run.within(columns_of(job.tiles));
-      for (int x = run.begin; x < run.end; ++x) {
-        const bool is_lit = bit_at(sighting, y, x, &SamplePairs::after);
-        ++count.all;
-        count.lit += is_lit ? 1 : 0;
-        count.flips += is_lit != bit_at(sighting, y, x, &SamplePairs::before) ? 1 : 0;
+      const Range tiles = canvas_.tiles_of(run).within(job.tiles);
+      for (int tile = tiles.begin; tile < tiles.end; ++tile) {
+        const uint32_t pixels = canvas_.pixels_of(tile, run);
+        const auto [before, after] = sighting.tile(y, tile);
+        counts[colour].all += std::popcount(pixels);
+        counts[colour].lit += std::popcount(pixels & after);
+        counts[colour].flips += std::popcount(pixels & (before ^ after));
       }
     });
   }
+  return counts;
+}
+
+void Gauge::measure_levels(const Sighting& sighting, int channel) {
+  const ByColour<LitShare> counts = count_lit(sighting);
+  const Job& job = sighting.job();
   const int bias = job.view.step;
   for (int colour = 0; colour < kMostColours; ++colour) {
     const LitShare& count = counts[colour];
@@ -220,6 +218,21 @@ void Gauge::measure_levels(const Sighting& sighting, int channel) {
     const bool is_last = bias == views_.in_colour(2 * count.lit > count.all ? views_.rungs() - 1 : 0).step;
     palette_.narrow(colour, channel,
                     bounds_from(count, views_.threshold(channel, bias), views_.noise(), is_last));
+  }
+}
+
+void Gauge::find_levels_just_below_reach(const Sighting& sighting) {
+  const View view = sighting.view();
+  if (views_.rungs() == 1 || view.step != views_.in_colour(0).step || view.packing == Packing::kAnd) return;
+  const ByColour<LitShare> counts = count_lit(sighting);
+  const Samples samples = views_.samples_in(view);
+  for (const uint8_t colour : std::vector(palette_.colours())) {
+    const LitShare& count = counts[colour];
+    if (flat_margin(samples, palette_.shade(colour)) > -2 * kSafeMargin ||
+        count.lit < tuning::kFewestFlatPixels || 2 * count.lit > count.all || 2 * count.flips < count.lit)
+      continue;
+    for (const auto& [channel, mix, threshold, noise] : samples.in_use())
+      palette_.narrow(colour, channel, {threshold - 3 * noise, threshold - noise});
   }
 }
 
@@ -282,8 +295,7 @@ LevelsSeen Gauge::levels_seen(const FrontEnd& front_end) const {
     for (const uint8_t colour : colours) {
       const Palette::Bounds bounds = palette_.bounds(colour, channel);
       if (!census_.is_common(colour) || palette_.state(colour) != Palette::State::kGauged) continue;
-      // Where BIAS reaches beyond white, the rungs stop short of its end.
-      found.has_brighter |= bounds.high >= 255 && curve.reach().second < 255;
+      if (bounds.high >= 255) found.still_lit_at = views_.in_colour(views_.rungs() - 1).step;
       const auto is_same = [&](double flip) {
         return std::abs(curve.level_at(flip) - bounds.middle()) < tuning::kNearlyRight;
       };

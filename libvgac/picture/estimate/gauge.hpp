@@ -8,6 +8,14 @@
 
 namespace vgac {
 
+/// The samples of one colour's flat pixels.
+struct LitShare {
+  int all = 0;
+  int lit = 0;
+  /// Those that differ from the one before.
+  int flips = 0;
+};
+
 /// Measures the palette's levels and the shape of the edges, in a few rows whose pixels are known. With the
 /// threshold near a level, the share of an area's samples that are lit says exactly where that level is.
 class Gauge {
@@ -40,6 +48,9 @@ class Gauge {
     return edge_meter_.fits() == 0 && phase_tries_ < tuning::kMostGauges;
   }
   void take(const Sighting& sighting, int channel);
+  /// A level just below the lowest threshold lights too few samples for a gauge to notice, but enough to
+  /// conflict all over the screen. This finds it in any sighting that shows no change.
+  void find_levels_just_below_reach(const Sighting& sighting);
   void forget_screen() {
     phase_tries_ = 0;
     tries_ = {};
@@ -54,6 +65,7 @@ class Gauge {
   [[nodiscard]] int widest_channel(int colour) const;
   [[nodiscard]] bool is_in_a_gradient(int colour, const Census::Edges& edges) const;
   std::optional<Request> request_for(uint8_t colour, int channel);
+  [[nodiscard]] ByColour<LitShare> count_lit(const Sighting& sighting) const;
   void measure_levels(const Sighting& sighting, int channel);
   void trace_edges(const Sighting& sighting, int channel, int y);
 

@@ -80,7 +80,10 @@ void Contrasts::update() {
     for (int channel = 0; channel < 3; ++channel) {
       const float below = step == 0 ? 0 : views_.rung_level(channel, step - 1);
       const float above = step == views_.rungs() ? 255 : views_.rung_level(channel, step);
-      const float level = step == 0 ? 0 : step == views_.rungs() ? 255 : (below + above) / 2;
+      // Beyond the rungs, a level is taken for black, or for what it would be in the palette if the gap is
+      // wide.
+      const bool is_white = step == views_.rungs() && (step == 1 || above - below < tuning::kAnotherColour);
+      const float level = step == 0 ? 0 : is_white ? 255 : (below + above) / 2;
       steps_[step].levels[channel] = static_cast<uint8_t>(std::clamp(level, 0.0F, 255.0F));
       steps_[step].doubts[channel] = static_cast<uint8_t>(
           std::clamp((above - below - tuning::kRungSpacing) / 4, 0.0F, tuning::kDoubtOfASureLevel));
