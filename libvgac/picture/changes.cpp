@@ -87,9 +87,28 @@ void Changes::start_over(Instant now) {
   remembered_at_ = Instant(-1h);
   std::ranges::fill(widely_changed_at_, Instant(-1h));
   suspects_.clear();
-  is_a_new_screen_ = false;
+  is_a_new_screen_ = doubts_the_ground_ = false;
   started_at_ = now;
   canvas_.await_new_screen(now);
+}
+
+void Changes::begin_on_black() {
+  canvas_.want_look(canvas_.all_rows());
+  doubts_the_ground_ = true;
+}
+
+void Changes::take_ground(const Sighting& sighting) {
+  const Job& job = sighting.job();
+  int black = 0;
+  int lit = 0;
+  for (int y = job.rows.begin; y < job.rows.end; ++y) {
+    for (int tile = job.tiles.begin; tile < job.tiles.end; ++tile) {
+      if (!canvas_.is_black(y, tile)) continue;
+      black += kTileWidth;
+      lit += std::popcount(sighting.tile(y, tile).before);
+    }
+  }
+  is_a_new_screen_ |= std::exchange(doubts_the_ground_, false) && 4 * lit > black;
 }
 
 void Changes::predict_scroll(Range just_seen, Instant now) {
@@ -221,6 +240,7 @@ void Changes::follow_redraw(bool is_plain, Instant now) {
     scroll_.time = now;
   } else {
     canvas_.renew(redraw.new_span(), true);
+    doubts_the_ground_ |= redraw.state() == Redraw::State::kReplaced;
     if (redraw.state() == Redraw::State::kReplaced) replaced_at_ = now;
   }
   scroll_.was_kept_up_with = !redraw.is_overtaken();

@@ -19,12 +19,18 @@ class Changes {
   const Findings& take(const Sighting& sighting, View look_view, Instant now);
   /// For a look at whole rows, once those have been estimated with it. Confirms the rows that agree with it.
   void confirm(const Sighting& sighting, const Findings& findings, Instant now);
+  /// For a sighting at the lowest threshold. If what was taken for black is lit there, this is a new screen.
+  void take_ground(const Sighting& sighting);
+  /// The first screen is dark, so it is looked at as text on black.
+  void begin_on_black();
   void begin_redraw(Instant now);
   /// Nothing of the old screen matters any more.
   void start_over(Instant now);
 
   /// So much has changed that even the ground may have. It stays true until start_over().
   [[nodiscard]] bool is_a_new_screen() const { return is_a_new_screen_; }
+  /// A whole screen has been taken for text on black, by a view that cannot tell black from a dark paper.
+  [[nodiscard]] bool doubts_the_ground() const { return doubts_the_ground_; }
   [[nodiscard]] bool is_redrawing() const { return redraw_.has_value(); }
   /// It has just scrolled, slowly enough to be followed line by line, and may well do so again.
   [[nodiscard]] bool is_a_running_log(Instant now) const;
@@ -86,6 +92,7 @@ class Changes {
   /// When much of each row last changed.
   std::vector<Instant> widely_changed_at_;
   bool is_a_new_screen_ = false;
+  bool doubts_the_ground_ = false;
   uint64_t large_changes_ = 0;
 };
 

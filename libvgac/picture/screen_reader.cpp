@@ -11,8 +11,9 @@
 namespace vgac {
 namespace {
 
-constexpr std::array kWorkNames = {"a probe",   "a look",  "a watch",       "a confirmation",
-                                   "a recheck", "a gauge", "a measurement", "the patrol"};
+constexpr std::array kWorkNames = {"a probe",       "a look",         "",          "",
+                                   "a watch",       "a confirmation", "a recheck", "a gauge",
+                                   "a measurement", "the patrol"};
 constexpr std::array kStateNames = {"rough", "gauged", "part of a gradient"};
 
 }  // namespace
@@ -44,7 +45,7 @@ ScreenReader::ScreenReader(const Setup& setup, Decisions decisions, Instant now)
     for (int tile = 0; tile < canvas_.all_tiles().end; ++tile)
       canvas_.open(y, tile, kWholeTile, Opening::kChanged);
   }
-  setup.is_bright ? scheduler_.probe(rows_to_probe(canvas_)) : canvas_.want_look(canvas_.all_rows());
+  setup.is_bright ? scheduler_.probe(rows_to_probe(canvas_)) : changes_.begin_on_black();
   follow_palette();
   take_stock();
   decisions_.note("reading every {} ticks, at {} thresholds from {:.0f} to {:.0f}",
@@ -74,6 +75,7 @@ Strip ScreenReader::next(const Forecast& forecast) {
   return scheduler_.next(
       forecast, {.backlog = backlog_,
                  .suspect = changes_.suspects().likeliest(),
+                 .doubts_the_ground = changes_.doubts_the_ground(),
                  .is_presentable = is_presentable_,
                  .wants_edges = gauge_.edge_meter().fits() < 3 && !is_settled(),
                  .is_a_running_log = changes_.is_a_running_log(forecast.now),
@@ -104,6 +106,9 @@ bool ScreenReader::take_in(const Job& job, const CapturedStrip& captured) {
       changed_at_ = now_;
       continue;
     }
+    if (job.work == Work::kGround) changes_.take_ground(sighting_);
+    if (job.work == Work::kPhase) gauge_.take(sighting_, channel);
+    if (job.work == Work::kGround || job.work == Work::kPhase) continue;
     const Findings& findings = changes_.take(sighting_, patrol_.look_view(), now_);
     if (!findings.changed_rows.empty()) note_change(findings);
     if (changes_.is_redrawing() && is_presentable_) {
@@ -379,6 +384,8 @@ void ScreenReader::adjust(const Geometry& geometry, bool remeasure) {
   // does.
   const double middle = geometry.width / 2.0;
   const auto centre_of = [&](const Geometry& one) { return one.origin + middle * one.pitch; };
+  remeasure &= !edges_followed_at_ ||
+               geometry.distance_to(geometry_) > geometry.ticks_in(tuning::kMisleadingPhaseNs * 2 / 3);
   const bool follows_edges =
       edges_followed_at_ && now_ - *edges_followed_at_ < 1min && !remeasure && !setup_.keeps_phase;
   const double shift =

@@ -93,9 +93,11 @@ bool Gauge::is_blur(int colour, bool is_all_measured) const {
 std::vector<uint8_t> Gauge::review(bool is_still) {
   std::vector<uint8_t> decided;
   const Census::Edges edges = census_.edges();
-  for (const uint8_t colour : palette_.colours()) {
+  for (const uint8_t colour : std::vector(palette_.colours())) {
     const Palette::State before = palette_.state(colour);
-    if (census_.pixels(colour) == 0 || before == Palette::State::kGraded) continue;
+    if (palette_.successor_of(colour) != colour || census_.pixels(colour) == 0 ||
+        before == Palette::State::kGraded)
+      continue;
     const bool is_narrow =
         palette_.within_reach(colour, widest_channel(colour)).width() <= 2 + 2 * views_.noise();
     if (is_still && is_in_a_gradient(colour, edges)) {

@@ -47,13 +47,14 @@ void Canvas::note_evenness(Row& row, Range tiles) const {
 
 void Canvas::sum_up(Row& row) {
   row.open_tiles = row.restless_tiles = 0;
-  row.is_vague = false;
+  row.is_vague = row.is_rechecked = false;
   row.still_since = Instant::max();
   for (const Tile& tile : row.tiles) {
     if (tile.open == 0) continue;
     ++row.open_tiles;
     row.restless_tiles += tile.changes >= tuning::kChangesOfABlink || tile.is_rechecked ? 1 : 0;
     row.is_vague |= tile.verdict.vague != 0 && !tile.is_rechecked;
+    row.is_rechecked |= tile.is_rechecked;
     row.still_since = std::min(row.still_since, tile.changed_at);
   }
 }
@@ -61,10 +62,7 @@ void Canvas::sum_up(Row& row) {
 void Canvas::renew(Range rows, bool spares_black) {
   for (int y = rows.begin; y < rows.end; ++y) {
     for (int index = 0; index < all_tiles().end; ++index) {
-      const bool is_black =
-          tile(y, index).is_even &&
-          palette_.is_black(row(y).pixels.colours()[static_cast<size_t>(index) * kTileWidth]);
-      if (!spares_black || !is_black)
+      if (!spares_black || !is_black(y, index))
         open(y, index, spares_black ? ~tile(y, index).open : kWholeTile, Opening::kRenewed);
     }
   }

@@ -62,8 +62,16 @@ class Canvas {
   [[nodiscard]] const Row& row(int y) const { return *rows_[y]; }
   [[nodiscard]] const Tile& tile(int y, int index) const { return rows_[y]->tiles[index]; }
   [[nodiscard]] const Place& place(int y) const { return places_[y]; }
-  /// It has its colours, and a look has yet to agree with it as it now is.
-  [[nodiscard]] bool wants_confirmation(int y) const { return !row(y).is_vague && places_[y].is_unconfirmed; }
+  /// All of the tile is.
+  [[nodiscard]] bool is_black(int y, int index) const {
+    return tile(y, index).is_even &&
+           palette_.is_black(row(y).pixels.colours()[static_cast<size_t>(index) * kTileWidth]);
+  }
+  /// It has its colours, and a look has yet to agree with it as it now is. None would while pixels that
+  /// conflict are being rechecked.
+  [[nodiscard]] bool wants_confirmation(int y) const {
+    return places_[y].is_unconfirmed && !row(y).is_vague && !row(y).is_rechecked;
+  }
   /// It wants more looks before its shapes can be trusted.
   [[nodiscard]] bool is_awaited(int y) const {
     return places_[y].wants_look || places_[y].is_unseen || row(y).wants.lacks_shapes;

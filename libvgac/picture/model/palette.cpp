@@ -103,9 +103,9 @@ bool Palette::found(const Shade& seen) {
 
 void Palette::merge_twins(int colour) {
   const auto is_narrow = [&](int one) {
-    return std::ranges::all_of(std::array{0, 1, 2}, [&](int channel) {
-      return within_reach(one, channel).width() < tuning::kOneColour;
-    });
+    return state(one) == State::kGauged || std::ranges::all_of(std::array{0, 1, 2}, [&](int channel) {
+             return within_reach(one, channel).width() < tuning::kOneColour;
+           });
   };
   const auto twin = std::ranges::find_if(in_use_, [&](uint8_t other) {
     return other != colour && distance_between(shade(other), shade(colour)) < tuning::kOneColour &&
@@ -148,6 +148,7 @@ void Palette::set_state(int colour, State state) {
   graded_ += state == State::kGraded ? 1 : 0;
   news_.set(colour);
   ++version_;
+  if (state == State::kGauged) merge_twins(colour);
 }
 
 void Palette::loosen(const ColourSet& kept) {

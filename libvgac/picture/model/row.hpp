@@ -205,6 +205,7 @@ struct Row {
   /// Those that keep changing, as under a blinking cursor, or that are only rechecked.
   int restless_tiles = 0;
   bool is_vague = false;
+  bool is_rechecked = false;
   /// When the one of its open tiles that has been still for longest last changed.
   Instant still_since;
 };

@@ -12,6 +12,10 @@ enum class Work : uint8_t {
   kProbe,
   /// Rows that may have changed, for their shapes.
   kLook,
+  /// A few dark rows at the lowest threshold, to see that they are black and not a dark paper.
+  kGround,
+  /// A few rows in colour, for the phase. While that may be far off, their samples test nothing.
+  kPhase,
   /// A place that changed lately, where the next change is likeliest.
   kWatch,
   /// Rows that have got their colours, to see that they have not moved meanwhile.

@@ -133,6 +133,15 @@ std::optional<Job> Scheduler::look_job(const Forecast& forecast) const {
   return std::nullopt;
 }
 
+Job Scheduler::ground_job() const {
+  const int y = std::ranges::max(std::views::iota(0, canvas_.height()), {}, [&](int row) {
+    return std::ranges::count_if(std::views::iota(0, canvas_.all_tiles().end),
+                                 [&](int tile) { return canvas_.is_black(row, tile); });
+  });
+  return make_job(Work::kGround, Range{y, y + 1}.grown(2).within(canvas_.all_rows()), canvas_.all_tiles(),
+                  {Packing::kOr, views_.in_colour(0).step}, sampler_.aim(look_turn_));
+}
+
 std::optional<Job> Scheduler::measure_job(const Forecast& forecast) {
   const auto can_go_on = [&](int y) { return canvas_.row(y).open_tiles > 0 && !canvas_.place(y).wants_look; };
   for (int y = 0; y < std::ssize(measured_.tiles); ++y) {
@@ -224,12 +233,13 @@ std::optional<Job> Scheduler::gauge_job(const Forecast& forecast, const Situatio
     routine_due_at_ =
         forecast.now + (situation.wants_edges ? pauses * tuning::kOneEvent : tuning::kRoutineGauges);
   }
+  const Work work = request && gauge_.edge_meter().fits() == 0 ? Work::kPhase : Work::kGauge;
   if (!request) request = gauge_.next_level(flying && flying->work == Work::kGauge ? flying->rows : Range{});
   if (!request) {
     if (!flying || flying->work != Work::kGauge) due_at(Work::kGauge) = forecast.now + tuning::kOneEvent;
     return std::nullopt;
   }
-  const Job job = make_job(Work::kGauge, request->rows, request->tiles, {Packing::kTwoPerByte, request->bias},
+  const Job job = make_job(work, request->rows, request->tiles, {Packing::kTwoPerByte, request->bias},
                            sampler_.aim(++turns_));
   // Exact levels can wait while much of the screen is not known at all.
   due_at(Work::kGauge) =
@@ -275,7 +285,11 @@ Job Scheduler::choose(const Forecast& forecast, const Situation& situation) {
   }
   const bool lacks_the_phase = gauge_.wants_the_phase() && situation.is_presentable &&
                                !situation.is_a_running_log && forecast.now >= routine_due_at_;
-  if (const auto job = lacks_the_phase ? gauge_job(forecast, situation) : std::nullopt) return *job;
+  const bool is_ground_in_flight = jobs_[ticket_] && jobs_[ticket_]->work == Work::kGround;
+  if (situation.doubts_the_ground && !backlog.wants_looks && !is_ground_in_flight) return ground_job();
+  if (const auto job =
+          lacks_the_phase && !situation.doubts_the_ground ? gauge_job(forecast, situation) : std::nullopt)
+    return *job;
   if (const auto job = backlog.wants_looks ? look_job(forecast) : std::nullopt) {
     // A log must be seen whole before it scrolls again, or its lines would be out of order.
     if (forecast.now - *colour_owed_since_ > tuning::kColourDeadline && !situation.is_a_running_log)

@@ -29,6 +29,7 @@ class Scheduler {
     Backlog backlog;
     /// Null if no pixel is under suspicion.
     const Suspects::Suspect* suspect = nullptr;
+    bool doubts_the_ground = false;
     bool is_presentable = true;
     bool wants_edges = false;
     bool is_a_running_log = false;
@@ -64,6 +65,7 @@ class Scheduler {
   std::optional<Job> probe_job(const Forecast& forecast);
   Job film_job(const Forecast& forecast);
   [[nodiscard]] std::optional<Job> look_job(const Forecast& forecast) const;
+  [[nodiscard]] Job ground_job() const;
   std::optional<Job> measure_job(const Forecast& forecast);
   std::optional<Job> watch_job(const Forecast& forecast, const Backlog& backlog);
   std::optional<Job> confirm_job(const Forecast& forecast, const Backlog& backlog);
