@@ -1,6 +1,7 @@
 #include "libvgac/capture/surveyor.hpp"
 
 #include <bit>
+#include <utility>
 
 #include "libvgac/capture/bands.hpp"
 
@@ -129,6 +130,13 @@ void Surveyor::absorb(const CapturedStrip& captured) {
   if (captures == band.wanted || is_dark || has_enough) finish(band);
 }
 
+float Surveyor::weight_of_earlier_rounds() {
+  if (!kind_.distrusts_whole_views) has_edges_of_whole_views_ |= kind_.whole;
+  if (kind_.distrusts_whole_views && edges_ == 0) return 1;
+  if (kind_.distrusts_whole_views && std::exchange(has_edges_of_whole_views_, false)) return 0.05F;
+  return kind_.still ? 0.9F : 0.5F;
+}
+
 void Surveyor::finish(Band& band) {
   const size_t ticks = static_cast<size_t>(dots_) * setting_.divider;
   const auto step = static_cast<size_t>(setting_.divider);
@@ -136,12 +144,13 @@ void Surveyor::finish(Band& band) {
   for (int line = 0; line < band.lines.size(); ++line) {
     const auto lit = std::span(band.lit).subspan(line * ticks, ticks);
     round_.add_light(band.lines.begin + line, lit);
+    if (kind_.whole && kind_.distrusts_whole_views) continue;
     for (size_t phase = 0; phase < step && has_moved; ++phase)
       edges_ += round_.add_coarse_edges(lit, phase, step);
     if (!has_moved && std::popcount(band.received) == band.wanted) edges_ += round_.add_edges(lit);
   }
   band = {.lines = band.lines};
-  if (--unfinished_ == 0) map_.merge(round_, kind_.still ? 0.9F : 0.5F, kind_.whole);
+  if (--unfinished_ == 0) map_.merge(round_, weight_of_earlier_rounds(), kind_.whole);
 }
 
 }  // namespace vgac

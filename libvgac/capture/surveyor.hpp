@@ -24,6 +24,9 @@ class Surveyor {
     bool still = false;
     /// Somebody waits for the first picture, so second readings end once there are enough edges.
     bool hasty = false;
+    /// The view that shows everything does not suit this screen's colours. Its threshold may lie near one of
+    /// their levels, and then misplaces edges, so only its light counts.
+    bool distrusts_whole_views = false;
   };
 
   void begin_round(const Round& round);
@@ -52,11 +55,14 @@ class Surveyor {
 
   /// Of a strip whose lines are lit in this span of bytes.
   [[nodiscard]] bool may_be_spoilt(Range lit) const;
+  /// For the round that has just ended.
+  float weight_of_earlier_rounds();
   void finish(Band& band);
 
   Setting setting_;
   int dots_;
   Round kind_;
+  bool has_edges_of_whole_views_ = false;
   std::vector<Band> bands_;
   int unfinished_ = 0;
   int edges_ = 0;

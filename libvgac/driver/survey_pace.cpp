@@ -26,8 +26,15 @@ std::optional<Strip> SurveyPace::next(Surveyor& surveyor, const Forecast& foreca
     // The strategy may not know a better view yet, and the plain one shows no edges on a bright screen.
     if (!whole && view == plain && surveyor.map().is_bright())
       view = {Packing::kGreen, thresholds.look_bias(1)};
-    surveyor.begin_round(
-        {view.first, view.second, view == plain, strategy.changes() == changes_at_round_[1]});
+    const auto [clearest_packing, clearest_bias] = strategy.clearest_view();
+    const bool is_plain_clear =
+        clearest_packing == plain.first && std::abs(thresholds.level_at(clearest_bias) -
+                                                    thresholds.level_at(plain.second)) < kTextLevels[1] / 4.0;
+    surveyor.begin_round({.packing = view.first,
+                          .bias = view.second,
+                          .whole = view == plain,
+                          .still = strategy.changes() == changes_at_round_[1],
+                          .distrusts_whole_views = !is_plain_clear});
     rounds_in_motion_ = repainted ? rounds_in_motion_ + 1 : 0;
     changes_at_round_ = {changes_at_round_[1], strategy.changes()};
     large_changes_at_round_ = {large_changes_at_round_[1], strategy.large_changes()};

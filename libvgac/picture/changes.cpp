@@ -108,7 +108,7 @@ void Changes::take_ground(const Sighting& sighting) {
       lit += std::popcount(sighting.tile(y, tile).before);
     }
   }
-  is_a_new_screen_ |= std::exchange(doubts_the_ground_, false) && 4 * lit > black;
+  is_a_new_screen_ |= std::exchange(doubts_the_ground_, false) && 4 * lit >= black;
 }
 
 void Changes::predict_scroll(Range just_seen, Instant now) {
@@ -165,9 +165,13 @@ void Changes::open_around(Range rows, Range columns, Range limit) {
   columns = columns.grown(tuning::kSurroundings);
   const Range tiles = canvas_.tiles_of(columns);
   for (int y = rows.begin; y < rows.end; ++y) {
-    // Open pixels keep their evidence, which will show whether they have changed too.
-    for (int tile = tiles.begin; tile < tiles.end; ++tile)
-      canvas_.open(y, tile, canvas_.pixels_of(tile, columns) & ~canvas_.tile(y, tile).open, Opening::kNearby);
+    // Open pixels keep their evidence, which will show whether they have changed too. But a free pixel would
+    // only take on a colour that fits both its old samples and its new ones.
+    for (int tile = tiles.begin; tile < tiles.end; ++tile) {
+      const Tile& known = canvas_.tile(y, tile);
+      const uint32_t free = canvas_.row(y).pixels.having(kFree, tile * kTileWidth) & ~known.kept;
+      canvas_.open(y, tile, canvas_.pixels_of(tile, columns) & (~known.open | free), Opening::kNearby);
+    }
   }
 }
 

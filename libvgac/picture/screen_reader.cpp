@@ -339,6 +339,10 @@ void ScreenReader::come_to_rest() {
   set_front_end(tie_scale(front_end_, seen));
 }
 
+double ScreenReader::harmless_phase_ns() const {
+  return std::max(tuning::kMisleadingPhaseNs * 2 / 3, sampler_.pixel_ns() / 8);
+}
+
 void ScreenReader::follow_edges() {
   EdgeMeter& meter = gauge_.edge_meter();
   if (!meter.has_news()) return;
@@ -352,7 +356,7 @@ void ScreenReader::follow_edges() {
       front_end_.edge_ns, 100 * front_end_.tail, late_ns, front_end_.channels[0].skew_ns,
       front_end_.channels[1].skew_ns, front_end_.channels[2].skew_ns);
   // The first fit rests on guessed colours, and is only to catch a survey that was far off.
-  if (meter.fits() == 1 && std::abs(late_ns) < tuning::kMisleadingPhaseNs * 2 / 3) return;
+  if (meter.fits() == 1 && std::abs(late_ns) < harmless_phase_ns()) return;
   if (!setup_.keeps_phase)
     geometry_.origin += (meter.fits() > 2 ? std::clamp(late_ns / 2, -1.0, 1.0) : late_ns) / tick_ns;
   edges_followed_at_ = now_;
@@ -384,8 +388,8 @@ void ScreenReader::adjust(const Geometry& geometry, bool remeasure) {
   // does.
   const double middle = geometry.width / 2.0;
   const auto centre_of = [&](const Geometry& one) { return one.origin + middle * one.pitch; };
-  remeasure &= !edges_followed_at_ ||
-               geometry.distance_to(geometry_) > geometry.ticks_in(tuning::kMisleadingPhaseNs * 2 / 3);
+  remeasure &=
+      !edges_followed_at_ || geometry.distance_to(geometry_) > geometry.ticks_in(harmless_phase_ns());
   const bool follows_edges =
       edges_followed_at_ && now_ - *edges_followed_at_ < 1min && !remeasure && !setup_.keeps_phase;
   const double shift =

@@ -71,6 +71,7 @@ class ScreenReader final : public Strategy {
   void follow_palette();
   void retire_unused_colours();
   void follow_colours();
+  [[nodiscard]] double harmless_phase_ns() const;
   void follow_edges();
   /// What was measured so far was taken for other pixels.
   void measure_anew();
