@@ -383,24 +383,24 @@ void ScreenReader::set_front_end(const FrontEnd& front_end) {
 }
 
 void ScreenReader::adjust(const Geometry& geometry, bool remeasure) {
-  // The survey sees edges at a low threshold, where they are later than their middles. So while the picture's
-  // own edges are being followed they decide the phase, and at other times it moves only as the survey's
-  // does.
+  // The survey sees edges at one threshold, which may not suit them. So while the picture's own edges are
+  // being followed they decide the phase, and at other times it moves only as the survey's does. Edges that
+  // keep conflicting have not found it.
+  const bool knows_the_phase =
+      !setup_.keeps_phase && (remeasure ? gauge_.edge_meter().fits() > 0 &&
+                                              changes_.suspects().roughness() < tuning::kMostRoughness / 2
+                                        : edges_followed_at_ && now_ - *edges_followed_at_ < 1min);
   const double middle = geometry.width / 2.0;
   const auto centre_of = [&](const Geometry& one) { return one.origin + middle * one.pitch; };
-  remeasure &=
-      !edges_followed_at_ || geometry.distance_to(geometry_) > geometry.ticks_in(harmless_phase_ns());
-  const bool follows_edges =
-      edges_followed_at_ && now_ - *edges_followed_at_ < 1min && !remeasure && !setup_.keeps_phase;
   const double shift =
-      follows_edges ? 0 : centre_of(geometry) - centre_of(remeasure ? geometry_ : setup_.geometry);
-  const double centre = centre_of(geometry_) + shift;
-  setup_.geometry = geometry_ = geometry;
-  geometry_.origin = centre - middle * geometry.pitch;
+      knows_the_phase ? 0 : centre_of(geometry) - centre_of(remeasure ? geometry_ : setup_.geometry);
+  Geometry placed = setup_.geometry = geometry;
+  placed.origin = centre_of(geometry_) + shift - middle * geometry.pitch;
+  const double moved = placed.distance_to(std::exchange(geometry_, placed));
   sampler_.refit();
   if (!remeasure) return;
   gauge_.edge_meter() = {};
-  measure_anew();
+  if (!knows_the_phase || moved > geometry.ticks_in(harmless_phase_ns())) measure_anew();
 }
 
 void ScreenReader::measure_anew() {
@@ -412,6 +412,7 @@ void ScreenReader::measure_anew() {
 void ScreenReader::move_to(const Geometry& geometry) {
   const auto columns = static_cast<int>(std::lround((geometry.origin - geometry_.origin) / geometry.pitch));
   canvas_.move_origin(columns, geometry.first_line - geometry_.first_line);
+  gauge_.edge_meter() = {};
   adjust(geometry, true);
 }
 

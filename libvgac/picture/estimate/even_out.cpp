@@ -12,11 +12,15 @@ int place_on_the_scale(int level) {
   return std::clamp<int>(level, tuning::kNearlyRight, 255 - tuning::kOneColour);
 }
 
+int distance_on_the_scale(const Shade& one, const Shade& other) {
+  const auto in = [&](size_t channel) {
+    return std::abs(place_on_the_scale(one.levels[channel]) - place_on_the_scale(other.levels[channel]));
+  };
+  return std::max({in(0), in(1), in(2)});
+}
+
 bool are_alike(const Shade& one, const Shade& other) {
-  return std::ranges::all_of(std::array{0, 1, 2}, [&](size_t channel) {
-    return std::abs(place_on_the_scale(one.levels[channel]) - place_on_the_scale(other.levels[channel])) <=
-           tuning::kNearlyRight;
-  });
+  return distance_on_the_scale(one, other) <= tuning::kNearlyRight;
 }
 
 class AreaFinder {
@@ -92,7 +96,7 @@ void find_even_areas(const Canvas& canvas, const Palette& palette, bool are_rare
                     [&](EvenArea::Point at) { return !are_alike(finder.shade(at), area.shade); });
       const auto distance_of = [&](uint8_t colour) {
         return palette.state(colour) == Palette::State::kGauged
-                   ? distance_between(palette.shade(colour), area.shade)
+                   ? distance_on_the_scale(palette.shade(colour), area.shade)
                    : 255;
       };
       // Hum can make a piece of one row seem a little off its area's colour, and ringing a thin stroke.

@@ -296,13 +296,15 @@ LevelsSeen Gauge::levels_seen(const FrontEnd& front_end) const {
     if (front_end.reaches_black) found.black = curve.bias_at[0];
     for (const uint8_t colour : colours) {
       const Palette::Bounds bounds = palette_.bounds(colour, channel);
-      if (!census_.is_common(colour) || palette_.state(colour) != Palette::State::kGauged) continue;
+      if (!census_.is_common(colour)) continue;
+      // Some of a screen's levels would suggest another scale than all of them do.
+      const bool is_in_reach = bounds.low > 0 && bounds.high < 255;
+      if (is_in_reach && bounds.width() > tuning::kRungSpacing) return {};
       if (bounds.high >= 255) found.still_lit_at = views_.in_colour(views_.rungs() - 1).step;
       const auto is_same = [&](double flip) {
         return std::abs(curve.level_at(flip) - bounds.middle()) < tuning::kNearlyRight;
       };
-      if (bounds.low > 0 && bounds.high < 255 && bounds.width() < tuning::kOneColour &&
-          std::ranges::none_of(found.flips, is_same))
+      if (is_in_reach && std::ranges::none_of(found.flips, is_same))
         found.flips.push_back(curve.bias_for(bounds.middle()));
     }
     if (found.flips.size() >= kTextLevels.size() ||

@@ -32,7 +32,7 @@ Palette::Bounds Palette::around(int channel, float level, float reach) const {
   const float noise = 2 * views_.noise();
   if (level + reach < lowest + noise) return {0, lowest + noise};
   if (level - reach > highest - noise) return {highest - noise, 255};
-  return {level - reach < lowest ? 0 : level - reach, level + reach > highest ? 255 : level + reach};
+  return {level - reach < lowest / 2 ? 0 : level - reach, level + reach > highest ? 255 : level + reach};
 }
 
 Palette::Bounds Palette::within_reach(int colour, int channel) const {
