@@ -174,7 +174,13 @@ std::optional<CapturedStrip> CaptureUnit::exchange(const Strip& strip) {
   }
   if (!vouch_for(reply, *previous)) return CapturedStrip{*previous, std::nullopt};
   learn_speed(previous_end);
-  return CapturedStrip{*previous, reply, start_by_its_reply(previous_start, *previous), beam_.lines(1)};
+  const Instant start = start_by_its_reply(previous_start, *previous);
+  // A board that arms late can pass the probe by chance. Many of its captures then run a frame after their
+  // time, where a change of settings spoils them.
+  constexpr double kMoreThanABusyHost = 0.3;
+  late_share_ = std::lerp(late_share_, start > previous_start ? 1.0 : 0.0, 0.03);
+  speed_.arms_late |= late_share_ > kMoreThanABusyHost;
+  return CapturedStrip{*previous, reply, start, beam_.lines(1)};
 }
 
 Instant CaptureUnit::start_by_its_reply(Instant expected, const Strip& strip) const {

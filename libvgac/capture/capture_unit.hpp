@@ -86,6 +86,8 @@ class CaptureUnit {
   Instant busy_until_;
   /// When the capture ends if it has just missed the beam.
   Instant maybe_busy_until_;
+  /// Of the last captures, those that ran a frame later than they should have.
+  double late_share_ = 0;
   uint64_t recoveries_;
   Instant started_;
   Instant next_poll_;

@@ -13,8 +13,6 @@ Changes::Changes(Canvas& canvas, const Sampler& sampler, const Views& views, con
       views_(views),
       decisions_(decisions),
       test_(sampler, views),
-      // Where pixels are short, about half the samples say little of theirs.
-      suspects_(sampler.is_fast() ? kUsualSurprise : 2 * kUsualSurprise),
       widely_changed_at_(canvas.height(), Instant(-1h)) {}
 
 bool Changes::is_a_running_log(Instant now) const {
@@ -223,7 +221,13 @@ void Changes::recheck(const Suspects::Suspect& convicted) {
   const uint32_t around = convicted.pixels | convicted.pixels << 1 | convicted.pixels >> 1;
   // Where the pixel is still being measured, older evidence would outvote the new.
   const bool is_open = (canvas_.tile(convicted.y, convicted.tile).open & convicted.pixels) != 0;
-  canvas_.open(convicted.y, convicted.tile, around, is_open ? Opening::kChanged : Opening::kRechecked);
+  const Opening opening = is_open ? Opening::kChanged : Opening::kRechecked;
+  canvas_.open(convicted.y, convicted.tile, around, opening);
+  // A wrong neighbour in the next tile could explain the same samples.
+  for (const int x : {0, kTileWidth - 1}) {
+    const int beside = convicted.tile * kTileWidth + (x == 0 ? -1 : kTileWidth);
+    if ((convicted.pixels >> x & 1) != 0) open_columns(convicted.y, {beside, beside + 1}, opening);
+  }
 }
 
 void Changes::follow_redraw(bool is_plain, Instant now) {

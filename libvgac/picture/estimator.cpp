@@ -229,7 +229,17 @@ void Estimator::estimate_row(int y, Instant now) {
     canvas_.reconsider(y);
     wants = decode_row(y, now);
   }
+  // A pixel that one of its own samples still contradicts may be a blend of two moments.
+  std::vector<std::pair<int, uint32_t>> contested;
+  for (int index = 0; index < canvas_.all_tiles().end; ++index) {
+    const Tile& tile = canvas_.tile(y, index);
+    if (const uint32_t pixels = tile.verdict.finished & tile.doubts.contested;
+        pixels != 0 && tile.second_measures == 0)
+      contested.emplace_back(index, pixels | pixels << 1 | pixels >> 1);
+  }
   canvas_.conclude(y, wants);
+  for (const auto& [tile, pixels] : contested)
+    canvas_.measure_twice(y, tile, pixels & ~canvas_.tile(y, tile).open);
   for (const auto& [tile, pixels] : std::exchange(contradicted_, {})) {
     // Where edges are very rough, a still pixel can seem to contradict itself every time.
     const Tile& known = canvas_.tile(y, tile);

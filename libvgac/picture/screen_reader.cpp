@@ -340,7 +340,7 @@ void ScreenReader::come_to_rest() {
 }
 
 double ScreenReader::harmless_phase_ns() const {
-  return std::max(tuning::kMisleadingPhaseNs * 2 / 3, sampler_.pixel_ns() / 8);
+  return std::max(tuning::kMisleadingPhaseNs, sampler_.pixel_ns() / 4);
 }
 
 void ScreenReader::follow_edges() {
@@ -355,14 +355,17 @@ void ScreenReader::follow_edges() {
       "{:.2f} ns",
       front_end_.edge_ns, 100 * front_end_.tail, late_ns, front_end_.channels[0].skew_ns,
       front_end_.channels[1].skew_ns, front_end_.channels[2].skew_ns);
-  // The first fit rests on guessed colours, and is only to catch a survey that was far off.
-  if (meter.fits() == 1 && std::abs(late_ns) < harmless_phase_ns()) return;
-  if (!setup_.keeps_phase)
-    geometry_.origin += (meter.fits() > 2 ? std::clamp(late_ns / 2, -1.0, 1.0) : late_ns) / tick_ns;
+  // The first fit rests on guessed pixels, and is only to catch a survey that was far off. It finds only
+  // part of a large error, so it is made again.
+  const int fits = meter.fits();
+  if (fits == 1 && std::abs(late_ns) < tuning::kMisleadingPhaseNs * 2 / 3) return;
   edges_followed_at_ = now_;
+  if (!setup_.keeps_phase) {
+    geometry_.origin += (fits > 2 ? std::clamp(late_ns / 2, -1.0, 1.0) : late_ns) / tick_ns;
+    if (fits == 1 && ++rough_fits_ < 3) gauge_.forget_edges();
+    if (fits <= 2 && std::abs(late_ns) > harmless_phase_ns()) measure_anew();
+  }
   sampler_.refit();
-  if (meter.fits() <= 2 && std::abs(late_ns) > tuning::kMisleadingPhaseNs && !setup_.keeps_phase)
-    measure_anew();
 }
 
 void ScreenReader::set_front_end(const FrontEnd& front_end) {
@@ -399,7 +402,7 @@ void ScreenReader::adjust(const Geometry& geometry, bool remeasure) {
   const double moved = placed.distance_to(std::exchange(geometry_, placed));
   sampler_.refit();
   if (!remeasure) return;
-  gauge_.edge_meter() = {};
+  gauge_.forget_edges();
   if (!knows_the_phase || moved > geometry.ticks_in(harmless_phase_ns())) measure_anew();
 }
 
@@ -412,7 +415,7 @@ void ScreenReader::measure_anew() {
 void ScreenReader::move_to(const Geometry& geometry) {
   const auto columns = static_cast<int>(std::lround((geometry.origin - geometry_.origin) / geometry.pitch));
   canvas_.move_origin(columns, geometry.first_line - geometry_.first_line);
-  gauge_.edge_meter() = {};
+  gauge_.forget_edges();
   adjust(geometry, true);
 }
 

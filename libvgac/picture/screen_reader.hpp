@@ -103,6 +103,7 @@ class ScreenReader final : public Strategy {
   bool is_presentable_ = false;
   uint64_t changes_found_ = 0;
   std::optional<Instant> edges_followed_at_;
+  int rough_fits_ = 0;
 
   /// A screen has had only text levels, by the present scale.
   bool is_scale_borne_out_ = false;

@@ -108,7 +108,8 @@ constexpr float kOddsOfAnExpectedChange = 8;
 constexpr float kOddsInARedraw = 3;
 /// A row with this excess against another is not that row, moved.
 constexpr float kExcessOfAnotherRow = 16;
-constexpr size_t kMostSuspects = 128;
+/// A suspect pixel that agrees in another view says next to nothing, but is forgotten in the end.
+constexpr float kAcquittalInAnotherView = 0.05;
 /// Changes that are found this close together are parts of one.
 constexpr Duration kOneEvent = 70ms;
 /// Changes closer together than this come from something that blinks or moves.

@@ -86,6 +86,8 @@ struct Misfit {
   float surprise = 0;
   float excess = 0;
   uint32_t conflicts = 0;
+  /// The samples that have any excess.
+  uint32_t misses = 0;
 };
 
 /// Sums are taken in this unit, so that the width of a processor's vectors does not change them.

@@ -52,6 +52,7 @@ Misfit misfit(const Samples& samples, const Belief& around, const Belief& own, L
     found.surprise += in_units(surprise);
     found.excess += in_units(excess);
     found.conflicts |= (surprise > kSurpriseOfAConflict ? 1U : 0U) << x;
+    found.misses |= (surprise > kUsualSurprise ? 1U : 0U) << x;
     if (excesses != nullptr) (*excesses)[x] += excess;
   }
   return found;

@@ -94,11 +94,18 @@ HWY_INLINE void add_to(float* sums, Floats more) {
   hn::StoreU(hn::LoadU(kFloats, sums) + more, kFloats, sums);
 }
 
+HWY_INLINE uint32_t lanes_above(Floats values, float limit) {
+  std::array<uint8_t, 8> bits{};
+  hn::StoreMaskBits(kFloats, values > hn::Set(kFloats, limit), bits.data());
+  return static_cast<uint32_t>(bits[0] | bits[1] << 8);
+}
+
 Misfit misfit(const Samples& samples, const Belief& around, const Belief& own, Lanes* excesses) {
   const Floats units = hn::Set(kFloats, 1 / kSurpriseUnit);
   // Each sum fits in 16 bits, so one addition across the lanes serves for both.
   auto sums = hn::Zero(kIntegers);
   uint32_t conflicts = 0;
+  uint32_t misses = 0;
   for (int x = 0; x < kTileWidth; x += kFloatLanes) {
     Floats margin = hn::Zero(kFloats);
     for (size_t index = 0; index < samples.count; ++index) {
@@ -110,14 +117,13 @@ Misfit misfit(const Samples& samples, const Belief& around, const Belief& own, L
     const Floats excess = hn::Max(surprise - hn::Set(kFloats, kUsualSurprise), hn::Zero(kFloats));
     sums = sums + hn::ConvertTo(kIntegers, surprise * units) +
            hn::ShiftLeft<16>(hn::ConvertTo(kIntegers, excess * units));
-    std::array<uint8_t, 8> bits{};
-    hn::StoreMaskBits(kFloats, surprise > hn::Set(kFloats, kSurpriseOfAConflict), bits.data());
-    conflicts |= static_cast<uint32_t>(bits[0] | bits[1] << 8) << x;
+    conflicts |= lanes_above(surprise, kSurpriseOfAConflict) << x;
+    misses |= lanes_above(surprise, kUsualSurprise) << x;
     if (excesses != nullptr) add_to(&(*excesses)[x], excess);
   }
   const int32_t both = hn::GetLane(hn::SumOfLanes(kIntegers, sums));
   return {static_cast<float>(both & 0xffff) * kSurpriseUnit, static_cast<float>(both >> 16) * kSurpriseUnit,
-          conflicts};
+          conflicts, misses};
 }
 
 void score(const Samples& samples, const Belief& around, std::span<const Shade> shades, int channel,

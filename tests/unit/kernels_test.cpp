@@ -103,6 +103,7 @@ TEST_P(OnEachInstructionSet, WeighSamplesLikeThePlainLoops) {
     EXPECT_NEAR(fast.surprise, plain.surprise, 0.05);
     EXPECT_NEAR(fast.excess, plain.excess, 0.05);
     EXPECT_EQ(fast.conflicts, plain.conflicts);
+    EXPECT_EQ(fast.misses, plain.misses);
     EXPECT_NE(plain.conflicts, 0U);
     EXPECT_THAT(excesses[0], testing::Pointwise(testing::FloatNear(0.002), excesses[1]));
     for (const int channel : {-1, 0, 2}) {

@@ -45,7 +45,8 @@ void ChangeTest::examine_row(const Sighting& sighting, int y, const Canvas& canv
         : sampler_.is_fast()                                                                   ? kMostSurprise
                              : kUsualSurprise;
     Findings::Tile& here = findings_.by_tile[findings_.index_of(y, tile)] = {
-        misfit.conflicts, std::max(0.0F, misfit.excess - allowed)};
+        misfit.conflicts, misfit.misses, std::max(0.0F, misfit.excess - allowed)};
+    found.has_misses |= misfit.misses != 0;
     if (misfit.excess > tuning::kExcessOfATile && !is_a_look_) {
       Samples noisier = samples_;
       for (Samples::Comparator& comparator : noisier.comparators) comparator.noise += tuning::kOneColour;

@@ -9,6 +9,8 @@ namespace vgac {
 struct Findings {
   struct Tile {
     uint32_t conflicts = 0;
+    /// The pixels whose samples have any excess.
+    uint32_t misses = 0;
     float excess = 0;
     /// The odds for a change, in nats, from this tile and those above and below it.
     float odds = 0;
@@ -21,6 +23,7 @@ struct Findings {
     Range starts = kAnyStart;
     int changed_tiles = 0;
     int conflicts = 0;
+    bool has_misses = false;
   };
 
   [[nodiscard]] const Tile& at(int y, int tile) const { return by_tile[index_of(y, tile)]; }

@@ -1,6 +1,7 @@
 #include "libvgac/picture/detect/suspects.hpp"
 
 #include <cmath>
+#include <ranges>
 
 #include "libvgac/picture/tuning.hpp"
 
@@ -23,44 +24,45 @@ void Suspects::follow_roughness(const Findings& findings, const Canvas& canvas) 
 
 std::vector<Suspects::Suspect> Suspects::note(const Findings& findings, View view, const Canvas& canvas) {
   if (findings.changed_rows.empty()) follow_roughness(findings, canvas);
-  for (Suspect& suspect : suspects_) {
-    if (!findings.rows.contains(suspect.y) || !findings.tiles.contains(suspect.tile)) continue;
+  const auto in_the_rows = [&] {
+    return std::ranges::subrange(suspects_.lower_bound({findings.rows.begin, 0}),
+                                 suspects_.lower_bound({findings.rows.end, 0}));
+  };
+  for (Suspect& suspect : in_the_rows() | std::views::values) {
+    if (!findings.tiles.contains(suspect.tile)) continue;
     const Findings::Tile& found = findings.at(suspect.y, suspect.tile);
-    if ((found.conflicts & suspect.pixels) != 0) {
-      suspect.odds += std::max(found.odds, kMostSurprise);
-    } else if (view == suspect.view) {
-      suspect.odds -= acquittal_;
-    }
+    // Among so many pixels some miss by chance, but not the same one again. So a second miss counts in full.
+    suspect.odds += (found.conflicts & suspect.pixels) != 0 ? std::max(found.odds, kMostSurprise)
+                    : (found.misses & suspect.pixels) != 0  ? found.excess + kUsualSurprise
+                    : view == suspect.view                  ? -kUsualSurprise
+                                                            : -tuning::kAcquittalInAnotherView;
+    if ((found.misses & suspect.pixels) != 0) suspect.pixels &= found.misses;
   }
   for (int y = findings.rows.begin; y < findings.rows.end; ++y) {
-    for (int tile = findings.tiles.begin; tile < findings.tiles.end && findings.row(y).conflicts > 0;
-         ++tile) {
+    for (int tile = findings.tiles.begin; tile < findings.tiles.end && findings.row(y).has_misses; ++tile) {
       const Findings::Tile& found = findings.at(y, tile);
-      const auto is_known = [&](const Suspect& suspect) {
-        return suspect.y == y && suspect.tile == tile && (suspect.pixels & found.conflicts) != 0;
-      };
-      if (found.conflicts != 0 && std::ranges::none_of(suspects_, is_known))
-        suspects_.push_back({y, tile, found.conflicts, view, std::max(found.odds, found.excess)});
+      if (found.misses == 0) continue;
+      const float odds = std::max({found.odds, found.excess, kUsualSurprise / 2});
+      if (Suspect& suspect = suspects_[{y, tile}]; odds > suspect.odds)
+        suspect = {y, tile, found.misses, view, odds};
     }
   }
   std::vector<Suspect> convicted;
-  std::erase_if(suspects_, [&](const Suspect& suspect) {
-    // Its pixels have been opened for another reason meanwhile.
-    if ((canvas.tile(suspect.y, suspect.tile).verdict.shaky &
-         ~canvas.tile(suspect.y, suspect.tile).doubts.shaky & suspect.pixels) != 0)
-      return true;
-    if (suspect.odds > tuning::kOddsOfAChange) convicted.push_back(suspect);
-    return suspect.odds <= 0 || suspect.odds > tuning::kOddsOfAChange;
-  });
-  if (suspects_.size() > tuning::kMostSuspects) {
-    std::ranges::stable_sort(suspects_, std::greater(), &Suspect::odds);
-    suspects_.resize(tuning::kMostSuspects / 2);
+  for (auto [entry, end] = in_the_rows(); entry != end;) {
+    const Suspect& suspect = entry->second;
+    const Tile& known = canvas.tile(suspect.y, suspect.tile);
+    const bool has_been_opened = (known.verdict.shaky & ~known.doubts.shaky & suspect.pixels) != 0;
+    const bool is_guilty = suspect.odds > tuning::kOddsOfAChange;
+    if (is_guilty && !has_been_opened) convicted.push_back(suspect);
+    entry = is_guilty || has_been_opened || suspect.odds <= 0 ? suspects_.erase(entry) : std::next(entry);
   }
   return convicted;
 }
 
 const Suspects::Suspect* Suspects::likeliest() const {
-  return suspects_.empty() ? nullptr : &*std::ranges::max_element(suspects_, {}, &Suspect::odds);
+  const auto all = suspects_ | std::views::values;
+  const auto best = std::ranges::max_element(all, {}, &Suspect::odds);
+  return best != all.end() && (*best).odds >= kUsualSurprise ? &*best : nullptr;
 }
 
 }  // namespace vgac

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <map>
+
 #include "libvgac/picture/detect/change_test.hpp"
 
 namespace vgac {
 
-/// Keeps the conflicts that were too few for a change, until further samples have decided.
+/// Keeps the misses that were too few or too weak for a change, until further samples have decided.
 class Suspects {
  public:
   struct Suspect {
@@ -16,12 +18,9 @@ class Suspects {
     float odds = 0;
   };
 
-  /// `acquittal` is what a sample that agrees takes from the odds.
-  explicit Suspects(float acquittal) : acquittal_(acquittal) {}
-
-  /// Returns the pixels that have conflicted too often, and forgets them.
+  /// Returns the pixels that have missed too often, and forgets them.
   std::vector<Suspect> note(const Findings& findings, View view, const Canvas& canvas);
-  /// Null if there is none.
+  /// Null if none is worth a capture of its own.
   [[nodiscard]] const Suspect* likeliest() const;
   void clear() { suspects_.clear(); }
   /// By how many times edges are rougher than is usual, to judge by how often noise causes conflicts.
@@ -30,8 +29,8 @@ class Suspects {
  private:
   void follow_roughness(const Findings& findings, const Canvas& canvas);
 
-  float acquittal_;
-  std::vector<Suspect> suspects_;
+  /// By row and tile.
+  std::map<std::pair<int, int>, Suspect> suspects_;
   double roughness_ = 1;
 };
 

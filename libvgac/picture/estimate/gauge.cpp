@@ -107,6 +107,17 @@ std::vector<uint8_t> Gauge::review(bool is_still) {
     }
     if (palette_.state(colour) != before) decided.push_back(colour);
   }
+  // On a noisy board a few blends of text colours pass for steps too, but they have next to no pixels.
+  int steps = 0;
+  int graded = census_.pixels(kFree);
+  for (const uint8_t colour : palette_.colours()) {
+    if (palette_.state(colour) != Palette::State::kGraded) continue;
+    ++steps;
+    graded += census_.pixels(colour);
+  }
+  palette_.set_of_a_picture(
+      steps >= tuning::kMostGradedColours &&
+      (palette_.is_of_a_picture() || 2 * graded > tuning::kShareOfStrays * census_.all_pixels()));
   return decided;
 }
 

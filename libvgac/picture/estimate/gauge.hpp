@@ -51,6 +51,10 @@ class Gauge {
   /// A level just below the lowest threshold lights too few samples for a gauge to notice, but enough to
   /// conflict all over the screen. This finds it in any sighting that shows no change.
   void find_levels_just_below_reach(const Sighting& sighting);
+  void forget_edges() {
+    edge_meter_ = {};
+    phase_tries_ = 0;
+  }
   void forget_screen() {
     phase_tries_ = 0;
     tries_ = {};

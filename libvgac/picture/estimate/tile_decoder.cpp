@@ -106,8 +106,9 @@ void pool_along_the_row(Lanes& one, Lanes& other, const Lanes& least, float bord
 }  // namespace
 
 void TileDecoder::choose_candidates(const TileEvidence& evidence, bool is_even) {
-  // Where pixels are short, a thin stroke can fall between the samples of one capture.
-  const int most_contradictions = is_fast_ && !is_even ? 1 : 0;
+  // A thin stroke can fall between the samples of one capture, and does not quite reach its level.
+  const int most_contradictions = is_even ? 0 : 1;
+  const float least_height = is_even ? 0 : tuning::kAnotherColour;
   candidates_.clear();
   int fewest = INT_MAX;
   for (const uint8_t colour : palette_.colours()) {
@@ -115,7 +116,10 @@ void TileDecoder::choose_candidates(const TileEvidence& evidence, bool is_even) 
     int contradictions = 0;
     for (const auto& [view, samples, is_uniform] : evidence.witnesses) {
       if (!is_uniform || (evidence.measured & ~samples.counted) != 0) continue;
-      contradictions += appearance.margins[view] * (samples.lit != 0 ? -1.0F : 1.0F) > kSafeMargin ? 1 : 0;
+      const float sign = samples.lit != 0 ? -1 : 1;
+      contradictions +=
+          sign * appearance.margins[view] > kSafeMargin && sign * appearance.heights[view] > least_height ? 1
+                                                                                                          : 0;
     }
     contradictions = std::max(contradictions, most_contradictions);
     if (contradictions < fewest) candidates_.clear();

@@ -137,7 +137,6 @@ void Palette::narrow(int colour, int channel, Bounds measured) {
 void Palette::retire(uint8_t colour, bool is_blur) {
   news_.set(colour).set(kFree);
   entries_[colour].is_blur = is_blur;
-  graded_ -= state(colour) == State::kGraded ? 1 : 0;
   std::erase(in_use_, colour);
   entries_[colour].is_retired = true;
   ++version_;
@@ -145,7 +144,6 @@ void Palette::retire(uint8_t colour, bool is_blur) {
 
 void Palette::set_state(int colour, State state) {
   if (std::exchange(entries_[colour].state, state) == state) return;
-  graded_ += state == State::kGraded ? 1 : 0;
   news_.set(colour);
   ++version_;
   if (state == State::kGauged) merge_twins(colour);
@@ -158,7 +156,7 @@ void Palette::loosen(const ColourSet& kept) {
   };
   const ByColour<Entry> before = std::exchange(entries_, {});
   const std::vector<uint8_t> were_in_use = std::exchange(in_use_, {});
-  graded_ = 0;
+  is_of_a_picture_ = false;
   for (const uint8_t colour : were_in_use) {
     if (kept[colour] && before[colour].state != State::kGraded)
       add(colour, bounds_of(before[colour].shade, tuning::kOneColour));

@@ -65,8 +65,9 @@ class Palette {
     const uint8_t successor = entries_[colour].successor;
     return entries_[successor].is_retired ? kFree : successor;
   }
-  /// So many of its colours are steps of gradients that the screen is a picture, and has no use for more.
-  [[nodiscard]] bool is_of_a_picture() const { return graded_ >= tuning::kMostGradedColours; }
+  /// So much of the screen is graded that it is a picture, and has no use for more colours.
+  [[nodiscard]] bool is_of_a_picture() const { return is_of_a_picture_; }
+  void set_of_a_picture(bool is_of_one) { is_of_a_picture_ = is_of_one; }
   /// Rises with each change that pixels must follow.
   [[nodiscard]] uint64_t version() const { return version_; }
 
@@ -108,7 +109,7 @@ class Palette {
   ByColour<Entry> entries_;
   std::vector<uint8_t> in_use_;
   std::array<uint8_t, 3> usual_{};
-  int graded_ = 0;
+  bool is_of_a_picture_ = false;
   ColourSet news_;
   uint64_t version_ = 1;
 };

@@ -13,7 +13,7 @@ class Tones {
   [[nodiscard]] const std::array<uint8_t, 3>& of(int colour) const { return drawn_[colour]; }
   /// For a free pixel.
   [[nodiscard]] uint8_t of_level(int channel, uint8_t level) const {
-    return level > brightest_[channel] ? 255 : level;
+    return level > brightest_[channel] ? 255 : level < tuning::kOneColour ? 0 : level;
   }
 
  private:
