@@ -208,7 +208,8 @@ void Changes::open_mismeasured(const Findings& findings) {
   for (int y = findings.rows.begin; y < findings.rows.end; ++y) {
     for (int tile = findings.tiles.begin; tile < findings.tiles.end; ++tile) {
       const Findings::Tile& found = findings.at(y, tile);
-      if (found.is_slight && !found.has_changed && found.odds > tuning::kOddsOfAChange)
+      // A level that is only near the threshold misses far less often.
+      if (found.is_slight && !found.has_changed && 4 * std::popcount(found.misses) > 3 * kTileWidth)
         canvas_.open(y, tile, ~canvas_.tile(y, tile).open, Opening::kRechecked);
     }
   }

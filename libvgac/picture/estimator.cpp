@@ -77,8 +77,7 @@ void Estimator::gather(int y, int tile, const ByColour<float>& shares) {
     const Trace::Part& part = trace.parts[tile - trace.first_tile];
     auto& [view, samples, is_uniform] = evidence_.witnesses.emplace_back(
         trace.view, contrasts_.samples_in(trace.view), part.pairs.are_alike());
-    if (evidence_.tile.news != 0)
-      sampler_.sampling(*trace.aim, trace.starts).apply(tile, part.pairs, samples);
+    sampler_.sampling(*trace.aim, trace.starts).apply(tile, part.pairs, samples);
     evidence_.measured |= samples.counted = part.valid;
     if (evidence_.tile.news == 0 || is_uniform || trace.starts.size() <= 2 || !sampler_.has_spare_samples())
       continue;

@@ -114,8 +114,9 @@ constexpr float kAcquittalInAnotherView = 0.05;
 constexpr Duration kOneEvent = 70ms;
 /// Changes closer together than this come from something that blinks or moves.
 constexpr Duration kQuickSuccession = 600ms;
-/// A blinking that only the patrol sees is found again within this time.
+/// A blinking that only the patrol sees is mostly found again within this time, and always within that.
 constexpr Duration kSlowSuccession = 3s;
+constexpr Duration kLongestPauseInABlinking = 12s;
 /// Typing changes a tile a few times in succession, but only something that blinks goes on and on.
 constexpr int kChangesOfABlink = 5;
 /// A tile that has changed at so many more looks than it has not is taken to flicker.

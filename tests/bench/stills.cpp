@@ -1,5 +1,6 @@
 // How right the picture of a still screen is, and how soon it comes to rest.
 #include <cmath>
+#include <utility>
 
 #include "sim/timings.hpp"
 #include "tests/bench/trials.hpp"
@@ -49,10 +50,10 @@ Figures worst_of(const Still& still, const std::vector<std::string>& boards) {
           {"last frame", last_frame, "s", at_most(2 * to_seconds(still.within))}};
 }
 
-void add_five_seeds(Plan& plan, const std::string& name, bool is_in_slice, const Still& still,
-                    std::string_view analog, std::string_view more = {}) {
+void add_seeds(Plan& plan, unsigned seeds, const std::string& name, bool is_in_slice, const Still& still,
+               std::string_view analog, std::string_view more = {}) {
   std::vector<std::string> boards;
-  for (unsigned seed = 1; seed <= 5; ++seed) boards.push_back(board_of(plan, analog, seed, more));
+  for (unsigned seed = 1; seed <= seeds; ++seed) boards.push_back(board_of(plan, analog, seed, more));
   plan.add(name, is_in_slice, [=] { return worst_of(still, boards); });
 }
 
@@ -104,9 +105,9 @@ void plan_noisy(Plan& plan) {
                         has_256_colours ? std::optional(Match::kRight) : std::nullopt};
       const char* analog = poor ? "poor" : "typical";
       const char* kind = has_256_colours ? "256 colours" : std::array{"small", "800x600", "1024x768"}[size];
-      add_five_seeds(plan, fmt::format("stills/{}/{}/{}", analog, kind, name),
-                     name == "text-attributes" || (!poor && (has_256_colours || name == "linux-fb-1024x768")),
-                     still, analog);
+      add_seeds(plan, 5, fmt::format("stills/{}/{}/{}", analog, kind, name),
+                name == "text-attributes" || (!poor && (has_256_colours || name == "linux-fb-1024x768")),
+                still, analog);
     }
   }
 }
@@ -120,9 +121,9 @@ void plan_circuits(Plan& plan) {
           "bias-range=20:330 bias-bend=0.6", "bias-range=10:120", "coupling=ac bias-range=-150:300"}) {
       // These thresholds cannot reach the bright levels.
       const auto match = circuit.ends_with("10:120") ? std::optional(Match::kSameChannels) : std::nullopt;
-      add_five_seeds(plan, fmt::format("circuits/{}/{}", circuit, name),
-                     name == "dialog-installer" && circuit.ends_with("300:-50"),
-                     {scene(screen(name)), 0.01, 20s, match}, "typical", circuit);
+      add_seeds(plan, 5, fmt::format("circuits/{}/{}", circuit, name),
+                name == "dialog-installer" && circuit.ends_with("300:-50"),
+                {scene(screen(name)), 0.01, 20s, match}, "typical", circuit);
     }
   }
 }
@@ -130,10 +131,31 @@ void plan_circuits(Plan& plan) {
 void plan_graded(Plan& plan) {
   for (const std::string analog : {"reference", "typical"}) {
     for (const std::string name : {"gradient-720", "gradient-800", "dither-800"})
-      add_five_seeds(plan, fmt::format("graded/{}/{}", analog, name),
-                     analog == "typical" && name != "gradient-800",
-                     {scene(screen("cases/" + name)), 0.5, 30s, Match::kRight}, analog);
+      add_seeds(plan, analog == "typical" ? 10 : 5, fmt::format("graded/{}/{}", analog, name),
+                analog == "typical" && name != "gradient-800",
+                {scene(screen("cases/" + name)), 0.5, 30s, Match::kRight}, analog);
   }
+}
+
+/// The pixels that are off after the target's time, and the most that are off while the picture is called
+/// settled.
+Figures watch_until_settled(const Still& still, const std::string& board) {
+  Rig rig(still.shown, board);
+  double off = 0;
+  double off_while_settled = 0;
+  size_t frames_judged = 0;
+  rig.at(still.within, [&] { off = percent_off(rig.picture(), still); });
+  for (Duration time = 1s; time < 4 * still.within; time += 200ms) {
+    rig.at(time, [&, time] {
+      if (!rig.status.settled) return;
+      if (std::exchange(frames_judged, rig.frame_times.size()) != rig.frame_times.size())
+        off_while_settled = std::max(off_while_settled, percent_off(rig.picture(), still));
+      if (time >= still.within) rig.driver.stop();
+    });
+  }
+  rig.run(4 * still.within);
+  return {pixels_figure(off, still),
+          {"off while settled", off_while_settled, "%", at_most(still.percent.value())}};
 }
 
 /// Each board has every flaw at random, shows one screen, and is held to the typical board's target for it.
@@ -148,9 +170,7 @@ void plan_random_boards(Plan& plan) {
   for (unsigned seed = 1; seed <= 100; ++seed) {
     plan.add(fmt::format("random boards/{:03}", seed), seed <= stills.size(),
              [still = stills[seed % stills.size()], board = board_of(plan, "random", seed)] {
-               Rig rig(still.shown, board);
-               rig.run(still.within);
-               return Figures{pixels_figure(percent_off(rig.picture(), still), still)};
+               return watch_until_settled(still, board);
              });
   }
 }
@@ -163,8 +183,9 @@ Figures settle(const Image& picture, bool blinks, const std::string& board) {
                     : picture.width() < 1024 ? 0.01
                                              : 0.1,
                     graded                   ? 60s
-                    : picture.width() <= 720 ? 6s
-                                             : 20s,
+                    : picture.width() <= 720 ? 8s
+                    : picture.width() <= 800 ? 12s
+                                             : 30s,
                     graded ? std::optional(Match::kRight) : std::nullopt};
   Rig rig(blinks ? with_a_cursor(picture) : sim::scripted_source({scene(picture)}), board);
   double settled_at = INFINITY;

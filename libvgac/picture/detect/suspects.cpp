@@ -41,10 +41,15 @@ std::vector<Suspects::Suspect> Suspects::note(const Findings& findings, View vie
   for (int y = findings.rows.begin; y < findings.rows.end; ++y) {
     for (int tile = findings.tiles.begin; tile < findings.tiles.end && findings.row(y).has_misses; ++tile) {
       const Findings::Tile& found = findings.at(y, tile);
-      if (found.misses == 0) continue;
+      // Many slight misses come from a level near the threshold, and not from single pixels. And a free pixel
+      // is measured only to a step, so it is no news if it is a little off.
+      if (found.misses == 0 || (found.is_slight && std::popcount(found.misses) > kTileWidth / 8)) continue;
+      const uint32_t free = canvas.row(y).pixels.having(kFree, tile * kTileWidth);
+      const uint32_t pixels = (found.misses & ~free) | (found.is_slight ? 0 : found.conflicts);
+      if (pixels == 0) continue;
       const float odds = std::max({found.odds, found.excess, kUsualSurprise / 2});
       if (Suspect& suspect = suspects_[{y, tile}]; odds > suspect.odds)
-        suspect = {y, tile, found.misses, view, odds};
+        suspect = {y, tile, pixels, view, odds};
     }
   }
   std::vector<Suspect> convicted;

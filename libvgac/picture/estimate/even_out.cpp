@@ -81,11 +81,9 @@ bool find_mean(EvenArea& area, const AreaFinder& finder) {
   return true;
 }
 
-}  // namespace
-
-void find_even_areas(const Canvas& canvas, const Palette& palette, bool are_rare,
-                     const std::function<void(const EvenArea&)>& visit) {
+std::vector<EvenArea> largest_first(const Canvas& canvas) {
   AreaFinder finder(canvas);
+  std::vector<EvenArea> areas;
   EvenArea area;
   for (int y = 0; y < canvas.height(); ++y) {
     for (int x = 0; x < canvas.width(); ++x) {
@@ -94,20 +92,38 @@ void find_even_areas(const Canvas& canvas, const Palette& palette, bool are_rare
       // A narrow stripe of another shade hardly shows in the spread of a large area.
       std::erase_if(area.points,
                     [&](EvenArea::Point at) { return !are_alike(finder.shade(at), area.shade); });
-      const auto distance_of = [&](uint8_t colour) {
-        return palette.state(colour) == Palette::State::kGauged
-                   ? distance_on_the_scale(palette.shade(colour), area.shade)
-                   : 255;
-      };
-      // Hum can make a piece of one row seem a little off its area's colour, and ringing a thin stroke.
-      const uint8_t nearest = std::ranges::min(palette.colours(), {}, distance_of);
-      const bool is_small = area.points.size() < tuning::kPixelsOfALetter;
-      const int reach =
-          are_rare && is_small ? tuning::kAnotherColour : static_cast<int>(tuning::kRungSpacing) + 2;
-      area.colour = distance_of(nearest) <= reach ? nearest : kFree;
-      if (area.colour != kFree) area.shade.levels = palette.shade(area.colour).levels;
-      if (area.colour != kFree || !is_small) visit(area);
+      areas.push_back(area);
     }
+  }
+  std::ranges::stable_sort(areas, std::greater(), [](const EvenArea& one) { return one.points.size(); });
+  return areas;
+}
+
+}  // namespace
+
+void find_even_areas(const Canvas& canvas, const Palette& palette, bool are_rare,
+                     const std::function<void(const EvenArea&)>& visit) {
+  // The palette's colours, and then the shades of the larger areas. All that are near one of these get it.
+  std::vector<std::pair<uint8_t, Shade>> known;
+  for (const uint8_t colour : palette.colours()) {
+    if (palette.state(colour) == Palette::State::kGauged) known.emplace_back(colour, palette.shade(colour));
+  }
+  for (EvenArea& area : largest_first(canvas)) {
+    const auto distance_of = [&](const auto& one) { return distance_on_the_scale(one.second, area.shade); };
+    const auto nearest = std::ranges::min_element(known, {}, distance_of);
+    // Hum can make a piece of one row seem a little off its area's colour, and ringing a thin stroke.
+    const bool is_small = area.points.size() < tuning::kPixelsOfALetter;
+    const float reach = are_rare && is_small ? tuning::kAnotherColour : tuning::kRungSpacing + 2;
+    if (nearest != known.end() && static_cast<float>(distance_of(*nearest)) <=
+                                      (nearest->first == kFree && !is_small ? tuning::kOneColour : reach)) {
+      area.colour = nearest->first;
+      area.shade.levels = nearest->second.levels;
+    } else if (is_small) {
+      continue;
+    } else if (area.points.size() > kTileWidth * kTileWidth) {
+      known.emplace_back(kFree, area.shade);
+    }
+    visit(area);
   }
 }
 

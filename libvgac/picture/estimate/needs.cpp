@@ -8,7 +8,8 @@ namespace vgac {
 
 void Needs::ask(const Question& question) {
   const auto same = std::ranges::find_if(questions_, [&](const Question& other) {
-    return other.colour == question.colour && other.rival == question.rival && other.limit == question.limit;
+    return other.colour == question.colour && other.rival == question.rival &&
+           other.limit == question.limit && other.needs_a_firm_view == question.needs_a_firm_view;
   });
   if (same == questions_.end()) return questions_.push_back(question);
   same->gain += question.gain;
@@ -32,9 +33,17 @@ uint32_t Needs::ask_for_limits(int tile, const TileEvidence& evidence, const Til
     // A free pixel that has yet to have a sample is asked what one of any colour would be.
     const uint8_t colour = given == kFree ? contrasts_.any_colour() : given;
     std::array<uint32_t, std::bit_width(kFineLimits)> shown{};
-    for (const TileEvidence::Witness& witness : evidence.witnesses)
-      for_each_pixel(contrasts_.shown_by(colour, witness.view),
-                     [&](int limit) { shown[limit] |= witness.samples.counted; });
+    Limits disputed = 0;
+    for (const auto& [view, samples, is_uniform] : evidence.witnesses) {
+      // Near a colour's level, a sample that disagrees may only lie on an edge. It leaves a rough limit open.
+      const uint32_t agreeing = contrasts_.of(colour).margins[view] > 0 ? samples.lit : ~samples.lit;
+      const Limits weak = contrasts_.shown_by(colour, view) & contrasts_.firm_limits_of(colour) &
+                          ~contrasts_.firmly_shown_by(colour, view);
+      disputed |= (pixels & samples.counted & ~agreeing) != 0 ? weak : 0;
+      for_each_pixel(contrasts_.shown_by(colour, view), [&](int limit) {
+        shown[limit] |= samples.counted & ((weak >> limit & 1) != 0 ? agreeing : kWholeTile);
+      });
+    }
     for_each_pixel(contrasts_.limits_of(colour), [&](int bit) {
       const uint32_t lacking = pixels & ~shown[bit];
       if (lacking == 0) return;
@@ -42,7 +51,7 @@ uint32_t Needs::ask_for_limits(int tile, const TileEvidence& evidence, const Til
       const bool is_rough = (limit & kRoughLimits) != 0;
       const float gain = static_cast<float>(std::popcount(lacking)) *
                          (is_rough ? tuning::kGainOfARoughLimit : tuning::kGainOfAFineLimit);
-      ask({colour, kFree, limit, gain, {tile, tile + 1}});
+      ask({colour, kFree, limit, gain, {tile, tile + 1}, (disputed & limit) != 0});
       pending |= lacking;
       verdict.vague |= is_rough ? lacking : 0;
     });
@@ -74,13 +83,15 @@ uint32_t Needs::ask_about_rivals(int tile, const TileEvidence& evidence, const T
   return doubts.unsure & open;
 }
 
-uint32_t Needs::ask_again(int tile, const TileEvidence& evidence, const Doubts& doubts) {
+uint32_t Needs::ask_again(int tile, const TileEvidence& evidence, const Doubts& doubts, Verdict& verdict) {
   const uint32_t contested = doubts.contested & evidence.tile.open;
   if (contested == 0) return 0;
   const auto tries = std::ranges::count_if(evidence.witnesses, [&](const TileEvidence::Witness& witness) {
     return witness.view == doubts.contesting_view && (witness.samples.counted & contested) != 0;
   });
-  if (tries >= most_tries()) return 0;
+  // The last try has the casting vote.
+  if (tries > most_tries()) return 0;
+  verdict.vague |= contested;
   want(doubts.contesting_view, tuning::kGainOfARoughLimit * kTileWidth, {tile, tile + 1});
   return contested;
 }
@@ -127,7 +138,7 @@ uint32_t Needs::ask_for_levels(int tile, const TileEvidence& evidence, const Til
 Verdict Needs::add(int tile, const TileEvidence& evidence, const TileEstimate& estimate) {
   const uint32_t unmeasured = evidence.tile.open & ~evidence.measured;
   Verdict verdict{.vague = unmeasured, .shaky = unmeasured};
-  const uint32_t pending = unmeasured | ask_again(tile, evidence, estimate.doubts) |
+  const uint32_t pending = unmeasured | ask_again(tile, evidence, estimate.doubts, verdict) |
                            ask_for_limits(tile, evidence, estimate, verdict) |
                            ask_about_rivals(tile, evidence, estimate, verdict) |
                            ask_for_levels(tile, evidence, estimate, verdict);
@@ -144,7 +155,9 @@ Wants Needs::sum_up() {
             ? ByView<float>{}
             : Contrasts::separations(contrasts_.of(question.colour), contrasts_.of(question.rival));
     for (int view = 0; view < views_.count(); ++view) {
-      const bool shows_limit = (contrasts_.shown_by(question.colour, view) & question.limit) != 0;
+      const Limits shown = question.needs_a_firm_view ? contrasts_.firmly_shown_by(question.colour, view)
+                                                      : contrasts_.shown_by(question.colour, view);
+      const bool shows_limit = (shown & question.limit) != 0;
       want(view, question.gain * (shows_limit ? 1 : separations[view]), question.tiles);
     }
   }

@@ -24,6 +24,8 @@ class Needs {
     Limits limit = 0;
     float gain = 0;
     Range tiles;
+    /// Only a view that is far from the colour's level can answer it.
+    bool needs_a_firm_view = false;
   };
 
   void ask(const Question& question);
@@ -34,7 +36,7 @@ class Needs {
   uint32_t ask_about_rivals(int tile, const TileEvidence& evidence, const TileEstimate& estimate,
                             Verdict& verdict);
   /// One sample that contradicts the rest may be noise, or the only sign of another colour.
-  uint32_t ask_again(int tile, const TileEvidence& evidence, const Doubts& doubts);
+  uint32_t ask_again(int tile, const TileEvidence& evidence, const Doubts& doubts, Verdict& verdict);
   [[nodiscard]] int most_tries() const { return is_fast_ ? 3 : 2; }
   uint32_t ask_for_levels(int tile, const TileEvidence& evidence, const TileEstimate& estimate,
                           Verdict& verdict);

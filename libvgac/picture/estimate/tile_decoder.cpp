@@ -372,9 +372,12 @@ void TileDecoder::free_strays(const TileEvidence& evidence) {
   // A pixel that contradicts its own samples would do the same to the next ones.
   estimate_.doubts.shaky |= pixels_above(unexplained, 1);
   estimate_.doubts.contested = pixels_above(unexplained, kSurpriseOfAConflict);
-  if ((kept | graded) == 0 &&
-      excess < tuning::kExcessOfAStrayTile + static_cast<float>(evidence.witnesses.size()) / 4)
-    return;
+  // Pixels that are rechecked are under suspicion already.
+  const float least_excess =
+      evidence.tile.is_rechecked
+          ? kSurpriseOfAConflict
+          : tuning::kExcessOfAStrayTile + static_cast<float>(evidence.witnesses.size()) / 4;
+  if ((kept | graded) == 0 && excess < least_excess) return;
 
   for_each_pixel(pixels_above(unexplained, 1), [&](int x) {
     for (int channel = 0; channel < 3; ++channel) belief_.doubts(channel)[x] = tuning::kAnotherColour;
@@ -395,7 +398,8 @@ void TileDecoder::free_strays(const TileEvidence& evidence) {
     // Ringing moves a thin stroke's level a little, but not that of a whole run.
     const int distance = distance_between(shade, estimate_.pixels.shade(x));
     // And in a tile that fits on the whole, one sample does not prove a colour of its own.
-    const bool is_proven = saved[x + 1] > kMostSurprise || excess > 3 * tuning::kExcessOfAStrayTile;
+    const bool is_proven = evidence.tile.is_rechecked || saved[x + 1] > kMostSurprise ||
+                           excess > 3 * tuning::kExcessOfAStrayTile;
     const int step = std::max(distance_between(estimate_.pixels.shade(x - 1), estimate_.pixels.shade(x)),
                               distance_between(estimate_.pixels.shade(x + 1), estimate_.pixels.shade(x)));
     const bool is_far = distance > std::max<double>(tuning::kSmallChange, 3 * sampler_.ripple() * step);

@@ -176,8 +176,8 @@ void Canvas::note_change(int y, int index, Instant now) {
   if (pause == 0s) return;
   tile.second_measures = 0;
   const bool is_quick = pause < tuning::kQuickSuccession;
-  tile.changes = static_cast<uint8_t>(
-      pause < tuning::kSlowSuccession ? std::min(tile.changes + 1, tuning::kChangesOfABlink) : 0);
+  if (pause < tuning::kSlowSuccession && tile.changes < tuning::kChangesOfABlink) ++tile.changes;
+  if (pause > tuning::kLongestPauseInABlinking) tile.changes = 0;
   tile.unrest = static_cast<uint8_t>(is_quick ? std::min(tile.unrest + 1, tuning::kMostUnrest) : 0);
   sum_up(edit(y));
 }

@@ -69,6 +69,9 @@ void Contrasts::update_colour(uint8_t colour) {
     // A rough level would put the fine limits in the wrong place.
     entry.shown[view] = palette_.state(colour) == Palette::State::kGauged ? shown : shown & kRoughLimits;
     entry.limits |= shown;
+    const bool is_firm =
+        std::abs(entry.appearance.heights[view]) > tuning::kSmallChange + tuning::kDoubtOfAStep;
+    entry.firm_limits |= entry.firm[view] = is_firm ? shown & kRoughLimits : 0;
   }
 }
 

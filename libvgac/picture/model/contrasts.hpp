@@ -44,6 +44,10 @@ class Contrasts {
   [[nodiscard]] Limits shown_by(int colour, int view) const { return entries_[colour].shown[view]; }
   /// Those that any view can show.
   [[nodiscard]] Limits limits_of(int colour) const { return entries_[colour].limits; }
+  /// The same for the rough limits alone, and views whose thresholds are so far from the colour's level that
+  /// a sample on the other side contradicts it.
+  [[nodiscard]] Limits firmly_shown_by(int colour, int view) const { return entries_[colour].firm[view]; }
+  [[nodiscard]] Limits firm_limits_of(int colour) const { return entries_[colour].firm_limits; }
   /// The levels that free pixels are tried at: one between each two rungs, and the ends of the scale.
   [[nodiscard]] std::span<const Shade> steps() const { return steps_; }
 
@@ -51,7 +55,9 @@ class Contrasts {
   struct Entry {
     Appearance appearance;
     ByView<Limits> shown{};
+    ByView<Limits> firm{};
     Limits limits = 0;
+    Limits firm_limits = 0;
   };
 
   /// The limits of one channel that a threshold there shows.
