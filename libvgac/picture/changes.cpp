@@ -208,8 +208,12 @@ void Changes::open_mismeasured(const Findings& findings) {
   for (int y = findings.rows.begin; y < findings.rows.end; ++y) {
     for (int tile = findings.tiles.begin; tile < findings.tiles.end; ++tile) {
       const Findings::Tile& found = findings.at(y, tile);
+      if (!found.is_slight || found.has_changed || found.odds <= tuning::kOddsOfAChange) continue;
+      // This view cannot tell new text from a level that is a little off, but a look can.
+      if ((found.conflicts & ~canvas_.row(y).pixels.having(kFree, tile * kTileWidth)) != 0)
+        canvas_.want_look({y, y + 1});
       // A level that is only near the threshold misses far less often.
-      if (found.is_slight && !found.has_changed && 4 * std::popcount(found.misses) > 3 * kTileWidth)
+      if (4 * std::popcount(found.misses) > 3 * kTileWidth)
         canvas_.open(y, tile, ~canvas_.tile(y, tile).open, Opening::kRechecked);
     }
   }

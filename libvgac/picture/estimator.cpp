@@ -25,6 +25,7 @@ bool Estimator::keep(const Sighting& sighting, const Findings& findings, bool is
   const std::optional<int> view = views_.number_of(sighting.view());
   const Job& job = sighting.job();
   bool has_kept = false;
+  if (is_a_look) look_ = views_.samples_in(sighting.view());
   for (int y = job.rows.begin; y < job.rows.end && view; ++y) {
     const Row& row = canvas_.row(y);
     // A row that a scroll is only taken to have put here may yet turn out to be another.
@@ -108,7 +109,8 @@ void Estimator::end_recheck(int y, int tile, const TileEstimate& estimate, const
     Shade shade = pixels.shade(x);
     const uint8_t colour = estimate.pixels.colours()[x];
     const bool stays = (colour == kFree || colour == pixels.colours()[x]) &&
-                       distance_between(shade, estimate.pixels.shade(x)) <= tuning::kRungSpacing + 2;
+                       distance_between(shade, estimate.pixels.shade(x)) <=
+                           (pixels.colours()[x] == kFree ? tuning::kSmallChange : tuning::kRungSpacing + 2);
     if (!stays) return pixels.set(x, colour, estimate.pixels.shade(x));
     // Its samples are rougher than we thought, and must not bring it here again and again.
     for (uint8_t& doubt : shade.doubts)
@@ -116,7 +118,7 @@ void Estimator::end_recheck(int y, int tile, const TileEstimate& estimate, const
     if (colour == kFree || std::popcount(verdict.finished) < kTileWidth / 2)
       pixels.set(x, pixels.colours()[x], shade);
   });
-  canvas_.paint(y, tile, pixels, {}, {.shaky = kWholeTile, .finished = verdict.finished});
+  canvas_.paint(y, tile, pixels, {}, {.shaky = kWholeTile, .finished = verdict.finished}, look_);
 }
 
 void Estimator::recheck_free_pixels() {
@@ -144,7 +146,7 @@ Wants Estimator::decode_row(int y, Instant now) {
     const Verdict verdict = needs_.add(tile, evidence_, estimate);
     if (evidence_.tile.is_rechecked) {
       end_recheck(y, tile, estimate, verdict);
-    } else if (canvas_.paint(y, tile, estimate.pixels, estimate.doubts, verdict)) {
+    } else if (canvas_.paint(y, tile, estimate.pixels, estimate.doubts, verdict, look_)) {
       canvas_.note_overturned(y, now);
     }
     if (estimate.contradicted != 0) contradicted_.emplace_back(tile, estimate.contradicted);

@@ -53,6 +53,7 @@ class Estimator {
   TileEvidence evidence_;
   /// By tile, in the row that is being estimated.
   std::vector<std::pair<int, uint32_t>> contradicted_;
+  Samples look_;
   Instant redrawn_at_;
   bool founds_ = true;
   int next_stale_row_ = 0;

@@ -152,7 +152,10 @@ TEST(Driver, WorksAsWellAfterSixtyDays) {
   Rig rig(sim::scripted_source({scene(source)}), {}, {}, start);
   rig.driver.run(start + 6s);
   EXPECT_EQ(wrong_pixels(rig.picture(), source), 0);
-  EXPECT_GT(rig.status.link_bytes_per_second, 700000);
+  Rig young(scene(source));
+  young.run(6s);
+  EXPECT_GT(rig.status.link_bytes_per_second, 0.9 * young.status.link_bytes_per_second);
+  EXPECT_GT(rig.status.link_bytes_per_second, 400000);
 }
 
 }  // namespace

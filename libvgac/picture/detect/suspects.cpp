@@ -32,10 +32,11 @@ std::vector<Suspects::Suspect> Suspects::note(const Findings& findings, View vie
     if (!findings.tiles.contains(suspect.tile)) continue;
     const Findings::Tile& found = findings.at(suspect.y, suspect.tile);
     // Among so many pixels some miss by chance, but not the same one again. So a second miss counts in full.
-    suspect.odds += (found.conflicts & suspect.pixels) != 0 ? std::max(found.odds, kMostSurprise)
-                    : (found.misses & suspect.pixels) != 0  ? found.excess + kUsualSurprise
-                    : view == suspect.view                  ? -kUsualSurprise
-                                                            : -tuning::kAcquittalInAnotherView;
+    suspect.odds += (found.conflicts & suspect.pixels) != 0
+                        ? std::max(found.is_slight ? 0 : found.odds, kMostSurprise)
+                    : (found.misses & suspect.pixels) != 0 ? found.excess + kUsualSurprise
+                    : view == suspect.view                 ? -kUsualSurprise
+                                                           : -tuning::kAcquittalInAnotherView;
     if ((found.misses & suspect.pixels) != 0) suspect.pixels &= found.misses;
   }
   for (int y = findings.rows.begin; y < findings.rows.end; ++y) {
@@ -47,7 +48,8 @@ std::vector<Suspects::Suspect> Suspects::note(const Findings& findings, View vie
       const uint32_t free = canvas.row(y).pixels.having(kFree, tile * kTileWidth);
       const uint32_t pixels = (found.misses & ~free) | (found.is_slight ? 0 : found.conflicts);
       if (pixels == 0) continue;
-      const float odds = std::max({found.odds, found.excess, kUsualSurprise / 2});
+      const float odds = found.is_slight ? std::min(found.excess, kMostSurprise)
+                                         : std::max({found.odds, found.excess, kUsualSurprise / 2});
       if (Suspect& suspect = suspects_[{y, tile}]; odds > suspect.odds)
         suspect = {y, tile, pixels, view, odds};
     }

@@ -125,6 +125,19 @@ void find_even_areas(const Canvas& canvas, const Palette& palette, bool are_rare
     }
     visit(area);
   }
+  // Now and then noise puts one pixel two steps off, which leaves it out of its area.
+  for (int y = 1; y + 1 < canvas.height(); ++y) {
+    for (int x = 1; x + 1 < canvas.width(); ++x) {
+      const RowPixels& pixels = canvas.row(y).pixels;
+      if (pixels.colours()[x] != kFree) continue;
+      const Shade around = pixels.shade(x - 1);
+      if (pixels.shade(x) == around || pixels.shade(x + 1) != around ||
+          canvas.row(y - 1).pixels.shade(x) != around || canvas.row(y + 1).pixels.shade(x) != around ||
+          distance_on_the_scale(pixels.shade(x), around) > tuning::kSmallChange)
+        continue;
+      visit({{{static_cast<int16_t>(x), static_cast<int16_t>(y)}}, pixels.colours()[x - 1], around});
+    }
+  }
 }
 
 }  // namespace vgac

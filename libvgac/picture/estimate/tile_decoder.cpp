@@ -144,7 +144,11 @@ void TileDecoder::guess_neighbours(const TileEvidence& evidence) {
 void TileDecoder::weigh(const TileEvidence& evidence, std::span<const Shade> shades, int channel) {
   chances_.assign(shades.size(), {});
   for (const TileEvidence::Witness& witness : evidence.witnesses) {
-    const Samples& samples = witness.samples;
+    Samples samples = witness.samples;
+    // Where all samples agree, so do the pixels, and what a free pixel's neighbours may be does not matter.
+    static constexpr Mix kUnmixed{};
+    for (size_t index = 0; index < samples.count && channel >= 0 && witness.is_uniform; ++index)
+      samples.comparators[index].mix = &kUnmixed;
     if (channel < 0 || samples.count > 1 || samples.comparators[0].channel == channel)
       chance_kernels().score(samples, belief_.belief(), shades, channel, chances_.data());
   }

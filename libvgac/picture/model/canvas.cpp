@@ -199,7 +199,7 @@ void Canvas::want_look(Range rows) {
 
 void Canvas::end_look(int y) {
   Place& place = places_[y];
-  place.wants_look = place.is_predicted = place.is_unseen = false;
+  place.wants_look = place.is_predicted = place.is_unseen = place.has_lost_its_outline = false;
 }
 
 void Canvas::move_in(int y, const SharedRow& moved, bool is_prediction, Instant now) {
@@ -223,7 +223,7 @@ void Canvas::move_in(int y, const SharedRow& moved, bool is_prediction, Instant 
 void Canvas::confirm(int y, Instant time) {
   Place& place = places_[y];
   place.seen_at = time;
-  place.is_unconfirmed = false;
+  place.is_unconfirmed = place.has_lost_its_outline = false;
   if (!row(y).wants.lacks_shapes) place.outlined_at = time;
   if (row(y).open_tiles > 0) edit(y).agreed_at = time;
 }
@@ -289,7 +289,8 @@ void Canvas::replace_trace(int y, Trace trace, Instant now) {
   want_estimate(y);
 }
 
-bool Canvas::paint(int y, int index, const TilePixels& pixels, const Doubts& doubts, const Verdict& verdict) {
+bool Canvas::paint(int y, int index, const TilePixels& pixels, const Doubts& doubts, const Verdict& verdict,
+                   const Samples& look) {
   Row& row = edit(y);
   Tile& tile = row.tiles[index];
   const uint32_t was_shaky = std::exchange(tile.doubts, doubts).shaky;
@@ -306,11 +307,16 @@ bool Canvas::paint(int y, int index, const TilePixels& pixels, const Doubts& dou
     altered |=
         (distance_between(row.pixels.shade(first + x), pixels.shade(x)) > tuning::kAnotherColour ? 1U : 0U)
         << x;
-  row.pixels.copy(first, pixels, {0, kTileWidth});
-  note_evenness(row, Range{index, index + 1}.grown(1));
   // No look has vouched for a pixel that was shaky, so putting that right takes nothing from what one has
   // shown.
-  if ((altered & ~was_shaky) != 0) unconfirm(y);
+  Place& place = places_[y];
+  for_each_pixel(altered & ~was_shaky, [&](int x) {
+    place.is_unconfirmed = true;
+    if ((flat_margin(look, row.pixels.shade(first + x)) > 0) != (flat_margin(look, pixels.shade(x)) > 0))
+      place.has_lost_its_outline |= std::exchange(place.outlined_at, std::nullopt).has_value();
+  });
+  row.pixels.copy(first, pixels, {0, kTileWidth});
+  note_evenness(row, Range{index, index + 1}.grown(1));
   if ((altered & tile.kept) == 0) return false;
   // Where one pixel is not what it was, its neighbours are no likelier to be.
   for (int reach = 0; reach < tuning::kSurroundings; ++reach) altered |= altered << 1 | altered >> 1;

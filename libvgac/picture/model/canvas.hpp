@@ -39,6 +39,8 @@ class Canvas {
     Instant seen_at;
     /// The time of the last look at the whole row, unless its shapes have changed since.
     std::optional<Instant> outlined_at{};
+    /// Measuring has mended a shape since then.
+    bool has_lost_its_outline = false;
     /// Rises whenever the pixels, or how far they are known, may have changed.
     uint64_t version = 1;
   };
@@ -70,7 +72,8 @@ class Canvas {
   /// It has its colours, and a look has yet to agree with it as it now is. None would while pixels that
   /// conflict are being rechecked.
   [[nodiscard]] bool wants_confirmation(int y) const {
-    return places_[y].is_unconfirmed && !row(y).is_vague && !row(y).is_rechecked;
+    return places_[y].is_unconfirmed && !row(y).is_rechecked &&
+           (!row(y).is_vague || places_[y].has_lost_its_outline);
   }
   /// It wants more looks before its shapes can be trusted.
   [[nodiscard]] bool is_awaited(int y) const {
@@ -124,8 +127,10 @@ class Canvas {
   void want_estimate(int y) { places_[y].is_stale = true; }
   /// The same, and the evidence of its tiles that have these colours is weighed anew.
   void reconsider(int y, const ColourSet& colours = ColourSet().set());
-  /// Only open pixels may differ. True if that changes the colour of any that was kept.
-  bool paint(int y, int tile, const TilePixels& pixels, const Doubts& doubts, const Verdict& verdict);
+  /// Only open pixels may differ. True if that changes the colour of any that was kept. `look` has the
+  /// comparators of the look view.
+  bool paint(int y, int tile, const TilePixels& pixels, const Doubts& doubts, const Verdict& verdict,
+             const Samples& look);
   /// Ends an estimate of the row. Its finished pixels become sure, and their evidence is dropped.
   void conclude(int y, const Wants& wants);
   /// A better measure of one sure pixel, from the area that it lies in.
