@@ -247,6 +247,7 @@ void Estimator::estimate_row(int y, Instant now) {
     if (known.is_rechecked || known.changes >= tuning::kChangesOfABlink || !founds_) continue;
     canvas_.open(y, tile, pixels | pixels << 1 | pixels >> 1, Opening::kChanged);
     canvas_.note_change(y, tile, now);
+    canvas_.want_look({y, y + 1});
   }
 }
 

@@ -121,7 +121,8 @@ bool ScreenReader::take_in(const Job& job, const CapturedStrip& captured) {
     has_mattered |= estimator_.keep(sighting_, findings, is_a_look) || !findings.changed_rows.empty();
     if (findings.changed_rows.empty()) {
       if (job.work == Work::kGauge) gauge_.take(sighting_, channel);
-      if (findings.conflicts >= tuning::kFewestFlatPixels) gauge_.find_levels_just_below_reach(sighting_);
+      if (findings.flat_misses >= tuning::kFewestFlatPixels && views_.rungs() > 1)
+        gauge_.doubt_flickering_levels(sighting_);
     }
     if (!is_a_look) continue;
     estimator_.estimate(job.rows, now_);

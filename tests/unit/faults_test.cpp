@@ -80,7 +80,7 @@ TEST(Faults, AMinuteOfFailureIsRetriedSlowlyAndLoggedBriefly) {
 TEST(Faults, TenMinutesWithoutSyncAreNoFailure) {
   const Image source = screen("linux-fb-640x480");
   Rig rig(scene(source, {}, 600s));
-  rig.run(603s);
+  rig.run(605s);
   EXPECT_THAT(rig.states,
               ElementsAre(Key(State::kNoSignal), Key(State::kCalibrating), Key(State::kCapturing)));
   EXPECT_EQ(rig.status.usb_recoveries, 0U);

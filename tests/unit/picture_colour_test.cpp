@@ -47,7 +47,10 @@ TEST_F(PictureColours, AFlatAreaThatScattersBetweenTwoStepsGetsOneShade) {
     }
   }
   std::vector<EvenArea> areas;
-  find_even_areas(canvas, palette, false, [&](const EvenArea& area) { areas.push_back(area); });
+  find_even_areas(canvas, palette, false, [&](const EvenArea& area) {
+    areas.push_back(area);
+    for (const auto [x, y] : area.points) canvas.even_out(x, y, area.colour, area.shade);
+  });
   ASSERT_EQ(areas.size(), 1U);
   EXPECT_EQ(areas[0].points.size(), 800U);
   EXPECT_NEAR(areas[0].shade.levels[0], 107, 1);

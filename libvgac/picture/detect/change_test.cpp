@@ -47,6 +47,10 @@ void ChangeTest::examine_row(const Sighting& sighting, int y, const Canvas& canv
     Findings::Tile& here = findings_.by_tile[findings_.index_of(y, tile)] = {
         misfit.conflicts, misfit.misses, std::max(0.0F, misfit.excess - allowed)};
     found.has_misses |= misfit.misses != 0;
+    for_each_pixel(misfit.misses, [&](int x) {
+      const uint8_t* colours = row.pixels.colours() + static_cast<long>(tile) * kTileWidth + x;
+      findings_.flat_misses += *colours != kFree && colours[-1] == *colours && colours[1] == *colours ? 1 : 0;
+    });
     if (misfit.excess > tuning::kExcessOfATile && !is_a_look_) {
       Samples noisier = samples_;
       for (Samples::Comparator& comparator : noisier.comparators) comparator.noise += tuning::kOneColour;
@@ -108,11 +112,8 @@ const Findings& ChangeTest::examine(const Sighting& sighting, const Canvas& canv
   findings_.changed_rows = findings_.changed_columns = {};
   findings_.by_row.assign(job.rows.size(), {});
   findings_.by_tile.assign(static_cast<size_t>(job.rows.size()) * job.tiles.size(), {});
-  findings_.conflicts = 0;
-  for (int y = job.rows.begin; y < job.rows.end; ++y) {
-    examine_row(sighting, y, canvas);
-    findings_.conflicts += findings_.row(y).conflicts;
-  }
+  findings_.flat_misses = 0;
+  for (int y = job.rows.begin; y < job.rows.end; ++y) examine_row(sighting, y, canvas);
   for (int tile = job.tiles.begin; tile < job.tiles.end; ++tile) add_up_column(tile, canvas, limit);
   return findings_;
 }

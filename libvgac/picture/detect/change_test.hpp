@@ -39,7 +39,8 @@ struct Findings {
   /// The span of all changes.
   Range changed_rows;
   Range changed_columns;
-  int conflicts = 0;
+  /// The misses that have no edge beside them.
+  int flat_misses = 0;
 };
 
 /// Tells a change on the screen from noise.

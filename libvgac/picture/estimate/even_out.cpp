@@ -9,7 +9,7 @@ namespace {
 
 /// The steps at the ends of the scale are wide, since they hold all that no threshold reaches.
 int place_on_the_scale(int level) {
-  return std::clamp<int>(level, tuning::kNearlyRight, 255 - tuning::kOneColour);
+  return std::clamp<int>(level, tuning::kNearlyRight, 255 - tuning::kNearlyRight / 2);
 }
 
 int distance_on_the_scale(const Shade& one, const Shade& other) {
@@ -19,8 +19,14 @@ int distance_on_the_scale(const Shade& one, const Shade& other) {
   return std::max({in(0), in(1), in(2)});
 }
 
-bool are_alike(const Shade& one, const Shade& other) {
-  return distance_on_the_scale(one, other) <= tuning::kNearlyRight;
+/// The samples that gave a pixel its shade could have come from this other one.
+bool may_be(const Shade& measured, const Shade& other) {
+  return std::ranges::all_of(std::array{0, 1, 2}, [&](size_t channel) {
+    const int level = measured.levels[channel];
+    const int apart = std::abs(place_on_the_scale(level) - place_on_the_scale(other.levels[channel]));
+    return apart <= 2 * measured.doubts[channel] + static_cast<int>(tuning::kDoubtOfASureLevel) &&
+           std::abs(level - other.levels[channel]) < tuning::kAnotherColour - 1;
+  });
 }
 
 class AreaFinder {
@@ -37,7 +43,7 @@ class AreaFinder {
       for (const auto& [right, down] : {std::pair{1, 0}, {-1, 0}, {0, 1}, {0, -1}}) {
         const EvenArea::Point other{static_cast<int16_t>(at.x + right), static_cast<int16_t>(at.y + down)};
         if (other.x >= 0 && other.x < canvas_.width() && canvas_.all_rows().contains(other.y) &&
-            are_alike(shade(at), shade(other)))
+            distance_on_the_scale(shade(at), shade(other)) <= tuning::kNearlyRight)
           visit(other, area);
       }
     }
@@ -59,26 +65,17 @@ class AreaFinder {
   std::vector<bool> visited_;
 };
 
-/// False if the levels spread further than two steps' would, as those of a gradient do.
+/// False if more than a few pixels lie over a step from the mean, as those of a gradient or a dither do.
 bool find_mean(EvenArea& area, const AreaFinder& finder) {
-  const auto count = static_cast<double>(area.points.size());
   for (int channel = 0; channel < 3; ++channel) {
-    double mean = 0;
-    double place = 0;
-    double squares = 0;
-    for (const EvenArea::Point at : area.points) {
-      const int level = finder.shade(at).levels[channel];
-      mean += level / count;
-      place += place_on_the_scale(level) / count;
-      squares += place_on_the_scale(level) * place_on_the_scale(level) / count;
-    }
-    if (std::sqrt(std::abs(squares - place * place)) >
-        tuning::kDoubtOfASureLevel + (mean < tuning::kPlainThreshold ? tuning::kDoubtOfAStep : 0))
-      return false;
-    area.shade.levels[channel] = static_cast<uint8_t>(std::lround(mean));
+    size_t sum = area.points.size() / 2;
+    for (const EvenArea::Point at : area.points) sum += finder.shade(at).levels[channel];
+    area.shade.levels[channel] = static_cast<uint8_t>(sum / area.points.size());
     area.shade.doubts[channel] = tuning::kDoubtOfASureLevel;
   }
-  return true;
+  const auto strays = std::ranges::count_if(
+      area.points, [&](EvenArea::Point at) { return !may_be(finder.shade(at), area.shade); });
+  return static_cast<float>(strays) < tuning::kShareOfStrays * static_cast<float>(area.points.size());
 }
 
 std::vector<EvenArea> largest_first(const Canvas& canvas) {
@@ -89,14 +86,33 @@ std::vector<EvenArea> largest_first(const Canvas& canvas) {
     for (int x = 0; x < canvas.width(); ++x) {
       finder.grow({static_cast<int16_t>(x), static_cast<int16_t>(y)}, area.points);
       if (area.points.empty() || !find_mean(area, finder)) continue;
-      // A narrow stripe of another shade hardly shows in the spread of a large area.
-      std::erase_if(area.points,
-                    [&](EvenArea::Point at) { return !are_alike(finder.shade(at), area.shade); });
+      // Those few may be a narrow stripe of another shade, so each counts by itself.
+      std::erase_if(area.points, [&](EvenArea::Point at) {
+        if (may_be(finder.shade(at), area.shade)) return false;
+        areas.push_back({{at}, kFree, finder.shade(at)});
+        return true;
+      });
       areas.push_back(area);
     }
   }
   std::ranges::stable_sort(areas, std::greater(), [](const EvenArea& one) { return one.points.size(); });
   return areas;
+}
+
+/// Now and then noise puts a few pixels two steps off, which leaves them out of the flat area around them.
+bool take_the_shade_around(EvenArea& speck, const Canvas& canvas) {
+  const auto [x, y] = speck.points.front();
+  if (y == 0 || x == 0) return false;
+  const RowPixels& above = canvas.row(y - 1).pixels;
+  const Shade around = above.shade(x);
+  if (around != above.shade(x - 1) || around != above.shade(x + 1) ||
+      around != canvas.row(y).pixels.shade(x - 1) ||
+      distance_on_the_scale(around, speck.shade) > tuning::kSmallChange ||
+      distance_between(around, speck.shade) >= tuning::kAnotherColour)
+    return false;
+  speck.colour = above.colours()[x];
+  speck.shade = around;
+  return true;
 }
 
 }  // namespace
@@ -114,29 +130,18 @@ void find_even_areas(const Canvas& canvas, const Palette& palette, bool are_rare
     // Hum can make a piece of one row seem a little off its area's colour, and ringing a thin stroke.
     const bool is_small = area.points.size() < tuning::kPixelsOfALetter;
     const float reach = are_rare && is_small ? tuning::kAnotherColour : tuning::kRungSpacing + 2;
-    if (nearest != known.end() && static_cast<float>(distance_of(*nearest)) <=
-                                      (nearest->first == kFree && !is_small ? tuning::kOneColour : reach)) {
+    if (nearest != known.end() &&
+        static_cast<float>(distance_of(*nearest)) <=
+            (nearest->first == kFree && !is_small ? tuning::kOneColour : reach) &&
+        (are_rare || may_be(area.shade, nearest->second))) {
       area.colour = nearest->first;
       area.shade.levels = nearest->second.levels;
     } else if (is_small) {
-      continue;
+      if (!take_the_shade_around(area, canvas)) continue;
     } else if (area.points.size() > kTileWidth * kTileWidth) {
       known.emplace_back(kFree, area.shade);
     }
     visit(area);
-  }
-  // Now and then noise puts one pixel two steps off, which leaves it out of its area.
-  for (int y = 1; y + 1 < canvas.height(); ++y) {
-    for (int x = 1; x + 1 < canvas.width(); ++x) {
-      const RowPixels& pixels = canvas.row(y).pixels;
-      if (pixels.colours()[x] != kFree) continue;
-      const Shade around = pixels.shade(x - 1);
-      if (pixels.shade(x) == around || pixels.shade(x + 1) != around ||
-          canvas.row(y - 1).pixels.shade(x) != around || canvas.row(y + 1).pixels.shade(x) != around ||
-          distance_on_the_scale(pixels.shade(x), around) > tuning::kSmallChange)
-        continue;
-      visit({{{static_cast<int16_t>(x), static_cast<int16_t>(y)}}, pixels.colours()[x - 1], around});
-    }
   }
 }
 

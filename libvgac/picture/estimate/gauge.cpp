@@ -122,24 +122,15 @@ std::vector<uint8_t> Gauge::review(bool is_still) {
 }
 
 std::optional<Gauge::Request> Gauge::request_for(uint8_t colour, int channel) {
-  Request& spot = spots_[colour];
-  const auto flat_pixels_in = [&](Range rows, Range columns) {
-    int pixels = 0;
-    for (int y = rows.begin; y < rows.end; ++y)
-      census_.for_each_flat_run(
-          y, [&](Range run, uint8_t found) { pixels += found == colour ? run.within(columns).size() : 0; });
-    return pixels;
-  };
-  if (flat_pixels_in(spot.rows, columns_of(spot.tiles)) < tuning::kFewestFlatPixels) {
+  Range& rows = spots_[colour];
+  int pixels = 0;
+  for (int y = rows.begin; y < rows.end; ++y)
+    census_.for_each_flat_run(y,
+                              [&](Range run, uint8_t found) { pixels += found == colour ? run.size() : 0; });
+  if (pixels < tuning::kFewestFlatPixels) {
     const std::optional<int> y = census_.flattest_row(colour);
     if (!y) return std::nullopt;
-    const auto window = [&](int tile) {
-      return Range{tile, tile + tuning::kTilesOfAGauge}.within(canvas_.all_tiles());
-    };
-    const int best = std::ranges::max(std::views::iota(0, canvas_.all_tiles().end), {}, [&](int tile) {
-      return flat_pixels_in({*y, *y + 1}, columns_of(window(tile)));
-    });
-    spot = {Range{*y, *y + 1}.grown(tuning::kSurroundings).within(canvas_.all_rows()), window(best)};
+    rows = Range{*y, *y + 1}.grown(2).within(canvas_.all_rows());
   }
   // Colours often share their levels, so one that another has is tried first.
   const Palette::Bounds bounds = palette_.within_reach(colour, channel);
@@ -150,7 +141,7 @@ std::optional<Gauge::Request> Gauge::request_for(uint8_t colour, int channel) {
         known.high < bounds.high)
       level = known.middle();
   }
-  return Request{spot.rows, spot.tiles, views_.bias_for(channel, level)};
+  return Request{rows, canvas_.all_tiles(), views_.bias_for(channel, level)};
 }
 
 std::optional<Gauge::Request> Gauge::next_level(Range in_flight) {
@@ -159,7 +150,7 @@ std::optional<Gauge::Request> Gauge::next_level(Range in_flight) {
   const auto rank = [&](uint8_t colour) { return std::pair(tries_[colour], -census_.pixels(colour)); };
   for (const uint8_t colour : palette_.colours()) {
     const bool wants = palette_.state(colour) == Palette::State::kRough && census_.pixels(colour) > 0 &&
-                       (in_flight.empty() || spots_[colour].rows != in_flight);
+                       (in_flight.empty() || spots_[colour] != in_flight);
     if (wants && (!best || rank(colour) < rank(*best))) best = colour;
   }
   if (!best) return std::nullopt;
@@ -224,28 +215,33 @@ void Gauge::measure_levels(const Sighting& sighting, int channel) {
   const int bias = job.view.step;
   for (int colour = 0; colour < kMostColours; ++colour) {
     const LitShare& count = counts[colour];
-    // Pixels elsewhere may turn out to have another colour that is only like this one.
-    if (count.all < tuning::kFewestFlatPixels || spots_[colour].rows != job.rows ||
-        spots_[colour].tiles != job.tiles)
-      continue;
+    // Pixels elsewhere may turn out to have another colour that is only like this one, so each colour keeps
+    // to the first rows that have shown enough of it.
+    if (spots_[colour].empty() && count.all > tuning::kPixelsOfALetter && job.tiles == canvas_.all_tiles())
+      spots_[colour] = job.rows;
+    if (count.all < tuning::kFewestFlatPixels || spots_[colour] != job.rows) continue;
     const bool is_last = bias == views_.in_colour(2 * count.lit > count.all ? views_.rungs() - 1 : 0).step;
     palette_.narrow(colour, channel,
                     bounds_from(count, views_.threshold(channel, bias), views_.noise(), is_last));
   }
 }
 
-void Gauge::find_levels_just_below_reach(const Sighting& sighting) {
-  const View view = sighting.view();
-  if (views_.rungs() == 1 || view.step != views_.in_colour(0).step || view.packing == Packing::kAnd) return;
+void Gauge::doubt_flickering_levels(const Sighting& sighting) {
   const ByColour<LitShare> counts = count_lit(sighting);
-  const Samples samples = views_.samples_in(view);
-  for (const uint8_t colour : std::vector(palette_.colours())) {
+  const Samples samples = views_.samples_in(sighting.view());
+  for (const uint8_t colour : palette_.colours()) {
+    const Shade shade = palette_.shade(colour);
+    const float margin = flat_margin(samples, shade);
     const LitShare& count = counts[colour];
-    if (flat_margin(samples, palette_.shade(colour)) > -2 * kSafeMargin ||
-        count.lit < tuning::kFewestFlatPixels || 2 * count.lit > count.all || 2 * count.flips < count.lit)
+    const int wrong = margin > 0 ? count.all - count.lit : count.lit;
+    if (std::abs(margin) < kSafeMargin || wrong < tuning::kFewestFlatPixels || 2 * wrong > count.all ||
+        2 * count.flips < wrong)
       continue;
-    for (const auto& [channel, mix, threshold, noise] : samples.in_use())
-      palette_.narrow(colour, channel, {threshold - 3 * noise, threshold - noise});
+    for (const auto& [channel, mix, threshold, noise] : samples.in_use()) {
+      const float own = (static_cast<float>(shade.levels[channel]) - threshold) /
+                        (noise + static_cast<float>(shade.doubts[channel]));
+      if (std::abs(own - margin) < 1) palette_.add_doubt(colour, channel);
+    }
   }
 }
 

@@ -48,9 +48,9 @@ class Gauge {
     return edge_meter_.fits() == 0 && phase_tries_ < tuning::kMostGauges;
   }
   void take(const Sighting& sighting, int channel);
-  /// A level just below the lowest threshold lights too few samples for a gauge to notice, but enough to
-  /// conflict all over the screen. This finds it in any sighting that shows no change.
-  void find_levels_just_below_reach(const Sighting& sighting);
+  /// For any sighting that shows no change. Hum and drift, or a level just below the lowest threshold, turn
+  /// too few samples for a gauge to notice, but enough to conflict all over the screen.
+  void doubt_flickering_levels(const Sighting& sighting);
   void forget_edges() {
     edge_meter_ = {};
     phase_tries_ = 0;
@@ -79,8 +79,8 @@ class Gauge {
   const Views& views_;
   const Census& census_;
   ByColour<int> tries_{};
-  /// Where each colour is measured.
-  ByColour<Request> spots_{};
+  /// The rows in which each colour is measured.
+  ByColour<Range> spots_{};
   int turns_ = 0;
   int phase_tries_ = 0;
   EdgeMeter edge_meter_;

@@ -376,12 +376,17 @@ void TileDecoder::free_strays(const TileEvidence& evidence) {
   // A pixel that contradicts its own samples would do the same to the next ones.
   estimate_.doubts.shaky |= pixels_above(unexplained, 1);
   estimate_.doubts.contested = pixels_above(unexplained, kSurpriseOfAConflict);
-  // Pixels that are rechecked are under suspicion already.
+  // More than one sample that neither a colour of the palette nor a free level explains is no noise.
+  const bool is_beyond_noise = std::popcount(estimate_.doubts.contested) > (is_fast_ ? 2 : 1) ||
+                               pixels_above(unexplained, kMostSurprise) != 0;
+  estimate_.contradicted = is_beyond_noise ? estimate_.doubts.contested : 0;
+  // Pixels that are rechecked are under suspicion already. But a short pixel is suspected just because few
+  // samples hit it.
+  const bool is_suspect = evidence.tile.is_rechecked && !is_fast_;
   const float least_excess =
-      evidence.tile.is_rechecked
-          ? kSurpriseOfAConflict
-          : tuning::kExcessOfAStrayTile + static_cast<float>(evidence.witnesses.size()) / 4;
-  if ((kept | graded) == 0 && excess < least_excess) return;
+      is_suspect ? kSurpriseOfAConflict
+                 : tuning::kExcessOfAStrayTile + static_cast<float>(evidence.witnesses.size()) / 4;
+  if ((kept | graded) == 0 && excess < least_excess && !is_beyond_noise) return;
 
   for_each_pixel(pixels_above(unexplained, 1), [&](int x) {
     for (int channel = 0; channel < 3; ++channel) belief_.doubts(channel)[x] = tuning::kAnotherColour;
@@ -400,16 +405,17 @@ void TileDecoder::free_strays(const TileEvidence& evidence) {
     const bool fits_better =
         saved[x + 1] > 1 && saved[x] + saved[x + 1] + saved[x + 2] > kSurpriseOfAConflict;
     // Ringing moves a thin stroke's level a little, but not that of a whole run.
-    const int distance = distance_between(shade, estimate_.pixels.shade(x));
+    const int distance = palette_.distance_from(estimate_.pixels.colours()[x], shade);
     // And in a tile that fits on the whole, one sample does not prove a colour of its own.
-    const bool is_proven = evidence.tile.is_rechecked || saved[x + 1] > kMostSurprise ||
-                           excess > 3 * tuning::kExcessOfAStrayTile;
+    const bool is_proven =
+        is_suspect || saved[x + 1] > kMostSurprise || excess > 3 * tuning::kExcessOfAStrayTile;
     const int step = std::max(distance_between(estimate_.pixels.shade(x - 1), estimate_.pixels.shade(x)),
                               distance_between(estimate_.pixels.shade(x + 1), estimate_.pixels.shade(x)));
     const bool is_far = distance > std::max<double>(tuning::kSmallChange, 3 * sampler_.ripple() * step);
     const bool is_stray =
         fits_better && ((is_far && is_proven) ||
                         (std::min(saved[x], saved[x + 2]) > 1 && (is_far || step < tuning::kAnotherColour)));
+    if (fits_better) estimate_.contradicted &= ~(1U << x);
     if (!is_as_kept && !is_stray && (graded >> x & 1) == 0) {
       for (int channel = 0; channel < 3 && fits_better; ++channel)
         estimate_.pixels.doubts(channel)[x] = tuning::kDoubtOfASureLevel;
@@ -509,7 +515,8 @@ const TileEstimate& TileDecoder::decode(const TileEvidence& evidence) {
   estimate_.free = 0;
   decode_colours(evidence);
   free_strays(evidence);
-  if (estimate_.free != 0) estimate_.contradicted = contradicted_pixels(evidence);
+  if (estimate_.free != 0)
+    estimate_.contradicted = (estimate_.contradicted & ~estimate_.free) | contradicted_pixels(evidence);
   Doubts& doubts = estimate_.doubts;
   for (uint32_t* pixels : {&doubts.contested, &doubts.unsure, &doubts.vague, &doubts.shaky})
     *pixels &= ~estimate_.free;

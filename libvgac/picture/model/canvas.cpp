@@ -47,13 +47,14 @@ void Canvas::note_evenness(Row& row, Range tiles) const {
 
 void Canvas::sum_up(Row& row) {
   row.open_tiles = row.restless_tiles = 0;
-  row.is_vague = row.is_rechecked = false;
+  row.is_vague = row.is_rechecked = row.is_shaky_anywhere = false;
   row.still_since = Instant::max();
   for (const Tile& tile : row.tiles) {
     if (tile.open == 0) continue;
     ++row.open_tiles;
     row.restless_tiles += tile.changes >= tuning::kChangesOfABlink || tile.is_rechecked ? 1 : 0;
     row.is_vague |= tile.verdict.vague != 0 && !tile.is_rechecked;
+    row.is_shaky_anywhere |= tile.verdict.shaky != 0;
     row.is_rechecked |= tile.is_rechecked;
     row.still_since = std::min(row.still_since, tile.changed_at);
   }
@@ -199,7 +200,7 @@ void Canvas::want_look(Range rows) {
 
 void Canvas::end_look(int y) {
   Place& place = places_[y];
-  place.wants_look = place.is_predicted = place.is_unseen = place.has_lost_its_outline = false;
+  place.wants_look = place.is_predicted = place.is_unseen = place.wants_an_outline = false;
 }
 
 void Canvas::move_in(int y, const SharedRow& moved, bool is_prediction, Instant now) {
@@ -223,7 +224,7 @@ void Canvas::move_in(int y, const SharedRow& moved, bool is_prediction, Instant 
 void Canvas::confirm(int y, Instant time) {
   Place& place = places_[y];
   place.seen_at = time;
-  place.is_unconfirmed = place.has_lost_its_outline = false;
+  place.is_unconfirmed = place.wants_an_outline = false;
   if (!row(y).wants.lacks_shapes) place.outlined_at = time;
   if (row(y).open_tiles > 0) edit(y).agreed_at = time;
 }
@@ -307,13 +308,16 @@ bool Canvas::paint(int y, int index, const TilePixels& pixels, const Doubts& dou
     altered |=
         (distance_between(row.pixels.shade(first + x), pixels.shade(x)) > tuning::kAnotherColour ? 1U : 0U)
         << x;
-  // No look has vouched for a pixel that was shaky, so putting that right takes nothing from what one has
-  // shown.
   Place& place = places_[y];
-  for_each_pixel(altered & ~was_shaky, [&](int x) {
+  for_each_pixel(altered, [&](int x) {
+    const bool is_reshaped =
+        (flat_margin(look, row.pixels.shade(first + x)) > 0) != (flat_margin(look, pixels.shade(x)) > 0);
+    place.wants_an_outline |= is_reshaped && place.outlined_at;
+    // No look has vouched for a pixel that was shaky, so putting that right takes nothing from what one has
+    // shown.
+    if ((was_shaky >> x & 1) != 0) return;
     place.is_unconfirmed = true;
-    if ((flat_margin(look, row.pixels.shade(first + x)) > 0) != (flat_margin(look, pixels.shade(x)) > 0))
-      place.has_lost_its_outline |= std::exchange(place.outlined_at, std::nullopt).has_value();
+    if (is_reshaped) place.outlined_at.reset();
   });
   row.pixels.copy(first, pixels, {0, kTileWidth});
   note_evenness(row, Range{index, index + 1}.grown(1));

@@ -39,8 +39,8 @@ class Canvas {
     Instant seen_at;
     /// The time of the last look at the whole row, unless its shapes have changed since.
     std::optional<Instant> outlined_at{};
-    /// Measuring has mended a shape since then.
-    bool has_lost_its_outline = false;
+    /// Measuring has mended a shape since then, so its text is worth reading again after another look.
+    bool wants_an_outline = false;
     /// Rises whenever the pixels, or how far they are known, may have changed.
     uint64_t version = 1;
   };
@@ -72,8 +72,8 @@ class Canvas {
   /// It has its colours, and a look has yet to agree with it as it now is. None would while pixels that
   /// conflict are being rechecked.
   [[nodiscard]] bool wants_confirmation(int y) const {
-    return places_[y].is_unconfirmed && !row(y).is_rechecked &&
-           (!row(y).is_vague || places_[y].has_lost_its_outline);
+    return !row(y).is_rechecked && ((places_[y].is_unconfirmed && !row(y).is_vague) ||
+                                    (places_[y].wants_an_outline && !row(y).is_shaky_anywhere));
   }
   /// It wants more looks before its shapes can be trusted.
   [[nodiscard]] bool is_awaited(int y) const {

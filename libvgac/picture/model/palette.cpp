@@ -42,6 +42,15 @@ Palette::Bounds Palette::within_reach(int colour, int channel) const {
           std::min(high, views_.highest(channel) + 3 * noise)};
 }
 
+int Palette::distance_from(int colour, const Shade& other) const {
+  Shade nearest = shade(colour);
+  for (int channel = 0; channel < 3; ++channel) {
+    const auto [low, high] = bounds(colour, channel);
+    if (high >= 255) nearest.levels[channel] = std::max(as_level(low), other.levels[channel]);
+  }
+  return distance_between(nearest, other);
+}
+
 void Palette::sum_up(int colour) {
   Entry& entry = entries_[colour];
   Shade shade;
@@ -53,7 +62,12 @@ void Palette::sum_up(int colour) {
     // A lone threshold counts as lying midway between black and white. A dimmer guess would let a thin stroke
     // that has gone pass for noise.
     if (views_.rungs() == 1 && bounds.middle() > views_.highest(channel)) shade.levels[channel] = 255;
-    shade.doubts[channel] = static_cast<uint8_t>(std::max(1.0F, bounds.width() / kDeviationsInBounds));
+    // Where the thresholds stop short of grey, a level above them is grey or white, and not between.
+    const bool has_two_text_levels =
+        views_.rungs() > 1 && bounds.high >= 255 && views_.highest(channel) < kTextLevels[2];
+    const float deviations = has_two_text_levels ? kDeviationsInBounds * 2 / 3 : kDeviationsInBounds;
+    shade.doubts[channel] =
+        static_cast<uint8_t>(std::max(1.0F, bounds.width() / deviations) + entry.added_doubts[channel]);
   }
   // Each change has all pixels of this colour written again, which a level's last flicker is not worth.
   const auto is_same = [&](size_t channel) {
@@ -108,8 +122,14 @@ void Palette::merge_twins(int colour) {
            });
   };
   const auto twin = std::ranges::find_if(in_use_, [&](uint8_t other) {
-    return other != colour && distance_between(shade(other), shade(colour)) < tuning::kOneColour &&
-           is_narrow(other);
+    // Below the lowest threshold all levels look alike.
+    const auto is_alike = [&](int channel) {
+      const auto level_of = [&](int one) {
+        return std::max<float>(shade(one).levels[channel], views_.lowest(channel) - views_.noise());
+      };
+      return std::abs(level_of(other) - level_of(colour)) < tuning::kOneColour;
+    };
+    return other != colour && is_alike(0) && is_alike(1) && is_alike(2) && is_narrow(other);
   });
   if (twin == in_use_.end() || !is_narrow(colour)) return;
   const auto [older, newer] = std::minmax({*twin, static_cast<uint8_t>(colour)});
@@ -132,6 +152,12 @@ void Palette::narrow(int colour, int channel, Bounds measured) {
   if (all.low >= views_.highest(channel)) bounds.high = all.high;
   sum_up(colour);
   merge_twins(colour);
+}
+
+void Palette::add_doubt(int colour, int channel) {
+  float& doubt = entries_[colour].added_doubts[channel];
+  doubt = std::min(doubt + 2, tuning::kRungSpacing);
+  sum_up(colour);
 }
 
 void Palette::retire(uint8_t colour, bool is_blur) {

@@ -60,6 +60,8 @@ class Palette {
   [[nodiscard]] Bounds bounds(int colour, int channel) const { return entries_[colour].bounds[channel]; }
   /// The part of those bounds that thresholds could still narrow.
   [[nodiscard]] Bounds within_reach(int colour, int channel) const;
+  /// Above the thresholds' reach, any level of the colour's is as good as another.
+  [[nodiscard]] int distance_from(int colour, const Shade& other) const;
   /// What a pixel that was given this colour has now, since two colours can turn out to be one.
   [[nodiscard]] uint8_t successor_of(uint8_t colour) const {
     const uint8_t successor = entries_[colour].successor;
@@ -75,6 +77,8 @@ class Palette {
   bool found(const Shade& seen);
   /// Takes in a measurement. One that contradicts the bounds so far replaces them.
   void narrow(int colour, int channel, Bounds measured);
+  /// Its samples stray further in this channel than the noise and its bounds explain.
+  void add_doubt(int colour, int channel);
   void set_state(int colour, State state);
   /// Its pixels become free, and its number stays taken until the next screen. What was only the blur of
   /// another colour's edges is not found again until then.
@@ -92,6 +96,7 @@ class Palette {
     std::array<Bounds, 3> bounds;
     /// By the gauge alone.
     std::array<Bounds, 3> measured;
+    std::array<float, 3> added_doubts{};
     Shade shade;
     State state = State::kRough;
     uint8_t successor = kFree;

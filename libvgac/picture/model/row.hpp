@@ -206,6 +206,7 @@ struct Row {
   int restless_tiles = 0;
   bool is_vague = false;
   bool is_rechecked = false;
+  bool is_shaky_anywhere = false;
   /// When the one of its open tiles that has been still for longest last changed.
   Instant still_since;
 };

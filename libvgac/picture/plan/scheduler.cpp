@@ -243,7 +243,7 @@ std::optional<Job> Scheduler::gauge_job(const Forecast& forecast, const Situatio
                            sampler_.aim(++turns_));
   // Exact levels can wait while much of the screen is not known at all.
   due_at(Work::kGauge) =
-      forecast.now + forecast.cost(job.strip) * (situation.backlog.vague_rows > 4 * kTextRows ? 8 : 1);
+      forecast.now + forecast.cost(job.strip) * (situation.backlog.vague_rows > 4 * kTextRows ? 5 : 1);
   return job;
 }
 

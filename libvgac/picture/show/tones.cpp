@@ -14,7 +14,7 @@ Levels levels_in_reach(const Shade& shade, const Views& views) {
   Levels levels = shade.levels;
   for (int channel = 0; channel < 3; ++channel) {
     const float level = levels[channel];
-    if (level < views.lowest(channel) - 1.5F * views.noise() || level < tuning::kRungSpacing)
+    if (level < views.lowest(channel) - 4 * views.noise() || level < tuning::kRungSpacing)
       levels[channel] = 0;
     if (level > std::min(views.highest(channel) + 2 * views.noise(), (views.highest(channel) + 255) / 2 - 2))
       levels[channel] = 255;
