@@ -25,6 +25,7 @@ bool Estimator::keep(const Sighting& sighting, const Findings& findings, bool is
   const std::optional<int> view = views_.number_of(sighting.view());
   const Job& job = sighting.job();
   bool has_kept = false;
+  if (!findings.changed_rows.empty()) changed_at_ = sighting.time_of(job.rows.begin);
   if (is_a_look) look_ = views_.samples_in(sighting.view());
   for (int y = job.rows.begin; y < job.rows.end && view; ++y) {
     const Row& row = canvas_.row(y);
@@ -214,6 +215,10 @@ bool Estimator::found_colours(int y, Instant now) {
     }
     // A few pixels must be known better than a long run.
     if (run.size() < tuning::kSurroundings && std::ranges::max(mean.doubts) > tuning::kRungSpacing)
+      return false;
+    // While text is being written, a stroke may be a blend of two moments, unless a probe has seen it.
+    if (run.size() < tuning::kPixelsOfALetter && now - changed_at_ < tuning::kQuickSuccession &&
+        !row.is_probed())
       return false;
     if (!palette_.found(mean)) return false;
     decisions_.note("{} pixels of row {} have the new colour {}, give or take {}", run.size(), y,

@@ -54,6 +54,7 @@ class Estimator {
   /// By tile, in the row that is being estimated.
   std::vector<std::pair<int, uint32_t>> contradicted_;
   Samples look_;
+  Instant changed_at_ = Instant(-1h);
   Instant redrawn_at_;
   bool founds_ = true;
   int next_stale_row_ = 0;

@@ -60,6 +60,17 @@ void ChangeTest::examine_row(const Sighting& sighting, int y, const Canvas& canv
   }
 }
 
+void ChangeTest::compare_with_the_last_look(const Sighting& sighting, int y, const Row& row) {
+  for (int tile = findings_.tiles.begin; tile < findings_.tiles.end; ++tile) {
+    if (row.tiles[tile].open == 0 || row.tiles[tile].unrest >= tuning::kMostUnrest) continue;
+    Findings::Tile& found = findings_.by_tile[findings_.index_of(y, tile)];
+    const uint32_t turned = row.turned(tile, view_.value(), sighting.tile(y, tile)) & ~found.conflicts;
+    found.conflicts |= turned;
+    found.excess += kSurpriseOfAConflict * static_cast<float>(std::popcount(turned));
+    findings_.by_row[y - findings_.rows.begin].conflicts += std::popcount(turned);
+  }
+}
+
 void ChangeTest::add_up_column(int tile, const Canvas& canvas, float limit) {
   for (int y = findings_.rows.begin; y < findings_.rows.end; ++y) {
     if (findings_.at(y, tile).excess <= tuning::kExcessOfATile) continue;
@@ -113,7 +124,15 @@ const Findings& ChangeTest::examine(const Sighting& sighting, const Canvas& canv
   findings_.by_row.assign(job.rows.size(), {});
   findings_.by_tile.assign(static_cast<size_t>(job.rows.size()) * job.tiles.size(), {});
   findings_.flat_misses = 0;
-  for (int y = job.rows.begin; y < job.rows.end; ++y) examine_row(sighting, y, canvas);
+  // If another view sees a change first, the estimate of an open pixel bends to fit both moments. So looks at
+  // text on black are also compared with each other. In other views a level may lie at the threshold.
+  const bool compares_looks =
+      is_a_look && view_ && views_.is_plain(sighting.view()) && !canvas.palette().is_of_a_picture();
+  for (int y = job.rows.begin; y < job.rows.end; ++y) {
+    examine_row(sighting, y, canvas);
+    if (compares_looks && canvas.row(y).open_tiles > 0)
+      compare_with_the_last_look(sighting, y, canvas.row(y));
+  }
   for (int tile = job.tiles.begin; tile < job.tiles.end; ++tile) add_up_column(tile, canvas, limit);
   return findings_;
 }

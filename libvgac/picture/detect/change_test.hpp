@@ -59,6 +59,7 @@ class ChangeTest {
   /// Most tiles are flat, and need no closer test.
   [[nodiscard]] bool is_plainly_as_shown(const Row& row, int tile, SamplePairs pairs) const;
   void examine_row(const Sighting& sighting, int y, const Canvas& canvas);
+  void compare_with_the_last_look(const Sighting& sighting, int y, const Row& row);
   void add_up_column(int tile, const Canvas& canvas, float limit);
 
   const Sampler& sampler_;

@@ -19,7 +19,7 @@ void Census::for_each_run(int y, const Visit& visit) const {
   const Row& row = canvas_.row(y);
   const uint8_t* colours = row.pixels.colours();
   // A probe has seen enough of its row, even where its thresholds were not the ones that limits call for.
-  const bool is_all_known = !row.is_vague || row.traces.size() >= 3 * tuning::kProbeLevels.size();
+  const bool is_all_known = !row.is_vague || row.is_probed();
   for (Range run; (run.begin = run.end) < canvas_.width();) {
     const bool is_known = is_all_known || row.is_known(run.begin);
     while (++run.end < canvas_.width() && colours[run.end] == colours[run.begin] &&

@@ -1,5 +1,7 @@
 #include "libvgac/picture/model/row.hpp"
 
+#include <ranges>
+
 #include "libvgac/picture/tuning.hpp"
 
 namespace vgac {
@@ -17,6 +19,15 @@ uint32_t Row::seen(int tile, int view, int without_newest) const {
        std::span(traces).first(traces.size() - std::min<size_t>(without_newest, traces.size())))
     found |= trace.view == view ? trace.valid_in(tile) : 0;
   return found;
+}
+
+uint32_t Row::turned(int tile, int view, SamplePairs now) const {
+  for (const Trace& trace : traces | std::views::reverse) {
+    if (trace.view != view || trace.valid_in(tile) == 0) continue;
+    const auto [then, valid] = trace.parts[tile - trace.first_tile];
+    return valid & (then.before ^ now.before) & ~(then.before ^ then.after) & ~(now.before ^ now.after);
+  }
+  return 0;
 }
 
 uint32_t Row::testable(int index, std::optional<int> view) const {

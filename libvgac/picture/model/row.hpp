@@ -177,6 +177,9 @@ struct Row {
   [[nodiscard]] uint32_t testable(int tile, std::optional<int> view) const;
   /// The open pixels of a tile that have a sample in this view.
   [[nodiscard]] uint32_t seen(int tile, int view, int without_newest = 0) const;
+  /// Those whose two samples were both lit in the latest trace of this view and are both dark now, or the
+  /// other way round.
+  [[nodiscard]] uint32_t turned(int tile, int view, SamplePairs now) const;
   [[nodiscard]] bool is_known(int x) const {
     return (tiles[x / kTileWidth].verdict.vague >> x % kTileWidth & 1) == 0;
   }
@@ -185,6 +188,8 @@ struct Row {
   }
   /// The pixels at the ends of a tile whose neighbours in the next tiles are shaky.
   [[nodiscard]] uint32_t beside_shaky_tiles(int tile) const;
+  /// It has as many traces as a probe gives it.
+  [[nodiscard]] bool is_probed() const { return traces.size() >= 3 * tuning::kProbeLevels.size(); }
   /// Its tiles that are not even.
   [[nodiscard]] int texture() const;
 

@@ -110,9 +110,7 @@ std::vector<int> stray_rows_to_probe(const Canvas& canvas) {
   std::vector<int> strays(canvas.height());
   for (int y = 0; y < canvas.height(); ++y) {
     const Row& row = canvas.row(y);
-    strays[y] = row.open_tiles > row.restless_tiles && row.traces.size() < 3 * tuning::kProbeLevels.size()
-                    ? row.wants.strays
-                    : 0;
+    strays[y] = row.open_tiles > row.restless_tiles && !row.is_probed() ? row.wants.strays : 0;
   }
   std::vector<int> rows;
   // A small area has all its thresholds as quickly as a probe would.
