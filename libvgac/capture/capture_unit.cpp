@@ -164,6 +164,13 @@ std::optional<CapturedStrip> CaptureUnit::exchange(const Strip& strip) {
   maybe_busy_until_ = busy_until_ + beam_.frame();
   if (beam_.arrival(strip.window.first_line, armed + beam_.margin() + speed_.command) < busy_until_)
     maybe_busy_until_ = {};
+  const Instant if_missed = beam_.arrival(strip.window.first_line, armed + beam_.margin());
+  const bool is_a_close_call = if_missed - beam_.frame() > armed - beam_.margin();
+  const bool is_timed =
+      link_.board().last_exchange().sent + speed_.lead <
+      std::exchange(timed_if_asked_by_, is_a_close_call
+                                            ? if_missed + beam_.lines(strip.window.lines) - beam_.margin()
+                                            : Instant::max());
   const std::optional<Strip> previous = std::exchange(in_flight_, strip);
   const bool in_doubt = std::exchange(in_flight_in_doubt_, false);
   if (!previous) return std::nullopt;
@@ -180,7 +187,7 @@ std::optional<CapturedStrip> CaptureUnit::exchange(const Strip& strip) {
   constexpr double kMoreThanABusyHost = 0.3;
   late_share_ = std::lerp(late_share_, start > previous_start ? 1.0 : 0.0, 0.03);
   speed_.arms_late |= late_share_ > kMoreThanABusyHost;
-  return CapturedStrip{*previous, reply, start, beam_.lines(1)};
+  return CapturedStrip{*previous, reply, start, beam_.lines(1), is_timed};
 }
 
 Instant CaptureUnit::start_by_its_reply(Instant expected, const Strip& strip) const {

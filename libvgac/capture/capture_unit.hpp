@@ -14,6 +14,8 @@ struct CapturedStrip {
   /// When the beam drew its first line, and how long it took for each.
   Instant swept_at{};
   Duration line_time{};
+  /// If not, it may have run a frame sooner or later than that.
+  bool is_timed = true;
 };
 
 /// Runs strips through the board for as long as one signal lasts. It keeps the beam clock, changes settings
@@ -83,6 +85,9 @@ class CaptureUnit {
   std::optional<Strip> in_flight_;
   bool in_flight_in_doubt_ = false;
   Instant in_flight_starts_at_;
+  /// A capture that was armed as the beam came by may have caught it or missed it. Only a command that is
+  /// sent before the later of its two ends can tell which.
+  Instant timed_if_asked_by_;
   Instant busy_until_;
   /// When the capture ends if it has just missed the beam.
   Instant maybe_busy_until_;

@@ -236,11 +236,9 @@ void Changes::recheck(const Suspects::Suspect& convicted) {
 }
 
 void Changes::follow_redraw(bool is_plain, Instant now) {
-  // The plain view shows that the ground is still black, which no other view can tell. But a ground right at
-  // its threshold seems to be new text at every look.
-  const bool is_new_again =
-      now - replaced_at_ < tuning::kQuickSuccession && now - started_at_ > 3 * tuning::kQuickSuccession;
-  is_a_new_screen_ |= redraw_->state() == Redraw::State::kReplaced && (!is_plain || is_new_again);
+  // Only the plain view shows that the ground is still dark, and the lowest threshold then whether it is
+  // black.
+  is_a_new_screen_ |= redraw_->state() == Redraw::State::kReplaced && !is_plain;
   for (int y = 0; y < canvas_.height(); ++y) {
     if (canvas_.place(y).wants_look) return;
   }
@@ -290,15 +288,17 @@ void Changes::confirm(const Sighting& sighting, const Findings& findings, Instan
   for (int y = findings.rows.begin; y < findings.rows.end; ++y) {
     for (int tile = findings.tiles.begin; tile < findings.tiles.end && canvas_.row(y).open_tiles > 0;
          ++tile) {
-      if (!findings.at(y, tile).has_changed) canvas_.calm(y, tile, 1);
+      // A scroll explains a change, which is then no sign of a level that flickers.
+      if (!findings.at(y, tile).has_changed || now - scroll_.time < tuning::kTimeOfALog)
+        canvas_.calm(y, tile, 1);
     }
     if (findings.tiles != canvas_.all_tiles()) continue;
     const bool is_quiet = findings.row(y).conflicts == 0;
     const bool is_as_tested = is_quiet && !canvas_.place(y).is_unconfirmed && canvas_.row(y).open_tiles == 0;
-    if (is_as_tested ||
-        ((is_quiet || findings.row(y).changed_tiles > 0) &&
-         test_.excess_against(sighting, y, canvas_.row(y), kSurpriseOfAConflict) < kSurpriseOfAConflict))
-      canvas_.confirm(y, sighting.time_of(y));
+    const bool agrees = is_as_tested || ((is_quiet || findings.row(y).changed_tiles > 0) &&
+                                         test_.excess_against(sighting, y, canvas_.row(y),
+                                                              kSurpriseOfAConflict) < kSurpriseOfAConflict);
+    if (agrees && sighting.is_timed()) canvas_.confirm(y, sighting.time_of(y));
     canvas_.end_look(y);
   }
   if (redraw_) follow_redraw(views_.is_plain(sighting.view()), now);

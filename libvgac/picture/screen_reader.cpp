@@ -121,7 +121,9 @@ bool ScreenReader::take_in(const Job& job, const CapturedStrip& captured) {
     has_mattered |= estimator_.keep(sighting_, findings, is_a_look) || !findings.changed_rows.empty();
     if (findings.changed_rows.empty()) {
       if (job.work == Work::kGauge) gauge_.take(sighting_, channel);
-      if (findings.flat_misses >= tuning::kFewestFlatPixels && views_.rungs() > 1)
+      // Text that a scroll has just brought in would pass for flicker.
+      if (findings.flat_misses >= tuning::kFewestFlatPixels && views_.rungs() > 1 &&
+          !changes_.is_redrawing() && changes_.since_the_last_scroll(now_) > tuning::kTimeOfALog)
         gauge_.doubt_flickering_levels(sighting_);
     }
     if (!is_a_look) continue;

@@ -11,6 +11,7 @@ void Sighting::load(const Job& job, const CapturedStrip& captured, int channel) 
   view_ = job.view.in_colour() ? View{kOneBitPackings[channel], job.view.step} : job.view;
   swept_at_ = captured.swept_at;
   line_time_ = captured.line_time;
+  is_timed_ = captured.is_timed;
   const int dots = job.strip.window.dots;
   // Picks count from the end of HSYNC, so the samples are unpacked to where they lie in the line.
   const int first = job.aim->sample_before(job.tiles.begin * kTileWidth);

@@ -53,6 +53,8 @@ class Sighting {
   [[nodiscard]] View view() const { return view_; }
   /// When the beam drew this row.
   [[nodiscard]] Instant time_of(int y) const { return swept_at_ + (y - job_.rows.begin) * line_time_; }
+  /// If not, those times may be a frame off.
+  [[nodiscard]] bool is_timed() const { return is_timed_; }
   /// A row's samples, from the job's first tile on.
   [[nodiscard]] std::span<const SamplePairs> row(int y) const {
     return std::span(pairs_).subspan(static_cast<size_t>(y - job_.rows.begin) * job_.tiles.size(),
@@ -65,6 +67,7 @@ class Sighting {
   View view_;
   Instant swept_at_;
   Duration line_time_{};
+  bool is_timed_ = true;
   std::vector<SamplePairs> pairs_;
   std::vector<uint8_t> packed_;
   std::vector<uint8_t> samples_;

@@ -33,13 +33,13 @@ bool Renderer::render(const Canvas& canvas, const Tones& tones) {
     const bool row_differs =
         std::exchange(versions_[y], place.version) != place.version && draw(y, canvas.row(y), tones);
     // If no pixel differs, the suspected change was noise. The row then keeps its time of change, and does
-    // not become a guess.
+    // not become a guess. But only the time at which it was last known for sure still holds for it.
     RowState& state = frame_.rows[y];
     const RowState before = state;
     const bool is_guess = canvas.row(y).is_vague || place.is_unconfirmed || place.is_predicted;
     state = {.is_guess = is_guess && (row_differs || state.is_guess || place.is_unseen),
              .changed_at = row_differs ? place.changed_at : state.changed_at,
-             .seen_at = place.seen_at,
+             .seen_at = is_guess && !state.is_guess && !row_differs ? state.seen_at : place.seen_at,
              .is_awaited = state.is_awaited && canvas.is_awaited(y),
              .outlined_at = place.outlined_at};
     frame_differs |=
