@@ -26,7 +26,7 @@ bool Changes::expects_a_scroll(Instant now) const {
 
 float Changes::limit_for(const Job& job, Instant now) const {
   if (redraw_) return tuning::kOddsInARedraw;
-  return job.work == Work::kWatch || job.work == Work::kLook || now - scroll_.time < tuning::kTimeOfALog
+  return job.work == Work::kWatch || job.work == Work::kLook || has_just_scrolled(now)
              ? tuning::kOddsOfAnExpectedChange
              : tuning::kOddsOfAChange;
 }
@@ -53,7 +53,7 @@ bool Changes::is_large(const Findings& findings, Instant now) const {
     if (y >= next_line) next_line = y + kTextRows;
   }
   // While a log is running, part of a line is sign enough of the next scroll.
-  if (wide_rows > (now - scroll_.time < tuning::kTimeOfALog ? kTextRows / 2 : tuning::kTallRows)) return true;
+  if (wide_rows > (has_just_scrolled(now) ? kTextRows / 2 : tuning::kTallRows)) return true;
   // Where lines differ in only a digit, a scroll changes few rows, but those of many lines.
   return (recent_rows > 2 * tuning::kTallRows || recent_lines >= tuning::kLinesOfARedraw) &&
          now - scroll_.time > kOneEvent;
@@ -289,8 +289,7 @@ void Changes::confirm(const Sighting& sighting, const Findings& findings, Instan
     for (int tile = findings.tiles.begin; tile < findings.tiles.end && canvas_.row(y).open_tiles > 0;
          ++tile) {
       // A scroll explains a change, which is then no sign of a level that flickers.
-      if (!findings.at(y, tile).has_changed || now - scroll_.time < tuning::kTimeOfALog)
-        canvas_.calm(y, tile, 1);
+      if (!findings.at(y, tile).has_changed || has_just_scrolled(now)) canvas_.calm(y, tile, 1);
     }
     if (findings.tiles != canvas_.all_tiles()) continue;
     const bool is_quiet = findings.row(y).conflicts == 0;

@@ -36,6 +36,7 @@ class Changes {
   [[nodiscard]] bool is_a_running_log(Instant now) const;
   /// It scrolls so often that the next time is due at any moment.
   [[nodiscard]] bool expects_a_scroll(Instant now) const;
+  [[nodiscard]] bool has_just_scrolled(Instant now) const { return now - scroll_.time < tuning::kTimeOfALog; }
   [[nodiscard]] Duration since_the_last_scroll(Instant now) const { return now - scroll_.time; }
   /// When the screen last scrolled, or a redraw last found new text all over.
   [[nodiscard]] Instant replaced_at() const { return std::max(replaced_at_, scroll_.time); }

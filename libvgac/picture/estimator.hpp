@@ -24,7 +24,12 @@ class Estimator {
   /// Pixels that were finished with a colour near this new one never had it as a rival. If it is a step of a
   /// gradient, its own pixels are only near it.
   void recheck_near(uint8_t decided);
-  void note_redraw(Instant began) { redrawn_at_ = began; }
+  /// While a log runs, a row's traces may be of different rows, and a blend of those is no colour to be
+  /// found.
+  void note_redraw(Instant began, bool has_scrolled) {
+    redrawn_at_ = began;
+    has_scrolled_ = has_scrolled;
+  }
   /// A few free pixels among many of the palette may be a blend of two moments, so each is measured twice.
   void recheck_free_pixels();
   /// Without it, no new colours are looked for.
@@ -56,6 +61,7 @@ class Estimator {
   Samples look_;
   Instant changed_at_ = Instant(-1h);
   Instant redrawn_at_;
+  bool has_scrolled_ = false;
   bool founds_ = true;
   int next_stale_row_ = 0;
 };

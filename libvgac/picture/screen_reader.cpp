@@ -72,16 +72,15 @@ bool ScreenReader::has_colours() const {
 }
 
 Strip ScreenReader::next(const Forecast& forecast) {
-  return scheduler_.next(
-      forecast, {.backlog = backlog_,
-                 .suspect = changes_.suspects().likeliest(),
-                 .doubts_the_ground = changes_.doubts_the_ground(),
-                 .is_presentable = is_presentable_,
-                 .wants_edges = gauge_.edge_meter().fits() < 3 && !is_settled(),
-                 .is_a_running_log = changes_.is_a_running_log(forecast.now),
-                 .has_just_scrolled = changes_.since_the_last_scroll(forecast.now) < tuning::kTimeOfALog,
-                 .expects_a_scroll = changes_.expects_a_scroll(forecast.now),
-                 .is_film = film_.is_running()});
+  return scheduler_.next(forecast, {.backlog = backlog_,
+                                    .suspect = changes_.suspects().likeliest(),
+                                    .doubts_the_ground = changes_.doubts_the_ground(),
+                                    .is_presentable = is_presentable_,
+                                    .wants_edges = gauge_.edge_meter().fits() < 3 && !is_settled(),
+                                    .is_a_running_log = changes_.is_a_running_log(forecast.now),
+                                    .has_just_scrolled = changes_.has_just_scrolled(forecast.now),
+                                    .expects_a_scroll = changes_.expects_a_scroll(forecast.now),
+                                    .is_film = film_.is_running()});
 }
 
 void ScreenReader::note_change(const Findings& findings) {
@@ -116,15 +115,13 @@ bool ScreenReader::take_in(const Job& job, const CapturedStrip& captured) {
       ++changes_found_;
     }
     if (changes_.is_a_new_screen()) return true;
-    estimator_.note_redraw(changes_.redraw_began_at());
+    estimator_.note_redraw(changes_.redraw_began_at(), changes_.has_just_scrolled(now_));
     const bool is_a_look = sighting_.view() == patrol_.look_view() && job.work != Work::kProbe;
     has_mattered |= estimator_.keep(sighting_, findings, is_a_look) || !findings.changed_rows.empty();
-    if (findings.changed_rows.empty()) {
+    // Text that has just moved would pass for noise on a flat level.
+    if (findings.changed_rows.empty() && !changes_.is_redrawing() && !changes_.has_just_scrolled(now_)) {
       if (job.work == Work::kGauge) gauge_.take(sighting_, channel);
-      // Text that a scroll has just brought in would pass for flicker.
-      if (findings.flat_misses >= tuning::kFewestFlatPixels && views_.rungs() > 1 &&
-          !changes_.is_redrawing() && changes_.since_the_last_scroll(now_) > tuning::kTimeOfALog)
-        gauge_.doubt_flickering_levels(sighting_);
+      if (findings.flat_misses >= tuning::kFewestFlatPixels) gauge_.doubt_flickering_levels(sighting_);
     }
     if (!is_a_look) continue;
     estimator_.estimate(job.rows, now_);
@@ -294,8 +291,8 @@ void ScreenReader::follow_colours() {
     if (census_.is_common(colour)) estimator_.recheck_near(colour);
   }
   follow_palette();
-  if (!backlog_.wants_looks && changes_.since_the_last_scroll(now_) > tuning::kTimeOfALog &&
-      now_ >= probes_due_at_ && !scheduler_.is_probing())
+  if (!backlog_.wants_looks && !changes_.has_just_scrolled(now_) && now_ >= probes_due_at_ &&
+      !scheduler_.is_probing())
     scheduler_.probe(stray_rows_to_probe(canvas_));
   if (is_measured() && wants_evening_) come_to_rest();
   if (backlog_.open_tiles == 0 && std::exchange(has_rechecked_, false) && has_few_free_pixels()) even_out();

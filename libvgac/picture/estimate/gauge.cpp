@@ -198,7 +198,10 @@ ByColour<LitShare> Gauge::count_lit(const Sighting& sighting) const {
     census_.for_each_flat_run(y, [&](Range run, uint8_t colour) {
       const Range tiles = canvas_.tiles_of(run).within(job.tiles);
       for (int tile = tiles.begin; tile < tiles.end; ++tile) {
-        const uint32_t pixels = canvas_.pixels_of(tile, run);
+        // Open pixels are not tested for a change, so they serve only until a colour has its levels.
+        const uint32_t untested =
+            palette_.state(colour) == Palette::State::kGauged ? canvas_.tile(y, tile).open : 0;
+        const uint32_t pixels = canvas_.pixels_of(tile, run) & ~untested;
         const auto [before, after] = sighting.tile(y, tile);
         counts[colour].all += std::popcount(pixels);
         counts[colour].lit += std::popcount(pixels & after);
@@ -227,6 +230,7 @@ void Gauge::measure_levels(const Sighting& sighting, int channel) {
 }
 
 void Gauge::doubt_flickering_levels(const Sighting& sighting) {
+  if (views_.rungs() == 1) return;
   const ByColour<LitShare> counts = count_lit(sighting);
   const Samples samples = views_.samples_in(sighting.view());
   for (const uint8_t colour : palette_.colours()) {

@@ -305,7 +305,8 @@ Job Scheduler::choose(const Forecast& forecast, const Situation& situation) {
   if (const auto job = confirm_job(forecast, backlog)) return *job;
   if (const auto job = situation.is_a_running_log ? std::nullopt : recheck_job(forecast, situation.suspect))
     return *job;
-  if (const auto job = gauge_job(forecast, situation)) return *job;
+  if (const auto job = situation.has_just_scrolled ? std::nullopt : gauge_job(forecast, situation))
+    return *job;
   return shared_job(forecast, situation, measure);
 }
 
