@@ -41,6 +41,10 @@ int Gauge::widest_channel(int colour) const {
                           [&](int channel) { return palette_.within_reach(colour, channel).width(); });
 }
 
+bool Gauge::is_narrow(int colour) const {
+  return palette_.within_reach(colour, widest_channel(colour)).width() <= 2 + 2 * views_.noise();
+}
+
 bool Gauge::is_in_a_gradient(int colour, const Census::Edges& edges) const {
   if (palette_.is_black(colour) || colour == palette_.usual(Palette::kWhite)) return false;
   // Ink and paper border on colours that are far from them, and the steps of a gradient on each other.
@@ -98,11 +102,10 @@ std::vector<uint8_t> Gauge::review(bool is_still) {
     if (palette_.successor_of(colour) != colour || census_.pixels(colour) == 0 ||
         before == Palette::State::kGraded)
       continue;
-    const bool is_narrow =
-        palette_.within_reach(colour, widest_channel(colour)).width() <= 2 + 2 * views_.noise();
+    if (is_narrow(colour)) tries_[colour] = 0;
     if (is_still && is_in_a_gradient(colour, edges)) {
       palette_.set_state(colour, Palette::State::kGraded);
-    } else if (is_narrow || tries_[colour] >= tuning::kMostGauges || views_.rungs() == 1) {
+    } else if (is_narrow(colour) || tries_[colour] >= tuning::kMostGauges || views_.rungs() == 1) {
       palette_.set_state(colour, Palette::State::kGauged);
     }
     if (palette_.state(colour) != before) decided.push_back(colour);
@@ -149,8 +152,10 @@ std::optional<Gauge::Request> Gauge::next_level(Range in_flight) {
   // Each has its turn before any has a second, since a capture often serves several.
   const auto rank = [&](uint8_t colour) { return std::pair(tries_[colour], -census_.pixels(colour)); };
   for (const uint8_t colour : palette_.colours()) {
-    const bool wants = palette_.state(colour) == Palette::State::kRough && census_.pixels(colour) > 0 &&
-                       (in_flight.empty() || spots_[colour] != in_flight);
+    const bool has_moved = palette_.state(colour) == Palette::State::kGauged && !is_narrow(colour) &&
+                           tries_[colour] < tuning::kMostGauges && views_.rungs() > 1;
+    const bool wants = (palette_.state(colour) == Palette::State::kRough || has_moved) &&
+                       census_.pixels(colour) > 0 && (in_flight.empty() || spots_[colour] != in_flight);
     if (wants && (!best || rank(colour) < rank(*best))) best = colour;
   }
   if (!best) return std::nullopt;

@@ -38,8 +38,8 @@ class Gauge {
   /// Its pixels are nearly all beside edges, and it is near a far commoner colour, or has next to none once
   /// all are measured.
   [[nodiscard]] bool is_blur(int colour, bool is_all_measured) const;
-  /// For the commonest colour that is still rough, unless its rows are being captured. Empty if there is
-  /// none.
+  /// For the commonest colour that is still rough or has moved, unless its rows are being captured. Empty if
+  /// there is none.
   [[nodiscard]] std::optional<Request> next_level(Range in_flight);
   /// For the edges, and for drift. Each turn has other rows and another threshold.
   [[nodiscard]] std::optional<Request> next_routine(View look_view);
@@ -67,6 +67,7 @@ class Gauge {
 
  private:
   [[nodiscard]] int widest_channel(int colour) const;
+  [[nodiscard]] bool is_narrow(int colour) const;
   [[nodiscard]] bool is_in_a_gradient(int colour, const Census::Edges& edges) const;
   std::optional<Request> request_for(uint8_t colour, int channel);
   [[nodiscard]] ByColour<LitShare> count_lit(const Sighting& sighting) const;

@@ -67,7 +67,7 @@ void Contrasts::update_colour(uint8_t colour) {
     if (samples.count > 1 && samples.needs_all) shown &= entry.appearance.lit[view] ? ~kUpperLimits : 0;
     if (samples.count > 1 && !samples.needs_all) shown &= entry.appearance.dark[view] ? kUpperLimits : 0;
     // A rough level would put the fine limits in the wrong place.
-    entry.shown[view] = palette_.state(colour) == Palette::State::kGauged ? shown : shown & kRoughLimits;
+    entry.shown[view] = palette_.state(colour) == Palette::State::kRough ? shown & kRoughLimits : shown;
     entry.limits |= shown;
     const bool is_firm =
         std::abs(entry.appearance.heights[view]) > tuning::kSmallChange + tuning::kDoubtOfAStep;

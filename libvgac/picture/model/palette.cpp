@@ -144,10 +144,13 @@ void Palette::narrow(int colour, int channel, Bounds measured) {
   Bounds& all = entries_[colour].measured[channel];
   const bool agrees = measured.low < all.high && measured.high > all.low;
   all = agrees ? Bounds{std::max(all.low, measured.low), std::min(all.high, measured.high)} : measured;
-  // On a side that no measurement has reached, the probe's bound holds only while it leaves some room.
+  // On a side that no measurement has reached, the old bound holds only while it leaves some room. A level
+  // that was known has most likely moved only a little.
+  const float room =
+      state(colour) == State::kGauged ? tuning::kOneColour + views_.noise() : tuning::kNearlyRight;
   Bounds& bounds = entries_[colour].bounds[channel];
-  bounds = {std::max(all.low, std::min(bounds.low, all.high - tuning::kNearlyRight)),
-            std::min(all.high, std::max(bounds.high, all.low + tuning::kNearlyRight))};
+  bounds = {std::max(all.low, std::min(bounds.low, all.high - room)),
+            std::min(all.high, std::max(bounds.high, all.low + room))};
   if (all.high <= views_.lowest(channel)) bounds.low = all.low;
   if (all.low >= views_.highest(channel)) bounds.high = all.high;
   sum_up(colour);
