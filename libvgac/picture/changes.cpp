@@ -236,9 +236,11 @@ void Changes::recheck(const Suspects::Suspect& convicted) {
 }
 
 void Changes::follow_redraw(bool is_plain, Instant now) {
-  // Only the plain view shows that the ground is still dark, and the lowest threshold then whether it is
-  // black.
-  is_a_new_screen_ |= redraw_->state() == Redraw::State::kReplaced && !is_plain;
+  // The plain view shows that the ground is still dark, which no other view can tell. But levels right at its
+  // threshold seem to be new text at every look, as otherwise only a fast log does.
+  const bool is_new_again = now - replaced_at_ < tuning::kQuickSuccession &&
+                            now - std::max(started_at_, scroll_.time) > 3 * tuning::kQuickSuccession;
+  is_a_new_screen_ |= redraw_->state() == Redraw::State::kReplaced && (!is_plain || is_new_again);
   for (int y = 0; y < canvas_.height(); ++y) {
     if (canvas_.place(y).wants_look) return;
   }

@@ -231,7 +231,8 @@ bool Estimator::found_colours(int y, Instant now) {
 void Estimator::estimate_row(int y, Instant now) {
   Wants wants = decode_row(y, now);
   if (refit_starts(y)) wants = decode_row(y, now);
-  while (founds_ && !has_scrolled_ && !palette_.is_of_a_picture() && found_colours(y, now)) {
+  while (founds_ && !has_scrolled_ && contradicted_.empty() && !palette_.is_of_a_picture() &&
+         found_colours(y, now)) {
     canvas_.reconsider(y);
     wants = decode_row(y, now);
   }

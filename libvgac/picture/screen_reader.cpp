@@ -76,7 +76,7 @@ Strip ScreenReader::next(const Forecast& forecast) {
                                     .suspect = changes_.suspects().likeliest(),
                                     .doubts_the_ground = changes_.doubts_the_ground(),
                                     .is_presentable = is_presentable_,
-                                    .wants_edges = gauge_.edge_meter().fits() < 3 && !is_settled(),
+                                    .wants_edges = gauge_.edge_meter().fits() < (is_settled() ? 2 : 3),
                                     .is_a_running_log = changes_.is_a_running_log(forecast.now),
                                     .has_just_scrolled = changes_.has_just_scrolled(forecast.now),
                                     .expects_a_scroll = changes_.expects_a_scroll(forecast.now),

@@ -36,6 +36,8 @@ constexpr float kErrorOfAnOffset = 5;
 /// An ordinary board's noise in levels, and the edge that is assumed until it is measured.
 constexpr float kUsualNoise = 3;
 constexpr double kUsualEdgeNs = 6;
+/// What the fit gives for such an edge, whose ringing steepens it.
+constexpr double kUsualFittedEdgeNs = 4.2;
 /// The standard deviations of a sample's time, and of a phase that only the survey has measured.
 constexpr double kJitterNs = 0.6;
 constexpr double kSurveyedPhaseNs = 0.7;

@@ -211,15 +211,9 @@ FrontEnd tie_scale(FrontEnd front_end, const LevelsSeen& seen) {
   const BiasDirection direction =
       before.bias_at[1] > before.bias_at[0] ? BiasDirection::kRising : BiasDirection::kFalling;
   const Fit fit = best_fit(direction, seen);
-  // The few levels of any theme fit the text levels on some circuit. So a scale that has nothing against it
-  // gives way only to a screen that looks like text whatever the circuit.
-  const bool is_known_wrong = has_black || front_end.scale == FrontEnd::Scale::kGuessed;
-  const bool is_text = has_a_grey(before, seen) && fit.score > score_of_a_theme(before, seen);
-  if (!is_known_wrong && !(is_text && (fit.is_usual || seen.in_text_mode))) return front_end;
-
   FrontEnd fitted = front_end;
   unsigned found = 0;
-  bool has_two_levels = false;
+  int channels_with_two_levels = 0;
   for (size_t index = 0; index < 3; ++index) {
     const unsigned own = anchor(fitted.channels[index].curve, fit.circuit.for_channel(seen.channels[index]),
                                 seen.channels[index], 2.2);
@@ -230,12 +224,20 @@ FrontEnd tie_scale(FrontEnd front_end, const LevelsSeen& seen) {
       return (own & 2) != 0 && (own >> upper & 1) != 0 &&
              std::abs(distance / (kTextLevels[upper] - kTextLevels[1]) - 1) < 0.2;
     };
-    has_two_levels |= keeps_distance(2) || keeps_distance(3) || (own & 0b1110) == 0b1100;
+    channels_with_two_levels += keeps_distance(2) || keeps_distance(3) || (own & 0b1110) == 0b1100 ? 1 : 0;
     found |= own;
   }
   fitted.reaches_black = has_black;
   const bool all_are_text = (found & 1) == 0;
-  if (all_are_text && has_two_levels && (is_known_wrong || !fit.is_usual || fit.score > kScoreOfATie)) {
+  // The few levels of any theme fit the text levels on some circuit. So a scale that has nothing against it
+  // gives way only to a screen that looks like text whatever the circuit, or whatever the channels' offsets.
+  const bool is_known_wrong = has_black || front_end.scale == FrontEnd::Scale::kGuessed;
+  const bool is_text =
+      (has_a_grey(before, seen) || (fit.is_usual && all_are_text && channels_with_two_levels == 3)) &&
+      fit.score > score_of_a_theme(before, seen);
+  if (!is_known_wrong && !(is_text && (fit.is_usual || seen.in_text_mode))) return front_end;
+  if (all_are_text && channels_with_two_levels > 0 &&
+      (is_known_wrong || !fit.is_usual || fit.score > kScoreOfATie)) {
     fitted.scale = FrontEnd::Scale::kTied;
     return fitted;
   }

@@ -7,23 +7,55 @@
 
 namespace vgac {
 
-void Suspects::follow_roughness(const Findings& findings, const Canvas& canvas) {
+namespace {
+
+/// Of the sure tiles with edges, by how many more have a conflict than noise explains.
+double surplus_of_conflicts(const Findings& findings, const Canvas& canvas) {
   double surplus = 0;
   for (int y = findings.rows.begin; y < findings.rows.end; ++y) {
-    if (findings.row(y).changed_tiles > 0) continue;
     for (int tile = findings.tiles.begin; tile < findings.tiles.end; ++tile) {
       const Tile& known = canvas.tile(y, tile);
       if (known.is_even || known.open != 0) continue;
       surplus += (findings.at(y, tile).conflicts != 0 ? 1 : 0) - tuning::kTilesInConflict;
     }
   }
+  return surplus;
+}
+
+/// New text has many conflicts in each tile, or some on flat ground, and a counter keeps to its place. Rough
+/// edges give one or two conflicts beside them, now here and now there.
+bool is_from_rough_edges(const Findings& findings, const Canvas& canvas) {
+  int sparse = 0;
+  int others = findings.flat_misses;
+  for (int y = findings.changed_rows.begin; y < findings.changed_rows.end; ++y) {
+    for (int tile = findings.tiles.begin; tile < findings.tiles.end; ++tile) {
+      const Findings::Tile& found = findings.at(y, tile);
+      if (found.has_changed && canvas.tile(y, tile).changes < tuning::kChangesOfABlink)
+        ++(std::popcount(found.conflicts) <= 2 ? sparse : others);
+    }
+  }
+  return sparse > 4 * others;
+}
+
+}  // namespace
+
+void Suspects::follow_roughness(const Findings& findings, const Canvas& canvas) {
   // One strip may hold the faint parts of a change, so none counts for much.
-  const double step = std::min(tuning::kRoughnessOfAConflict * surplus, tuning::kStepOfRoughness / 4);
-  roughness_ = std::clamp(roughness_ * std::exp(step), 1.0, tuning::kMostRoughness);
+  constexpr double kLargestStep = tuning::kStepOfRoughness / 4;
+  if (findings.changed_rows.empty()) {
+    roughness_ *= std::exp(
+        std::min(tuning::kRoughnessOfAConflict * surplus_of_conflicts(findings, canvas), kLargestStep));
+  } else if (is_from_rough_edges(findings, canvas)) {
+    // Such edges conflict in bursts, so a quiet while is no reason to trust them again.
+    if (findings.changed_columns.size() > canvas.width() / 3)
+      least_roughness_ = std::max(least_roughness_, roughness_ * (1 - 2 * tuning::kStepOfRoughness));
+    roughness_ *= 1 + kLargestStep;
+  }
+  roughness_ = std::clamp(roughness_, least_roughness_, tuning::kMostRoughness);
 }
 
 std::vector<Suspects::Suspect> Suspects::note(const Findings& findings, View view, const Canvas& canvas) {
-  if (findings.changed_rows.empty()) follow_roughness(findings, canvas);
+  follow_roughness(findings, canvas);
   const auto in_the_rows = [&] {
     return std::ranges::subrange(suspects_.lower_bound({findings.rows.begin, 0}),
                                  suspects_.lower_bound({findings.rows.end, 0}));

@@ -32,6 +32,7 @@ class Suspects {
   /// By row and tile.
   std::map<std::pair<int, int>, Suspect> suspects_;
   double roughness_ = 1;
+  double least_roughness_ = 1;
 };
 
 }  // namespace vgac

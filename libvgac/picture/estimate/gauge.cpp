@@ -313,10 +313,8 @@ LevelsSeen Gauge::levels_seen(const FrontEnd& front_end) const {
     for (const uint8_t colour : colours) {
       const Palette::Bounds bounds = palette_.bounds(colour, channel);
       if (!census_.is_common(colour)) continue;
-      // Some of a screen's levels would suggest another scale than all of them do.
-      const bool is_in_reach = bounds.low > 0 && bounds.high < 255;
-      if (is_in_reach && bounds.width() > tuning::kRungSpacing) return {};
-      if (bounds.high >= 255) found.still_lit_at = views_.in_colour(views_.rungs() - 1).step;
+      const bool is_in_reach = bounds.low > 0 && bounds.high < 255 && bounds.width() <= tuning::kRungSpacing;
+      if (bounds.high >= 255) found.still_lit_at = views_.bias_for(channel, bounds.low);
       const auto is_same = [&](double flip) {
         return std::abs(curve.level_at(flip) - bounds.middle()) < tuning::kNearlyRight;
       };

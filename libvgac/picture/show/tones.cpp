@@ -30,10 +30,11 @@ Levels nearest_text_colour(Levels levels) {
 /// How far the board's gains and offsets may have moved a level. A board with much noise or soft edges is
 /// likely to be poor in those too.
 float tolerance_at(float level, const Views& views, const FrontEnd& front_end) {
-  const float poorness = std::clamp(std::max(views.noise() / tuning::kUsualNoise,
-                                             static_cast<float>(front_end.edge_ns / tuning::kUsualEdgeNs)) -
-                                        0.2F,
-                                    1.0F, 1.5F);
+  const float poorness =
+      std::clamp(std::max(views.noise() / tuning::kUsualNoise,
+                          static_cast<float>(front_end.edge_ns / tuning::kUsualFittedEdgeNs)) -
+                     0.2F,
+                 1.0F, 2.0F);
   const float gain =
       front_end.scale == FrontEnd::Scale::kTied ? tuning::kErrorOfAGain / 2 : tuning::kErrorOfAGain;
   return poorness * (tuning::kErrorOfAnOffset + gain * level);
