@@ -115,8 +115,8 @@ class Scanner {
       weight += count;
       in_peaks += sum(core);
       if (samples.size() > settling_samples_.size())
-        std::tie(settling_samples_, settling_channel_, settling_point_) =
-            std::tuple(samples, channel, height + 1);
+        std::tie(settling_samples_, settling_channel_, settling_point_, settling_flip_) =
+            std::tuple(samples, channel, height + 1, middle - 0.5);
     }
     // The width of a peak measures the noise only if it holds one level. On a screen of many levels,
     // neighbouring ones merge into a wide peak.
@@ -131,13 +131,18 @@ class Scanner {
   std::optional<Duration> time_to_settle() {
     if (settling_samples_.empty() || settling_point_ >= kPoints || settling_point_ < kPoints / 3)
       return std::nullopt;
+    // The threshold moves exponentially, and has only to pass the level. A jump across the whole range takes
+    // longer to come as near as a level must be measured.
+    constexpr double kNearEnough = 0.3;
+    const double short_by = std::max(settling_point_ - settling_flip_ - kNearEnough, kNearEnough);
+    const double longer = std::log(kPoints / kNearEnough) / std::log(settling_point_ / short_by);
     const double settled = lit_share(settling_channel_, settling_samples_, settling_point_);
     for (const Duration notice : {1500us, 2500us, 4000us, 6000us, 8000us, 11000us, 15000us, 21000us}) {
       unit_.settle_at(strip_at(0).setting);
       const auto [reply, elapsed] = unit_.capture_unsettled(strip_at(settling_point_), notice);
       record(reply, kPoints);
       if (lit_share(settling_channel_, settling_samples_, kPoints) < settled + 0.15)
-        return std::min(elapsed + elapsed / 8, BoardProfile::kSlowestSettle);
+        return std::min(from_seconds(to_seconds(elapsed) * longer), BoardProfile::kSlowestSettle);
     }
     return std::nullopt;
   }
@@ -226,6 +231,7 @@ class Scanner {
   std::vector<size_t> settling_samples_;
   int settling_channel_ = 0;
   int settling_point_ = 0;
+  double settling_flip_ = 0;
   bool has_many_levels_ = false;
 };
 

@@ -22,6 +22,8 @@ struct Strip {
   Window window;
   /// For whoever asked for the strip, to know it when its data comes back a command later.
   int ticket = 0;
+  /// It measures a level, so it waits for the threshold twice as long as is usual.
+  bool needs_an_exact_threshold = false;
 };
 
 }  // namespace vgac

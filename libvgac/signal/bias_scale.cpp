@@ -139,7 +139,11 @@ Fit best_fit(BiasDirection direction, const LevelsSeen& seen) {
       for (const double bend : {0.6, 0.8, 1.0, 1.25, 1.6}) {
         const Circuit circuit = direction == BiasDirection::kFalling ? Circuit{1.0 * high, 1.0 * low, bend}
                                                                      : Circuit{1.0 * low, 1.0 * high, bend};
-        consider(circuit, kCostOfAnOddCircuit + std::abs(bend - 1), false);
+        // One level fits many circuits, but a builder would keep the lowest threshold near black.
+        consider(circuit,
+                 kCostOfAnOddCircuit + std::abs(bend - 1) +
+                     std::max(0.0, low - mismatch_at(0) - kTextLevels[1] / 3.0) / kTextLevels[1],
+                 false);
       }
     }
   }

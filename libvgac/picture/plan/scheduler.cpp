@@ -22,7 +22,9 @@ Job Scheduler::make_job(Work work, Range rows, Range tiles, View view, std::shar
   while (tiles.size() > 1 && line() > strip_bytes_) --tiles.end;
   rows.begin = std::max(rows.begin, rows.end - std::max(1, strip_bytes_ / line()));
   const Strip strip{{aim->lattice().divider, view.packing, static_cast<uint8_t>(view.step)},
-                    sampler_.window(*aim, tiles, rows)};
+                    sampler_.window(*aim, tiles, rows),
+                    0,
+                    work == Work::kGauge};
   return {work, rows, tiles, view, std::move(aim), strip};
 }
 
