@@ -216,6 +216,15 @@ bool Estimator::found_colours(int y, Instant now) {
     // A few pixels must be known better than a long run.
     if (run.size() < tuning::kSurroundings && std::ranges::max(mean.doubts) > tuning::kRungSpacing)
       return false;
+    // Until a colour is gauged, it may lie right at a threshold, and give a few pixels another level by
+    // chance.
+    const auto may_flicker = [&](uint8_t colour) {
+      return palette_.state(colour) == Palette::State::kRough &&
+             row.pixels.having(colour, run.begin / kTileWidth * kTileWidth) != 0 &&
+             distance_between(palette_.shade(colour), mean) < tuning::kOneProbeStep;
+    };
+    if (run.size() < tuning::kPixelsOfALetter && std::ranges::any_of(palette_.colours(), may_flicker))
+      return false;
     // While text is being written, a stroke may be a blend of two moments, unless a probe has seen it.
     if (run.size() < tuning::kPixelsOfALetter && now - changed_at_ < tuning::kQuickSuccession &&
         !row.is_probed())

@@ -323,6 +323,13 @@ void ScreenReader::come_to_rest() {
   wants_evening_ = false;
   pause_of_probes_ = tuning::kPauseOfProbes;
   probes_due_at_ = now_;
+  // Outside a picture, what passed for the steps of a gradient was a level that flickers at a threshold.
+  for (const uint8_t colour : std::vector(palette_.colours())) {
+    if (palette_.state(colour) == Palette::State::kGraded && !palette_.is_of_a_picture() &&
+        census_.pixels(colour) > 0)
+      palette_.retire(colour, false);
+  }
+  follow_palette();
   census_.update();
   even_out();
   census_.update();
