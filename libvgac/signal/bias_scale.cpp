@@ -11,8 +11,9 @@ namespace {
 
 /// The odds against a circuit that is not the usual one.
 constexpr double kCostOfAnOddCircuit = 7.5;
-/// The usual circuit is nearly right untied, so it is tied only by more than one grey scores.
-constexpr double kScoreOfATie = 3.5;
+/// The usual circuit is nearly right untied, so it is tied only by more than a grey and one chance colour
+/// score.
+constexpr double kScoreOfATie = 4.5;
 
 /// Thresholds from `first` at BIAS 0 to `last` at 255, along a power curve.
 struct Circuit {

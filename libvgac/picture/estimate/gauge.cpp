@@ -59,11 +59,17 @@ bool Gauge::is_in_a_gradient(int colour, const Census::Edges& edges) const {
   // Text on a picture has the picture for its paper.
   if (palette_.is_of_a_picture())
     return !is_of_text || tuning::kSurroundings * sharp_edges < census_.pixels(colour);
+  // Among few colours, two that are near may well be one, which shows once both are gauged.
+  const bool awaits_gauges = palette_.colours().size() < 2 * tuning::kMostGradedColours;
+  if (awaits_gauges && palette_.state(colour) == Palette::State::kRough) return false;
   int others = 0;
   int their_pixels = 0;
   for (const uint8_t other : palette_.colours()) {
     const bool is_graded = palette_.state(other) == Palette::State::kGraded;
-    if (other == colour || !(census_.is_common(other) || is_graded) ||
+    const bool counts = is_graded || (census_.is_common(other) &&
+                                      kTextRows * census_.pixels(other) > census_.pixels(colour) &&
+                                      !(awaits_gauges && palette_.state(other) == Palette::State::kRough));
+    if (other == colour || !counts ||
         distance_between(palette_.shade(colour), palette_.shade(other)) > tuning::kOneProbeStep)
       continue;
     ++others;
