@@ -68,7 +68,7 @@ constexpr float kChanceOfAShakyPixel = 0.02;
 constexpr float kDoubtOfASureLevel = 9;
 constexpr float kDoubtOfAKnownLevel = 22;
 constexpr float kDoubtOfAStep = 5;
-constexpr float kDoubtOfTheLowestStep = 11;
+constexpr float kDoubtOfAnEndStep = 11;
 /// A tile in which more pixels than this are expected to be misshapen cannot be read.
 constexpr float kMisshapenPixels = 0.5;
 /// How much likelier a kept pixel's old colour is than another.

@@ -75,10 +75,11 @@ void draw_together(std::span<Lanes> chances) {
   normalise(chances);
 }
 
-/// A level is tried only in the middle of each step, and may lie anywhere in it. The lowest step is tried at
-/// black, and is the widest.
+/// A level is tried only in the middle of each step, and may lie anywhere in it. The steps at the ends are
+/// tried at black and at white, and are the widest.
 uint8_t with_a_step(float doubt, uint8_t level) {
-  const float step = level < tuning::kRungSpacing ? tuning::kDoubtOfTheLowestStep : tuning::kDoubtOfAStep;
+  const bool is_at_an_end = std::min<int>(level, 255 - level) < tuning::kRungSpacing;
+  const float step = is_at_an_end ? tuning::kDoubtOfAnEndStep : tuning::kDoubtOfAStep;
   return static_cast<uint8_t>(std::sqrt(doubt * doubt + step * step));
 }
 
