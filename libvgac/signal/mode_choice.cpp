@@ -12,6 +12,9 @@ constexpr double kFirmErrorNs = 0.5;
 /// Candidates whose doubts differ by less have the same sync, and only the picture can choose among them.
 constexpr double kEquallyLikely = 5;
 
+/// Only the true dot clock, or a multiple of it, has this agreement.
+constexpr double kMostEdges = 0.7;
+
 /// A grid that the edges keep to.
 struct FoundGrid {
   /// Pixels a line.
@@ -24,6 +27,10 @@ bool clearly_better(const DotClock& one, const DotClock& other) {
   const bool comparable = std::max(one.agreement_error, other.agreement_error) < 1;
   return comparable &&
          one.agreement - other.agreement > 0.06 + 2 * std::hypot(one.agreement_error, other.agreement_error);
+}
+
+bool is_half_as_fine(const Placement& one, const Placement& other) {
+  return std::abs(one.geometry.pitch / other.geometry.pitch - 2) < 0.01;
 }
 
 /// Tries every dot clock that a signal with this many lines may have.
@@ -62,7 +69,7 @@ bool overrules(const FoundGrid& grid, const Placement& believed, const LinePerio
   // A fast mode's own grid can be faint. The rhythm of its character cells, or its mirror image, then shows
   // better, but only another dot clock gathers nearly all the edges.
   const bool is_mirror_image = std::abs(line.ticks - grid.total - line.ticks / believed.clock.pitch) < 3;
-  return grid.agreement > 0.7 && !is_mirror_image;
+  return grid.agreement > kMostEdges && !is_mirror_image;
 }
 
 /// Among the placements whose sync fits best, the one that the edges favour.
@@ -107,7 +114,14 @@ Geometry choose_geometry(const EdgeMap& map, const SignalFacts& facts, const Mod
     placements.push_back(place_by_light(total, map, facts, previous));
     // A guessed mode that the edges have once confirmed stays the favourite. A later screen with too few
     // edges is no reason to give it up.
-    placements.back().doubt = was_guessed && previous->measured ? -10 : 50;
+    // But edges on one grid are also on one twice as fine, and an echo can put more of them there for a
+    // while.
+    const auto explains_them_too = [&](const Placement& one) {
+      return is_half_as_fine(one, placements.back()) && one.clock.measured &&
+             one.clock.agreement > kMostEdges;
+    };
+    placements.back().doubt =
+        was_guessed && previous->measured && std::ranges::none_of(placements, explains_them_too) ? -10 : 50;
   }
   Placement chosen = believed_among(placements);
   const bool contested = std::ranges::any_of(placements, [&](const Placement& rival) {
@@ -118,7 +132,7 @@ Geometry choose_geometry(const EdgeMap& map, const SignalFacts& facts, const Mod
   const DotClock clock = chosen.clock;
   const bool says_nothing = clock.agreement_error >= 1;
   const bool in_question =
-      says_nothing ? chosen.geometry.estimated : clock.agreement + 2 * clock.agreement_error < 0.7;
+      says_nothing ? chosen.geometry.estimated : clock.agreement + 2 * clock.agreement_error < kMostEdges;
   if (in_question && !settings.prefers(chosen.geometry.timing.name)) {
     const auto grid = search_grids(map, facts);
     if (grid && overrules(*grid, chosen, facts.line))
@@ -126,8 +140,11 @@ Geometry choose_geometry(const EdgeMap& map, const SignalFacts& facts, const Mod
   }
   Geometry geometry = chosen.geometry;
   const bool can_be_measured = map.response(geometry.pitch) > 0;
+  const bool may_be_doubled =
+      geometry.estimated &&
+      std::ranges::any_of(placements, [&](const Placement& one) { return is_half_as_fine(one, chosen); });
   geometry.provisional =
-      (contested && can_be_measured) ||
+      ((contested || may_be_doubled) && can_be_measured) ||
       (geometry.measured ? geometry.error > geometry.ticks_in(kFirmErrorNs) : can_be_measured);
   return geometry;
 }
