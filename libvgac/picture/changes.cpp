@@ -300,7 +300,7 @@ void Changes::confirm(const Sighting& sighting, const Findings& findings, Instan
                                          test_.excess_against(sighting, y, canvas_.row(y),
                                                               kSurpriseOfAConflict) < kSurpriseOfAConflict);
     if (agrees && sighting.is_timed()) canvas_.confirm(y, sighting.time_of(y));
-    canvas_.end_look(y);
+    canvas_.end_look(y, findings.row(y).changed_tiles > 0 && views_.is_plain(sighting.view()));
   }
   if (redraw_) follow_redraw(views_.is_plain(sighting.view()), now);
 }

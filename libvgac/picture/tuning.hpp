@@ -108,6 +108,8 @@ constexpr float kExcessOfATile = 1.5;
 constexpr float kOddsOfAChange = 22;
 constexpr float kOddsOfAnExpectedChange = 8;
 constexpr float kOddsInARedraw = 3;
+/// The patrol fits the start of one sure row in so many.
+constexpr unsigned kRowsToAFit = 7;
 /// A row with this excess against another is not that row, moved.
 constexpr float kExcessOfAnotherRow = 16;
 /// A suspect pixel that agrees in another view says next to nothing, but is forgotten in the end.

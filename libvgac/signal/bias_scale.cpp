@@ -13,7 +13,7 @@ namespace {
 constexpr double kCostOfAnOddCircuit = 7.5;
 /// The usual circuit is nearly right untied, so it is tied only by more than a grey and one chance colour
 /// score.
-constexpr double kScoreOfATie = 4.5;
+constexpr double kScoreOfATie = 4.3;
 
 /// Thresholds from `first` at BIAS 0 to `last` at 255, along a power curve.
 struct Circuit {

@@ -61,7 +61,7 @@ struct ConsoleTest : testing::Test {
 };
 
 TEST_F(ConsoleTest, APanicOfHalfASecondIsInTheHistoryTheLogAndAWait) {
-  for (int seed = 1; seed <= 4; ++seed) {
+  for (int seed = 1; seed <= 8; ++seed) {
     auto scenes = recorded_case("brief-panic");
     scenes[1].since += seed * 37ms;
     scenes[2].since = scenes[1].since + 500ms;

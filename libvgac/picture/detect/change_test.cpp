@@ -28,7 +28,10 @@ void ChangeTest::examine_row(const Sighting& sighting, int y, const Canvas& canv
   if (any == 0) return;
   Findings::Row& found = findings_.by_row[y - findings_.rows.begin];
   // In a slow mode nearly all samples are clear of the edges, wherever the line starts.
-  if (sampler_.is_fast()) found.starts = fit_start(sampler_, line_, samples_, row);
+  // In a fast one the fit costs more than the test, so on patrol the sure rows take turns at it.
+  const bool is_routine = sighting.job().work == Work::kPatrol && row.open_tiles == 0;
+  if (sampler_.is_fast() && (!is_routine || (y + sightings_) % tuning::kRowsToAFit == 0))
+    found.starts = fit_start(sampler_, line_, samples_, row);
   const Sampling& sampling = sampler_.sampling(*line_.aim, found.starts);
   for (int tile = tiles.begin; tile < tiles.end; ++tile) {
     const Trace::Part& part = line_.parts[tile - tiles.begin];
@@ -111,6 +114,7 @@ const Findings& ChangeTest::examine(const Sighting& sighting, const Canvas& canv
   const Job& job = sighting.job();
   samples_ = views_.samples_in(sighting.view());
   is_a_look_ = is_a_look;
+  ++sightings_;
   // Other thresholds may lie right at a level that has yet to be found, and would then seem to show a change
   // at each capture. So they test only pixels that are known.
   const bool is_clear_of_levels = is_a_look || job.work == Work::kPatrol;

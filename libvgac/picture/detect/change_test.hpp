@@ -67,6 +67,7 @@ class ChangeTest {
   Samples samples_;
   std::optional<int> view_;
   bool is_a_look_ = false;
+  unsigned sightings_ = 0;
   Trace line_;
   Findings findings_;
 };

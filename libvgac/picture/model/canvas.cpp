@@ -198,9 +198,10 @@ void Canvas::want_look(Range rows) {
   for (int y = rows.begin; y < rows.end; ++y) places_[y].wants_look = true;
 }
 
-void Canvas::end_look(int y) {
+void Canvas::end_look(int y, bool has_new_text) {
   Place& place = places_[y];
-  place.wants_look = place.is_predicted = place.is_unseen = place.wants_an_outline = false;
+  place.wants_look = place.is_predicted = place.is_unseen = false;
+  place.wants_an_outline = has_new_text && !place.outlined_at;
 }
 
 void Canvas::move_in(int y, const SharedRow& moved, bool is_prediction, Instant now) {

@@ -39,7 +39,7 @@ class Canvas {
     Instant seen_at;
     /// The time of the last look at the whole row, unless its shapes have changed since.
     std::optional<Instant> outlined_at{};
-    /// Measuring has mended a shape since then, so its text is worth reading again after another look.
+    /// It has new text, or measuring has mended a shape, so it is worth reading after another look.
     bool wants_an_outline = false;
     /// Rises whenever the pixels, or how far they are known, may have changed.
     uint64_t version = 1;
@@ -72,8 +72,9 @@ class Canvas {
   /// It has its colours, and a look has yet to agree with it as it now is. None would while pixels that
   /// conflict are being rechecked.
   [[nodiscard]] bool wants_confirmation(int y) const {
-    return !row(y).is_rechecked && ((places_[y].is_unconfirmed && !row(y).is_vague) ||
-                                    (places_[y].wants_an_outline && !row(y).is_shaky_anywhere));
+    return !row(y).is_rechecked &&
+           ((places_[y].is_unconfirmed && !row(y).is_vague) ||
+            (places_[y].wants_an_outline && !(row(y).is_shaky_anywhere && places_[y].outlined_at)));
   }
   /// It wants more looks before its shapes can be trusted.
   [[nodiscard]] bool is_awaited(int y) const {
@@ -109,8 +110,9 @@ class Canvas {
   /// A look has found no change in this tile, or has found the whole row new.
   void calm(int y, int tile, int steps);
   void want_look(Range rows);
-  /// All of the row has been seen in the look view.
-  void end_look(int y);
+  /// All of the row has been seen in the look view. If it has new text that this look could not outline, it
+  /// gets another.
+  void end_look(int y, bool has_new_text = false);
   /// Puts a row that was known earlier in this place. A prediction wants a look.
   void move_in(int y, const SharedRow& row, bool is_prediction, Instant now);
   /// A look at all of the row agrees with it, so the row stood there at that time.

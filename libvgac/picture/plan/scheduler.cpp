@@ -300,9 +300,13 @@ Job Scheduler::choose(const Forecast& forecast, const Situation& situation) {
   }
   if (const auto job = watch_job(forecast, backlog)) return *job;
   const std::optional<Job> measure = backlog.open_tiles > 0 ? measure_job(forecast) : std::nullopt;
-  if (measure &&
-      (backlog.lacks_shapes || (measured_.yield > tuning::kUrgentYield && !situation.expects_a_scroll)))
-    return *measure;
+  if (measure && backlog.lacks_shapes) return *measure;
+  // A screen that is soon gone can be read only if its last few rows are outlined in time.
+  if (const auto job = backlog.unconfirmed_rows <= 2 * kTextRows && !situation.has_just_scrolled
+                           ? confirm_job(forecast, backlog)
+                           : std::nullopt)
+    return *job;
+  if (measure && measured_.yield > tuning::kUrgentYield && !situation.expects_a_scroll) return *measure;
   if (situation.expects_a_scroll) return patrol_job(forecast, true, true);
   if (const auto job = confirm_job(forecast, backlog)) return *job;
   if (const auto job = situation.is_a_running_log ? std::nullopt : recheck_job(forecast, situation.suspect))
