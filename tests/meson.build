@@ -19,9 +19,8 @@ unit_sources = ['support/keyboard_rig.cpp']
 foreach name : [
   'analog', 'barrier', 'board', 'busy_host', 'camera', 'changes', 'closed_loop', 'console', 'daemon', 'discovery',
   'drive', 'faults', 'habits', 'history', 'input', 'kernels', 'keyboard', 'layout', 'lost_keys', 'modes', 'mouse',
-  'noisy_board', 'picture', 'picture_colour', 'picture_model', 'picture_targets', 'redirector',
-  'relays', 'scene', 'scrollback', 'select', 'signal_parts',
-  'terminal', 'text',
+  'noisy_board', 'picture', 'picture_colour', 'picture_detect', 'picture_estimate', 'picture_model', 'picture_targets',
+  'redirector', 'relays', 'scene', 'scrollback', 'select', 'signal_parts', 'terminal', 'text',
 ]
   unit_sources += 'unit' / name + '_test.cpp'
 endforeach

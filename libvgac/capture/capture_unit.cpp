@@ -108,7 +108,10 @@ void CaptureUnit::apply(const Setting& setting) {
 
 void CaptureUnit::wait_out_early_arrivals(const Strip& strip) {
   // The unit may be armed while the threshold still moves, provided that its line comes only afterwards.
-  const Instant settled_at = settled_at_ + (strip.needs_an_exact_threshold ? settle() : 0s);
+  const Instant settled_at =
+      settled_at_ + (strip.needs_an_exact_threshold
+                         ? std::clamp<Duration>(BoardProfile::kSlowestSettle - settle(), 0s, settle())
+                         : 0s);
   while (now() + speed_.lead < settled_at) {
     const Instant arrival = beam_.arrival(strip.window.first_line, now() + speed_.lead - beam_.margin());
     if (arrival - beam_.margin() >= settled_at) return;

@@ -22,7 +22,7 @@ struct Strip {
   Window window;
   /// For whoever asked for the strip, to know it when its data comes back a command later.
   int ticket = 0;
-  /// It measures a level, so it waits for the threshold twice as long as is usual.
+  /// It measures a level, so it waits for the threshold up to twice as long as is usual.
   bool needs_an_exact_threshold = false;
 };
 

@@ -263,6 +263,7 @@ void Changes::follow_redraw(bool is_plain, Instant now) {
 const Findings& Changes::take(const Sighting& sighting, View look_view, Instant now) {
   const Job& job = sighting.job();
   const bool is_a_look = sighting.view() == look_view;
+  test_.set_thorough(now - std::max(standing_since(), convicted_at_) < tuning::kTimeOfThoroughness);
   const Findings& findings = test_.examine(sighting, canvas_, is_a_look, limit_for(job, now));
   if (!findings.changed_rows.empty() && !redraw_) {
     remember_screen(now);
@@ -281,8 +282,10 @@ const Findings& Changes::take(const Sighting& sighting, View look_view, Instant 
     if (!redraw_) look_beyond(findings, is_a_look);
   }
   open_mismeasured(findings);
-  for (const Suspects::Suspect& convicted : suspects_.note(findings, sighting.view(), canvas_))
+  for (const Suspects::Suspect& convicted : suspects_.note(findings, sighting.view(), canvas_)) {
+    convicted_at_ = now;
     recheck(convicted);
+  }
   return findings;
 }
 

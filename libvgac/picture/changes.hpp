@@ -90,6 +90,7 @@ class Changes {
   Instant replaced_at_ = Instant(-1h);
   Instant redrawn_at_ = Instant(-1h);
   Instant redraw_began_at_ = Instant(-1h);
+  Instant convicted_at_ = Instant(-1h);
   /// When much of each row last changed.
   std::vector<Instant> widely_changed_at_;
   bool is_a_new_screen_ = false;

@@ -257,9 +257,12 @@ void Estimator::estimate_row(int y, Instant now) {
   for (const auto& [tile, pixels] : contested)
     canvas_.measure_twice(y, tile, pixels & ~canvas_.tile(y, tile).open);
   for (const auto& [tile, pixels] : std::exchange(contradicted_, {})) {
-    // Where edges are very rough, a still pixel can seem to contradict itself every time.
+    // Where edges are very rough or pixels very short, a still pixel can seem to contradict itself every
+    // time.
     const Tile& known = canvas_.tile(y, tile);
-    if (known.is_rechecked || known.changes >= tuning::kChangesOfABlink || !founds_) continue;
+    if (known.is_rechecked || known.changes >= tuning::kChangesOfABlink || !founds_ ||
+        !sampler_.hits_each_stroke())
+      continue;
     canvas_.open(y, tile, pixels | pixels << 1 | pixels >> 1, Opening::kChanged);
     canvas_.note_change(y, tile, now);
     canvas_.want_look({y, y + 1});

@@ -108,7 +108,9 @@ constexpr float kExcessOfATile = 1.5;
 constexpr float kOddsOfAChange = 22;
 constexpr float kOddsOfAnExpectedChange = 8;
 constexpr float kOddsInARedraw = 3;
-/// The patrol fits the start of one sure row in so many.
+/// For this long after a new screen or a wrong pixel, the patrol fits the start of each row, and then of one
+/// in so many.
+constexpr Duration kTimeOfThoroughness = 15s;
 constexpr unsigned kRowsToAFit = 7;
 /// A row with this excess against another is not that row, moved.
 constexpr float kExcessOfAnotherRow = 16;

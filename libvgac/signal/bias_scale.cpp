@@ -242,7 +242,8 @@ FrontEnd tie_scale(FrontEnd front_end, const LevelsSeen& seen) {
       fit.score > score_of_a_theme(before, seen);
   if (!is_known_wrong && !(is_text && (fit.is_usual || seen.in_text_mode))) return front_end;
   if (all_are_text && channels_with_two_levels > 0 &&
-      (is_known_wrong || !fit.is_usual || fit.score > kScoreOfATie)) {
+      (is_known_wrong || !fit.is_usual ||
+       fit.score > kScoreOfATie - (channels_with_two_levels == 3 ? 1 : 0))) {
     fitted.scale = FrontEnd::Scale::kTied;
     return fitted;
   }

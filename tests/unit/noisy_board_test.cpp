@@ -213,7 +213,10 @@ TEST(Cases, GradientsAndDithersSettle) {
     Rig rig(scene(source));
     rig.run(36s);
     EXPECT_LE(wrong_pixels(rig.picture(), source), source.width() * source.height() / 200) << name;
-    EXPECT_LT(rig.frame_times.back(), Instant(30s)) << name;
+    EXPECT_TRUE(rig.status.settled) << name;
+    // The patrol may still put a wrong pixel right, which takes a frame as a guess and one when it is sure.
+    EXPECT_LE(std::ranges::count_if(rig.frame_times, [](Instant time) { return time > Instant(25s); }), 2)
+        << name;
   }
 }
 

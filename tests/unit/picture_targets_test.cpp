@@ -2,6 +2,8 @@
 // time.
 #include <gmock/gmock.h>
 
+#include "tests/support/latency.hpp"
+#include "tests/support/pages.hpp"
 #include "tests/support/sessions.hpp"
 #include "tests/support/switches.hpp"
 
@@ -32,6 +34,41 @@ TEST(Scrolls, AnUnmarkedRowHeldThatContentAtItsTime) {
                                 << " plainly";
     // Marking every row would be true as well, and useless.
     EXPECT_GT(record.unmarked, lines_a_second == 5 ? record.rows / 2 : 0) << record.rows;
+  }
+}
+
+TEST(Scrolls, ALongLogInAFastModeKeepsItsTwoColours) {
+  const std::vector<sim::Scene> scenes = stepping_log(1024, 768, 6s, 40, 333ms);
+  Rig rig(scenes, "analog=typical seed=4");
+  rig.run(scenes.back().since.time_since_epoch() + 3s);
+  EXPECT_LE(wrong_pixels(rig.picture(), scenes.back().picture), 1024 * 768 / 1000);
+}
+
+TEST(StillScreens, PapersAtTheLowestThresholdAreFlatAndTheirTextIsExact) {
+  for (const auto& [theme, seed] : {std::pair{Theme{0xb8569d, 0x1c2e2b}, 1U},
+                                    {Theme{0xcccccc, 0x142026}, 2U},
+                                    {random_theme(198), 198U}}) {
+    const PageOutcome outcome =
+        show_page(720, 400, theme, seed, fmt::format("analog=typical seed={}", seed), seed % 3 == 0);
+    EXPECT_LE(outcome.exact, 5) << seed;
+    EXPECT_LE(outcome.settled, 10) << seed;
+    EXPECT_EQ(outcome.speckles, 0) << seed;
+    EXPECT_LE(outcome.levels_off, 24) << seed;
+  }
+}
+
+TEST(StillScreens, AnEchoThatPassesForTwiceAsManyPixelsIsFoundOut) {
+  const PageOutcome outcome =
+      show_page(720, 400, random_theme(7010), 7010, "analog=typical seed=7010", false);
+  EXPECT_LE(outcome.exact, 15);
+}
+
+TEST(StillScreens, APoorBoardWithRoughEdgesAndLargeOffsetsSettlesClean) {
+  for (const std::string name : {"mode-06", "mode-0D"}) {
+    const sim::Scene shown = scene(screen("bios-modes/" + name));
+    Rig rig(shown, "analog=poor seed=3");
+    rig.run(25s);
+    EXPECT_EQ(unclean_pixels(rig.picture(), shown), 0) << name;
   }
 }
 

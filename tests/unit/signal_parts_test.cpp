@@ -64,6 +64,31 @@ TEST(BiasScale, TwoTextLevelsTieItAndOneDoesNot) {
   EXPECT_NEAR(tied.common_curve().level_at(160), 170, 0.1);
 }
 
+TEST(BiasScale, AThemeThatIsOnlyNearTheTextLevelsDoesNotTieIt) {
+  // Grey on a magenta of 233, 8, 226.
+  LevelsSeen seen;
+  seen.channels = {{{.flips = {257, 168}}, {.flips = {160}}, {.flips = {232, 162}}}};
+  EXPECT_EQ(tie_scale(usual(), seen), usual());
+}
+
+TEST(BiasScale, ChannelsWithLargeOffsetsAreTiedByTheDistanceOfTheirLevels) {
+  LevelsSeen seen;
+  seen.channels = {{{.flips = {56, 158}}, {.flips = {65, 173}}, {.flips = {86, 195}}}};
+  for (auto& channel : seen.channels) channel.still_lit_at = 255;
+  const FrontEnd tied = tie_scale(usual(), seen);
+  EXPECT_EQ(tied.scale, FrontEnd::Scale::kTied);
+  EXPECT_NEAR(tied.channels[2].curve.level_at(195), 170, 0.1);
+}
+
+TEST(BiasScale, AStoredScaleThatMissesAScreenOfTextGivesWay) {
+  FrontEnd stored = usual();
+  stored.scale = FrontEnd::Scale::kTied;
+  for (auto& channel : stored.channels) channel.curve.bias_at = {-40, 40, 130, 220};
+  LevelsSeen seen;
+  for (auto& channel : seen.channels) channel.flips = {172};
+  EXPECT_NEAR(tie_scale(stored, seen).common_curve().level_at(172), 170, 2);
+}
+
 TEST(BiasScale, AGuessGivesWayToAScreenThatSuitsTheUsualCircuit) {
   FrontEnd guess = usual();
   guess.scale = FrontEnd::Scale::kGuessed;

@@ -28,8 +28,8 @@ void ChangeTest::examine_row(const Sighting& sighting, int y, const Canvas& canv
   if (any == 0) return;
   Findings::Row& found = findings_.by_row[y - findings_.rows.begin];
   // In a slow mode nearly all samples are clear of the edges, wherever the line starts.
-  // In a fast one the fit costs more than the test, so on patrol the sure rows take turns at it.
-  const bool is_routine = sighting.job().work == Work::kPatrol && row.open_tiles == 0;
+  // In a fast one the fit costs more than the test, so rows may take turns at it.
+  const bool is_routine = !is_thorough_ && sighting.job().work == Work::kPatrol && row.open_tiles == 0;
   if (sampler_.is_fast() && (!is_routine || (y + sightings_) % tuning::kRowsToAFit == 0))
     found.starts = fit_start(sampler_, line_, samples_, row);
   const Sampling& sampling = sampler_.sampling(*line_.aim, found.starts);
@@ -129,9 +129,10 @@ const Findings& ChangeTest::examine(const Sighting& sighting, const Canvas& canv
   findings_.by_tile.assign(static_cast<size_t>(job.rows.size()) * job.tiles.size(), {});
   findings_.flat_misses = 0;
   // If another view sees a change first, the estimate of an open pixel bends to fit both moments. So looks at
-  // text on black are also compared with each other. In other views a level may lie at the threshold.
-  const bool compares_looks =
-      is_a_look && view_ && views_.is_plain(sighting.view()) && !canvas.palette().is_of_a_picture();
+  // text on black are also compared with each other. In other views a level may lie at the threshold, and in
+  // the fastest modes a stroke may fall between two samples.
+  const bool compares_looks = is_a_look && view_ && views_.is_plain(sighting.view()) &&
+                              !canvas.palette().is_of_a_picture() && sampler_.hits_each_stroke();
   for (int y = job.rows.begin; y < job.rows.end; ++y) {
     examine_row(sighting, y, canvas);
     if (compares_looks && canvas.row(y).open_tiles > 0)

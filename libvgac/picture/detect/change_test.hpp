@@ -55,6 +55,9 @@ class ChangeTest {
   /// before. It stops counting at `enough`, and says that much of a row that the view cannot test.
   [[nodiscard]] float excess_against(const Sighting& sighting, int y, const Row& row, float enough) const;
 
+  /// If not, the patrol costs far less in a fast mode, and takes longer to find a single wrong pixel.
+  void set_thorough(bool is_thorough) { is_thorough_ = is_thorough; }
+
  private:
   /// Most tiles are flat, and need no closer test.
   [[nodiscard]] bool is_plainly_as_shown(const Row& row, int tile, SamplePairs pairs) const;
@@ -67,6 +70,7 @@ class ChangeTest {
   Samples samples_;
   std::optional<int> view_;
   bool is_a_look_ = false;
+  bool is_thorough_ = true;
   unsigned sightings_ = 0;
   Trace line_;
   Findings findings_;

@@ -37,8 +37,11 @@ uint32_t Needs::ask_for_limits(int tile, const TileEvidence& evidence, const Til
     for (const auto& [view, samples, is_uniform] : evidence.witnesses) {
       // Near a colour's level, a sample that disagrees may only lie on an edge. It leaves a rough limit open.
       const uint32_t agreeing = contrasts_.of(colour).margins[view] > 0 ? samples.lit : ~samples.lit;
-      const Limits weak = contrasts_.shown_by(colour, view) & contrasts_.firm_limits_of(colour) &
-                          ~contrasts_.firmly_shown_by(colour, view);
+      // But a pixel that is shorter than an edge may never reach its level, however often it is asked.
+      const Limits weak = evidence.witnesses.size() >= tuning::kMostTraces
+                              ? 0
+                              : contrasts_.shown_by(colour, view) & contrasts_.firm_limits_of(colour) &
+                                    ~contrasts_.firmly_shown_by(colour, view);
       disputed |= (pixels & samples.counted & ~agreeing) != 0 ? weak : 0;
       for_each_pixel(contrasts_.shown_by(colour, view), [&](int limit) {
         shown[limit] |= samples.counted & ((weak >> limit & 1) != 0 ? agreeing : kWholeTile);
