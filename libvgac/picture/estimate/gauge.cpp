@@ -24,7 +24,8 @@ Palette::Bounds bounds_from(const LitShare& count, float threshold, float noise,
     const float error = 1 + 2 * noise / std::sqrt(static_cast<float>(fewer));
     return {level - error, level + error};
   }
-  const float clear = fewer > 0 && !is_last ? 0 : noise * (std::abs(margin_for_share(1 / (all + 1))) - 1);
+  // The board may have less noise than we allow for, so elsewhere the samples prove no more than the side.
+  const float clear = is_last ? noise * (std::abs(margin_for_share(1 / (all + 1))) - 1) : 0;
   return share > 0.5 ? Palette::Bounds{threshold + clear, 255} : Palette::Bounds{0, threshold - clear};
 }
 
