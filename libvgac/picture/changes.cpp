@@ -298,7 +298,10 @@ void Changes::confirm(const Sighting& sighting, const Findings& findings, Instan
     }
     if (findings.tiles != canvas_.all_tiles()) continue;
     const bool is_quiet = findings.row(y).conflicts == 0;
-    const bool is_as_tested = is_quiet && !canvas_.place(y).is_unconfirmed && canvas_.row(y).open_tiles == 0;
+    // Lines of a log may differ in only a digit, so a row that may have moved must fit more than the test
+    // asks.
+    const bool may_have_moved = canvas_.place(y).is_unconfirmed && (redraw_ || has_just_scrolled(now));
+    const bool is_as_tested = is_quiet && !may_have_moved && canvas_.row(y).open_tiles == 0;
     const bool agrees = is_as_tested || ((is_quiet || findings.row(y).changed_tiles > 0) &&
                                          test_.excess_against(sighting, y, canvas_.row(y),
                                                               kSurpriseOfAConflict) < kSurpriseOfAConflict);

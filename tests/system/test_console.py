@@ -33,13 +33,9 @@ def test_from_the_boot_menu_to_a_file_saved_in_vi(start_pc, start, pane, tmp_pat
     pane.paste("a {pasted} one\nand the lost")
     pane.wait_for_text("and the lost")
     wait_for(lambda: "Pasting" not in "".join(pane.lines()))
-    # The picture can keep a blend of two characters, marked as unsure, where a cell changes while it is being measured.
-    # So vi's status line comes to rest before the keys that change it again.
     for keys, shown in [(["Left", "Left", "BSpace", "a"], "and the last"), (["Up"], "I /notes [Modified] 2/3")]:
-        daemon.control("wait", "--settled")
         pane.press(*keys)
         pane.wait_for_text(shown)
-    daemon.control("wait", "--settled")
     pane.press("Escape")
     pane.wait_for_text("- /notes [Modified] 2/3")
     wait_for(lambda: pane.lines()[:25] == guest.lines() and pane.cursor() == guest.cursor())
