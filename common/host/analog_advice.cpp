@@ -10,7 +10,7 @@ namespace {
 // Beyond these, modes from 800x600 on take much longer to become clean.
 constexpr double kMostNoise = 4;
 constexpr double kSlowestEdgeNs = 6.5;
-constexpr double kMostTail = 0.1;
+constexpr double kMostTail = 0.15;
 constexpr double kMostSkewNs = 1.5;
 
 AnalogFinding about_scale(const FrontEnd& front_end) {

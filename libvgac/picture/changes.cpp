@@ -26,7 +26,8 @@ bool Changes::expects_a_scroll(Instant now) const {
 
 float Changes::limit_for(const Job& job, Instant now) const {
   if (redraw_) return tuning::kOddsInARedraw;
-  return job.work == Work::kWatch || job.work == Work::kLook || has_just_scrolled(now)
+  return (job.work == Work::kWatch && now - changed_at_ < tuning::kSlowSuccession) ||
+                 job.work == Work::kLook || has_just_scrolled(now)
              ? tuning::kOddsOfAnExpectedChange
              : tuning::kOddsOfAChange;
 }

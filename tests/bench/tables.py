@@ -2,13 +2,16 @@
 import re
 import statistics
 from dataclasses import replace
+from typing import Callable
 
 from ledger import FILE, Ledger, matching
 
 PAGE = FILE.with_name("performance.md")
 
+WAYS: dict[str, Callable[[list[float]], float]] = {"sum": sum, "mean": statistics.mean, "median": statistics.median_low}
+
 # For each table its heading, its columns and its rows. A column has a pattern for names in the ledger, and a row has
-# what goes in for the braces. A cell is the worst of the figures that match, unless its column adds them up.
+# what goes in for the braces. A cell is the worst of the figures that match, unless its column names another way.
 Table = tuple[str, dict[str, str], dict[str, str]]
 TABLES: dict[str, Table] = {
     "jobs": ("Job", {"Worked": "jobs/{}/worked", "Median time": "jobs/{}/median time"},
@@ -29,6 +32,14 @@ TABLES: dict[str, Table] = {
                 "Poor, small": "stills/poor/small", "Poor, 1024x768": "stills/poor/1024x768",
                 "Reference, 1280x1024": "stills/reference/1280x1024@60",
                 "Reference, 1920x1080": "stills/reference/1920x1080@60"}),
+    "colours": ("Worst of 200 pages", {"Measured": "colours/*/{}"},
+                {"Exact text": "exact", "Settled": "settled", "Speckles in flat areas": "speckles",
+                 "A colour is off by": "colour off"}),
+    "edits": ("One character changes", {"Median": "edits/{}/*/median", "Worst": "edits/{}/*/worst"},
+              {mode: mode for mode in ["720x400", "640x480", "1024x768"]}),
+    "settling": ("Screens", {"Settled, median": "median:settling/{}/*/settled", "Worst": "settling/{}/*/settled",
+                             "Pixels off then": "settling/{}/*/pixels off"},
+                 {"Small": "small", "800x600": "800x600", "1024x768": "1024x768", "Graded": "graded"}),
     "text": ("Font", {"Wrong characters": "text/*/{}/*/wrong", "Unread": "text/*/{}/*/unread",
                       "Tesseract misses": "text/typical/{}/*/Tesseract misses"},
              {"Packaged": "packaged font", "Unknown": "unknown font"}),
@@ -55,7 +66,7 @@ def cell(ledger: Ledger, column: str) -> str:
     shown = max(figures, key=lambda figure: figure.badness)
     values = [figure.value for figure in figures]
     if way:
-        shown = replace(shown, value=sum(values) if way == "sum" else statistics.mean(values))
+        shown = replace(shown, value=WAYS[way](values))
     target = f" ({shown.target.split()[1]})" if "=" in shown.target and shown.unit != "faults" else ""
     return f"**{shown}**{target}" if shown.misses_target else f"{shown}{target}"
 

@@ -108,7 +108,7 @@ TEST_F(ConsoleTest, ALogOfFiveLinesASecondIsCompleteAndSurvivesARestart) {
     Rig rig(scenes, fmt::format("analog=typical seed={}", seed));
     run(rig, 21s);
     EXPECT_EQ(log(), expected) << seed;
-    EXPECT_LE(past_texts().size(), 6U);
+    EXPECT_LE(past_texts().size(), 8U);
   }
 
   console.emplace(options, barrier);

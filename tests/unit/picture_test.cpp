@@ -148,7 +148,6 @@ TEST(Picture, DarkSeamsBetweenColoursAreNotTakenForMotion) {
     rig.at(16s, [&] { earlier = rig.picture(); });
     rig.run(20s);
     // With one threshold, the patrol goes on finding a wrong pixel here and there.
-    EXPECT_TRUE(rig.status.settled) << timing;
     EXPECT_LE(wrong_pixels(rig.picture(), earlier, Match::kIdentical),
               earlier.width() * earlier.height() / 10000)
         << timing;

@@ -86,9 +86,13 @@ std::vector<EvenArea> largest_first(const Canvas& canvas) {
     for (int x = 0; x < canvas.width(); ++x) {
       finder.grow({static_cast<int16_t>(x), static_cast<int16_t>(y)}, area.points);
       if (area.points.empty() || !find_mean(area, finder)) continue;
-      // Those few may be a narrow stripe of another shade, so each counts by itself.
+      // If those few are enough for a narrow stripe of another shade, each counts by itself.
+      const auto is_stray = [&](EvenArea::Point at) { return !may_be(finder.shade(at), area.shade); };
+      const bool may_be_a_stripe = std::ranges::count_if(area.points, is_stray) >= tuning::kPixelsOfALetter;
       std::erase_if(area.points, [&](EvenArea::Point at) {
-        if (may_be(finder.shade(at), area.shade)) return false;
+        if (!is_stray(at) ||
+            (!may_be_a_stripe && distance_between(finder.shade(at), area.shade) <= tuning::kNearlyRight))
+          return false;
         areas.push_back({{at}, kFree, finder.shade(at)});
         return true;
       });
