@@ -202,7 +202,7 @@ bool Estimator::found_colours(int y, Instant now) {
     // A sample on an edge has a colour that is not on the screen, but several in a row do not.
     if (run.size() >= (sampler_.is_fast() ? 4 : 3)) runs.push_back(run.size() > 4 ? run.grown(-1) : run);
   }
-  std::ranges::stable_sort(runs, std::greater(), &Range::size);
+  std::ranges::sort(runs, {}, [](Range run) { return std::pair(-run.size(), run.begin); });
   return std::ranges::any_of(runs, [&](Range run) {
     Shade mean;
     for (int channel = 0; channel < 3; ++channel) {

@@ -1,5 +1,6 @@
 // The whole driver on the typical board: new screens, scrolls and settling, each within its worst allowed
 // time.
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 
 #include "tests/support/latency.hpp"

@@ -87,7 +87,8 @@ Census::Edges Census::edges() const {
 ByColour<float> Census::shares_near(int y) const {
   ByColour<float> shares{};
   for (int band = 0; band < std::ssize(bands_); ++band) {
-    const auto distance = static_cast<float>(band - y / kTextRows);
+    const int bands_apart = band - y / kTextRows;
+    const auto distance = static_cast<float>(bands_apart);
     const float weight = 1 / (1 + distance * distance);
     for (size_t colour = 0; colour < shares.size(); ++colour)
       shares[colour] += weight * static_cast<float>(bands_[band][colour]);

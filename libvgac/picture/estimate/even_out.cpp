@@ -99,7 +99,9 @@ std::vector<EvenArea> largest_first(const Canvas& canvas) {
       areas.push_back(area);
     }
   }
-  std::ranges::stable_sort(areas, std::greater(), [](const EvenArea& one) { return one.points.size(); });
+  std::ranges::sort(areas, {}, [](const EvenArea& one) {
+    return std::tuple(-std::ssize(one.points), one.points.front().y, one.points.front().x);
+  });
   return areas;
 }
 

@@ -311,7 +311,7 @@ void Gauge::take(const Sighting& sighting, int channel) {
 LevelsSeen Gauge::levels_seen(const FrontEnd& front_end) const {
   LevelsSeen seen;
   std::vector<uint8_t> colours = palette_.colours();
-  std::ranges::stable_sort(colours, std::greater(), [&](uint8_t colour) { return census_.pixels(colour); });
+  std::ranges::sort(colours, {}, [&](uint8_t colour) { return std::pair(-census_.pixels(colour), colour); });
   for (int channel = 0; channel < 3; ++channel) {
     const ThresholdCurve& curve = front_end.channels[channel].curve;
     LevelsSeen::Channel& found = seen.channels[channel];

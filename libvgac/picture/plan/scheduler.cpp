@@ -178,7 +178,7 @@ std::optional<Job> Scheduler::watch_job(const Forecast& forecast, const Backlog&
   // After an Enter the next change is at the start of a line.
   if (spot->watches % 3 == 2) area.columns.begin = 0;
   const int turn = static_cast<int>((spot->watches + spot->watches / 2) % 60);
-  const Job job = make_job(Work::kWatch, area.rows, canvas_.tiles_of(area.columns), view, sampler_.aim(turn));
+  Job job = make_job(Work::kWatch, area.rows, canvas_.tiles_of(area.columns), view, sampler_.aim(turn));
   // Other work fills in until the beam is nearly there, unless the watch is late already.
   const Duration slow_settling = std::max<Duration>(forecast.settle - 6ms, 0s);
   if (forecast.idle(job.strip) > 2 * forecast.speed.command + slow_settling + overdue / 2 ||
@@ -220,7 +220,7 @@ std::optional<Job> Scheduler::recheck_job(const Forecast& forecast, const Suspec
   if (forecast.now < due_at(Work::kRecheck) + (is_strong ? 0s : 3 * tuning::kOneEvent)) return std::nullopt;
   const Range rows =
       Range{suspect->y, suspect->y + 1}.grown(tuning::kSurroundings).within(canvas_.all_rows());
-  const Job job = make_job(Work::kRecheck, rows, canvas_.all_tiles(), suspect->view, sampler_.aim(++turns_));
+  Job job = make_job(Work::kRecheck, rows, canvas_.all_tiles(), suspect->view, sampler_.aim(++turns_));
   due_at(Work::kRecheck) = forecast.now + 3 * forecast.cost(job.strip);
   return job;
 }
@@ -241,8 +241,8 @@ std::optional<Job> Scheduler::gauge_job(const Forecast& forecast, const Situatio
     if (!flying || flying->work != Work::kGauge) due_at(Work::kGauge) = forecast.now + tuning::kOneEvent;
     return std::nullopt;
   }
-  const Job job = make_job(work, request->rows, request->tiles, {Packing::kTwoPerByte, request->bias},
-                           sampler_.aim(++turns_));
+  Job job = make_job(work, request->rows, request->tiles, {Packing::kTwoPerByte, request->bias},
+                     sampler_.aim(++turns_));
   // Exact levels can wait while much of the screen is not known at all.
   due_at(Work::kGauge) =
       forecast.now + forecast.cost(job.strip) * (situation.backlog.vague_rows > 4 * kTextRows ? 5 : 1);
@@ -257,7 +257,7 @@ Job Scheduler::patrol_job(const Forecast& forecast, bool only_looks, bool is_mea
 
 Job Scheduler::shared_job(const Forecast& forecast, const Situation& situation,
                           const std::optional<Job>& measure) {
-  const Job patrol =
+  Job patrol =
       patrol_job(forecast, situation.has_just_scrolled, situation.backlog.open_tiles > canvas_.height());
   if (!measure) {
     measuring_lead_ = -tuning::kOneEvent;
