@@ -51,8 +51,9 @@ def test_a_missing_module_is_explained(guest):
 
 
 def test_ffmpeg_records_the_screen_across_a_mode_change(guest, tmp_path):
-    for step in range(20):
-        (tmp_path / f"{step * 10000:06}.png").symlink_to([BIOS, LOADER][step % 2])
+    # The guest's processor is emulated, and needs many seconds for the arithmetic of a new screen.
+    for step in range(14):
+        (tmp_path / f"{step * 30000:06}.png").symlink_to([LOADER, BIOS][step % 2])
     assert "/dev/video1  vgaC\n" in guest.run("vgactl setup-camera")
     guest.start("vgacd", "vgacd --fps 5")
     guest.wait_until("vgactl status | grep 'Camera.*/dev/video1'")
