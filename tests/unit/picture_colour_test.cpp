@@ -39,6 +39,15 @@ TEST_F(PictureColours, OnlyAColourNearTheTextLevelsIsDrawnAsThose) {
   EXPECT_FALSE(tones.update(palette, census, views, front_end));
 }
 
+TEST_F(PictureColours, AFewLitSamplesAtTheLowestThresholdDoNotTintATextColour) {
+  const uint8_t red = add_colour(shade_of(170, 25, 0));
+  fill({0, 100}, {0, 20}, red, palette.shade(red));
+  census.update();
+  Tones tones;
+  tones.update(palette, census, views, front_end);
+  EXPECT_THAT(tones.of(red), ElementsAre(170, 0, 0));
+}
+
 TEST_F(PictureColours, AFlatAreaThatScattersBetweenTwoStepsGetsOneShade) {
   for (int x = 10; x < 50; ++x) {
     for (int y = 4; y < 24; ++y) {

@@ -45,6 +45,10 @@ float distance_from(const Levels& meant, const Levels& levels, const Shade& shad
                     const FrontEnd& front_end) {
   float most = 0;
   for (int channel = 0; channel < 3; ++channel) {
+    // A level below the lowest threshold rests on a few lit samples, which may as well be strays.
+    if (meant[channel] == 0 &&
+        static_cast<float>(levels[channel]) < views.lowest(channel) - 2 * views.noise())
+      continue;
     const auto apart = static_cast<float>(std::abs(meant[channel] - levels[channel]) - shade.doubts[channel]);
     most = std::max(most, apart / tolerance_at(meant[channel], views, front_end));
   }
