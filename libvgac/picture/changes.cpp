@@ -55,7 +55,9 @@ bool Changes::is_large(const Findings& findings, Instant now) const {
   }
   // While a log is running, part of a line is sign enough of the next scroll.
   if (wide_rows > (has_just_scrolled(now) ? kTextRows / 2 : tuning::kTallRows)) return true;
-  // Where lines differ in only a digit, a scroll changes few rows, but those of many lines.
+  // Where lines differ in only a digit, a scroll changes few rows, but those of many lines. So does a stripe
+  // that flickers at the threshold, and a redraw has then just found nothing.
+  if (now - found_nothing_at_ < tuning::kSlowSuccession && !has_just_scrolled(now)) return false;
   return (recent_rows > 2 * tuning::kTallRows || recent_lines >= tuning::kLinesOfARedraw) &&
          now - scroll_.time > kOneEvent;
 }
@@ -253,6 +255,7 @@ void Changes::follow_redraw(bool is_plain, Instant now) {
     scroll_.distance = redraw.distance();
     scroll_.time = now;
   } else {
+    if (redraw.new_rows() == 0) found_nothing_at_ = now;
     canvas_.renew(redraw.new_span(), true);
     doubts_the_ground_ |= redraw.state() == Redraw::State::kReplaced;
     if (redraw.state() == Redraw::State::kReplaced) replaced_at_ = now;

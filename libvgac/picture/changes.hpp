@@ -90,6 +90,8 @@ class Changes {
   Instant replaced_at_ = Instant(-1h);
   Instant redrawn_at_ = Instant(-1h);
   Instant redraw_began_at_ = Instant(-1h);
+  /// When a redraw last found no news, and when a suspect pixel was last found to be wrong.
+  Instant found_nothing_at_ = Instant(-1h);
   Instant convicted_at_ = Instant(-1h);
   /// When much of each row last changed.
   std::vector<Instant> widely_changed_at_;

@@ -64,6 +64,20 @@ TEST(StillScreens, AnEchoThatPassesForTwiceAsManyPixelsIsFoundOut) {
   EXPECT_LE(outcome.exact, 15);
 }
 
+TEST(StillScreens, AStripeThatFlickersAtTheLooksThresholdDoesNotKeepColoursWaiting) {
+  const Image source = screen("bios-modes/mode-13");
+  Rig rig(scene(source), "analog=typical seed=4");
+  rig.run(20s);
+  EXPECT_LE(wrong_pixels(rig.picture(), source), source.width() * source.height() / 1000);
+}
+
+TEST(StillScreens, ABlackThatThresholdsReachIsNotTakenForATextLevel) {
+  const sim::Scene shown = scene(screen("linux-boot-log"));
+  Rig rig(shown, "analog=typical bias-range=0:255 bias-bend=1.6 seed=2");
+  rig.run(10s);
+  EXPECT_EQ(unclean_pixels(rig.picture(), shown), 0);
+}
+
 TEST(StillScreens, APoorBoardWithRoughEdgesAndLargeOffsetsSettlesClean) {
   for (const std::string name : {"mode-06", "mode-0D"}) {
     const sim::Scene shown = scene(screen("bios-modes/" + name));

@@ -320,7 +320,9 @@ LevelsSeen Gauge::levels_seen(const FrontEnd& front_end) const {
     for (const uint8_t colour : colours) {
       const Palette::Bounds bounds = palette_.bounds(colour, channel);
       if (!census_.is_common(colour)) continue;
-      const bool is_in_reach = bounds.low > 0 && bounds.high < 255 && bounds.width() <= tuning::kRungSpacing;
+      // Where the thresholds reach black, that has a level too, but is no text level.
+      const bool is_in_reach =
+          bounds.low > tuning::kNearlyRight && bounds.high < 255 && bounds.width() <= tuning::kRungSpacing;
       if (bounds.high >= 255) found.still_lit_at = views_.bias_for(channel, bounds.low);
       const auto is_same = [&](double flip) {
         return std::abs(curve.level_at(flip) - bounds.middle()) < tuning::kNearlyRight;
