@@ -86,13 +86,9 @@ std::vector<EvenArea> largest_first(const Canvas& canvas) {
     for (int x = 0; x < canvas.width(); ++x) {
       finder.grow({static_cast<int16_t>(x), static_cast<int16_t>(y)}, area.points);
       if (area.points.empty() || !find_mean(area, finder)) continue;
-      // If those few are enough for a narrow stripe of another shade, each counts by itself.
-      const auto is_stray = [&](EvenArea::Point at) { return !may_be(finder.shade(at), area.shade); };
-      const bool may_be_a_stripe = std::ranges::count_if(area.points, is_stray) >= tuning::kPixelsOfALetter;
+      // Those few may be a narrow stripe of another shade, so each counts by itself.
       std::erase_if(area.points, [&](EvenArea::Point at) {
-        if (!is_stray(at) ||
-            (!may_be_a_stripe && distance_between(finder.shade(at), area.shade) <= tuning::kNearlyRight))
-          return false;
+        if (may_be(finder.shade(at), area.shade)) return false;
         areas.push_back({{at}, kFree, finder.shade(at)});
         return true;
       });
@@ -107,18 +103,21 @@ std::vector<EvenArea> largest_first(const Canvas& canvas) {
 
 /// Now and then noise puts a few pixels two steps off, which leaves them out of the flat area around them.
 bool take_the_shade_around(EvenArea& speck, const Canvas& canvas) {
-  const auto [x, y] = speck.points.front();
-  if (y == 0 || x == 0) return false;
-  const RowPixels& above = canvas.row(y - 1).pixels;
-  const Shade around = above.shade(x);
-  if (around != above.shade(x - 1) || around != above.shade(x + 1) ||
-      around != canvas.row(y).pixels.shade(x - 1) ||
-      distance_on_the_scale(around, speck.shade) > tuning::kSmallChange ||
-      distance_between(around, speck.shade) >= tuning::kAnotherColour)
-    return false;
-  speck.colour = above.colours()[x];
-  speck.shade = around;
-  return true;
+  for (const auto [x, y] : speck.points) {
+    for (const int other : {y - 1, y + 1}) {
+      if (!canvas.all_rows().contains(other)) continue;
+      const RowPixels& beyond = canvas.row(other).pixels;
+      const Shade around = beyond.shade(x);
+      if (around != beyond.shade(x - 1) || around != beyond.shade(x + 1) ||
+          distance_on_the_scale(around, speck.shade) > tuning::kSmallChange ||
+          distance_between(around, speck.shade) >= tuning::kAnotherColour)
+        continue;
+      speck.colour = beyond.colours()[x];
+      speck.shade = around;
+      return true;
+    }
+  }
+  return false;
 }
 
 }  // namespace
