@@ -78,8 +78,11 @@ bool Gauge::is_in_a_gradient(int colour, const Census::Edges& edges) const {
   }
   // The soft edges of a font have many shades too, but far fewer pixels than its ink and its paper.
   const bool is_crowded = others >= 2 && 4 * their_pixels > census_.pixels(colour) && !is_of_text;
-  // In a photograph, a few pixels in a row are alike only by chance.
-  const bool is_an_accident = 4 * census_.pixels(kFree) > census_.all_pixels() &&
+  // In a photograph, a few pixels in a row are alike only by chance. But they seldom have a text colour.
+  const bool is_a_text_colour = std::ranges::all_of(palette_.shade(colour).levels, [](float level) {
+    return std::abs(std::remainder(level, kTextLevels[1])) < tuning::kNearlyRight;
+  });
+  const bool is_an_accident = !is_a_text_colour && 4 * census_.pixels(kFree) > census_.all_pixels() &&
                               census_.flat_pixels(colour) < kTileWidth &&
                               palette_.colours().size() > 2 * tuning::kMostGradedColours;
   return is_crowded || is_an_accident;
