@@ -7,6 +7,7 @@
 #include "image/frames.hpp"
 #include "libvgac/base/file.hpp"
 #include "libvgac/base/text.hpp"
+#include "tests/support/dice.hpp"
 #include "tests/support/scratch.hpp"
 #include "tests/support/terminal.hpp"
 #include "tests/support/transcript.hpp"
@@ -77,6 +78,28 @@ TEST(Text, WhatOneScreenLeavesInDoubtAnEarlierOneSettles) {
   EXPECT_EQ(mistakes_in(read_text(screen("text/uefi-help")), true_text("uefi-help")).wrong, 0);
   reader.read(image::to_frame(screen("text/uefi-start")));
   EXPECT_EQ(reader.read(image::to_frame(screen("text/uefi-help"))).text(), true_text("uefi-help"));
+}
+
+TEST(Text, AHalfDrawnScreenOverturnsNoName) {
+  for (const std::string name :
+       {"text/uefi-memmap", "switches/uefi-setup-640", "switches/uefi-boot-manager-640"}) {
+    const Image whole = screen(name);
+    for (int seed = 1; seed <= 20; ++seed) {
+      Dice dice(seed);
+      text::Reader reader(system_fonts());
+      const std::string text = reader.read(image::to_frame(whole)).text();
+      for (int step = 0; step < 6; ++step) {
+        const int top = dice.between(0, whole.height());
+        const Range drawn{top, top + dice.between(10, 130)};
+        Image part = whole;
+        for (int y = 0; y < whole.height(); ++y) {
+          if (!drawn.contains(y)) std::ranges::fill(part.row(y), whole.at(0, y));
+        }
+        reader.read(image::to_frame(part));
+      }
+      EXPECT_EQ(reader.read(image::to_frame(whole)).text(), text) << name << " " << seed;
+    }
+  }
 }
 
 TEST(Text, EachLineIsReadWhereItStandsInItsOwnFontAndSize) {

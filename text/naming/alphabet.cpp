@@ -163,6 +163,22 @@ std::map<char32_t, float> Alphabet::costs_of(Letter letter) {
   return costs;
 }
 
+void Alphabet::measure_proportions(std::vector<Bitmap> bitmaps) {
+  // A short or half drawn screen has too few whole glyphs to show where the letters stand, and with wrong
+  // proportions an O is taken for an o. So the letters and digits that earlier screens gave names to count
+  // too, unless this screen has many glyphs and hardly any of those. Then it is in another font.
+  constexpr long kManyGlyphs = 20;
+  const long strangers =
+      std::ranges::count_if(bitmaps, [&](const Bitmap& one) { return !font_.contains(one); });
+  if (strangers >= kManyGlyphs && 4 * strangers > 3 * std::ssize(bitmaps)) font_.clear();
+  std::erase_if(bitmaps, [&](const Bitmap& one) { return font_.contains(one); });
+  bitmaps.insert(bitmaps.end(), font_.begin(), font_.end());
+  if (const Proportions measured = Proportions::of(bitmaps);
+      std::exchange(proportions_, measured) != measured) {
+    for (Entry& entry : entries_) entry.shape_costs.clear();
+  }
+}
+
 void Alphabet::name(const Census& census) {
   std::vector<Bitmap> bitmaps;
   float in_face = 0;
@@ -172,10 +188,7 @@ void Alphabet::name(const Census& census) {
     bitmaps.push_back(bitmap);
     in_face += face_ != nullptr && face_->find(bitmap) != nullptr ? 1 : 0;
   }
-  if (const Proportions measured = Proportions::of(bitmaps);
-      std::exchange(proportions_, measured) != measured) {
-    for (Entry& entry : entries_) entry.shape_costs.clear();
-  }
+  measure_proportions(bitmaps);
   constexpr float kMostTrust = 30;
   // The more glyphs the screen shares with the face, the likelier it is that they mean the same in both.
   trust_in_face_ = kMostTrust * std::pow(in_face / (static_cast<float>(bitmaps.size()) + 0.5F), 10.0F);
@@ -198,9 +211,11 @@ void Alphabet::name(const Census& census) {
     entries_[letter].name = dossier.name;
     if (dossier.name == kUnread) continue;
     named_.push_back({dossier.name, dossier.bitmap});
+    if (count.finished > 0 && is_alphanumeric(dossier.name)) font_.insert(dossier.bitmap);
     if (count.finished > 0 && !certain_name(dossier.bitmap)) knowledge_->memory.note(size_, named_.back());
   }
   words_at_naming_ = words_.size();
+  census_at_naming_ = census;
   forget_meanings();
 }
 
@@ -227,11 +242,14 @@ void Alphabet::revise(const std::vector<Sighting>& words) {
   if (!is_foreign) return;
   if (words_.size() > kMostWords) words_.clear();
   for (const Sighting& sighting : words) words_.insert(sighting.word);
-  const bool has_more_words = words_.size() != words_at_naming_;
+  // A doubt may have come from a glyph that has gone since, such as half of a letter.
+  const bool has_other_evidence =
+      words_.size() != words_at_naming_ ||
+      !std::ranges::equal(census | std::views::keys, census_at_naming_ | std::views::keys);
   const auto wants_a_name = [&](const auto& one) {
     const Entry& entry = entries_[one.first];
     if (!entry.name) return !is_a_cursor(one.first, census);
-    return entry.name == kUnread ? has_more_words
+    return entry.name == kUnread ? has_other_evidence
                                  : one.second.finished > 0 && !certain_name(entry.bitmap) &&
                                        !knowledge_->memory.recall(size_, entry.bitmap);
   };

@@ -79,6 +79,7 @@ class Alphabet {
   [[nodiscard]] bool speaks_against_the_face(Letter letter, Count count) const;
   [[nodiscard]] bool is_a_cursor(Letter letter, const Census& census) const;
   [[nodiscard]] std::map<char32_t, float> costs_of(Letter letter);
+  void measure_proportions(std::vector<Bitmap> bitmaps);
   void name(const Census& census);
   void forget_meanings();
 
@@ -94,8 +95,11 @@ class Alphabet {
   bool is_noisy_ = false;
   /// If so, by how much it lowers a name's cost that the face has the very glyph.
   float trust_in_face_ = 0;
-  /// The glyphs that have been named, and their proportions.
+  /// The glyphs that the last naming gave names to.
   std::vector<Glyph> named_;
+  Census census_at_naming_;
+  /// The letters and digits of the screen's font, from this screen and earlier ones.
+  std::set<Bitmap> font_;
   Proportions proportions_;
   /// The words of this screen and of earlier ones.
   std::set<GlyphWord> words_;
