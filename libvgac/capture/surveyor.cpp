@@ -10,6 +10,8 @@ namespace {
 
 /// A strip's ticket is its band's index times this, plus the number of the capture.
 constexpr int kTicketsABand = 16;
+/// So many edges place the pixels well within a nanosecond.
+constexpr int kEnoughEdges = 6000;
 /// Some firmware has no line 0, and some counts wrap before the picture has ended. This line is blank on all.
 constexpr int kFirstLine = 2;
 
@@ -123,7 +125,6 @@ void Surveyor::absorb(const CapturedStrip& captured) {
       }
     }
   }
-  constexpr int kEnoughEdges = 6000;
   const int captures = std::popcount(band.received);
   const bool is_dark = captures == setting_.divider && std::ranges::max(band.lit) == 0;
   const bool has_enough = captures == setting_.divider && kind_.hasty && edges_ > kEnoughEdges;
@@ -133,7 +134,8 @@ void Surveyor::absorb(const CapturedStrip& captured) {
 float Surveyor::weight_of_earlier_rounds() {
   if (!kind_.distrusts_whole_views) has_edges_of_whole_views_ |= kind_.whole;
   if (kind_.distrusts_whole_views && edges_ == 0) return 1;
-  if (kind_.distrusts_whole_views && std::exchange(has_edges_of_whole_views_, false)) return 0.05F;
+  if (kind_.distrusts_whole_views && std::exchange(has_edges_of_whole_views_, false))
+    return edges_ > kEnoughEdges ? 0 : 0.05F;
   return kind_.still ? 0.9F : 0.5F;
 }
 
@@ -150,6 +152,10 @@ void Surveyor::finish(Band& band) {
     if (!has_moved && std::popcount(band.received) == band.wanted) edges_ += round_.add_edges(lit);
   }
   band = {.lines = band.lines};
+  for (Band& other : bands_) {
+    if (kind_.is_a_check && edges_ > kEnoughEdges && other.asked == 0 && std::exchange(other.wanted, 0) > 0)
+      --unfinished_;
+  }
   if (--unfinished_ == 0) map_.merge(round_, weight_of_earlier_rounds(), kind_.whole);
 }
 

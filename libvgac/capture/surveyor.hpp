@@ -27,9 +27,13 @@ class Surveyor {
     /// The view that shows everything does not suit this screen's colours. Its threshold may lie near one of
     /// their levels, and then misplaces edges, so only its light counts.
     bool distrusts_whole_views = false;
+    /// It is only to replace such edges, and ends as soon as it has enough of its own.
+    bool is_a_check = false;
   };
 
+  /// It ends the round under way, of which no strip may be in flight.
   void begin_round(const Round& round);
+  [[nodiscard]] const Round& round() const { return kind_; }
   [[nodiscard]] bool in_round() const { return unfinished_ > 0; }
   /// Empty while the rest of the round is in flight.
   std::optional<Strip> next(const Forecast& forecast);

@@ -3,6 +3,7 @@
 #include "libvgac/board/front_end.hpp"
 #include "libvgac/capture/strategy.hpp"
 #include "libvgac/capture/surveyor.hpp"
+#include "libvgac/signal/thresholds.hpp"
 
 namespace vgac {
 
@@ -19,10 +20,13 @@ class SurveyPace {
   void start_anew() { changes_at_round_ = large_changes_at_round_ = {}; }
 
  private:
+  void begin_round(Surveyor& surveyor, const Strategy& strategy, const Thresholds& thresholds);
   double settled_share_;
   Duration credit_{};
   Instant credited_at_;
   uint64_t rounds_ = 0;
+  /// The first survey has been checked in a view that suits the screen's colours.
+  bool has_checked_ = false;
   /// Rounds in a row that began soon after a large change.
   int rounds_in_motion_ = 0;
   /// The strategy's counts when the last two rounds began, the older first.

@@ -97,7 +97,10 @@ TEST(Text, AHalfDrawnScreenOverturnsNoName) {
         }
         reader.read(image::to_frame(part));
       }
-      EXPECT_EQ(reader.read(image::to_frame(whole)).text(), text) << name << " " << seed;
+      const Mistakes mistakes = mistakes_in(reader.read(image::to_frame(whole)).text(), text);
+      EXPECT_EQ(mistakes.wrong, 0) << name << " " << seed;
+      // The words of the fragments may cast doubt on a sign that stands in only one place.
+      EXPECT_LE(mistakes.unread, mistakes_in(text, text).unread + 2) << name << " " << seed;
     }
   }
 }

@@ -109,7 +109,7 @@ void Patrol::choose_look_view(const std::vector<Concern>& concerns) {
     // The plain view shows whatever is written on black, and a change of view leaves guesses untested.
     const bool is_on_black = views_.is_plain(views_[view]) &&
                              palette_.is_black(palette_.usual(Palette::kBlack)) &&
-                             2 * census_.pixels(palette_.usual(Palette::kBlack)) >= census_.all_pixels();
+                             2 * census_.pixels(palette_.usual(Palette::kBlack)) > census_.all_pixels();
     return shown * (is_on_black ? 2.0F : 1) *
            (view != look_view_ ? 1
             : is_on_black      ? 1.02F
