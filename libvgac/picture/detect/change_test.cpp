@@ -47,8 +47,12 @@ void ChangeTest::examine_row(const Sighting& sighting, int y, const Canvas& canv
         !is_rough || misfit.conflicts == 0 || row.traces.size() > tuning::kTracesOfASketch / 2 ? 0
         : sampler_.is_fast()                                                                   ? kMostSurprise
                              : kUsualSurprise;
+    // A line that starts unusually late or early spoils single samples beside many edges at once. They have
+    // one cause, so they count as one.
+    const bool are_single = (misfit.conflicts & misfit.conflicts >> 1) == 0;
+    const float excess = std::min(misfit.excess, are_single ? kMostSurprise : INFINITY);
     Findings::Tile& here = findings_.by_tile[findings_.index_of(y, tile)] = {
-        misfit.conflicts, misfit.misses, std::max(0.0F, misfit.excess - allowed)};
+        misfit.conflicts, misfit.misses, std::max(0.0F, excess - allowed)};
     found.has_misses |= misfit.misses != 0;
     for_each_pixel(misfit.misses, [&](int x) {
       const uint8_t* colours = row.pixels.colours() + static_cast<long>(tile) * kTileWidth + x;

@@ -87,9 +87,10 @@ class Sampler {
   [[nodiscard]] bool is_fast() const { return is_fast_; }
   /// There are more samples than pixels, so the farther ones say something of their own.
   [[nodiscard]] bool has_spare_samples() const { return divider_ < geometry_.pitch; }
-  /// No stroke of one pixel can fall between two samples.
+  /// No stroke or gap of one pixel can fall between two samples, or be lost in rough edges.
   [[nodiscard]] bool hits_each_stroke() const {
-    return divider_ < geometry_.pitch + geometry_.ticks_in(tuning::kClearOfAnEdgeNs / 2);
+    return !is_fast_ || (divider_ < geometry_.pitch + geometry_.ticks_in(tuning::kClearOfAnEdgeNs / 2) &&
+                         roughness_ < tuning::kMostRoughness / 2);
   }
   [[nodiscard]] double pixel_ns() const { return geometry_.pitch / geometry_.ticks_in(1); }
   /// The share of a step that ringing and echoes add or take, as a standard deviation.

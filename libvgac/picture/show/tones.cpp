@@ -8,6 +8,8 @@ namespace vgac {
 namespace {
 
 using Levels = std::array<uint8_t, 3>;
+/// A colour is *rare* beside one that has this many times its pixels.
+constexpr int kRare = 1000;
 
 /// Each level that is out of the thresholds' reach is at the end of the scale.
 Levels levels_in_reach(const Shade& shade, const Views& views) {
@@ -55,6 +57,22 @@ float distance_from(const Levels& meant, const Levels& levels, const Shade& shad
   return most;
 }
 
+/// Between two strokes, or at the lowest threshold, noise gives a few pixels of a paper a colour that is all
+/// but the same. They are drawn as that paper. Any other colour is its own host.
+uint8_t host_of(uint8_t colour, const Palette& palette, const Census& census, const Views& views) {
+  const auto is_host = [&](uint8_t other) {
+    return census.pixels(other) > kRare * census.pixels(colour) &&
+           std::ranges::all_of(std::array{0, 1, 2}, [&](int channel) {
+             const auto level_of = [&](uint8_t one) {
+               return std::max<float>(palette.shade(one).levels[channel], views.lowest(channel));
+             };
+             return std::abs(level_of(other) - level_of(colour)) < tuning::kRungSpacing;
+           });
+  };
+  const auto host = std::ranges::find_if(palette.colours(), is_host);
+  return host != palette.colours().end() ? *host : colour;
+}
+
 }  // namespace
 
 bool Tones::update(const Palette& palette, const Census& census, const Views& views,
@@ -65,7 +83,7 @@ bool Tones::update(const Palette& palette, const Census& census, const Views& vi
   };
   // A few colours that are all near text colours are those, by far more than chance. One alone proves little.
   const bool is_text = std::ranges::all_of(palette.colours(), [&](uint8_t colour) {
-    return census.pixels(colour) * 1000 < census.all_pixels() || distance_from_text(colour) <= 1;
+    return census.pixels(colour) * kRare < census.all_pixels() || distance_from_text(colour) <= 1;
   });
   bool has_changed = false;
   for (int channel = 0; channel < 3; ++channel) {
@@ -90,6 +108,10 @@ bool Tones::update(const Palette& palette, const Census& census, const Views& vi
     if (std::exchange(rules_[colour], rule) == rule && rule != 1 && !has_moved) continue;
     sources_[colour] = shade;
     const Levels drawn = rule == 1 ? nearest_text_colour(levels) : rule == 2 ? grey : levels;
+    own_[colour] = drawn;
+  }
+  for (const uint8_t colour : palette.colours()) {
+    const Levels& drawn = own_[host_of(colour, palette, census, views)];
     has_changed |= std::exchange(drawn_[colour], drawn) != drawn;
   }
   return has_changed;

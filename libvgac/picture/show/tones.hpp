@@ -20,6 +20,8 @@ class Tones {
   /// What lies above this is beyond the thresholds.
   std::array<int, 3> brightest_{};
   ByColour<std::array<uint8_t, 3>> drawn_{};
+  /// What each is drawn as unless it is only a speck of another.
+  ByColour<std::array<uint8_t, 3>> own_{};
   /// The levels from which each was chosen, and how.
   ByColour<Shade> sources_{};
   ByColour<int> rules_{};
