@@ -46,15 +46,17 @@ bool Changes::is_large(const Findings& findings, Instant now) const {
   for (int y = 0, next_line = 0; y < canvas_.height(); ++y) {
     const int tiles = findings.rows.contains(y) ? findings.row(y).changed_tiles : 0;
     if (tiles == 0 && canvas_.place(y).changed_at <= std::max(now - 2 * kOneEvent, redrawn_at_)) continue;
-    wide_rows += tiles > tuning::kTilesOfAWord ? 1 : 0;
+    // Where other text has stood, or while a log is running, one new line is sign enough of a scroll. The
+    // lines above it may be equal, and so seem to have stayed.
+    const bool may_have_scrolled = has_just_scrolled(now) || canvas_.row(y).texture() > tuning::kTilesOfAWord;
+    wide_rows += tiles <= tuning::kTilesOfAWord ? 0 : may_have_scrolled ? 3 : 1;
     // New text that is still being read is put right here and there.
     if (tiles <= tuning::kTilesOfAWord && canvas_.row(y).wants.lacks_shapes) continue;
     ++recent_rows;
     recent_lines += y >= next_line ? 1 : 0;
     if (y >= next_line) next_line = y + kTextRows;
   }
-  // While a log is running, part of a line is sign enough of the next scroll.
-  if (wide_rows > (has_just_scrolled(now) ? kTextRows / 2 : tuning::kTallRows)) return true;
+  if (wide_rows > tuning::kTallRows) return true;
   // Where lines differ in only a digit, a scroll changes few rows, but those of many lines. So does a stripe
   // that flickers at the threshold, and a redraw has then just found nothing.
   if (now - found_nothing_at_ < tuning::kSlowSuccession && !has_just_scrolled(now)) return false;

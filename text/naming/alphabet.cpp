@@ -182,16 +182,20 @@ void Alphabet::measure_proportions(std::vector<Bitmap> bitmaps) {
 void Alphabet::name(const Census& census) {
   std::vector<Bitmap> bitmaps;
   float in_face = 0;
-  for (const Letter letter : census | std::views::keys) {
+  float strangers = 0;
+  for (const auto& [letter, count] : census) {
     const Bitmap& bitmap = entries_[letter].bitmap;
     if (is_drawing(certain_name(bitmap).value_or(0))) continue;
     bitmaps.push_back(bitmap);
-    in_face += face_ != nullptr && face_->find(bitmap) != nullptr ? 1 : 0;
+    const bool is_in_face = face_ != nullptr && face_->find(bitmap) != nullptr;
+    in_face += is_in_face ? 1 : 0;
+    // What only unfinished rows have may be no glyph at all.
+    strangers += !is_in_face && count.finished > 0 ? 1 : 0;
   }
   measure_proportions(bitmaps);
   constexpr float kMostTrust = 30;
   // The more glyphs the screen shares with the face, the likelier it is that they mean the same in both.
-  trust_in_face_ = kMostTrust * std::pow(in_face / (static_cast<float>(bitmaps.size()) + 0.5F), 10.0F);
+  trust_in_face_ = kMostTrust * std::pow(in_face / (in_face + strangers + 0.5F), 10.0F);
   std::vector<Dossier> dossiers;
   for (const Entry& entry : entries_)
     dossiers.push_back({.bitmap = entry.bitmap, .name = entry.name.value_or(kUnread)});

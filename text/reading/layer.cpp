@@ -173,17 +173,28 @@ void Layer::revise_alphabet() {
   constexpr size_t kMoreThanBoxes = 6;
   if (touching.size() >= kMoreThanBoxes) stands_free.assign(stands_free.size(), true);
   alphabet_.choose_face(shown);
+  std::vector<bool> is_known(alphabet_.letters());
+  for (const auto& [letter, count] : shown) is_known[letter] = alphabet_.knows(alphabet_.bitmap_of(letter));
+  const auto is_mostly_known = [&](std::span<const Sample> samples) {
+    int lead = 0;
+    for (const Sample& sample : samples) lead += sample.letter == 0 ? 0 : is_known[sample.letter] ? 1 : -3;
+    return lead >= 0;
+  };
+  const bool is_in_a_known_font = is_mostly_known(samples_);
   std::vector<Alphabet::Sighting> words;
   for (int row = 0; row < grid().rows; ++row) {
     find_pictures(row, stands_free, shown);
     // Nothing is learnt from a row that may be half drawn.
     const RowOfCells& state = screen_.rows[row];
     if (state.is_awaited || (state.is_guess && !state.outlined_at)) continue;
+    // If the screen scrolls while the beam is in a row, that has the top of one line and the bottom of the
+    // next. Its many new glyphs would pass for another font, and cast doubt on the names of all others.
+    const bool may_be_torn = state.outlined_at && is_in_a_known_font && !is_mostly_known(samples_of(row));
     bool is_in_a_word = false;
     for (const Sample& sample : samples_of(row)) {
       const bool is_glyph =
           sample.letter != 0 && !sample.is_picture && !sample.is_covered && !sample.has_misfits;
-      if (is_glyph && !is_in_a_word) words.push_back({{}, !state.is_guess});
+      if (is_glyph && !is_in_a_word) words.push_back({{}, !state.is_guess && !may_be_torn});
       if (is_glyph) words.back().word += sample.letter;
       is_in_a_word = is_glyph;
     }
