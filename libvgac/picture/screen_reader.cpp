@@ -266,8 +266,7 @@ void ScreenReader::retire_unused_colours() {
   // Text that moves while it is measured seems to have colours between its own. A picture's steps stay for as
   // long as it does, so that they are not found again.
   if (changes_.is_redrawing()) return;
-  const bool keeps_steps = now_ - changes_.replaced_at() > tuning::kTimeOfALog &&
-                           16 * census_.pixels(kFree) > census_.all_pixels();
+  const bool keeps_steps = now_ - changes_.replaced_at() > tuning::kTimeOfALog && !has_few_free_pixels();
   ColourSet in_use;
   for (int y = 0; y < canvas_.height(); ++y) in_use |= census_.colours_in(y);
   for (const uint8_t colour : std::vector(palette_.colours())) {
@@ -308,7 +307,7 @@ void ScreenReader::follow_colours() {
 }
 
 bool ScreenReader::has_few_free_pixels() const {
-  return census_.pixels(kFree) < tuning::kShareOfStrays * census_.all_pixels() / 4;
+  return census_.pixels(kFree) < tuning::kShareOfAFew * census_.all_pixels();
 }
 
 void ScreenReader::even_out() {
@@ -354,7 +353,10 @@ void ScreenReader::follow_edges() {
   EdgeMeter& meter = gauge_.edge_meter();
   if (!meter.has_news()) return;
   const double tick_ns = 1 / geometry_.ticks_in(1);
-  const double late_ns = meter.fits() == 0
+  // The soft edges of a logo or a smooth font would pass for the board's, and would then seem sharp for ever.
+  // Some of their pixels fit no colour, and such a screen tells only when its edges come.
+  const bool may_be_soft = census_.pixels(kFree) > 4 * tuning::kPixelsOfALetter;
+  const double late_ns = meter.fits() == 0 || may_be_soft
                              ? meter.fit_delay(sampler_.assumed_front_end(), sampler_.pixel_ns(), tick_ns)
                              : meter.fit(front_end_, sampler_.pixel_ns(), tick_ns);
   decisions_.note(

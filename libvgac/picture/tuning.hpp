@@ -94,6 +94,8 @@ constexpr int kMostGradedColours = 5;
 constexpr int kPixelsOfALetter = 24;
 /// Up to this share of the pixels that were given a colour may have another.
 constexpr float kShareOfStrays = 0.06;
+/// More free pixels than this share of the screen are no accident, but a picture or a part of one.
+constexpr float kShareOfAFew = 0.01;
 /// A colour whose level is still rough after so many captures has too few flat pixels.
 constexpr int kMostGauges = 12;
 constexpr int kFewestFlatPixels = 3;

@@ -133,9 +133,9 @@ const Findings& ChangeTest::examine(const Sighting& sighting, const Canvas& canv
   findings_.by_tile.assign(static_cast<size_t>(job.rows.size()) * job.tiles.size(), {});
   findings_.flat_misses = 0;
   // If another view sees a change first, the estimate of an open pixel bends to fit both moments. So looks at
-  // text on black are also compared with each other. In other views a level may lie at the threshold, and in
-  // the fastest modes a stroke may fall between two samples.
-  const bool compares_looks = is_a_look && view_ && views_.is_plain(sighting.view()) &&
+  // text on black are also compared with each other. In other views, and at the lowest thresholds, a level
+  // may lie at the threshold. In the fastest modes a stroke may fall between two samples.
+  const bool compares_looks = is_a_look && view_ > views_.plain() && views_.is_plain(sighting.view()) &&
                               !canvas.palette().is_of_a_picture() && sampler_.hits_each_stroke();
   for (int y = job.rows.begin; y < job.rows.end; ++y) {
     examine_row(sighting, y, canvas);

@@ -130,7 +130,7 @@ std::vector<uint8_t> Gauge::review(bool is_still) {
   }
   palette_.set_of_a_picture(
       steps >= tuning::kMostGradedColours &&
-      (palette_.is_of_a_picture() || 2 * graded > tuning::kShareOfStrays * census_.all_pixels()));
+      (palette_.is_of_a_picture() || graded > tuning::kShareOfAFew * census_.all_pixels()));
   return decided;
 }
 

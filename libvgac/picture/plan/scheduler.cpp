@@ -213,7 +213,8 @@ std::optional<Job> Scheduler::confirm_job(const Forecast& forecast, const Backlo
   return job;
 }
 
-std::optional<Job> Scheduler::recheck_job(const Forecast& forecast, const Suspects::Suspect* suspect) {
+std::optional<Job> Scheduler::recheck_job(const Forecast& forecast, const Situation& situation) {
+  const Suspects::Suspect* suspect = situation.suspect;
   if (suspect == nullptr) return std::nullopt;
   // Noise makes single conflicts all the time, so those get little of the link.
   const bool is_strong = suspect->odds > kMostSurprise;
@@ -221,7 +222,9 @@ std::optional<Job> Scheduler::recheck_job(const Forecast& forecast, const Suspec
   const Range rows =
       Range{suspect->y, suspect->y + 1}.grown(tuning::kSurroundings).within(canvas_.all_rows());
   Job job = make_job(Work::kRecheck, rows, canvas_.all_tiles(), suspect->view, sampler_.aim(++turns_));
-  due_at(Work::kRecheck) = forecast.now + 3 * forecast.cost(job.strip);
+  due_at(Work::kRecheck) =
+      forecast.now +
+      forecast.cost(job.strip) * (situation.backlog.open_tiles > tuning::kTilesOfACursor ? 12 : 3);
   return job;
 }
 
@@ -309,7 +312,7 @@ Job Scheduler::choose(const Forecast& forecast, const Situation& situation) {
   if (measure && measured_.yield > tuning::kUrgentYield && !situation.expects_a_scroll) return *measure;
   if (situation.expects_a_scroll) return patrol_job(forecast, true, true);
   if (const auto job = confirm_job(forecast, backlog)) return *job;
-  if (const auto job = situation.is_a_running_log ? std::nullopt : recheck_job(forecast, situation.suspect))
+  if (const auto job = situation.is_a_running_log ? std::nullopt : recheck_job(forecast, situation))
     return *job;
   if (const auto job = situation.has_just_scrolled ? std::nullopt : gauge_job(forecast, situation))
     return *job;

@@ -69,7 +69,7 @@ class Scheduler {
   std::optional<Job> measure_job(const Forecast& forecast);
   std::optional<Job> watch_job(const Forecast& forecast, const Backlog& backlog);
   std::optional<Job> confirm_job(const Forecast& forecast, const Backlog& backlog);
-  std::optional<Job> recheck_job(const Forecast& forecast, const Suspects::Suspect* suspect);
+  std::optional<Job> recheck_job(const Forecast& forecast, const Situation& situation);
   std::optional<Job> gauge_job(const Forecast& forecast, const Situation& situation);
   Job patrol_job(const Forecast& forecast, bool only_looks, bool is_measuring);
   Job shared_job(const Forecast& forecast, const Situation& situation, const std::optional<Job>& measure);
