@@ -50,10 +50,15 @@ bool Gauge::is_in_a_gradient(int colour, const Census::Edges& edges) const {
   if (palette_.is_black(colour) || colour == palette_.usual(Palette::kWhite)) return false;
   // Ink and paper border on colours that are far from them, and the steps of a gradient on each other.
   int sharp_edges = 0;
+  int soft_edges = 0;
   for (const auto& [colours, count] : edges) {
-    const bool is_sharp = distance_between(palette_.shade(colours.first), palette_.shade(colours.second)) >
-                          tuning::kOneProbeStep;
-    sharp_edges += is_sharp && (colours.first == colour || colours.second == colour) ? count : 0;
+    if (colours.first != colour && colours.second != colour) continue;
+    const uint8_t other = colours.first == colour ? colours.second : colours.first;
+    if (distance_between(palette_.shade(colour), palette_.shade(other)) > tuning::kOneProbeStep) {
+      sharp_edges += count;
+    } else if (palette_.state(other) != Palette::State::kRough) {
+      soft_edges += count;
+    }
   }
   const bool is_of_text =
       sharp_edges > 4 * tuning::kPixelsOfALetter && census_.flat_pixels(colour) > tuning::kPixelsOfALetter;
@@ -85,7 +90,9 @@ bool Gauge::is_in_a_gradient(int colour, const Census::Edges& edges) const {
   const bool is_an_accident = !is_a_text_colour && 4 * census_.pixels(kFree) > census_.all_pixels() &&
                               census_.flat_pixels(colour) < kTileWidth &&
                               palette_.colours().size() > 2 * tuning::kMostGradedColours;
-  return is_crowded || is_an_accident;
+  const bool is_grain = soft_edges > std::max(sharp_edges, 4 * tuning::kPixelsOfALetter) &&
+                        kTextRows * soft_edges > census_.pixels(colour) && others >= 2;
+  return is_crowded || is_an_accident || is_grain;
 }
 
 bool Gauge::is_blur(int colour, bool is_all_measured) const {
