@@ -58,7 +58,7 @@ layers = {
       'estimate/tile_decoder',
       'plan/agenda', 'plan/patrol', 'plan/scheduler',
       'show/renderer', 'show/tones',
-      'changes', 'estimator', 'film', 'screen_reader',
+      'changes', 'estimator', 'film', 'reopening', 'screen_reader',
     ],
     'uses': ['capture'],
     # Nothing reads errno or traps after arithmetic, and without them the compiler can vectorise roots and choices.

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "libvgac/picture/reopening.hpp"
 #include "libvgac/picture/tuning.hpp"
 
 namespace vgac {
@@ -129,18 +130,11 @@ void Changes::predict_scroll(Range just_seen, Instant now) {
   }
 }
 
-bool Changes::move_rows(const Sighting& sighting, const Findings& findings, Instant now) {
+void Changes::move_rows(const Sighting& sighting, const Findings& findings, Instant now) {
   const bool was_scrolled = redraw_->state() == Redraw::State::kScrolled;
-  const std::vector<Redraw::Find> finds = redraw_->recognise(sighting, findings, canvas_, test_);
-  for (const auto& [y, row] : finds) canvas_.move_in(y, row, false, now);
+  for (const auto& [y, row] : redraw_->recognise(sighting, findings, canvas_, test_))
+    canvas_.move_in(y, row, false, now);
   if (!was_scrolled && redraw_->state() == Redraw::State::kScrolled) predict_scroll(findings.rows, now);
-  return !finds.empty();
-}
-
-void Changes::open_columns(int y, Range columns, Opening opening) {
-  const Range tiles = canvas_.tiles_of(columns);
-  for (int tile = tiles.begin; tile < tiles.end; ++tile)
-    canvas_.open(y, tile, canvas_.pixels_of(tile, columns), opening);
 }
 
 void Changes::open_new_rows(const Findings& findings) {
@@ -156,87 +150,11 @@ void Changes::open_new_rows(const Findings& findings) {
     for (int tile = findings.tiles.begin; tile < findings.tiles.end; ++tile) {
       // A stroke at the very end of a tile can fall between the samples.
       if (findings.at(y, tile).conflicts != 0 || !canvas_.tile(y, tile).is_even)
-        open_columns(y, Range{tile * kTileWidth, (tile + 1) * kTileWidth}.grown(tuning::kSurroundings / 2),
+        open_columns(canvas_, y,
+                     Range{tile * kTileWidth, (tile + 1) * kTileWidth}.grown(tuning::kSurroundings / 2),
                      Opening::kChanged);
       canvas_.calm(y, tile, tuning::kMostUnrest);
     }
-  }
-}
-
-void Changes::open_around(Range rows, Range columns, Range limit) {
-  rows = rows.grown(tuning::kSurroundings).within(limit);
-  columns = columns.grown(tuning::kSurroundings);
-  const Range tiles = canvas_.tiles_of(columns);
-  for (int y = rows.begin; y < rows.end; ++y) {
-    // Open pixels keep their evidence, which will show whether they have changed too. But a free pixel would
-    // only take on a colour that fits both its old samples and its new ones.
-    for (int tile = tiles.begin; tile < tiles.end; ++tile) {
-      const Tile& known = canvas_.tile(y, tile);
-      const uint32_t free = canvas_.row(y).pixels.having(kFree, tile * kTileWidth) & ~known.kept;
-      canvas_.open(y, tile, canvas_.pixels_of(tile, columns) & (~known.open | free), Opening::kNearby);
-    }
-  }
-}
-
-void Changes::open_changes(const Findings& findings, Instant now) {
-  for (int y = findings.changed_rows.begin; y < findings.changed_rows.end; ++y) {
-    for (int tile = findings.tiles.begin; tile < findings.tiles.end; ++tile) {
-      const Findings::Tile& found = findings.at(y, tile);
-      if (!found.has_changed) continue;
-      const uint32_t pixels = found.conflicts != 0 ? found.conflicts : kWholeTile;
-      const Range columns{tile * kTileWidth + std::countr_zero(pixels),
-                          tile * kTileWidth + static_cast<int>(std::bit_width(pixels))};
-      // One view seldom sees all of a change. The whole extent of something that blinks has been seen by now.
-      if (canvas_.tile(y, tile).changes < tuning::kChangesOfABlink)
-        open_around({y, y + 1}, columns, redraw_ ? findings.rows : canvas_.all_rows());
-      // The samples of the pixels beside it held some of what was there.
-      open_columns(y, columns.grown(2), Opening::kNearby);
-      open_columns(y, columns, Opening::kChanged);
-      canvas_.note_change(y, tile, now);
-    }
-  }
-}
-
-void Changes::look_beyond(const Findings& findings, bool is_a_look) {
-  // A change that comes near the strip's edge probably goes on beyond it. If it is in more than one line,
-  // that edge may lie in the gap before the next.
-  const Range rows = findings.rows;
-  const bool is_tall = findings.changed_rows.size() > kTextRows;
-  const Range reach = findings.changed_rows.grown(is_tall ? kTextRows : 1);
-  const int further = is_tall ? 2 * kTextRows : kTextRows;
-  if (reach.begin < rows.begin) canvas_.want_look({rows.begin - further, rows.begin});
-  if (reach.end > rows.end) canvas_.want_look({rows.end, rows.end + further});
-  if (!is_a_look) canvas_.want_look(findings.changed_rows.grown(tuning::kSurroundings));
-}
-
-void Changes::open_mismeasured(const Findings& findings) {
-  for (int y = findings.rows.begin; y < findings.rows.end; ++y) {
-    for (int tile = findings.tiles.begin; tile < findings.tiles.end; ++tile) {
-      const Findings::Tile& found = findings.at(y, tile);
-      if (!found.is_slight || found.has_changed || found.odds <= tuning::kOddsOfAChange) continue;
-      // This view cannot tell new text from a level that is a little off, but a look can.
-      if ((found.conflicts & ~canvas_.row(y).pixels.having(kFree, tile * kTileWidth)) != 0)
-        canvas_.want_look({y, y + 1});
-      // A level that is only near the threshold misses far less often.
-      if (4 * std::popcount(found.misses) > 3 * kTileWidth)
-        canvas_.open(y, tile, ~canvas_.tile(y, tile).open, Opening::kRechecked);
-    }
-  }
-}
-
-void Changes::recheck(const Suspects::Suspect& convicted) {
-  if (canvas_.tile(convicted.y, convicted.tile).is_rechecked) return;
-  decisions_.note("pixels {:#x} of tile {} in row {} keep conflicting in {} at BIAS {}", convicted.pixels,
-                  convicted.tile, convicted.y, convicted.view.name(), convicted.view.step);
-  const uint32_t around = convicted.pixels | convicted.pixels << 1 | convicted.pixels >> 1;
-  // Where the pixel is still being measured, older evidence would outvote the new.
-  const bool is_open = (canvas_.tile(convicted.y, convicted.tile).open & convicted.pixels) != 0;
-  const Opening opening = is_open ? Opening::kChanged : Opening::kRechecked;
-  canvas_.open(convicted.y, convicted.tile, around, opening);
-  // A wrong neighbour in the next tile could explain the same samples.
-  for (const int x : {0, kTileWidth - 1}) {
-    const int beside = convicted.tile * kTileWidth + (x == 0 ? -1 : kTileWidth);
-    if ((convicted.pixels >> x & 1) != 0) open_columns(convicted.y, {beside, beside + 1}, opening);
   }
 }
 
@@ -284,13 +202,16 @@ const Findings& Changes::take(const Sighting& sighting, View look_view, Instant 
   }
   if (!findings.changed_rows.empty()) {
     is_a_new_screen_ |= completes_an_area(findings, now);
-    open_changes(findings, now);
-    if (!redraw_) look_beyond(findings, is_a_look);
+    open_changes(canvas_, findings, redraw_ ? findings.rows : canvas_.all_rows(), now);
+    if (!redraw_) look_beyond(canvas_, findings, is_a_look);
   }
-  open_mismeasured(findings);
+  open_mismeasured(canvas_, findings);
   for (const Suspects::Suspect& convicted : suspects_.note(findings, sighting.view(), canvas_)) {
     convicted_at_ = now;
-    recheck(convicted);
+    if (canvas_.tile(convicted.y, convicted.tile).is_rechecked) continue;
+    decisions_.note("pixels {:#x} of tile {} in row {} keep conflicting in {} at BIAS {}", convicted.pixels,
+                    convicted.tile, convicted.y, convicted.view.name(), convicted.view.step);
+    open_convicted(canvas_, convicted);
   }
   return findings;
 }

@@ -7,8 +7,8 @@
 
 namespace vgac {
 
-/// The step that takes a sighting's changes to the canvas: which rows have only moved, which pixels are to be
-/// measured again, and which rows are to be looked at. A change of many rows starts a *redraw*.
+/// The step that takes a sighting's changes to the canvas. A change of many rows starts a *redraw*, which
+/// finds out which of them have only moved.
 class Changes {
  public:
   /// What it is given must outlive it.
@@ -63,16 +63,10 @@ class Changes {
   void remember_screen(Instant now);
   [[nodiscard]] bool is_large(const Findings& findings, Instant now) const;
   [[nodiscard]] bool completes_an_area(const Findings& findings, Instant now);
-  /// True if any row was recognised, and put in its place.
-  bool move_rows(const Sighting& sighting, const Findings& findings, Instant now);
+  /// Puts the rows that are recognised in their places.
+  void move_rows(const Sighting& sighting, const Findings& findings, Instant now);
   void predict_scroll(Range just_seen, Instant now);
-  void open_columns(int y, Range columns, Opening opening);
   void open_new_rows(const Findings& findings);
-  void open_changes(const Findings& findings, Instant now);
-  void open_around(Range rows, Range columns, Range limit);
-  void look_beyond(const Findings& findings, bool is_a_look);
-  void open_mismeasured(const Findings& findings);
-  void recheck(const Suspects::Suspect& convicted);
   void follow_redraw(bool is_plain, Instant now);
 
   Canvas& canvas_;

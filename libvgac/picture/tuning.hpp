@@ -92,6 +92,7 @@ constexpr size_t kMostTraces = 40;
 constexpr int kMostGradedColours = 5;
 /// Fewer pixels than this may be an accident.
 constexpr int kPixelsOfALetter = 24;
+constexpr int kPixelsOfAWord = 4 * kPixelsOfALetter;
 /// Up to this share of the pixels that were given a colour may have another.
 constexpr float kShareOfStrays = 0.06;
 /// More free pixels than this share of the screen are no accident, but a picture or a part of one.

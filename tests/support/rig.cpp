@@ -43,4 +43,17 @@ void Rig::on_progress(Instant time) {
     actions_.extract(actions_.begin()).mapped()();
 }
 
+long wrong_after(const sim::Scene& shown, Duration time, std::string_view board,
+                 const DriverSettings& settings, Match match) {
+  Rig rig(shown, board, settings);
+  rig.run(time);
+  return wrong_pixels(rig.picture(), shown.picture, match);
+}
+
+long unclean_after(const sim::Scene& shown, Duration time, std::string_view board) {
+  Rig rig(shown, board);
+  rig.run(time);
+  return unclean_pixels(rig.picture(), shown);
+}
+
 }  // namespace vgac::test

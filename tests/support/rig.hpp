@@ -67,4 +67,9 @@ class Rig final : public Observer {
   Instant last_progress_;
 };
 
+/// The pixels of a still screen that are wrong, or unclean, once a driver has run for this time.
+long wrong_after(const sim::Scene& shown, Duration time, std::string_view board = {},
+                 const DriverSettings& settings = {}, Match match = Match::kRight);
+long unclean_after(const sim::Scene& shown, Duration time, std::string_view board);
+
 }  // namespace vgac::test

@@ -67,18 +67,14 @@ TEST(NoisyBoard, TheFrontEndIsMeasuredKeptAndExplained) {
 TEST(NoisyBoard, OtherBiasCircuitsGiveACleanPicture) {
   for (const char* board : {"bias-range=-400:900", "bias-range=300:-50", "bias-range=0:255 bias-bend=1.6",
                             "bias-range=20:330 bias-bend=0.6"}) {
-    const sim::Scene shown = scene(screen("text-attributes"));
-    Rig rig(shown, board);
-    rig.run(20s);
-    EXPECT_LE(unclean_pixels(rig.picture(), shown), 28) << board;
+    EXPECT_LE(unclean_after(scene(screen("text-attributes")), 20s, board), 28) << board;
   }
 }
 
 TEST(NoisyBoard, ADimLevelInTheFirstStepsOfABentCircuitIsFound) {
-  const sim::Scene shown = scene(screen("text-attributes"));
-  Rig rig(shown, "analog=typical bias-range=20:330 bias-bend=0.6 seed=4");
-  rig.run(12s);
-  EXPECT_LE(unclean_pixels(rig.picture(), shown), 28);
+  EXPECT_LE(unclean_after(scene(screen("text-attributes")), 12s,
+                          "analog=typical bias-range=20:330 bias-bend=0.6 seed=4"),
+            28);
 }
 
 TEST(NoisyBoard, TheDimShadesOfAGradedScreenAreNotTakenForHiddenLevels) {
@@ -201,10 +197,7 @@ TEST(Cases, ANoisyDitherIsNotPulledToTheTextLevels) {
 }
 
 TEST(Cases, RingingOnAPoorBoardIsNotTakenForShades) {
-  const sim::Scene shown = scene(screen("bios-modes/mode-06"));
-  Rig rig(shown, "analog=poor seed=4");
-  rig.run(25s);
-  EXPECT_EQ(unclean_pixels(rig.picture(), shown), 0);
+  EXPECT_EQ(unclean_after(scene(screen("bios-modes/mode-06")), 25s, "analog=poor seed=4"), 0);
 }
 
 TEST(Cases, GradientsAndDithersSettle) {

@@ -48,7 +48,9 @@ TEST(Scrolls, ALongLogInAFastModeKeepsItsTwoColours) {
 TEST(StillScreens, PapersAtTheLowestThresholdAreFlatAndTheirTextIsExact) {
   for (const auto& [theme, seed] : {std::pair{Theme{0xb8569d, 0x1c2e2b}, 1U},
                                     {Theme{0xcccccc, 0x142026}, 2U},
-                                    {random_theme(198), 198U}}) {
+                                    {random_theme(198), 198U},
+                                    {random_theme(9122), 9122U},
+                                    {random_theme(20384), 20384U}}) {
     const PageOutcome outcome =
         show_page(720, 400, theme, seed, fmt::format("analog=typical seed={}", seed), seed % 3 == 0);
     EXPECT_LE(outcome.exact, 5) << seed;
@@ -56,6 +58,42 @@ TEST(StillScreens, PapersAtTheLowestThresholdAreFlatAndTheirTextIsExact) {
     EXPECT_EQ(outcome.speckles, 0) << seed;
     EXPECT_LE(outcome.levels_off, 24) << seed;
   }
+}
+
+TEST(StillScreens, AFirstSurveyThatThePaperHasMisledIsSoonPutRight) {
+  for (const auto& [seed, width, height] : {std::tuple{9124U, 640, 480}, {20155U, 720, 400}}) {
+    const PageOutcome outcome = show_page(width, height, random_theme(seed), seed,
+                                          fmt::format("analog=typical seed={}", seed), false);
+    EXPECT_LE(outcome.exact, 5) << seed;
+    EXPECT_LE(outcome.settled, 10) << seed;
+  }
+}
+
+TEST(StillScreens, ADarkPhotographIsNotTakenForAFewFlatColours) {
+  EXPECT_LE(wrong_after(scene(screen("switches/grub-starfield-800")), 30s, "analog=typical seed=6"),
+            800 * 600 / 200);
+}
+
+TEST(StillScreens, SoftEdgesAreNotTakenForThoseOfTheBoard) {
+  const Image sharp = random_page(800, 600, {0, 0xffffff}, 1);
+  Image soft = sharp;
+  for (int y = 0; y < soft.height(); ++y) {
+    for (int x = 1; x < soft.width(); ++x) {
+      const int level = sharp.at(x, y) == sharp.at(x - 1, y) ? image::channel_of(sharp.at(x, y), 0)
+                                                             : 30 + (x * 37 + y * 11) % 200;
+      soft.row(y)[x] = image::rgb(level, level, level);
+    }
+  }
+  Rig rig(scene(soft), kTypical);
+  rig.run(20s);
+  EXPECT_LE(rig.status.profile.front_end().edge_ns, 7);
+}
+
+TEST(StillScreens, ALineThatStartsLateOnAPoorBoardIsNoChange) {
+  Rig rig(scene(screen("bios-modes/mode-12")), "analog=poor seed=5");
+  for (Duration time = 20s; time < 35s; time += 200ms) rig.at(time, [&] { EXPECT_TRUE(rig.status.settled); });
+  rig.run(35s);
+  EXPECT_LT(rig.frame_times.back(), Instant(20s));
 }
 
 TEST(StillScreens, AnEchoThatPassesForTwiceAsManyPixelsIsFoundOut) {
@@ -66,24 +104,19 @@ TEST(StillScreens, AnEchoThatPassesForTwiceAsManyPixelsIsFoundOut) {
 
 TEST(StillScreens, AStripeThatFlickersAtTheLooksThresholdDoesNotKeepColoursWaiting) {
   const Image source = screen("bios-modes/mode-13");
-  Rig rig(scene(source), "analog=typical seed=4");
-  rig.run(20s);
-  EXPECT_LE(wrong_pixels(rig.picture(), source), source.width() * source.height() / 1000);
+  EXPECT_LE(wrong_after(scene(source), 20s, "analog=typical seed=4"),
+            source.width() * source.height() / 1000);
 }
 
 TEST(StillScreens, ABlackThatThresholdsReachIsNotTakenForATextLevel) {
-  const sim::Scene shown = scene(screen("linux-boot-log"));
-  Rig rig(shown, "analog=typical bias-range=0:255 bias-bend=1.6 seed=2");
-  rig.run(10s);
-  EXPECT_EQ(unclean_pixels(rig.picture(), shown), 0);
+  EXPECT_EQ(unclean_after(scene(screen("linux-boot-log")), 10s,
+                          "analog=typical bias-range=0:255 bias-bend=1.6 seed=2"),
+            0);
 }
 
 TEST(StillScreens, APoorBoardWithRoughEdgesAndLargeOffsetsSettlesClean) {
   for (const std::string name : {"mode-06", "mode-0D"}) {
-    const sim::Scene shown = scene(screen("bios-modes/" + name));
-    Rig rig(shown, "analog=poor seed=3");
-    rig.run(25s);
-    EXPECT_EQ(unclean_pixels(rig.picture(), shown), 0) << name;
+    EXPECT_EQ(unclean_after(scene(screen("bios-modes/" + name)), 25s, "analog=poor seed=3"), 0) << name;
   }
 }
 

@@ -17,13 +17,6 @@ sim::Scene dense_scene(std::string_view timing) {
 }
 ModeStatus mode_of(const Rig& rig) { return rig.status.mode.value_or(ModeStatus{}); }
 
-long wrong_after(const sim::Scene& shown, Duration time, std::string_view board = {},
-                 const DriverSettings& settings = {}, Match match = Match::kRight) {
-  Rig rig(shown, board, settings);
-  rig.run(time);
-  return wrong_pixels(rig.picture(), shown.picture, match);
-}
-
 class EveryTiming : public testing::TestWithParam<std::tuple<Timing, const char*>> {};
 INSTANTIATE_TEST_SUITE_P(Picture, EveryTiming,
                          testing::Combine(testing::ValuesIn(sim::common_timings().begin(),

@@ -50,7 +50,7 @@ void ChangeTest::examine_row(const Sighting& sighting, int y, const Canvas& canv
     // A line that starts unusually late or early spoils single samples beside many edges at once. They have
     // one cause, so they count as one.
     const bool are_single = (misfit.conflicts & misfit.conflicts >> 1) == 0;
-    const float excess = std::min(misfit.excess, are_single ? kMostSurprise : INFINITY);
+    const float excess = are_single ? std::min(misfit.excess, kMostSurprise) : misfit.excess;
     Findings::Tile& here = findings_.by_tile[findings_.index_of(y, tile)] = {
         misfit.conflicts, misfit.misses, std::max(0.0F, excess - allowed)};
     found.has_misses |= misfit.misses != 0;

@@ -61,7 +61,7 @@ bool Gauge::is_in_a_gradient(int colour, const Census::Edges& edges) const {
     }
   }
   const bool is_of_text =
-      sharp_edges > 4 * tuning::kPixelsOfALetter && census_.flat_pixels(colour) > tuning::kPixelsOfALetter;
+      sharp_edges > tuning::kPixelsOfAWord && census_.flat_pixels(colour) > tuning::kPixelsOfALetter;
   // Text on a picture has the picture for its paper.
   if (palette_.is_of_a_picture())
     return !is_of_text || tuning::kSurroundings * sharp_edges < census_.pixels(colour);
@@ -83,23 +83,23 @@ bool Gauge::is_in_a_gradient(int colour, const Census::Edges& edges) const {
   }
   // The soft edges of a font have many shades too, but far fewer pixels than its ink and its paper.
   const bool is_crowded = others >= 2 && 4 * their_pixels > census_.pixels(colour) && !is_of_text;
-  // In a photograph, a few pixels in a row are alike only by chance. But they seldom have a text colour.
-  const bool is_a_text_colour = std::ranges::all_of(palette_.shade(colour).levels, [](float level) {
-    return std::abs(std::remainder(level, kTextLevels[1])) < tuning::kNearlyRight;
-  });
-  const bool is_an_accident = !is_a_text_colour && 4 * census_.pixels(kFree) > census_.all_pixels() &&
-                              census_.flat_pixels(colour) < kTileWidth &&
-                              palette_.colours().size() > 2 * tuning::kMostGradedColours;
-  const bool is_grain = soft_edges > std::max(sharp_edges, 4 * tuning::kPixelsOfALetter) &&
-                        kTextRows * soft_edges > census_.pixels(colour) && others >= 2;
-  return is_crowded || is_an_accident || is_grain;
+  // A photograph's colours are mixed like grain. And a few of its pixels in a row are alike only by chance,
+  // which seldom gives a text colour.
+  const bool is_grain = others >= 2 && soft_edges > std::max(sharp_edges, tuning::kPixelsOfAWord) &&
+                        kTextRows * soft_edges > census_.pixels(colour);
+  const Shade& shade = palette_.shade(colour);
+  const bool is_an_accident =
+      distance_between(shade, {nearest_text_colour(shade.levels)}) >= tuning::kNearlyRight &&
+      4 * census_.pixels(kFree) > census_.all_pixels() && census_.flat_pixels(colour) < kTileWidth &&
+      palette_.colours().size() > 2 * tuning::kMostGradedColours;
+  return is_crowded || is_grain || is_an_accident;
 }
 
 bool Gauge::is_blur(int colour, bool is_all_measured) const {
   const int pixels = census_.pixels(colour);
   if (palette_.is_black(colour) || pixels == 0 || palette_.state(colour) != Palette::State::kGauged)
     return false;
-  if (is_all_measured && pixels < 4 * tuning::kPixelsOfALetter &&
+  if (is_all_measured && pixels < tuning::kPixelsOfAWord &&
       census_.flat_pixels(colour) < tuning::kFewestFlatPixels)
     return true;
   return std::ranges::any_of(palette_.colours(), [&](uint8_t other) {
@@ -119,10 +119,11 @@ std::vector<uint8_t> Gauge::review(bool is_still) {
     if (palette_.successor_of(colour) != colour || census_.pixels(colour) == 0 ||
         before == Palette::State::kGraded)
       continue;
-    if (is_narrow(colour)) tries_[colour] = 0;
+    const bool is_done = is_narrow(colour);
+    if (is_done) tries_[colour] = 0;
     if (is_still && is_in_a_gradient(colour, edges)) {
       palette_.set_state(colour, Palette::State::kGraded);
-    } else if (is_narrow(colour) || tries_[colour] >= tuning::kMostGauges || views_.rungs() == 1) {
+    } else if (is_done || tries_[colour] >= tuning::kMostGauges || views_.rungs() == 1) {
       palette_.set_state(colour, Palette::State::kGauged);
     }
     if (palette_.state(colour) != before) decided.push_back(colour);

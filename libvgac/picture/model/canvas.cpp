@@ -217,8 +217,6 @@ void Canvas::move_in(int y, const SharedRow& moved, bool is_prediction, Instant 
   place.is_predicted = is_prediction;
   place.wants_look |= is_prediction;
   // What was measured after the last look that agreed with the row may have been another row, in its place.
-  for (int index = 0; index < all_tiles().end; ++index)
-    open(y, index, moved->tiles[index].unvouched & ~moved->tiles[index].open, Opening::kChanged);
   const auto is_suspect = [&](const Trace& trace) { return trace.time > moved->agreed_at; };
   if (std::ranges::none_of(moved->traces, is_suspect)) return;
   std::erase_if(edit(y).traces, is_suspect);
@@ -230,9 +228,7 @@ void Canvas::confirm(int y, Instant time) {
   place.seen_at = time;
   place.is_unconfirmed = place.wants_an_outline = false;
   if (!row(y).wants.lacks_shapes) place.outlined_at = time;
-  if (row(y).open_tiles == 0 && std::ranges::none_of(row(y).tiles, &Tile::unvouched)) return;
-  edit(y).agreed_at = time;
-  for (Tile& tile : edit(y).tiles) tile.unvouched = 0;
+  if (row(y).open_tiles > 0) edit(y).agreed_at = time;
 }
 
 void Canvas::add_trace(int y, Trace trace) {
@@ -314,7 +310,6 @@ bool Canvas::paint(int y, int index, const TilePixels& pixels, const Doubts& dou
     altered |=
         (distance_between(row.pixels.shade(first + x), pixels.shade(x)) > tuning::kAnotherColour ? 1U : 0U)
         << x;
-  tile.unvouched |= altered;
   Place& place = places_[y];
   for_each_pixel(altered, [&](int x) {
     const bool is_reshaped =

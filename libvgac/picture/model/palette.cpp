@@ -21,6 +21,11 @@ int distance_between(const Shade& one, const Shade& other) {
   return std::max({in(0), in(1), in(2)});
 }
 
+std::array<uint8_t, 3> nearest_text_colour(std::array<uint8_t, 3> levels) {
+  for (uint8_t& level : levels) level = kTextLevels[(level + kTextLevels[1] / 2) / kTextLevels[1]];
+  return levels;
+}
+
 Palette::Palette(const Views& views) : views_(views) { loosen({}); }
 
 Palette::Bounds Palette::around(int channel, float level, float reach) const {

@@ -17,6 +17,8 @@ using ByColour = std::array<Value, kMostColours + 1>;
 
 /// The most by which any channel differs.
 int distance_between(const Shade& one, const Shade& other);
+/// Each channel at the nearest text level.
+std::array<uint8_t, 3> nearest_text_colour(std::array<uint8_t, 3> levels);
 
 /// The flat colours that the screen has shown, each as far as it has been measured.
 class Palette {

@@ -113,8 +113,6 @@ struct Tile {
   /// otherwise is a sign of a change.
   uint32_t kept = 0;
   uint32_t trusted = 0;
-  /// The pixels that were given other colours since a look last agreed with the row.
-  uint32_t unvouched = 0;
   Doubts doubts;
   Verdict verdict;
   /// A bit for each channel that has new evidence since the tile was last decoded. All bits are set if its

@@ -170,7 +170,7 @@ std::optional<Job> Scheduler::measure_job(const Forecast& forecast) {
 }
 
 std::optional<Job> Scheduler::watch_job(const Forecast& forecast, const Backlog& backlog) {
-  const auto [spot, overdue] = hot_spots_.most_overdue(forecast.now, backlog.vague_rows > 4 * kTextRows);
+  const auto [spot, overdue] = hot_spots_.most_overdue(forecast.now, backlog.is_large());
   if (spot == nullptr || forecast.now < due_at(Work::kWatch)) return std::nullopt;
   // If the look view missed this spot's change, the view that saw it takes every other turn.
   const View view = spot->watches % 2 == 1 ? spot->view : patrol_.look_view();
@@ -185,8 +185,7 @@ std::optional<Job> Scheduler::watch_job(const Forecast& forecast, const Backlog&
       overdue < 2 * slow_settling)
     return std::nullopt;
   const bool is_fresh = forecast.now - spot->changed_at < tuning::kQuickSuccession;
-  const bool is_busy =
-      backlog.vague_rows > 4 * kTextRows || (!is_fresh && backlog.open_tiles > tuning::kTilesOfACursor);
+  const bool is_busy = backlog.is_large() || (!is_fresh && backlog.open_tiles > tuning::kTilesOfACursor);
   due_at(Work::kWatch) =
       forecast.now + forecast.cost(job.strip) * tuning::kWatchPauses[(is_fresh ? 0 : 1) + (is_busy ? 1 : 0)];
   spot->watched_at = forecast.now;
@@ -222,6 +221,7 @@ std::optional<Job> Scheduler::recheck_job(const Forecast& forecast, const Situat
   const Range rows =
       Range{suspect->y, suspect->y + 1}.grown(tuning::kSurroundings).within(canvas_.all_rows());
   Job job = make_job(Work::kRecheck, rows, canvas_.all_tiles(), suspect->view, sampler_.aim(++turns_));
+  // While much is still open, measuring will mend most of them anyway.
   due_at(Work::kRecheck) =
       forecast.now +
       forecast.cost(job.strip) * (situation.backlog.open_tiles > tuning::kTilesOfACursor ? 12 : 3);
@@ -247,8 +247,7 @@ std::optional<Job> Scheduler::gauge_job(const Forecast& forecast, const Situatio
   Job job = make_job(work, request->rows, request->tiles, {Packing::kTwoPerByte, request->bias},
                      sampler_.aim(++turns_));
   // Exact levels can wait while much of the screen is not known at all.
-  due_at(Work::kGauge) =
-      forecast.now + forecast.cost(job.strip) * (situation.backlog.vague_rows > 4 * kTextRows ? 5 : 1);
+  due_at(Work::kGauge) = forecast.now + forecast.cost(job.strip) * (situation.backlog.is_large() ? 5 : 1);
   return job;
 }
 

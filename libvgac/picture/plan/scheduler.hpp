@@ -17,6 +17,9 @@ class Scheduler {
 
   /// What is left to do, over all rows.
   struct Backlog {
+    /// More than a few lines of text lack their colours.
+    [[nodiscard]] bool is_large() const { return vague_rows > 4 * kTextRows; }
+
     int open_tiles = 0;
     int restless_tiles = 0;
     int vague_rows = 0;

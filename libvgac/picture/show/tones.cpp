@@ -24,11 +24,6 @@ Levels levels_in_reach(const Shade& shade, const Views& views) {
   return levels;
 }
 
-Levels nearest_text_colour(Levels levels) {
-  for (uint8_t& level : levels) level = kTextLevels[(level + kTextLevels[1] / 2) / kTextLevels[1]];
-  return levels;
-}
-
 /// How far the board's gains and offsets may have moved a level. A board with much noise or soft edges is
 /// likely to be poor in those too.
 float tolerance_at(float level, const Views& views, const FrontEnd& front_end) {
