@@ -1,6 +1,7 @@
 #include "libvgac/driver/publisher.hpp"
 
 #include <fmt/core.h>
+#include <malloc.h>
 
 #include <utility>
 
@@ -54,6 +55,10 @@ void Publisher::update(const Strategy& strategy, Instant now) {
     if (!has_presented()) present(strategy, now);
   }
   status.settled = has_presented() && strategy.is_settled() && unpublished_ == Edit::kNone;
+  // The samples of a whole screen are freed by now, but lie between what stays, so the heap would keep them.
+  if (status.settled &&
+      std::exchange(large_changes_trimmed_, strategy.large_changes()) != strategy.large_changes())
+    malloc_trim(0);
   if (presented_at_ && now > *presented_at_ &&
       std::exchange(sweeps_counted_, strategy.sweeps()) != strategy.sweeps())
     status.sweeps_per_second =

@@ -38,6 +38,7 @@ class Publisher {
   std::optional<Instant> presented_at_;
   uint64_t sweeps_at_presenting_ = 0;
   uint64_t sweeps_counted_ = 0;
+  std::optional<uint64_t> large_changes_trimmed_;
   uint64_t large_changes_checked_ = 0;
   uint64_t dropped_counted_ = 0;
 };
