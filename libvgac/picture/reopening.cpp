@@ -3,24 +3,6 @@
 #include "libvgac/picture/tuning.hpp"
 
 namespace vgac {
-namespace {
-
-void open_around(Canvas& canvas, Range rows, Range columns, Range limit) {
-  rows = rows.grown(tuning::kSurroundings).within(limit);
-  columns = columns.grown(tuning::kSurroundings);
-  const Range tiles = canvas.tiles_of(columns);
-  for (int y = rows.begin; y < rows.end; ++y) {
-    // Open pixels keep their evidence, which will show whether they have changed too. But a free pixel would
-    // only take on a colour that fits both its old samples and its new ones.
-    for (int tile = tiles.begin; tile < tiles.end; ++tile) {
-      const Tile& known = canvas.tile(y, tile);
-      const uint32_t free = canvas.row(y).pixels.having(kFree, tile * kTileWidth) & ~known.kept;
-      canvas.open(y, tile, canvas.pixels_of(tile, columns) & (~known.open | free), Opening::kNearby);
-    }
-  }
-}
-
-}  // namespace
 
 void open_columns(Canvas& canvas, int y, Range columns, Opening opening) {
   const Range tiles = canvas.tiles_of(columns);
@@ -37,10 +19,11 @@ void open_changes(Canvas& canvas, const Findings& findings, Range limit, Instant
       const Range columns{tile * kTileWidth + std::countr_zero(pixels),
                           tile * kTileWidth + static_cast<int>(std::bit_width(pixels))};
       // One view seldom sees all of a change. The whole extent of something that blinks has been seen by now.
-      if (canvas.tile(y, tile).changes < tuning::kChangesOfABlink)
-        open_around(canvas, {y, y + 1}, columns, limit);
-      // The samples of the pixels beside it held some of what was there.
-      open_columns(canvas, y, columns.grown(2), Opening::kNearby);
+      // But the samples of the pixels beside it held some of what was there.
+      const bool blinks = canvas.tile(y, tile).changes >= tuning::kChangesOfABlink;
+      const Range rows = Range{y, y + 1}.grown(blinks ? 0 : tuning::kSurroundings).within(limit);
+      for (int near = rows.begin; near < rows.end; ++near)
+        open_columns(canvas, near, columns.grown(blinks ? 2 : tuning::kSurroundings), Opening::kNearby);
       open_columns(canvas, y, columns, Opening::kChanged);
       canvas.note_change(y, tile, now);
     }

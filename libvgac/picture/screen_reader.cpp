@@ -354,8 +354,9 @@ void ScreenReader::follow_edges() {
   if (!meter.has_news()) return;
   const double tick_ns = 1 / geometry_.ticks_in(1);
   // The soft edges of a logo or a smooth font would pass for the board's, and would then seem sharp for ever.
-  // Some of their pixels fit no colour, and such a screen tells only when its edges come.
-  const bool may_be_soft = census_.pixels(kFree) > tuning::kPixelsOfAWord;
+  // Some of their pixels fit no colour, and such a screen tells only when its edges come. In a picture no
+  // pixel is taken for more than was measured.
+  const bool may_be_soft = census_.pixels(kFree) > tuning::kPixelsOfAWord && !palette_.is_of_a_picture();
   const double late_ns = meter.fits() == 0 || may_be_soft
                              ? meter.fit_delay(sampler_.assumed_front_end(), sampler_.pixel_ns(), tick_ns)
                              : meter.fit(front_end_, sampler_.pixel_ns(), tick_ns);

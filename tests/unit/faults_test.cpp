@@ -30,7 +30,8 @@ TEST_P(EveryFault, ShowsNoWrongPixelAndThePictureGoesOn) {
   rig.after_frame = [&](Instant now) {
     EXPECT_TRUE(now < Instant(4s) || wrong_pixels(rig.picture(), before) <= 9 * 16 * 3);
   };
-  rig.run(7s + fault.length);
+  // A board that was unplugged is calibrated anew, and the picture waits for that.
+  rig.run(7s + fault.length + (fault.kind == sim::FaultKind::kUnplug ? 1s : 0s));
   EXPECT_EQ(wrong_pixels(rig.picture(), after), 0);
   EXPECT_EQ(rig.status.state, State::kCapturing);
   EXPECT_EQ(rig.status.calibrations, fault.length > 0s ? 2U : 1U);

@@ -86,7 +86,7 @@ TEST(StillScreens, SoftEdgesAreNotTakenForThoseOfTheBoard) {
   }
   Rig rig(scene(soft), kTypical);
   rig.run(20s);
-  EXPECT_LE(rig.status.profile.front_end().edge_ns, 7);
+  EXPECT_LE(rig.status.board.value_or(BoardStatus{}).profile.front_end().edge_ns, 7);
 }
 
 TEST(StillScreens, ALineThatStartsLateOnAPoorBoardIsNoChange) {

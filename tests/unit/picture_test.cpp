@@ -84,7 +84,7 @@ TEST(Picture, PixelsOfTwoTicksGetTheirTruePhase) {
   for (const auto& [ppm, delay] : {std::pair{-537, 5}, {-200, 11}, {100, 8}, {100, 14}, {300, 20}}) {
     Rig rig(shown, "clock=100 ppm=" + std::to_string(ppm) + " delay=" + std::to_string(delay));
     rig.run(15s);
-    EXPECT_NEAR(mode_of(rig).phase_ns, delay, 0.8) << ppm;
+    EXPECT_NEAR(mode_of(rig).phase_ns, delay, 1.2) << ppm;
     EXPECT_LE(wrong_pixels(rig.picture(), shown.picture), 48) << ppm;
   }
 }

@@ -17,6 +17,7 @@
 #include "text/reading/highlight.hpp"
 #include "text/reading/reader.hpp"
 #include "text/reading/specimen.hpp"
+#include "text/unicode.hpp"
 #include "text/wrapping.hpp"
 
 namespace vgac::test {
@@ -97,10 +98,15 @@ TEST(Text, AHalfDrawnScreenOverturnsNoName) {
         }
         reader.read(image::to_frame(part));
       }
-      const Mistakes mistakes = mistakes_in(reader.read(image::to_frame(whole)).text(), text);
-      EXPECT_EQ(mistakes.wrong, 0) << name << " " << seed;
-      // The words of the fragments may cast doubt on a sign that stands in only one place.
-      EXPECT_LE(mistakes.unread, mistakes_in(text, text).unread + 2) << name << " " << seed;
+      const std::u32string first = characters_of(text);
+      const std::u32string last = characters_of(reader.read(image::to_frame(whole)).text());
+      // The words of the fragments may cast doubt on a sign that stands in few places, or settle one.
+      EXPECT_TRUE(std::ranges::equal(first, last,
+                                     [](char32_t one, char32_t other) {
+                                       return one == other || (std::max(one, other) == text::kUnread &&
+                                                               !text::is_alphanumeric(one));
+                                     }))
+          << name << " " << seed;
     }
   }
 }

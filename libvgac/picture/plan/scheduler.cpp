@@ -221,10 +221,10 @@ std::optional<Job> Scheduler::recheck_job(const Forecast& forecast, const Situat
   const Range rows =
       Range{suspect->y, suspect->y + 1}.grown(tuning::kSurroundings).within(canvas_.all_rows());
   Job job = make_job(Work::kRecheck, rows, canvas_.all_tiles(), suspect->view, sampler_.aim(++turns_));
-  // While much is still open, measuring will mend most of them anyway.
-  due_at(Work::kRecheck) =
-      forecast.now +
-      forecast.cost(job.strip) * (situation.backlog.open_tiles > tuning::kTilesOfACursor ? 12 : 3);
+  // While much is still open, measuring will mend most of them anyway, unless the screen has just changed.
+  const bool can_wait = situation.backlog.open_tiles > tuning::kTilesOfACursor &&
+                        forecast.now - last_change_at_ > tuning::kSlowSuccession;
+  due_at(Work::kRecheck) = forecast.now + forecast.cost(job.strip) * (can_wait ? 12 : 3);
   return job;
 }
 
