@@ -38,7 +38,7 @@ Figures edit_pages(const Plan& plan, int width, int height, Theme theme, unsigne
 }  // namespace
 
 void plan_pages(Plan& plan) {
-  constexpr unsigned kFirstSeed = 9001;
+  constexpr unsigned kFirstSeed = 30001;
   for (unsigned trial = 0; trial < 20; ++trial) {
     const unsigned seed = kFirstSeed + trial * kPagesInATrial;
     plan.add(fmt::format("colours/seeds from {:04}", seed), trial == 0,

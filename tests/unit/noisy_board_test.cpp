@@ -204,7 +204,7 @@ TEST(Cases, GradientsAndDithersSettle) {
   for (const std::string name : {"gradient-720", "gradient-800", "dither-800"}) {
     const Image source = screen("cases/" + name);
     Rig rig(scene(source));
-    Image at_rest;
+    Image at_rest = source;
     rig.at(25s, [&] { at_rest = rig.picture(); });
     rig.run(36s);
     EXPECT_LE(wrong_pixels(rig.picture(), source), source.width() * source.height() / 200) << name;

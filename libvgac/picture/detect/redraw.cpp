@@ -55,11 +55,13 @@ std::optional<int> Redraw::find_distance(const Sighting& sighting, const Finding
     }
     return matched >= tuning::kRowsToShowAScroll;
   };
-  if (fits(distance_)) return distance_;
-  // Noise at one place, such as the picture's edge, must not send a screen that repeats itself on a move.
-  if (std::ranges::none_of(rows,
-                           [&](int y) { return findings.row(y).changed_tiles > tuning::kTilesOfAWord; }))
-    return std::nullopt;
+  // Noise at one place, such as the picture's edge or a gradient's level at the threshold, must not send a
+  // screen that repeats itself on a move. Only a log on black may scroll as usual and change no more than a
+  // digit.
+  const bool is_wide =
+      std::ranges::any_of(rows, [&](int y) { return findings.row(y).changed_tiles > tuning::kTilesOfAWord; });
+  if ((is_wide || sighting.view().packing == Packing::kOr) && fits(distance_)) return distance_;
+  if (!is_wide) return std::nullopt;
   // Lines of a log are often alike, and then the shortest move is the likeliest.
   for (int distance = 1; distance < all.end; distance = distance > 0 ? -distance : 1 - distance) {
     if (fits(distance)) return distance;

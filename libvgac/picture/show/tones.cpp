@@ -80,12 +80,20 @@ bool Tones::update(const Palette& palette, const Census& census, const Views& vi
   const bool is_text = std::ranges::all_of(palette.colours(), [&](uint8_t colour) {
     return census.pixels(colour) * kRare < census.all_pixels() || distance_from_text(colour) <= 1;
   });
+  // A few thin letters may be too little to give the palette their colour, but among text they have one too.
+  const bool has_free_text = is_text && census.pixels(kFree) * kRare < census.all_pixels();
   bool has_changed = false;
   for (int channel = 0; channel < 3; ++channel) {
     const auto brightest = static_cast<int>(views.highest(channel) + tuning::kRungSpacing);
-    if (std::abs(brightest - brightest_[channel]) < tuning::kOneColour) continue;
-    brightest_[channel] = brightest;
-    has_changed = true;
+    if (std::abs(brightest - brightest_[channel]) >= tuning::kOneColour) brightest_[channel] = brightest;
+    for (int level = 0; level <= 255; ++level) {
+      const int text = nearest_text_colour({static_cast<uint8_t>(level)})[0];
+      const float reach = has_free_text ? tuning::kRungSpacing : text == 0 ? tuning::kOneColour : 0;
+      const int drawn = level > brightest_[channel]                          ? 255
+                        : static_cast<float>(std::abs(level - text)) < reach ? text
+                                                                             : level;
+      has_changed |= std::exchange(free_levels_[channel][level], drawn) != drawn;
+    }
   }
   for (const uint8_t colour : palette.colours()) {
     const Shade& shade = palette.shade(colour);

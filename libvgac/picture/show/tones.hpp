@@ -12,13 +12,12 @@ class Tones {
   bool update(const Palette& palette, const Census& census, const Views& views, const FrontEnd& front_end);
   [[nodiscard]] const std::array<uint8_t, 3>& of(int colour) const { return drawn_[colour]; }
   /// For a free pixel.
-  [[nodiscard]] uint8_t of_level(int channel, uint8_t level) const {
-    return level > brightest_[channel] ? 255 : level < tuning::kOneColour ? 0 : level;
-  }
+  [[nodiscard]] uint8_t of_level(int channel, uint8_t level) const { return free_levels_[channel][level]; }
 
  private:
   /// What lies above this is beyond the thresholds.
   std::array<int, 3> brightest_{};
+  std::array<std::array<uint8_t, 256>, 3> free_levels_{};
   ByColour<std::array<uint8_t, 3>> drawn_{};
   /// What each is drawn as unless it is only a speck of another.
   ByColour<std::array<uint8_t, 3>> own_{};
