@@ -17,7 +17,7 @@ Changes::Changes(Canvas& canvas, const Sampler& sampler, const Views& views, con
       widely_changed_at_(canvas.height(), Instant(-1h)) {}
 
 bool Changes::is_a_running_log(Instant now) const {
-  return (scroll_.was_kept_up_with || scroll_.distance <= tuning::kFarthestStepOfALog) &&
+  return (scroll_.was_kept_up_with || std::abs(scroll_.distance) <= tuning::kFarthestStepOfALog) &&
          now - scroll_.time < tuning::kTimeOfALog / 2;
 }
 
@@ -202,7 +202,7 @@ const Findings& Changes::take(const Sighting& sighting, View look_view, Instant 
   }
   if (!findings.changed_rows.empty()) {
     is_a_new_screen_ |= completes_an_area(findings, now);
-    open_changes(canvas_, findings, redraw_ ? findings.rows : canvas_.all_rows(), now);
+    open_changes(canvas_, findings, redraw_.has_value(), now);
     if (!redraw_) look_beyond(canvas_, findings, is_a_look);
   }
   open_mismeasured(canvas_, findings);

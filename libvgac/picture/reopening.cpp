@@ -3,6 +3,27 @@
 #include "libvgac/picture/tuning.hpp"
 
 namespace vgac {
+namespace {
+
+/// In a redraw each strip is tested closely, and sees to its own rows. There open pixels keep their evidence,
+/// or a screen that never stops would get no colours. But a free pixel would take on one that fits both
+/// moments.
+void open_around(Canvas& canvas, int row, Range columns, std::optional<Range> redrawn_strip) {
+  const Range rows =
+      Range{row, row + 1}.grown(tuning::kSurroundings).within(redrawn_strip.value_or(canvas.all_rows()));
+  columns = columns.grown(tuning::kSurroundings);
+  const Range tiles = canvas.tiles_of(columns);
+  for (int y = rows.begin; y < rows.end; ++y) {
+    for (int tile = tiles.begin; tile < tiles.end; ++tile) {
+      const Tile& known = canvas.tile(y, tile);
+      const uint32_t free = canvas.row(y).pixels.having(kFree, tile * kTileWidth) & ~known.kept;
+      const uint32_t spared = redrawn_strip ? known.open & ~free : 0;
+      canvas.open(y, tile, canvas.pixels_of(tile, columns) & ~spared, Opening::kNearby);
+    }
+  }
+}
+
+}  // namespace
 
 void open_columns(Canvas& canvas, int y, Range columns, Opening opening) {
   const Range tiles = canvas.tiles_of(columns);
@@ -10,7 +31,7 @@ void open_columns(Canvas& canvas, int y, Range columns, Opening opening) {
     canvas.open(y, tile, canvas.pixels_of(tile, columns), opening);
 }
 
-void open_changes(Canvas& canvas, const Findings& findings, Range limit, Instant now) {
+void open_changes(Canvas& canvas, const Findings& findings, bool is_in_a_redraw, Instant now) {
   for (int y = findings.changed_rows.begin; y < findings.changed_rows.end; ++y) {
     for (int tile = findings.tiles.begin; tile < findings.tiles.end; ++tile) {
       const Findings::Tile& found = findings.at(y, tile);
@@ -19,11 +40,10 @@ void open_changes(Canvas& canvas, const Findings& findings, Range limit, Instant
       const Range columns{tile * kTileWidth + std::countr_zero(pixels),
                           tile * kTileWidth + static_cast<int>(std::bit_width(pixels))};
       // One view seldom sees all of a change. The whole extent of something that blinks has been seen by now.
-      // But the samples of the pixels beside it held some of what was there.
-      const bool blinks = canvas.tile(y, tile).changes >= tuning::kChangesOfABlink;
-      const Range rows = Range{y, y + 1}.grown(blinks ? 0 : tuning::kSurroundings).within(limit);
-      for (int near = rows.begin; near < rows.end; ++near)
-        open_columns(canvas, near, columns.grown(blinks ? 2 : tuning::kSurroundings), Opening::kNearby);
+      if (canvas.tile(y, tile).changes < tuning::kChangesOfABlink)
+        open_around(canvas, y, columns, is_in_a_redraw ? std::optional(findings.rows) : std::nullopt);
+      // The samples of the pixels beside it held some of what was there.
+      open_columns(canvas, y, columns.grown(2), Opening::kNearby);
       open_columns(canvas, y, columns, Opening::kChanged);
       canvas.note_change(y, tile, now);
     }

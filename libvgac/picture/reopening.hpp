@@ -6,8 +6,8 @@
 namespace vgac {
 
 void open_columns(Canvas& canvas, int y, Range columns, Opening opening);
-/// The pixels that have changed, and those around them in the rows of `limit`.
-void open_changes(Canvas& canvas, const Findings& findings, Range limit, Instant now);
+/// The pixels that have changed, and those around them.
+void open_changes(Canvas& canvas, const Findings& findings, bool is_in_a_redraw, Instant now);
 /// Asks for looks at the rows into which the changes may reach.
 void look_beyond(Canvas& canvas, const Findings& findings, bool is_a_look);
 /// The tiles whose levels seem to be a little off.

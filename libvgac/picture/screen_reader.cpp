@@ -368,7 +368,7 @@ void ScreenReader::follow_edges() {
   // The first fit rests on guessed pixels, and is only to catch a survey that was far off. It finds only
   // part of a large error, so it is made again.
   const int fits = meter.fits();
-  if (fits == 1 && std::abs(late_ns) < tuning::kMisleadingPhaseNs * 2 / 3) return;
+  if (fits == 1 && std::abs(late_ns) < tuning::kMisleadingPhaseNs) return;
   edges_followed_at_ = now_;
   if (!setup_.keeps_phase) {
     geometry_.origin += (fits > 2 ? std::clamp(late_ns / 2, -1.0, 1.0) : late_ns) / tick_ns;
