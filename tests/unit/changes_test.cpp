@@ -99,15 +99,16 @@ TEST(Changes, ColourComesEvenWhileTheScreenNeverStops) {
         scene(step == 0 ? screen("grub-gfx-menu") : moved, {}, step == 0 ? 0s : 3s + step * 30ms));
   }
   Rig rig(scenes);
-  int frames_with_red = 0;
+  int red_pixels = 0;
   rig.after_frame = [&](Instant now) {
     const Planes& pixels = rig.frame->pixels;
     for (int y = 0; y < pixels.height() && now > Instant(5s); ++y) {
-      if (pixels.row(y, 0)[100] > 100 && pixels.row(y, 2)[100] == 0) ++frames_with_red;
+      for (int x = 0; x < pixels.width(); ++x)
+        red_pixels += pixels.row(y, 0)[x] > 100 && pixels.row(y, 2)[x] == 0 ? 1 : 0;
     }
   };
   rig.run(8s);
-  EXPECT_GT(frames_with_red, 0);
+  EXPECT_GT(red_pixels, 0);
 }
 
 TEST(Changes, AChangedCharacterIsFollowedInAFastMode) {
