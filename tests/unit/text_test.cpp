@@ -13,6 +13,7 @@
 #include "tests/support/transcript.hpp"
 #include "text/fonts/font_files.hpp"
 #include "text/naming/assignment.hpp"
+#include "text/naming/spelling.hpp"
 #include "text/pattern.hpp"
 #include "text/reading/highlight.hpp"
 #include "text/reading/reader.hpp"
@@ -109,6 +110,15 @@ TEST(Text, AHalfDrawnScreenOverturnsNoName) {
           << name << " " << seed;
     }
   }
+}
+
+TEST(Text, ACapitalMayFollowAnUnreadCellSinceThatMayBeASpace) {
+  const auto surprise_of_a_capital = [](std::u32string_view word) {
+    const text::PlaceInAWord place(word, 5);
+    return place.cost_of('O') - place.cost_of('o');
+  };
+  EXPECT_LT(surprise_of_a_capital(U"Boot\ufffdOptions"), text::kClearlyWorse);
+  EXPECT_GT(surprise_of_a_capital(U"BootsOptions"), text::kClearlyWorse);
 }
 
 TEST(Text, EachLineIsReadWhereItStandsInItsOwnFontAndSize) {

@@ -207,6 +207,11 @@ void Alphabet::name(const Census& census) {
     dossiers[letter].count = count.all;
     dossiers[letter].costs = costs_of(letter);
   }
+  // A glyph that has gone without a name was most likely half drawn, and so were its words.
+  std::erase_if(words_, [&](const GlyphWord& word) {
+    return std::ranges::any_of(
+        word, [&](Letter one) { return dossiers[one].name == kUnread && !census.contains(one); });
+  });
   name_glyphs(dossiers, std::vector(words_.begin(), words_.end()));
   named_.clear();
   for (const auto& [letter, count] : census) {

@@ -97,12 +97,15 @@ PlaceInAWord::PlaceInAWord(std::u32string_view word, size_t at)
       is_last_(at + 1 == word.size()) {
   size_t begin = at;
   while (begin > 0 && is_part_of_a_word(word[begin - 1])) --begin;
+  // What is unread may be a space with a speck in it, so a word may begin after it.
+  const auto may_begin = [&](size_t index) { return index == begin || word[index - 1] == kUnread; };
+  may_begin_ = may_begin(at);
   for (size_t index = begin; index < at; ++index)
-    before_ = before_ + costs_of_letter(word[index], index == begin);
+    before_ = before_ + costs_of_letter(word[index], may_begin(index));
   ByStyle after_alone{};
   for (size_t index = at + 1; index < word.size() && is_part_of_a_word(word[index]); ++index) {
-    after_ = after_ + costs_of_letter(word[index], false);
-    after_alone = after_alone + costs_of_letter(word[index], index == at + 1);
+    after_ = after_ + costs_of_letter(word[index], index > at + 1 && may_begin(index));
+    after_alone = after_alone + costs_of_letter(word[index], index == at + 1 || may_begin(index));
   }
   place_in_run_ = at - begin;
   for (size_t index = begin; index < word.size() && (index == at || is_part_of_a_word(word[index])); ++index)
@@ -117,7 +120,7 @@ float PlaceInAWord::cost_of(char32_t character) const {
   constexpr float kBonusOfACommonWord = 4;
   std::u32string spelt = run_;
   spelt[place_in_run_] = character | 0x20;
-  return cost_of_run(before_ + costs_of_letter(character, place_in_run_ == 0) + after_) -
+  return cost_of_run(before_ + costs_of_letter(character, may_begin_) + after_) -
          (is_common_word(spelt) ? kBonusOfACommonWord : 0);
 }
 

@@ -25,6 +25,8 @@ class PlaceInAWord {
   /// Those letters and the place, as small letters.
   std::u32string run_;
   size_t place_in_run_ = 0;
+  /// A capital is no surprise here.
+  bool may_begin_ = false;
   bool is_beside_a_drawing_;
   bool is_first_;
   bool is_last_;
