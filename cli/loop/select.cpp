@@ -114,8 +114,9 @@ class Selector {
   /// A key that seemed to do nothing may only have been slow, and a later one would then be on its way.
   std::string entry_at_rest() {
     const Entry reached = std::exchange(entry_, steady_entry(has_unanswered_key_ ? patience_ : kTimeToRest));
-    // A glyph may have got its name meanwhile, so the text need not be the same.
-    if (!has_arrived() || entry_.row != reached.row || entry_.columns != reached.columns)
+    // A glyph may have got its name meanwhile, so the text need not be the same. Nor need the columns, since
+    // the picture moves by a pixel or two once the screen has shown where it begins.
+    if (!has_arrived() || entry_.row != reached.row || entry_.columns.within(reached.columns).empty())
       throw Error("the highlight reached that entry, but did not stay there; see 'vgactl text --color'");
     return entry_.text;
   }
