@@ -135,7 +135,7 @@ float Surveyor::weight_of_earlier_rounds() {
   if (!kind_.distrusts_whole_views) has_edges_of_whole_views_ |= kind_.whole;
   if (kind_.distrusts_whole_views && edges_ == 0) return 1;
   if (kind_.distrusts_whole_views && std::exchange(has_edges_of_whole_views_, false))
-    return edges_ > kEnoughEdges ? 0 : 0.05F;
+    return kind_.is_a_check && edges_ > kEnoughEdges ? 0 : 0.05F;
   return kind_.still ? 0.9F : 0.5F;
 }
 

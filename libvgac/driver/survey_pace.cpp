@@ -18,7 +18,8 @@ bool is_plain_clear(const Strategy& strategy, const Thresholds& thresholds) {
 
 void SurveyPace::begin_round(Surveyor& surveyor, const Strategy& strategy, const Thresholds& thresholds) {
   const bool distrusts_plain = !is_plain_clear(strategy, thresholds);
-  const bool is_a_check = distrusts_plain && !std::exchange(has_checked_, true);
+  const bool is_a_check = distrusts_plain && wants_a_check(surveyor);
+  has_checked_ |= is_a_check;
   const bool whole = !is_a_check && rounds_++ % 2 == 1;
   const std::pair plain{Packing::kOr, thresholds.look_bias()};
   std::pair view = whole ? plain : strategy.clearest_view();
@@ -54,7 +55,7 @@ std::optional<Strip> SurveyPace::next(Surveyor& surveyor, const Forecast& foreca
   // flickering paper for finer pixels. So such a round is given up, and the first one is checked at once.
   const Thresholds thresholds(front_end, std::nullopt);
   const bool is_misled = surveyor.in_round() && !surveyor.round().distrusts_whole_views;
-  if (!in_a_run && (is_misled || !has_checked_) && !is_plain_clear(strategy, thresholds))
+  if (!in_a_run && (is_misled || wants_a_check(surveyor)) && !is_plain_clear(strategy, thresholds))
     begin_round(surveyor, strategy, thresholds);
   if (surveyor.in_round() && surveyor.round().is_a_check) return surveyor.next(forecast);
   // Its strips come in runs, which saves changes of setting.

@@ -20,6 +20,10 @@ class SurveyPace {
   void start_anew() { changes_at_round_ = large_changes_at_round_ = {}; }
 
  private:
+  /// Where pixels are so short that each tick is read twice, one view can put them half a pixel aside.
+  [[nodiscard]] bool wants_a_check(const Surveyor& surveyor) const {
+    return !has_checked_ && surveyor.map().readings() == 1;
+  }
   void begin_round(Surveyor& surveyor, const Strategy& strategy, const Thresholds& thresholds);
   double settled_share_;
   Duration credit_{};
