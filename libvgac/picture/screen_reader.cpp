@@ -139,8 +139,7 @@ Edit ScreenReader::absorb(const CapturedStrip& captured, Instant now) {
   const bool has_mattered = job && captured.data && job->work != Work::kIdle && take_in(*job, captured);
   if (was_probing && !scheduler_.is_probing()) follow_probes();
   if (changes_.is_a_new_screen() || film_.has_just_ended()) begin_new_screen();
-  // Where no threshold reaches the bright levels, the height of an edge is not known, nor so when it crosses.
-  const double least_roughness = thresholds_.is_fixed() || thresholds_.highest() < kTextLevels[2] ? 2 : 1;
+  const double least_roughness = knows_the_heights_of_edges() ? 1 : 2;
   if (sampler_.set_roughness(least_roughness * changes_.suspects().roughness()))
     decisions_.note("edges are {:.2f} times as rough as usual", changes_.suspects().roughness());
   if (!has_mattered && !colours_due_at_ && !was_probing) return Edit::kNone;
@@ -357,7 +356,7 @@ void ScreenReader::follow_edges() {
   // Some of their pixels fit no colour, and such a screen tells only when its edges come. In a picture no
   // pixel is taken for more than was measured.
   const bool may_be_soft = census_.pixels(kFree) > tuning::kPixelsOfAWord && !palette_.is_of_a_picture();
-  const double late_ns = meter.fits() == 0 || may_be_soft
+  const double late_ns = meter.fits() == 0 || may_be_soft || !knows_the_heights_of_edges()
                              ? meter.fit_delay(sampler_.assumed_front_end(), sampler_.pixel_ns(), tick_ns)
                              : meter.fit(front_end_, sampler_.pixel_ns(), tick_ns);
   decisions_.note(

@@ -71,6 +71,10 @@ class ScreenReader final : public Strategy {
   void follow_palette();
   void retire_unused_colours();
   void follow_colours();
+  /// Where no threshold reaches the bright levels they are not known, nor so how soon an edge crosses one.
+  [[nodiscard]] bool knows_the_heights_of_edges() const {
+    return !thresholds_.is_fixed() && thresholds_.highest() >= kTextLevels[2];
+  }
   [[nodiscard]] double harmless_phase_ns() const;
   void follow_edges();
   /// What was measured so far was taken for other pixels.
