@@ -139,7 +139,7 @@ Edit ScreenReader::absorb(const CapturedStrip& captured, Instant now) {
   const bool has_mattered = job && captured.data && job->work != Work::kIdle && take_in(*job, captured);
   if (was_probing && !scheduler_.is_probing()) follow_probes();
   if (changes_.is_a_new_screen() || film_.has_just_ended()) begin_new_screen();
-  const double least_roughness = knows_the_heights_of_edges() ? 1 : 2;
+  const double least_roughness = knows_the_heights_of_edges() ? 1 : 1.5;
   if (sampler_.set_roughness(least_roughness * changes_.suspects().roughness()))
     decisions_.note("edges are {:.2f} times as rough as usual", changes_.suspects().roughness());
   if (!has_mattered && !colours_due_at_ && !was_probing) return Edit::kNone;
