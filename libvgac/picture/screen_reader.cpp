@@ -365,10 +365,9 @@ void ScreenReader::follow_edges() {
       front_end_.edge_ns, 100 * front_end_.tail, late_ns, front_end_.channels[0].skew_ns,
       front_end_.channels[1].skew_ns, front_end_.channels[2].skew_ns);
   // The first fit rests on guessed pixels, and is only to catch a survey that was far off. It finds only
-  // part of a large error, so it is made again. In a slow mode the survey is checked, and is the better of
-  // the two.
+  // part of a large error, so it is made again.
   const int fits = meter.fits();
-  if (fits == 1 && (!sampler_.is_fast() || std::abs(late_ns) < tuning::kMisleadingPhaseNs)) return;
+  if (fits == 1 && std::abs(late_ns) < tuning::kMisleadingPhaseNs) return;
   edges_followed_at_ = now_;
   if (!setup_.keeps_phase) {
     geometry_.origin += (fits > 2 ? std::clamp(late_ns / 2, -1.0, 1.0) : late_ns) / tick_ns;
