@@ -93,6 +93,20 @@ TEST_F(Scrollback, TypingAndAClockDoNotFloodIt) {
   EXPECT_THAT(logged, ElementsAre("up 10", "up 11", text::to_utf8(typed), "done"));
 }
 
+TEST_F(Scrollback, ALineThatStripsHaveTwiceContradictedIsNotLostWithoutAMark) {
+  show_from(0, 3s);
+  int sightings = 0;
+  const auto seen = [&](int number) { return line(number == 25 && ++sightings > 3 ? 24 : number); };
+  for (int step = 0, offset = 0; offset < 30; offset = ++step / 9) {
+    const int row = step * 4 % 9;
+    strip(row, {seen(offset + row), seen(offset + row + 1)});
+  }
+  show_from(30, 3s);
+  const auto before = std::ranges::find(logged, "line 24");
+  ASSERT_GT(logged.end() - before, 1);
+  EXPECT_THAT(before[1], testing::AnyOf("line 25", ""));
+}
+
 TEST(Log, OnTheTypicalBoardItIsExactAtFiveLinesASecondAndHonestAtTwenty) {
   for (unsigned seed = 1; seed <= 2; ++seed) {
     const LogScore slow = try_log({.lines_a_second = 5, .lines = 40, .seed = seed}, "analog=typical");

@@ -31,7 +31,7 @@ bool Tape::is_beyond_doubt(long number) const {
   const Slot* slot = find(number);
   if (slot == nullptr || slot->has_rested) return slot != nullptr;
   // A single strip may have been misread or misplaced.
-  return slot->sightings > 1 && (slot->is_complete || number == last_line());
+  return slot->sightings > 1 && !slot->is_disputed && (slot->is_complete || number == last_line());
 }
 
 long Tape::first_open_line() const {
@@ -196,6 +196,7 @@ void Tape::note(long number, const ConsoleLine& line, const Slot& fresh, bool is
     overwriting_(number);
   const Slot before = std::exchange(slot, fresh);
   slot.sightings = before.rival == text ? 2 : 1;
+  slot.is_disputed = before.is_disputed || (!is_expected && before.sightings > 1 && !before.text.empty());
   slot.ticks = change == LineChange::kTicked  ? before.ticks + 1
                : change == LineChange::kGrown ? before.ticks
                                               : 0;

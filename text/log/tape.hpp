@@ -36,6 +36,9 @@ class Tape {
     int ticks = 0;
     /// These two are for the tape's owner: it is in the log, or was so as a prompt and has grown since.
     bool is_out = false;
+    /// Strips have twice put one line here, and twice another. Some of them were misplaced, and only a whole
+    /// screen can tell which.
+    bool is_disputed = false;
     bool is_being_typed = false;
   };
   /// Hears of a line that has really stood on the screen, just before other text takes its place.
