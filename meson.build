@@ -1,6 +1,6 @@
 project(
   'vgac', 'cpp',
-  version: '0.5.1',
+  version: '0.5.2',
   license: 'MIT',
   meson_version: '>= 1.0',
   default_options: [
