@@ -34,11 +34,11 @@ class Tape {
     std::optional<std::u32string> rival{};
     /// Small changes in a row, as of a clock.
     int ticks = 0;
-    /// These two are for the tape's owner: it is in the log, or was so as a prompt and has grown since.
-    bool is_out = false;
     /// Strips have twice put one line here, and twice another. Some of them were misplaced, and only a whole
     /// screen can tell which.
     bool is_disputed = false;
+    /// These two are for the tape's owner: it is in the log, or was so as a prompt and has grown since.
+    bool is_out = false;
     bool is_being_typed = false;
   };
   /// Hears of a line that has really stood on the screen, just before other text takes its place.
